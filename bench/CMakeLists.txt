@@ -1,0 +1,12 @@
+find_package(fmt REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS sources)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(bench_${name} ${source})
+  tabopt_set_options(bench_${name})
+  target_link_libraries(bench_${name} PRIVATE fmt::fmt)
+  foreach(library IN ITEMS tableau verify optimizer solver)
+    target_link_libraries(bench_${name} PRIVATE $<TARGET_NAME_IF_EXISTS:tabopt_${library}>)
+  endforeach()
+endforeach()

@@ -1,0 +1,11 @@
+#include "commands.hpp"
+
+namespace tabopt::cli {
+
+std::vector<std::unique_ptr<Command>> all_commands() {
+  std::vector<std::unique_ptr<Command>> commands;
+  commands.push_back(list_command());
+  return commands;
+}
+
+}  // namespace tabopt::cli

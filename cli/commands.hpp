@@ -1,0 +1,16 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "support/command.hpp"
+
+namespace tabopt::cli {
+
+/// Every command, in the order that --help lists them.
+std::vector<std::unique_ptr<Command>> all_commands();
+
+// Each is defined in the file of its name.
+std::unique_ptr<Command> list_command();
+
+}  // namespace tabopt::cli

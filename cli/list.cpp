@@ -1,0 +1,61 @@
+#include <fmt/core.h>
+
+#include <tabopt/tableau/catalogue.hpp>
+
+#include "commands.hpp"
+#include "support/console.hpp"
+#include "support/json_output.hpp"
+
+namespace tabopt::cli {
+namespace {
+
+Json describe(std::string_view key, const Scheme& scheme) {
+  const auto number = [](const Coefficient* x) { return x != nullptr ? Json(x->to_double()) : Json(); };
+  return {{"id", key},
+          {"name", scheme.name},
+          {"stages", scheme.stages()},
+          {"order", scheme.claims.order ? Json(*scheme.claims.order) : Json()},
+          {"lambda", number(scheme.lambda ? &*scheme.lambda : nullptr)},
+          {"theta_last", number(scheme.theta.empty() ? nullptr : &scheme.theta.back())},
+          {"source", scheme.source}};
+}
+
+std::string cell(const Json& value) {
+  if (value.is_number_float()) return fmt::format("{:.6f}", value.get<double>());
+  if (value.is_string()) return value.get<std::string>();
+  return value.is_null() ? "-" : value.dump();
+}
+
+ExitStatus run(bool json) {
+  Json schemes = Json::array();
+  for (const CatalogueEntry& entry : catalogue())
+    schemes.push_back(describe(entry.name, *catalogue_scheme(entry.name)));
+  if (json) {
+    print_json({{"schemes", schemes}});
+    return ExitStatus::done;
+  }
+  std::vector<std::vector<std::string>> rows = {
+      {"scheme", "name", "stages", "order", "lambda", "last weight", "source"}};
+  for (const Json& scheme : schemes) {
+    rows.emplace_back();
+    for (const Json& value : scheme) rows.back().push_back(cell(value));
+  }
+  fmt::print("{}", format_table(rows));
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+std::unique_ptr<Command> list_command() {
+  auto command = std::make_unique<Command>("list", "Show the built-in schemes");
+  auto json = std::make_shared<bool>(false);
+  command->describe(
+      "Any command takes the name in the first column in place of a file. The source of a scheme that tabopt "
+      "found is the command that finds it.");
+  command->flag("--json", *json, "Print one JSON object");
+  command->example("tabopt list");
+  command->on_run([json] { return run(*json); });
+  return command;
+}
+
+}  // namespace tabopt::cli

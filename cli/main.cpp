@@ -1,0 +1,83 @@
+#include <cstdio>
+#include <exception>
+#include <new>
+
+#include <fmt/core.h>
+
+#include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/spelling.hpp>
+
+#include "commands.hpp"
+#include "support/console.hpp"
+
+namespace tabopt::cli {
+namespace {
+
+std::string overview(const std::vector<std::unique_ptr<Command>>& commands) {
+  std::vector<std::vector<std::string>> rows;
+  rows.reserve(commands.size());
+  for (const auto& command : commands) rows.push_back({command->name(), command->summary()});
+  return fmt::format(R"(Design, certify and run IMEX Runge-Kutta schemes.
+
+Usage: tabopt COMMAND [OPTIONS]
+       tabopt COMMAND --help
+       tabopt --version
+
+Commands:
+{}
+Exit status: 0 done and every claim holds; 1 a claim fails, no scheme was found, or a run broke
+down; 2 unusable input.
+
+Examples:
+  tabopt search --stages 4 --order 3 -o found.json
+  tabopt verify found.json
+  tabopt solve square --scheme found.json --epsilon 1e-3 --plot square.svg
+)",
+                     format_table(rows, "  "));
+}
+
+ExitStatus dispatch(const std::vector<std::string>& arguments) {
+  const auto commands = all_commands();
+  if (arguments.empty()) {
+    fmt::print(stderr, "{}", overview(commands));
+    return ExitStatus::bad_input;
+  }
+  const std::string& word = arguments.front();
+  if (word == "help" && arguments.size() > 1) return dispatch({arguments[1], "--help"});
+  if (word == "--version" || word == "--help" || word == "-h" || word == "help") {
+    fmt::print("{}", word == "--version" ? "tabopt " TABOPT_VERSION "\n" : overview(commands));
+    return ExitStatus::done;
+  }
+  std::vector<std::string_view> names;
+  for (const auto& command : commands) {
+    if (command->name() == word) return command->run({arguments.begin() + 1, arguments.end()});
+    names.push_back(command->name());
+  }
+  const auto meant = likely_meant(word, names);
+  throw InputError(fmt::format("{} is not a command; {}", excerpt(word),
+                               meant ? fmt::format("did you mean '{}'?", *meant) : "see 'tabopt --help'"));
+}
+
+int report(const char* message, ExitStatus status) {
+  std::fprintf(stderr, "error: %s\n", printable(message).c_str());
+  return static_cast<int>(status);
+}
+
+}  // namespace
+}  // namespace tabopt::cli
+
+int main(int argc, char** argv) {
+  using tabopt::cli::ExitStatus;
+  using tabopt::cli::report;
+  try {
+    const ExitStatus status = tabopt::cli::dispatch({argv + 1, argv + argc});
+    if (std::fflush(stdout) != 0) return report("cannot write to standard output", ExitStatus::bad_input);
+    return static_cast<int>(status);
+  } catch (const tabopt::InputError& error) {
+    return report(error.what(), ExitStatus::bad_input);
+  } catch (const std::bad_alloc&) {
+    return report("out of memory", ExitStatus::failed);
+  } catch (const std::exception& error) {
+    return report(error.what(), ExitStatus::failed);
+  }
+}

@@ -1,0 +1,179 @@
+#include "support/plot.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdio>
+#include <memory>
+
+#include <fmt/core.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/files.hpp>
+#include <tabopt/tableau/spelling.hpp>
+
+#include "support/console.hpp"
+
+namespace tabopt::cli {
+namespace {
+
+/// The Okabe-Ito colours, which colour-blind readers can tell apart.
+constexpr std::array colours = {"#0072B2", "#D55E00", "#009E73", "#CC79A7",
+                                "#E69F00", "#56B4E9", "#882255", "#777777"};
+
+/// Within single quotes gnuplot substitutes nothing. Its scanner misreads a doubled quote at the start of a
+/// string, so quotes become typographic ones.
+std::string quoted(const std::string& text) {
+  std::string result = "'";
+  for (const char c : printable(text)) result += c == '\'' ? "\u2019" : std::string(1, c);
+  return result + "'";
+}
+
+std::string style_of(Series::Style style, std::size_t index) {
+  const char* colour = colours[index % colours.size()];
+  const std::size_t marker = 5 + 2 * (index % 5);
+  switch (style) {
+    case Series::Style::line:
+      return fmt::format("lines lw 2 lc rgb '{}'", colour);
+    case Series::Style::dashed:
+      return fmt::format("lines lw 2 dt 2 lc rgb '{}'", colour);
+    case Series::Style::points:
+      return fmt::format("points pt {} ps 0.9 lc rgb '{}'", marker, colour);
+    case Series::Style::line_and_points:
+      return fmt::format("linespoints lw 2 pt {} ps 0.7 lc rgb '{}'", marker, colour);
+    case Series::Style::reference:
+      break;
+  }
+  return "lines lw 1.2 lc rgb 'black'";
+}
+
+/// Appends the data and settings to `script`, and returns the plot clause.
+std::string add_heatmap(const Heatmap& map, std::string& script) {
+  const double dx = (map.x.to - map.x.from) / map.nx;
+  const double dy = (map.y.to - map.y.from) / map.ny;
+  double largest = 0;
+  script += "$map << EOD\n";
+  for (std::size_t i = 0; i < map.values.size(); ++i) {
+    script += fmt::format("{:.16g}{}", map.values[i], (i + 1) % map.nx == 0 ? '\n' : ' ');
+    largest = std::max(largest, std::abs(map.values[i]));
+  }
+  script += fmt::format("EOD\nset xrange [{}:{}]\nset yrange [{}:{}]\n", map.x.from, map.x.to, map.y.from,
+                        map.y.to);
+  if (map.palette == Heatmap::Palette::mask) {
+    script +=
+        "set palette defined (0 'white', 1 '#9ecae1')\nset cbrange [0:1]\nunset colorbox\nset grid front\n";
+  } else if (map.palette == Heatmap::Palette::diverging) {
+    script += fmt::format(
+        "set palette defined (0 '#2166ac', 1 '#f7f7f7', 2 '#b2182b')\nset cbrange [-{0}:{0}]\nunset grid\n",
+        largest > 0 ? largest : 1);
+  } else {
+    script +=
+        "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\nunset grid\n";
+  }
+  return fmt::format("$map matrix using ({}+$1*{:e}):({}+$2*{:e}):3 with image notitle", map.x.from + dx / 2,
+                     dx, map.y.from + dy / 2, dy);
+}
+
+std::string panel_script(const Panel& panel) {
+  std::string script = fmt::format(
+      "reset\nset grid lc rgb '#cccccc'\nset key below Left reverse samplen 2.5 width 1\n"
+      "set title {}\nset xlabel {}\nset ylabel {}\n",
+      quoted(panel.title), quoted(panel.x_label), quoted(panel.y_label));
+  script += panel.log_x ? "set logscale x\nset format x '%g'\n" : "set format x '%.10g'\n";
+  script += panel.log_y ? "set logscale y\nset format y '%g'\n" : "set format y '%.12g'\n";
+  if (panel.equal_axes) script += "set size ratio -1\n";
+  std::string clauses = panel.heatmap ? add_heatmap(*panel.heatmap, script) : "";
+  if (panel.x_range) script += fmt::format("set xrange [{}:{}]\n", panel.x_range->from, panel.x_range->to);
+  if (panel.y_range) script += fmt::format("set yrange [{}:{}]\n", panel.y_range->from, panel.y_range->to);
+  std::size_t coloured = 0;
+  for (std::size_t k = 0; k < panel.series.size(); ++k) {
+    const Series& series = panel.series[k];
+    script += fmt::format("$series{} << EOD\n", k);
+    for (std::size_t i = 0; i < series.x.size(); ++i) {
+      const bool finite = std::isfinite(series.x[i]) && std::isfinite(series.y[i]);
+      script += finite ? fmt::format("{} {}\n", series.x[i], series.y[i]) : "\n";
+    }
+    script += "EOD\n";
+    clauses += fmt::format("{}$series{} with {} title {}", clauses.empty() ? "" : ", ", k,
+                           style_of(series.style, coloured), quoted(series.label));
+    coloured += series.style == Series::Style::reference ? 0 : 1;
+  }
+  return script + "plot " + clauses + "\n";
+}
+
+struct CloseFile {
+  void operator()(std::FILE* file) const { std::fclose(file); }
+};
+
+std::string content_of(std::FILE* file) {
+  std::fseek(file, 0, SEEK_END);
+  std::string bytes(std::max(0L, std::ftell(file)), '\0');
+  std::rewind(file);
+  bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file));
+  return bytes;
+}
+
+/// Runs gnuplot without a shell and without its start-up files, and returns its standard output.
+std::string run_gnuplot(const std::string& script) {
+  std::array<std::unique_ptr<std::FILE, CloseFile>, 3> streams;
+  for (auto& stream : streams) {
+    stream.reset(std::tmpfile());
+    if (!stream) throw InputError("gnuplot", "cannot create a temporary file");
+  }
+  std::fwrite(script.data(), 1, script.size(), streams[0].get());
+  std::rewind(streams[0].get());
+
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  for (int k = 0; k < 3; ++k) posix_spawn_file_actions_adddup2(&actions, fileno(streams[k].get()), k);
+  std::string program = "gnuplot";
+  std::string option = "--default-settings";
+  std::array<char*, 3> arguments = {program.data(), option.data(), nullptr};
+  pid_t child = 0;
+  const int failure = posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  if (failure != 0) throw InputError("plots need gnuplot, which was not found (Debian package gnuplot-nox)");
+  int status = 0;
+  if (waitpid(child, &status, 0) != child || status != 0) {
+    const std::string message = content_of(streams[2].get());
+    throw InputError("gnuplot failed",
+                     printable(message.substr(message.size() - std::min<std::size_t>(message.size(), 200))));
+  }
+  return content_of(streams[1].get());
+}
+
+ImageFormat format_of(const std::filesystem::path& path) {
+  const std::string extension = lower_case(path.extension().string());
+  if (extension != ".svg" && extension != ".png")
+    throw InputError(path.string(), "a plot must end in .svg or .png");
+  return extension == ".svg" ? ImageFormat::svg : ImageFormat::png;
+}
+
+}  // namespace
+
+std::string render(const Figure& figure, ImageFormat format) {
+  const std::size_t rows = (figure.panels.size() + figure.columns - 1) / figure.columns;
+  const bool svg = format == ImageFormat::svg;
+  std::string script = fmt::format(
+      "set encoding utf8\nset terminal {} size {},{} noenhanced font 'sans,{}' background 'white'\n"
+      "set multiplot layout {},{}\n",
+      svg ? "svg" : "pngcairo", figure.columns == 1 ? 800 : 560 * figure.columns, 500 * rows, svg ? 13 : 10,
+      rows, figure.columns);
+  for (const Panel& panel : figure.panels) script += panel_script(panel);
+  return run_gnuplot(script + "unset multiplot\n");
+}
+
+void check_plot_path(const std::filesystem::path& path) {
+  format_of(path);
+  check_writable(path);
+  run_gnuplot("");
+}
+
+void save_figure(const Figure& figure, const std::filesystem::path& path) {
+  write_file_atomically(path, render(figure, format_of(path)));
+}
+
+}  // namespace tabopt::cli

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace tabopt {
+
+/// A JSON value that keeps numbers as they were written, and keys in file order.
+struct JsonNode {
+  enum class Kind { literal, number, string, array, object };
+
+  Kind kind = Kind::literal;
+  std::string key;   ///< Within the parent object.
+  std::string text;  ///< Of a literal, a number or a string.
+  std::vector<JsonNode> children;
+};
+
+/// Throws InputError with the line and column of a syntax error, and on repeated keys and deep nesting.
+JsonNode parse_json_tree(std::string_view text);
+
+/// The value as JSON text on one line.
+std::string dump_json_tree(const JsonNode& node);
+
+}  // namespace tabopt

@@ -1,0 +1,28 @@
+find_package(doctest REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support_sources})
+tabopt_set_options(test_support)
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PRIVATE TABOPT_PROGRAM="${PROJECT_BINARY_DIR}/tabopt"
+                                                TABOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+# Assertions are slow to optimise, and the time goes into the libraries anyway.
+target_compile_options(test_support PUBLIC $<$<CONFIG:Release>:-O0>)
+target_link_libraries(test_support PUBLIC tabopt::tableau doctest::doctest fmt::fmt nlohmann_json::nlohmann_json)
+
+# One program for each folder. A library's tests also see its internal headers.
+foreach(folder IN ITEMS tableau verify optimizer solver cli)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(test_${folder} ${sources})
+  tabopt_set_options(test_${folder})
+  target_link_libraries(test_${folder} PRIVATE test_support $<TARGET_NAME_IF_EXISTS:tabopt_${folder}>)
+  target_include_directories(test_${folder} PRIVATE ${PROJECT_SOURCE_DIR}/${folder}/src)
+  add_test(NAME ${folder} COMMAND test_${folder})
+endforeach()
+add_dependencies(test_cli tabopt)

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <tabopt/tableau/polynomial.hpp>
+#include <tabopt/tableau/stability.hpp>
+
+namespace tabopt {
+
+/// R = P / Q with P(0) = Q(0) > 0 and no leading zeros. Stages that the update never sees are left out.
+struct StabilityPolynomials {
+  Polynomial numerator;
+  Polynomial denominator;
+  /// 0 when these belong to the tableau as given. Otherwise they belong, exactly, to the tableau rounded to
+  /// this many decimals, because it is irrational or its common denominator is too long.
+  int rounded_digits = 0;
+};
+
+/// Rounds to `digits` decimals, or to as many as are affordable, where it must. Throws InputError when
+/// fewer than 30 are.
+StabilityPolynomials stability_polynomials(const Tableau<Coefficient>& tableau, int digits = 100);
+
+/// Drops the leading terms that a tableau owes to rounding, such as 1e-16 z^3 over a quadratic: those below
+/// `tolerance`, or 1e-8 if that is less, times the leading coefficient of what is left of Q.
+StabilityPolynomials without_rounding_terms(StabilityPolynomials r, double tolerance);
+
+LinearStability linear_stability(const StabilityPolynomials& r, double tolerance);
+
+/// The largest x with |R| <= 1 + tolerance on [-x, 0]; infinity when there is no limit.
+double real_stability_interval(const StabilityPolynomials& r, double tolerance);
+
+/// The largest y with |R| <= 1 + tolerance on [-iy, iy]. It is 0 when |R(iy)| starts out above 1, however
+/// slowly it grows.
+double imaginary_stability_interval(const StabilityPolynomials& r, double tolerance);
+
+/// The supremum of |R(iy)| - 1, to three digits: by how much a method misses A-stability.
+double excess_on_imaginary_axis(const StabilityPolynomials& r);
+
+}  // namespace tabopt

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include <tabopt/solver/cascade.hpp>
+#include <tabopt/solver/method.hpp>
+#include <tabopt/solver/run.hpp>
+
+namespace tabopt {
+
+/// Periodic solutions of w_t + w_x + w_x / epsilon = 0 between 1 and 1 + epsilon (Michel-Dansac and Thomann).
+enum class AdvectionCase {
+  square,  ///< On (0, 1 + 1 / epsilon), high on the middle half. It goes round once in unit time.
+  sine,    ///< One period on (0, 1 / epsilon).
+};
+
+enum class AdvectionSpace {
+  upwind,  ///< First order in both terms.
+  /// The limited third-order reconstruction in the explicit term. The implicit term has fourth-order centred
+  /// differences in the candidate, and upwind ones in the parachute.
+  third,
+};
+
+struct AdvectionOptions {
+  AdvectionCase problem = AdvectionCase::square;
+  Method method;
+  std::optional<double> epsilon{};     ///< 1e-3 for the square, 1 for the sine.
+  std::optional<std::size_t> cells{};  ///< 4000 for the square, 400 for the sine.
+  double final_time = 1;
+  std::optional<double> lambda{};  ///< dt / dx; by default the largest certified one.
+  AdvectionSpace space = AdvectionSpace::third;
+  bool limit_candidate = true;   ///< At third order. The parachute is always limited.
+  bool centre_candidate = true;  ///< At third order; false gives the candidate an upwind implicit term.
+  ProgressHandler on_step{};
+};
+
+/// The options with every default filled in.
+struct AdvectionPlan {
+  MethodPlan method;
+  double epsilon = 0;
+  std::size_t cells = 0;
+  double dx = 0;
+  double lambda = 0;
+  /// The parachute's, times the limiter's Courant number at third order; empty when none is certified.
+  std::optional<double> certified_lambda;
+};
+
+/// Throws InputError, with the reason, for options that cannot be run.
+AdvectionPlan plan_advection(const AdvectionOptions& options);
+
+struct AdvectionSummary : RunSummary {
+  AdvectionPlan plan;
+  std::vector<double> x;      ///< Cell centres.
+  std::vector<double> w;      ///< Cell averages.
+  std::vector<double> exact;  ///< Exact cell averages.
+  Extent range;               ///< Of w over all steps.
+  ErrorNorms errors;
+  /// l1, plus the length of the domain times the most by which max w - min w ever exceeded its first value.
+  double overshoot_error = 0;
+  /// The mean and the maximum, over the steps, of the exact max w - min w less the computed one.
+  double space_time_mean = 0;
+  double space_time_max = 0;
+};
+
+/// Throws as plan_advection does. A run that breaks down returns, with RunSummary::failure set.
+AdvectionSummary solve_advection(const AdvectionOptions& options);
+
+}  // namespace tabopt

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace tabopt {
+
+/// All unknowns of a model, in whatever order the model likes.
+using State = std::vector<double>;
+
+/// A system w' = X(w) + Y(w), discrete in space: X is treated explicitly and Y implicitly.
+/// The input and the output of a call never overlap, and both have the size of the state.
+class Model {
+ public:
+  Model() = default;
+  Model(const Model&) = delete;
+  Model(Model&&) = delete;
+  Model& operator=(const Model&) = delete;
+  Model& operator=(Model&&) = delete;
+  virtual ~Model() = default;
+
+  /// out = X(w).
+  virtual void explicit_term(std::span<const double> w, std::span<double> out) = 0;
+
+  /// out = Y(w). Called only for a stage with a zero diagonal whose implicit term a later row uses, as in
+  /// the Kennedy-Carpenter pairs. After a solve the stepper takes (w - r) / t, which is free and does not
+  /// multiply round-off by the stiffness.
+  virtual void implicit_term(std::span<const double> w, std::span<double> out) = 0;
+
+  /// Solves w - t Y(w) = r for w. t is the time step times a diagonal entry, and never zero.
+  virtual void solve(double t, std::span<const double> r, std::span<double> w) = 0;
+};
+
+}  // namespace tabopt

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include <tabopt/solver/model.hpp>
+#include <tabopt/tableau/blend.hpp>
+
+namespace tabopt {
+
+/// One step of any diagonally implicit IMEX Runge-Kutta method in stage form:
+///
+///     R_k = w + dt sum_{l<k} (a~_kl X(W_l) + a_kl Y(W_l)),    W_k - dt a_kk Y(W_k) = R_k,
+///
+/// where the last W_k is the result. A stage adds its terms to the R of all later rows at once, so the
+/// stepper keeps one state a row where storing the terms would take two.
+class Stepper {
+ public:
+  /// For states of `size` numbers. The result does not depend on the number of threads.
+  explicit Stepper(std::size_t size, int threads = 1);
+
+  /// Allocates what `form` needs, so that step() need not.
+  /// Throws InputError if the form has no stage, or is not explicit and diagonally implicit.
+  void reserve(const StageForm<double>& form);
+
+  /// Advances `w` by `dt`. The result lives in the stepper until the next call; swap it out to keep it.
+  /// Throws as reserve() does, and std::invalid_argument if `w` has another size.
+  State& step(Model& model, const StageForm<double>& form, double dt, std::span<const double> w);
+
+  /// Calls of Model::solve so far.
+  [[nodiscard]] std::size_t implicit_solves() const { return implicit_solves_; }
+
+  /// The most states that a stepper holds for `form`.
+  [[nodiscard]] static std::size_t states_needed(const StageForm<double>& form);
+
+ private:
+  struct StageTerms;
+  void add_to_later_rows(const StageForm<double>& form, std::size_t stage, double dt,
+                         const StageTerms& terms);
+
+  std::size_t size_;
+  int threads_;
+  std::size_t implicit_solves_ = 0;
+  std::vector<State> sums_;  ///< R_k for each row after the first
+  State stage_;
+  State explicit_term_;
+};
+
+/// The length of the next step towards a time `remaining` ahead: `dt`, or all that remains when that is less
+/// or only a rounding error more.
+[[nodiscard]] inline double landing_step(double dt, double remaining) {
+  constexpr double rounding = 1e-7;
+  return remaining <= dt * (1 + rounding) ? remaining : dt;
+}
+
+}  // namespace tabopt

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+
+#include "stencil.hpp"
+
+namespace tabopt {
+
+/// A direct solver for the implicit acoustics, with B = 1 - t C viscosity (Vx + Vy):
+///
+///     B d + t (Dx mx + Dy my) = rd,    B mx + t C^2 Dx d = rmx,    B my + t C^2 Dy d = rmy.
+class AcousticSolver {
+ public:
+  AcousticSolver() = default;
+  AcousticSolver(const AcousticSolver&) = delete;
+  AcousticSolver(AcousticSolver&&) = delete;
+  AcousticSolver& operator=(const AcousticSolver&) = delete;
+  AcousticSolver& operator=(AcousticSolver&&) = delete;
+  virtual ~AcousticSolver() = default;
+
+  /// `speed` is C.
+  virtual void solve(double t, double speed, const double* r, double* w) = 0;
+};
+
+/// For a grid that is periodic both ways.
+std::unique_ptr<AcousticSolver> make_periodic_solver(const Grid& grid, const Stencil& stencil, int threads);
+
+/// For any boundaries.
+std::unique_ptr<AcousticSolver> make_modal_solver(const Grid& grid, const Stencil& stencil, int threads);
+
+}  // namespace tabopt

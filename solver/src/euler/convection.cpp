@@ -1,0 +1,191 @@
+#include "convection.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tabopt {
+namespace {
+
+using Row = Convection::Row;
+using Faces = Convection::Faces;
+constexpr std::size_t margin = Convection::margin;
+
+/// The rows around a line of faces: rows[reach - 1] lies just below it and rows[reach] just above.
+using Window = std::array<Row*, 2 * max_reach>;
+
+/// Where a row of the result goes, and its weights.
+struct Target {
+  double* d;
+  double* mx;
+  double* my;
+  double inverse_dx;
+  double inverse_dy;
+};
+
+TABOPT_KERNEL void complete_row(Row& row, Pressure pressure, double base_density, std::size_t first,
+                                std::size_t end) {
+  if (pressure.is_linear()) {
+    std::fill(&row.fyy[first], &row.fyy[end], 0.0);
+  } else {
+#pragma omp simd
+    for (std::size_t i = first; i < end; ++i) {
+      row.fyy[i] = pressure.remainder(row.d[i]);
+    }
+  }
+#pragma omp simd
+  for (std::size_t i = first; i < end; ++i) {
+    const double inverse_density = 1 / (base_density + row.d[i]);
+    const double mx = row.mx[i];
+    const double my = row.my[i];
+    const double u = mx * inverse_density;
+    const double v = my * inverse_density;
+    const double remainder = row.fyy[i];
+    row.u[i] = std::abs(u);
+    row.v[i] = std::abs(v);
+    row.fxx[i] = mx * u + remainder;
+    row.fxy[i] = mx * my * inverse_density;
+    row.fyy[i] = my * v + remainder;
+  }
+}
+
+/// The cells on both sides of the left face of cell i.
+struct AlongRow {
+  const Row* row;
+
+  template <std::size_t M>
+  [[nodiscard]] TABOPT_INLINE double ahead(Convection::Line Row::*line, std::size_t i) const {
+    return (row->*line)[i + M];
+  }
+  template <std::size_t M>
+  [[nodiscard]] TABOPT_INLINE double behind(Convection::Line Row::*line, std::size_t i) const {
+    return (row->*line)[i - M - 1];
+  }
+};
+
+/// The cells on both sides of a face between two rows.
+template <std::size_t Reach>
+struct AcrossRows {
+  Window rows;
+
+  template <std::size_t M>
+  [[nodiscard]] TABOPT_INLINE double ahead(Convection::Line Row::*line, std::size_t i) const {
+    return (std::get<Reach + M>(rows)->*line)[i];
+  }
+  template <std::size_t M>
+  [[nodiscard]] TABOPT_INLINE double behind(Convection::Line Row::*line, std::size_t i) const {
+    return (std::get<Reach - M - 1>(rows)->*line)[i];
+  }
+};
+
+/// The centred part of a face flux, from the pair of cells number M on.
+template <EulerSpace Space, std::size_t M = 0, class Cells>
+TABOPT_INLINE double centred(const Cells& cells, Convection::Line Row::*f, std::size_t i) {
+  constexpr double weight = std::get<M>(stencil_of(Space).flux);
+  const double term = weight * (cells.template ahead<M>(f, i) + cells.template behind<M>(f, i));
+  if constexpr (M + 1 < stencil_of(Space).reach) {
+    return term + centred<Space, M + 1>(cells, f, i);
+  } else {
+    return term;
+  }
+}
+
+/// The dissipative part, over max(|u_i|, |u_{i+1}|).
+template <EulerSpace Space, std::size_t M = 0, class Cells>
+TABOPT_INLINE double dissipation(const Cells& cells, Convection::Line Row::*w, std::size_t i) {
+  constexpr double weight = 2 * std::get<M>(stencil_of(Space).dissipation);
+  const double term = weight * (cells.template ahead<M>(w, i) - cells.template behind<M>(w, i));
+  if constexpr (M + 1 < stencil_of(Space).reach) {
+    return term + dissipation<Space, M + 1>(cells, w, i);
+  } else {
+    return term;
+  }
+}
+
+template <EulerSpace Space>
+TABOPT_INLINE void fluxes(const Window& rows, Faces& left, Faces& below, Target target, std::size_t width) {
+  constexpr std::size_t reach = stencil_of(Space).reach;
+  const AlongRow x{std::get<reach - 1>(rows)};
+#pragma omp simd
+  for (std::size_t i = margin; i < margin + width + 1; ++i) {
+    const double speed = larger(x.ahead<0>(&Row::u, i), x.behind<0>(&Row::u, i));
+    left.d[i] = speed * dissipation<Space>(x, &Row::d, i);
+    left.mx[i] = speed * dissipation<Space>(x, &Row::mx, i) + centred<Space>(x, &Row::fxx, i);
+    left.my[i] = speed * dissipation<Space>(x, &Row::my, i) + centred<Space>(x, &Row::fxy, i);
+  }
+  const AcrossRows<reach> y{rows};
+#pragma omp simd
+  for (std::size_t cell = 0; cell < width; ++cell) {
+    const std::size_t i = margin + cell;
+    const double speed = larger(y.template ahead<0>(&Row::v, i), y.template behind<0>(&Row::v, i));
+    const double d = speed * dissipation<Space>(y, &Row::d, i);
+    const double mx = speed * dissipation<Space>(y, &Row::mx, i) + centred<Space>(y, &Row::fxy, i);
+    const double my = speed * dissipation<Space>(y, &Row::my, i) + centred<Space>(y, &Row::fyy, i);
+    target.d[cell] = (left.d[i] - left.d[i + 1]) * target.inverse_dx + (below.d[i] - d) * target.inverse_dy;
+    target.mx[cell] =
+        (left.mx[i] - left.mx[i + 1]) * target.inverse_dx + (below.mx[i] - mx) * target.inverse_dy;
+    target.my[cell] =
+        (left.my[i] - left.my[i + 1]) * target.inverse_dx + (below.my[i] - my) * target.inverse_dy;
+    below.d[i] = d;
+    below.mx[i] = mx;
+    below.my[i] = my;
+  }
+}
+
+/// Writes the flux balance of the row below the window's faces, and leaves the fluxes through those in
+/// `below`.
+TABOPT_KERNEL void balance_row(EulerSpace space, const Window& rows, Faces& left, Faces& below, Target target,
+                               std::size_t width) {
+  if (space == EulerSpace::upwind) {
+    fluxes<EulerSpace::upwind>(rows, left, below, target, width);
+  } else if (space == EulerSpace::third) {
+    fluxes<EulerSpace::third>(rows, left, below, target, width);
+  } else {
+    fluxes<EulerSpace::fifth>(rows, left, below, target, width);
+  }
+}
+
+}  // namespace
+
+Convection::Convection(const Grid& grid, const Gas& gas, EulerSpace space, int threads)
+    : grid_(grid),
+      base_density_(gas.base_density),
+      space_(space),
+      threads_(threads),
+      tiles_(tiles_of(grid)),
+      scratch_(static_cast<std::size_t>(threads)) {}
+
+void Convection::evaluate(const Pressure& pressure, const double* w, double* out) {
+  parallel_for(tiles_.size(), threads_, [&](std::size_t tile, std::size_t thread) {
+    evaluate_tile(tiles_[tile], pressure, w, out, scratch_[thread]);
+  });
+}
+
+void Convection::evaluate_tile(const Tile& tile, const Pressure& pressure, const double* w, double* out,
+                               Scratch& scratch) const {
+  const std::size_t reach = stencil_of(space_).reach;
+  const auto halo = static_cast<Index>(reach);
+  const auto first_row = static_cast<Index>(tile.j);
+  const Index first_column = static_cast<Index>(tile.i) - halo;
+  const std::size_t count = tile.width + 2 * reach;
+  Window rows{};
+  std::transform(scratch.rows.begin(), scratch.rows.end(), rows.begin(), [](Row& row) { return &row; });
+
+  for (Index j = first_row - halo; j < first_row + static_cast<Index>(tile.height) + halo; ++j) {
+    std::rotate(rows.begin(), rows.begin() + 1, rows.begin() + 2 * halo);
+    Row& newest = *rows.at(2 * reach - 1);
+    plane_of(grid_, w, 0).load(j, first_column, count, &newest.d[margin - reach]);
+    plane_of(grid_, w, 1).load(j, first_column, count, &newest.mx[margin - reach]);
+    plane_of(grid_, w, 2).load(j, first_column, count, &newest.my[margin - reach]);
+    complete_row(newest, pressure, base_density_, margin - reach, margin - reach + count);
+
+    // The row below the tile only supplies the first fluxes; the next row overwrites what it writes.
+    if (const Index done = j - halo; done >= first_row - 1) {
+      double* d = out + static_cast<std::size_t>(std::max(done, first_row)) * grid_.x.cells + tile.i;
+      const Target target{d, d + grid_.cells(), d + 2 * grid_.cells(), 1 / grid_.x.spacing(),
+                          1 / grid_.y.spacing()};
+      balance_row(space_, rows, scratch.left, scratch.below, target, tile.width);
+    }
+  }
+}
+
+}  // namespace tabopt

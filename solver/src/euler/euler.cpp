@@ -1,0 +1,211 @@
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include <fmt/core.h>
+#include <omp.h>
+
+#include <tabopt/solver/euler.hpp>
+#include <tabopt/tableau/error.hpp>
+
+#include "cases.hpp"
+#include "invariant_detector.hpp"
+#include "run_support.hpp"
+
+namespace tabopt {
+namespace {
+
+constexpr double cells_per_thread = 16384;
+
+std::vector<EulerLevel> levels_for(const EulerOptions& options) {
+  const SolveMode mode = options.method.mode;
+  const EulerSpace space =
+      options.space.value_or(mode == SolveMode::tvd ? EulerSpace::upwind : EulerSpace::third);
+  if (mode != SolveMode::mood) return {{mode == SolveMode::tvd, space}};
+  if (space == EulerSpace::upwind) return {{false, space}, {true, space}};
+  return {{false, space}, {true, space}, {true, EulerSpace::upwind}};
+}
+
+const StageForm<double>& form_of(const EulerLevel& level, const MethodPlan& method) {
+  return level.is_parachute_form ? method.parachute : method.candidate;
+}
+
+double bytes_per_cell(const EulerPlan& plan) {
+  std::size_t states = 0;
+  for (const EulerLevel& level : plan.levels) {
+    states = std::max(states, Stepper::states_needed(form_of(level, plan.method)));
+  }
+  const auto both = [&](Boundary boundary) {
+    return plan.grid.x.boundary == boundary && plan.grid.y.boundary == boundary;
+  };
+  const double solvers = both(Boundary::periodic) ? 16 : (both(Boundary::zero_gradient) ? 256 : 48);
+  return static_cast<double>((states + 1) * 3 * sizeof(double)) + solvers;
+}
+
+/// Names the first cell that is not physical.
+std::string describe_fault(const Flow& flow) {
+  const Grid& grid = flow.grid;
+  const InvariantTerm term(flow.gas);
+  for (std::size_t cell = 0; cell < grid.cells(); ++cell) {
+    const double density = flow.gas.base_density + flow.w[cell];
+    const double mx = flow.plane(1)[cell];
+    const double my = flow.plane(2)[cell];
+    if (std::isfinite(term(flow.w[cell]) + mx * mx + my * my + mx / density + my / density)) continue;
+    const std::size_t i = cell % grid.x.cells;
+    const std::size_t j = cell / grid.x.cells;
+    return fmt::format(
+        "{} in cell ({}, {}), at x = {:.6g}, y = {:.6g}",
+        density <= 0 ? fmt::format("the density is {:.3g}", density) : "the state is not finite", i, j,
+        grid.x.centre(i), grid.y.centre(j));
+  }
+  return "the state is not finite";
+}
+
+/// The models, the cascade and the detector of one run.
+class EulerRun {
+ public:
+  EulerRun(const EulerOptions& options, EulerSummary& summary)
+      : options_(options),
+        summary_(summary),
+        plan_(summary.plan),
+        flow_(summary.flow),
+        spacing_(std::min(flow_.grid.x.spacing(), flow_.grid.y.spacing())),
+        cascade_(make_levels(), flow_.w.size(), plan_.threads),
+        detector_(flow_, options.detector, options.xi, plan_.threads) {
+    if (!detector_.current().physical) throw InputError("at the start, " + describe_fault(flow_));
+    require_feasible_steps(plan_.final_time - plan_.start_time, time_step());
+    summary_.density_range = summary_.momentum_range = Survey::nothing;
+    record_state();
+  }
+
+  void run() {
+    std::vector<double> snapshots = options_.snapshot_times;
+    std::sort(snapshots.begin(), snapshots.end());
+    RunLog log(summary_, plan_.start_time, plan_.final_time, options_.on_step);
+    for (auto next = snapshots.begin();;) {
+      for (; next != snapshots.end() && *next <= flow_.time; ++next) {
+        if (options_.on_snapshot) options_.on_snapshot(flow_);
+      }
+      if (!log.running()) break;
+      if (step_towards(next != snapshots.end() ? *next : plan_.final_time)) log.record_step(flow_.time);
+    }
+    log.finish(cascade_);
+  }
+
+ private:
+  std::vector<Level> make_levels() {
+    std::vector<Level> levels;
+    for (const EulerLevel& level : plan_.levels) {
+      const auto model =
+          models_.try_emplace(level.space, flow_.grid, flow_.gas, level.space, plan_.threads).first;
+      levels.push_back({form_of(level, plan_.method), &model->second});
+    }
+    return levels;
+  }
+
+  /// Infinite for a uniform gas at rest.
+  [[nodiscard]] double time_step() const {
+    const auto [kind, value] = plan_.step;
+    if (kind == StepRule::Kind::fixed) return value;
+    if (kind == StepRule::Kind::acoustic) return value * spacing_ / detector_.current().signal_speed;
+    return value * spacing_ /
+           std::max(2 * std::abs(detector_.current().speed()), detector_.current_h().width());
+  }
+
+  /// A candidate that is not A-stable amplifies the sound waves that a step does not resolve, and does so for
+  /// many steps before the detector sees them. It is not tried then.
+  [[nodiscard]] std::size_t first_level(double dt) const {
+    if (plan_.method.candidate_is_a_stable || options_.detector == EulerDetector::literal) return 0;
+    return wave_speed(flow_.gas, detector_.current().excess.max) * dt > spacing_ ? 1 : 0;
+  }
+
+  bool step_towards(double target) {
+    const double remaining = target - flow_.time;
+    const double dt = landing_step(time_step(), remaining);
+    if (dt < remaining && dt < 1e-13 * std::max(plan_.final_time - plan_.start_time, flow_.time)) {
+      return fail(fmt::format("the flow has blown up, and the time step has shrunk to {:.3g}", dt));
+    }
+    for (auto& [space, model] : models_) model.linearise(detector_.current().excess.max);
+    detector_.begin_step(dt);
+    cascade_.advance(flow_.w, dt, detector_, first_level(dt));
+    if (!detector_.end_step()) {
+      const std::string fault = describe_fault(flow_);
+      cascade_.undo(flow_.w);
+      return fail(fault);
+    }
+    flow_.time = dt == remaining ? target : flow_.time + dt;
+    record_state();
+    return true;
+  }
+
+  bool fail(const std::string& cause) {
+    summary_.failure = fmt::format("step {}, from time {:.6g}: {}", summary_.steps + 1, flow_.time, cause);
+    return false;
+  }
+
+  void record_state() {
+    const Survey& state = detector_.current();
+    const double base = flow_.gas.base_density;
+    summary_.density_range.include({base + state.excess.min, base + state.excess.max});
+    summary_.momentum_range.include(
+        {std::sqrt(state.momentum_squared.min), std::sqrt(state.momentum_squared.max)});
+    flow_.thresholds = detector_.thresholds();
+  }
+
+  const EulerOptions& options_;
+  EulerSummary& summary_;
+  const EulerPlan& plan_;
+  Flow& flow_;
+  double spacing_;
+  std::map<EulerSpace, EulerModel> models_;
+  Cascade cascade_;
+  InvariantDetector detector_;
+};
+
+EulerErrors errors_of(const Flow& flow, const Flow& reference) {
+  const double area = flow.grid.x.spacing() * flow.grid.y.spacing();
+  const auto of = [&](Field field) { return error_norms(flow.values(field), reference.values(field), area); };
+  const bool same_base = flow.gas.base_density == reference.gas.base_density;
+  return {of(same_base ? Field::excess_density : Field::density), of(Field::momentum), of(Field::momentum_x),
+          of(Field::momentum_y)};
+}
+
+}  // namespace
+
+EulerPlan plan_euler(const EulerOptions& options) {
+  EulerPlan plan;
+  plan_case(options, plan);
+  if (options.start && plan.final_time < plan.start_time) {
+    throw InputError(fmt::format("the starting state is at time {}, past the final time {}", plan.start_time,
+                                 plan.final_time));
+  }
+  require_within("the final time", plan.final_time, plan.start_time, 1e15);
+  for (const double time : options.snapshot_times)
+    require_within("a snapshot's time", time, plan.start_time, plan.final_time);
+  require_positive(plan.step.kind == StepRule::Kind::fixed ? "the time step" : "the CFL number",
+                   plan.step.value);
+  require_within("xi", options.xi, 0, 1);
+  require_within("the number of threads", options.threads, 0, 1024);
+
+  plan.method = plan_method(options.method, true);
+  plan.levels = levels_for(options);
+  const double cells = static_cast<double>(plan.grid.x.cells) * static_cast<double>(plan.grid.y.cells);
+  require_memory(cells, bytes_per_cell(plan));
+  require_within("the number of cells along an axis",
+                 static_cast<double>(std::max(plan.grid.x.cells, plan.grid.y.cells)), 1, 1e7);
+  const double useful = std::clamp<double>(cells / cells_per_thread, 1, omp_get_max_threads());
+  plan.threads = options.threads > 0 ? options.threads : static_cast<int>(useful);
+  return plan;
+}
+
+EulerSummary solve_euler(const EulerOptions& options) {
+  EulerSummary summary;
+  summary.plan = plan_euler(options);
+  summary.flow = initial_flow(options, summary.plan);
+  EulerRun(options, summary).run();
+  if (options.reference && !summary.failure) summary.reference = reference_flow(options, summary.flow);
+  if (summary.reference) summary.errors = errors_of(summary.flow, *summary.reference);
+  return summary;
+}
+
+}  // namespace tabopt

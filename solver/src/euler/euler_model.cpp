@@ -1,0 +1,67 @@
+#include <algorithm>
+
+#include <tabopt/solver/euler_model.hpp>
+
+#include "acoustic_solver.hpp"
+#include "convection.hpp"
+#include "gas_law.hpp"
+
+namespace tabopt {
+
+struct EulerModel::Parts {
+  Grid grid;
+  Gas gas;
+  bool viscous;
+  Pressure pressure;
+  double speed;
+  Convection convection;
+  RowOperators operators;
+  std::unique_ptr<AcousticSolver> solver;
+};
+
+EulerModel::EulerModel(const Grid& grid, const Gas& gas, EulerSpace space, int threads) {
+  const Stencil stencil = stencil_of(space);
+  const bool periodic = grid.x.boundary == Boundary::periodic && grid.y.boundary == Boundary::periodic;
+  threads = std::max(threads, 1);
+  parts_ = std::make_unique<Parts>(
+      Parts{grid, gas, stencil.viscosity != 0, Pressure(gas, 0), wave_speed(gas, 0),
+            Convection(grid, gas, space, threads), RowOperators(grid, stencil),
+            (periodic ? make_periodic_solver : make_modal_solver)(grid, stencil, threads)});
+}
+
+EulerModel::~EulerModel() = default;
+
+void EulerModel::linearise(double excess_density) {
+  parts_->pressure = Pressure(parts_->gas, excess_density);
+  parts_->speed = wave_speed(parts_->gas, excess_density);
+}
+
+void EulerModel::explicit_term(std::span<const double> w, std::span<double> out) {
+  parts_->convection.evaluate(parts_->pressure, w.data(), out.data());
+}
+
+void EulerModel::implicit_term(std::span<const double> w, std::span<double> out) {
+  const Grid& grid = parts_->grid;
+  const double speed = parts_->speed;
+  RowOperators& operators = parts_->operators;
+  std::fill(out.begin(), out.end(), 0.0);
+  for (std::size_t j = 0; j < grid.y.cells; ++j) {
+    double* d = &out[j * grid.x.cells];
+    double* mx = d + grid.cells();
+    double* my = mx + grid.cells();
+    operators.add_x_derivative(-1, plane_of(grid, w.data(), 1), j, d, d);
+    operators.add_y_derivative(-1, plane_of(grid, w.data(), 2), j, d, d);
+    operators.add_x_derivative(-speed * speed, plane_of(grid, w.data(), 0), j, mx, mx);
+    operators.add_y_derivative(-speed * speed, plane_of(grid, w.data(), 0), j, my, my);
+    for (std::size_t plane = 0; plane < 3 && parts_->viscous; ++plane) {
+      double* row = d + plane * grid.cells();
+      operators.add_viscosity(speed, plane_of(grid, w.data(), plane), j, row, row);
+    }
+  }
+}
+
+void EulerModel::solve(double t, std::span<const double> r, std::span<double> w) {
+  parts_->solver->solve(t, parts_->speed, r.data(), w.data());
+}
+
+}  // namespace tabopt

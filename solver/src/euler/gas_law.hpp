@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cmath>
+
+#include <tabopt/solver/flow.hpp>
+
+#include "elementary.hpp"
+
+namespace tabopt {
+
+/// c / M, the speed of sound waves at an excess density.
+inline double wave_speed(const Gas& gas, double excess) {
+  return std::sqrt(gas.gamma * std::pow(gas.base_density + excess, gas.gamma - 1)) / gas.mach;
+}
+
+/// The density's share of the Riemann invariants u +- h, less its value at the base density:
+/// h = 2 (c - c0) / ((gamma - 1) M), or log(rho / rho0) / M when gamma = 1.
+class InvariantTerm {
+ public:
+  explicit InvariantTerm(const Gas& gas)
+      : inverse_base_(1 / gas.base_density),
+        base_speed_(wave_speed(gas, 0)),
+        exponent_(larger((gas.gamma - 1) / 2, isothermal_exponent)),
+        factor_(base_speed_ / exponent_) {}
+
+  TABOPT_INLINE double operator()(double excess) const {
+    return factor_ * elementary::expm1(exponent_ * elementary::log1p(excess * inverse_base_));
+  }
+
+  /// The excess density at which the term is h.
+  [[nodiscard]] double excess_at(double h) const {
+    return std::expm1(std::log1p(h / factor_) / exponent_) / inverse_base_;
+  }
+
+  /// c / M where the term is h.
+  [[nodiscard]] TABOPT_INLINE double speed_at(double h) const { return base_speed_ + exponent_ * h; }
+
+ private:
+  /// So small that expm1(e l) / e is l to the last digit.
+  static constexpr double isothermal_exponent = 0x1p-70;
+
+  double inverse_base_;
+  double base_speed_;
+  double exponent_;
+  double factor_;
+};
+
+/// The pressure over M^2, seen from a fixed density rr, with z = (rho - rr) / rr.
+class Pressure {
+ public:
+  Pressure(const Gas& gas, double fixed_excess)
+      : fixed_excess_(fixed_excess),
+        inverse_density_(1 / (gas.base_density + fixed_excess)),
+        gamma_(gas.gamma),
+        factor_(std::pow(gas.base_density + fixed_excess, gas.gamma) / (gas.mach * gas.mach)) {}
+
+  /// The pressure less that at rr: rr^gamma ((1 + z)^gamma - 1) / M^2.
+  [[nodiscard]] TABOPT_INLINE double rise(double excess) const { return factor_ * growth(relative(excess)); }
+
+  /// The pressure less its tangent at rr: rr^gamma ((1 + z)^gamma - 1 - gamma z) / M^2.
+  [[nodiscard]] TABOPT_INLINE double remainder(double excess) const {
+    const double z = relative(excess);
+    return factor_ * (growth(z) - gamma_ * z);
+  }
+
+  [[nodiscard]] bool is_linear() const { return gamma_ == 1; }
+
+ private:
+  [[nodiscard]] TABOPT_INLINE double relative(double excess) const {
+    return (excess - fixed_excess_) * inverse_density_;
+  }
+  [[nodiscard]] TABOPT_INLINE double growth(double z) const {
+    return elementary::expm1(gamma_ * elementary::log1p(z));
+  }
+
+  double fixed_excess_;
+  double inverse_density_;
+  double gamma_;
+  double factor_;
+};
+
+}  // namespace tabopt

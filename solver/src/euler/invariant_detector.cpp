@@ -1,0 +1,56 @@
+#include "invariant_detector.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tabopt {
+namespace {
+
+constexpr double wave_tolerance = 0.01;  // Of the range of h.
+constexpr double round_off = 1e-12;
+constexpr double literal_round_off = 1e-10;
+
+}  // namespace
+
+InvariantDetector::InvariantDetector(const Flow& start, EulerDetector kind, double xi, int threads)
+    : kind_(kind),
+      xi_(xi),
+      term_(start.gas),
+      surveyor_(start.grid, start.gas, threads),
+      current_(surveyor_(start.w)),
+      thresholds_(start.thresholds.value_or(measure(current_))),
+      tolerance_(literal_round_off *
+                 std::max({current_.u.width(), current_.v.width(), current_h().width()})) {}
+
+std::array<double, 2> InvariantDetector::measure(const Survey& survey) const {
+  const double greater = std::max(survey.invariants[0], survey.invariants[1]);
+  return kind_ == EulerDetector::literal ? std::array{greater, greater} : survey.invariants;
+}
+
+void InvariantDetector::begin_step(double dt) {
+  if (kind_ == EulerDetector::literal) return;
+  const Extent h = current_h();
+  tolerance_ = wave_tolerance * h.width() + round_off * (current_.speed() + std::max(h.max, -h.min));
+  // Vortices really do raise max |u|. The Jacobian vanishes for a flow that varies along one direction only.
+  growth_ = dt * current_.speed() * std::sqrt(current_.jacobian);
+}
+
+bool InvariantDetector::accepts(std::span<const double> /*previous*/, std::span<const double> candidate) {
+  candidate_ = surveyor_(candidate);
+  const std::array<double, 2> phi = measure(candidate_);
+  const double allowance = tolerance_ + growth_;
+  return candidate_.physical && phi[0] <= thresholds_[0] + allowance && phi[1] <= thresholds_[1] + allowance;
+}
+
+bool InvariantDetector::end_step() {
+  if (!candidate_.physical) return false;
+  current_ = candidate_;
+  const std::array<double, 2> phi = measure(current_);
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    const double relaxed = xi_ * phi[axis] + (1 - xi_) * thresholds_[axis];
+    thresholds_[axis] = kind_ == EulerDetector::literal ? relaxed : std::max(relaxed, phi[axis] - tolerance_);
+  }
+  return true;
+}
+
+}  // namespace tabopt

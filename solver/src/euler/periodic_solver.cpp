@@ -1,0 +1,238 @@
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "acoustic_solver.hpp"
+#include "fourier.hpp"
+#include "kernel.hpp"
+
+// Eliminating the momenta leaves one scalar equation,
+//
+//     (B^2 - t^2 C^2 (Dx^2 + Dy^2)) d = B rd - t (Dx rmx + Dy rmy),
+//
+// so a centred solve (B = 1) takes two transforms where transforming all three fields would take six. The
+// transform goes row by row, then by blocks of columns, each of which is transformed, divided and transformed
+// back in cache.
+
+namespace tabopt {
+namespace {
+
+constexpr std::size_t block_columns = 8;
+constexpr std::size_t task_rows = 16;
+constexpr std::size_t modes_per_line = cache_line / sizeof(Complex);
+
+/// An odd number of cache lines, so that the rows of a column do not compete for one cache set.
+std::size_t pitch_for(std::size_t modes) {
+  return (pieces(modes, modes_per_line) | 1U) * modes_per_line;
+}
+
+/// The symbols along one axis.
+struct Symbols {
+  std::vector<double> k_squared;
+  std::vector<double> damping;
+
+  Symbols(const Axis& axis, const Stencil& stencil) {
+    for (std::size_t mode = 0; mode < axis.cells; ++mode) {
+      const double k = stencil.wave_number(mode, axis.cells) / axis.spacing();
+      k_squared.push_back(k * k);
+      damping.push_back(stencil.damping(mode, axis.cells) / axis.spacing());
+    }
+  }
+};
+
+/// What divides a column of modes: B^2 + tau^2 k^2 for the density, B for a momentum.
+struct Divisor {
+  bool of_density;
+  double tau;
+  double x_k_squared;
+  double x_damping;
+  double scale;
+};
+
+TABOPT_KERNEL void divide(Complex* modes, const Symbols& y, Divisor divisor) {
+  const double* k_squared = y.k_squared.data();
+  const double* damping = y.damping.data();
+  const std::size_t count = y.damping.size();
+  auto* parts = reinterpret_cast<double*>(modes);
+  const double acoustic = divisor.of_density ? 1 : 0;
+#pragma omp simd
+  for (std::size_t q = 0; q < count; ++q) {
+    const double b = 1 + divisor.tau * (divisor.x_damping + damping[q]);
+    const double waves = divisor.tau * divisor.tau * (divisor.x_k_squared + k_squared[q]);
+    const double factor = divisor.scale / (acoustic * (b * b + waves) + (1 - acoustic) * b);
+    parts[2 * q] *= factor;
+    parts[2 * q + 1] *= factor;
+  }
+}
+
+/// The modes of a row at the angles 0 and pi.
+struct RowSums {
+  double plain;
+  double alternating;
+};
+
+TABOPT_KERNEL RowSums sums_of(const double* row, std::size_t count) {
+  constexpr std::size_t lanes = 8;
+  std::array<double, lanes> sums{};
+  double* sum = sums.data();
+  const std::size_t whole = count - count % lanes;
+  for (std::size_t i = 0; i < whole; i += lanes) {
+#pragma omp simd
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      sum[lane] += row[i + lane];
+    }
+  }
+  for (std::size_t i = whole; i < count; ++i) {
+    sum[i - whole] += row[i];
+  }
+  const double even = (sums[0] + sums[2]) + (sums[4] + sums[6]);
+  const double odd = (sums[1] + sums[3]) + (sums[5] + sums[7]);
+  return {even + odd, even - odd};
+}
+
+class PeriodicSolver final : public AcousticSolver {
+ public:
+  PeriodicSolver(const Grid& grid, const Stencil& stencil, int threads)
+      : grid_(grid),
+        viscous_(stencil.viscosity != 0),
+        threads_(threads),
+        nx_(grid.x.cells),
+        ny_(grid.y.cells),
+        row_pitch_(pitch_for(nx_ / 2 + 1)),
+        column_pitch_(pitch_for(ny_)),
+        x_(grid.x, stencil),
+        y_(grid.y, stencil),
+        spectrum_(row_pitch_ * ny_),
+        row_sums_(ny_) {
+    for (int thread = 0; thread < threads; ++thread) {
+      workers_.push_back({RowOperators(grid, stencil), Fourier<double>(nx_), Fourier<Complex>(ny_),
+                          AlignedVector<Complex>(std::min(block_columns, nx_ / 2 + 1) * column_pitch_)});
+    }
+  }
+
+  void solve(double t, double speed, const double* r, double* w) override {
+    const double tau = t * speed;
+    for_rows([&](std::size_t j, Worker& worker) {
+      double* line = worker.row.values();
+      const double* rd = r + j * nx_;
+      row_sums_[j] = sums_of(rd, nx_);
+      worker.operators.add_x_derivative(-t, plane_of(grid_, r, 1), j, rd, line);
+      worker.operators.add_y_derivative(-t, plane_of(grid_, r, 2), j, line, line);
+      if (viscous_) {
+        worker.operators.add_viscosity(-tau, plane_of(grid_, r, 0), j, line, line);
+      }
+      worker.row.forward(line, &spectrum_[j * row_pitch_]);
+    });
+    finish_solve(true, tau, w);
+
+    for_rows([&](std::size_t j, Worker& worker) {
+      const std::size_t mx = grid_.cells() + j * nx_;
+      const std::size_t my = mx + grid_.cells();
+      worker.operators.add_x_derivative(-tau * speed, plane_of(grid_, w, 0), j, r + mx, w + mx);
+      worker.operators.add_y_derivative(-tau * speed, plane_of(grid_, w, 0), j, r + my, w + my);
+    });
+    if (viscous_) {
+      invert_viscosity(tau, w + grid_.cells());
+      invert_viscosity(tau, w + 2 * grid_.cells());
+    }
+  }
+
+ private:
+  struct Worker {
+    RowOperators operators;
+    Fourier<double> row;
+    Fourier<Complex> column;
+    AlignedVector<Complex> block;
+  };
+
+  template <class Work>
+  void for_rows(const Work& work) {
+    parallel_for(pieces(ny_, task_rows), threads_, [&](std::size_t task, std::size_t thread) {
+      for (std::size_t j = task * task_rows; j < std::min(ny_, (task + 1) * task_rows); ++j) {
+        work(j, workers_[thread]);
+      }
+    });
+  }
+
+  void invert_viscosity(double tau, double* momentum) {
+    for_rows([&](std::size_t j, Worker& worker) {
+      std::copy_n(momentum + j * nx_, nx_, worker.row.values());
+      worker.row.forward(worker.row.values(), &spectrum_[j * row_pitch_]);
+    });
+    finish_solve(false, tau, momentum);
+  }
+
+  /// From the transformed rows of a right-hand side to the solution.
+  void finish_solve(bool of_density, double tau, double* out) {
+    parallel_for(pieces(nx_ / 2 + 1, block_columns), threads_, [&](std::size_t block, std::size_t thread) {
+      solve_columns(block * block_columns, of_density, tau, workers_[thread]);
+    });
+    for_rows([&](std::size_t j, Worker& worker) {
+      worker.row.inverse(&spectrum_[j * row_pitch_], worker.row.values());
+      std::copy_n(worker.row.values(), nx_, out + j * nx_);
+    });
+  }
+
+  void solve_columns(std::size_t first, bool of_density, double tau, Worker& worker) {
+    const std::size_t count = std::min(block_columns, nx_ / 2 + 1 - first);
+    Complex* block = worker.block.data();
+    for (std::size_t j = 0; j < ny_; ++j) {
+      for (std::size_t c = 0; c < count; ++c) {
+        block[c * column_pitch_ + j] = spectrum_[j * row_pitch_ + first + c];
+      }
+    }
+    for (std::size_t c = 0; c < count; ++c) {
+      const std::size_t p = first + c;
+      Complex* modes = worker.column.modes();
+      worker.column.forward(block + c * column_pitch_, modes);
+      if (of_density && (p == 0 || (2 * p == nx_ && !viscous_))) {
+        restore_still_modes(p == 0 ? &RowSums::plain : &RowSums::alternating, modes);
+      }
+      divide(modes, y_,
+             {of_density, tau, x_.k_squared[p], x_.damping[p], 1 / static_cast<double>(grid_.cells())});
+      worker.column.inverse(modes, block + c * column_pitch_);
+    }
+    for (std::size_t j = 0; j < ny_; ++j) {
+      for (std::size_t c = 0; c < count; ++c) {
+        spectrum_[j * row_pitch_ + first + c] = block[c * column_pitch_ + j];
+      }
+    }
+  }
+
+  /// The mean and the checkerboards have no divergence, and nothing damps them. Taken from the right-hand
+  /// side they would keep the momenta's round-off, which at low Mach number exceeds the density itself: they
+  /// come from rd.
+  void restore_still_modes(double RowSums::*sum, Complex* modes) const {
+    double plain = 0;
+    double alternating = 0;
+    for (std::size_t j = 0; j < ny_; ++j) {
+      plain += row_sums_[j].*sum;
+      alternating += j % 2 == 0 ? row_sums_[j].*sum : -(row_sums_[j].*sum);
+    }
+    modes[0] = plain;
+    if (ny_ % 2 == 0 && !viscous_) {
+      modes[ny_ / 2] = alternating;
+    }
+  }
+
+  Grid grid_;
+  bool viscous_;
+  int threads_;
+  std::size_t nx_;
+  std::size_t ny_;
+  std::size_t row_pitch_;
+  std::size_t column_pitch_;
+  Symbols x_;
+  Symbols y_;
+  AlignedVector<Complex> spectrum_;
+  std::vector<RowSums> row_sums_;
+  std::vector<Worker> workers_;
+};
+
+}  // namespace
+
+std::unique_ptr<AcousticSolver> make_periodic_solver(const Grid& grid, const Stencil& stencil, int threads) {
+  return std::make_unique<PeriodicSolver>(grid, stencil, threads);
+}
+
+}  // namespace tabopt

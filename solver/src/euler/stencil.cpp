@@ -1,0 +1,183 @@
+#include "stencil.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "kernel.hpp"
+
+namespace tabopt {
+namespace {
+
+/// The cell whose value a ghost takes.
+struct Source {
+  Index cell;
+  bool mirrored;
+};
+
+Source source_of(const Axis& axis, Index i) {
+  const auto n = static_cast<Index>(axis.cells);
+  if (i >= 0 && i < n) {
+    return {i, false};
+  }
+  if (axis.boundary == Boundary::zero_gradient) {
+    return {i < 0 ? 0 : n - 1, false};
+  }
+  const Index period = axis.boundary == Boundary::wall ? 2 * n : n;
+  while (i < 0) {
+    i += period;
+  }
+  while (i >= period) {
+    i -= period;
+  }
+  return i < n ? Source{i, false} : Source{period - 1 - i, true};
+}
+
+struct Difference {
+  double weight = 0;
+  const double* plus = nullptr;
+  const double* minus = nullptr;
+};
+
+using Differences = std::array<Difference, max_reach>;
+
+template <std::size_t Terms>
+TABOPT_INLINE void add_terms(const Differences& terms, const double* base, double* out, std::size_t count) {
+  const Difference a = terms[0];
+  const Difference b = terms[1];
+  const Difference c = terms[2];
+#pragma omp simd
+  for (std::size_t i = 0; i < count; ++i) {
+    double sum = a.weight * (a.plus[i] - a.minus[i]);
+    if constexpr (Terms > 1) {
+      sum += b.weight * (b.plus[i] - b.minus[i]);
+    }
+    if constexpr (Terms > 2) {
+      sum += c.weight * (c.plus[i] - c.minus[i]);
+    }
+    out[i] = base[i] + sum;
+  }
+}
+
+TABOPT_KERNEL void add_differences(const Differences& terms, std::size_t used, const double* base,
+                                   double* out, std::size_t count) {
+  if (used == 1) {
+    add_terms<1>(terms, base, out, count);
+  } else if (used == 2) {
+    add_terms<2>(terms, base, out, count);
+  } else {
+    add_terms<3>(terms, base, out, count);
+  }
+}
+
+double angle_of(std::size_t mode, std::size_t period) {
+  return 2 * std::numbers::pi * static_cast<double>(mode) / static_cast<double>(period);
+}
+
+}  // namespace
+
+double Stencil::wave_number(std::size_t mode, std::size_t period) const {
+  double k = 0;
+  if (2 * mode % period != 0) {
+    for (std::size_t m = 1; m <= reach; ++m) {
+      k += 2 * derivative.at(m - 1) * std::sin(angle_of(m * mode, period));
+    }
+  }
+  return k;
+}
+
+double Stencil::damping(std::size_t mode, std::size_t period) const {
+  const double half_sine = std::sin(angle_of(mode, period) / 2);
+  return viscosity * 4 * half_sine * half_sine;
+}
+
+void Plane::load(Index j, Index first, std::size_t count, double* out) const {
+  const auto nx = static_cast<Index>(grid->x.cells);
+  const Source line = source_of(grid->y, j);
+  const double* in = values + line.cell * nx;
+  const Index end = first + static_cast<Index>(count);
+  const Index inner_first = std::max<Index>(first, 0);
+  const Index inner_end = std::min(end, nx);
+  const auto load_ghost = [&](Index i) {
+    const Source source = source_of(grid->x, i);
+    out[i - first] = source.mirrored && normal == Normal::x ? -in[source.cell] : in[source.cell];
+  };
+  std::copy(in + inner_first, in + inner_end, out + (inner_first - first));
+  for (Index i = first; i < inner_first; ++i) {
+    load_ghost(i);
+  }
+  for (Index i = inner_end; i < end; ++i) {
+    load_ghost(i);
+  }
+  if (line.mirrored && normal == Normal::y) {
+    std::transform(out, out + count, out, [](double value) { return -value; });
+  }
+}
+
+const double* Plane::row(Index j, double* spare) const {
+  const Source line = source_of(grid->y, j);
+  if (line.mirrored && normal == Normal::y) {
+    load(j, 0, grid->x.cells, spare);
+    return spare;
+  }
+  return values + line.cell * static_cast<Index>(grid->x.cells);
+}
+
+RowOperators::RowOperators(const Grid& grid, const Stencil& stencil)
+    : stencil_(stencil), cells_(grid.x.cells), scratch_((2 * max_reach + 1) * cells_ + 2 * max_reach) {}
+
+const double* RowOperators::padded_row(const Plane& plane, std::size_t j) {
+  const auto reach = static_cast<Index>(stencil_.reach);
+  plane.load(static_cast<Index>(j), -reach, cells_ + 2 * stencil_.reach, scratch_.data());
+  return scratch_.data() + reach;
+}
+
+const double* RowOperators::shifted_row(const Plane& plane, std::size_t j, Index shift) {
+  const auto slot = static_cast<std::size_t>(shift + static_cast<Index>(max_reach));
+  return plane.row(static_cast<Index>(j) + shift, &scratch_[slot * cells_]);
+}
+
+void RowOperators::add_x_derivative(double factor, const Plane& plane, std::size_t j, const double* base,
+                                    double* out) {
+  const double* q = padded_row(plane, j);
+  Differences terms;
+  for (std::size_t m = 1; m <= stencil_.reach; ++m) {
+    terms.at(m - 1) = {factor * stencil_.derivative.at(m - 1) / plane.grid->x.spacing(), q + m, q - m};
+  }
+  add_differences(terms, stencil_.reach, base, out, cells_);
+}
+
+void RowOperators::add_y_derivative(double factor, const Plane& plane, std::size_t j, const double* base,
+                                    double* out) {
+  Differences terms;
+  for (std::size_t m = 1; m <= stencil_.reach; ++m) {
+    const auto shift = static_cast<Index>(m);
+    terms.at(m - 1) = {factor * stencil_.derivative.at(m - 1) / plane.grid->y.spacing(),
+                       shifted_row(plane, j, shift), shifted_row(plane, j, -shift)};
+  }
+  add_differences(terms, stencil_.reach, base, out, cells_);
+}
+
+void RowOperators::add_viscosity(double factor, const Plane& plane, std::size_t j, const double* base,
+                                 double* out) {
+  const double* q = padded_row(plane, j);
+  const double along_x = factor * stencil_.viscosity / plane.grid->x.spacing();
+  add_differences({{{along_x, q + 1, q}, {along_x, q - 1, q}}}, 2, base, out, cells_);
+  q = shifted_row(plane, j, 0);
+  const double along_y = factor * stencil_.viscosity / plane.grid->y.spacing();
+  add_differences({{{along_y, shifted_row(plane, j, 1), q}, {along_y, shifted_row(plane, j, -1), q}}}, 2, out,
+                  out, cells_);
+}
+
+std::vector<Tile> tiles_of(const Grid& grid) {
+  std::vector<Tile> tiles;
+  for (std::size_t j = 0; j < grid.y.cells; j += Tile::max_height) {
+    for (std::size_t i = 0; i < grid.x.cells; i += Tile::max_width) {
+      tiles.push_back(
+          {i, j, std::min(Tile::max_width, grid.x.cells - i), std::min(Tile::max_height, grid.y.cells - j)});
+    }
+  }
+  return tiles;
+}
+
+}  // namespace tabopt

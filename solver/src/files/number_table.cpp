@@ -1,0 +1,229 @@
+#include "number_table.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <cmath>
+#include <optional>
+#include <string>
+
+#include <fmt/core.h>
+
+#include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/spelling.hpp>
+#include <tabopt/tableau/text_decoding.hpp>
+
+namespace tabopt {
+namespace {
+
+constexpr std::string_view delimiters = "\t;,| ";
+constexpr std::size_t header_search_lines = 200;
+
+std::string line_name(std::size_t index) {
+  return fmt::format("line {}", index + 1);
+}
+
+bool is_blank(std::string_view line) {
+  return line.find_first_not_of("\t;,| \"") == std::string_view::npos;
+}
+
+bool is_comment(std::string_view line) {
+  return trimmed(line).starts_with('#') || trimmed(line).starts_with('%');
+}
+
+std::vector<std::string> fields_of(std::string_view line, char delimiter) {
+  if (delimiter != ' ') return split_csv_line(line, delimiter);
+  std::string blanks(line);
+  std::replace(blanks.begin(), blanks.end(), '\t', ' ');
+  std::vector<std::string> fields = split_csv_line(blanks, ' ');
+  std::erase(fields, "");
+  return fields;
+}
+
+/// "Density (kg/m3)" and "x-Velocity" as "density" and "x_velocity".
+std::string plain_name(std::string_view field) {
+  std::string name = lower_case(trimmed(field.substr(0, field.find_first_of("([/"))));
+  std::replace_if(
+      name.begin(), name.end(), [](char c) { return c == ' ' || c == '-'; }, '_');
+  return name;
+}
+
+bool answers_to(const ColumnName& column, const std::string& name) {
+  const std::vector<std::string_view> aliases = split(column.aliases, ' ');
+  return !name.empty() &&
+         (name == column.name || std::find(aliases.begin(), aliases.end(), name) != aliases.end());
+}
+
+/// Takes a decimal point or comma, Fortran's exponent, and the apostrophe that marks text in a spreadsheet.
+std::optional<double> number_of(std::string field) {
+  for (char& c : field) c = c == ',' ? '.' : (c == 'D' || c == 'd' ? 'e' : c);
+  std::string_view text = field;
+  if (text.starts_with('\'')) text.remove_prefix(1);
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
+/// Whether the comma could just as well separate thousands, as in 1,234.
+bool could_group_digits(std::string_view field) {
+  if (field.starts_with('-') || field.starts_with('+')) field.remove_prefix(1);
+  const std::size_t comma = field.find(',');
+  return comma >= 1 && comma <= 3 && field.size() == comma + 4 && field.front() != '0' &&
+         field.find_first_of("eE") == std::string_view::npos;
+}
+
+struct Layout {
+  char delimiter = ',';
+  std::size_t first_line = 0;
+  std::size_t width = 0;
+  std::vector<std::optional<std::size_t>> places;  ///< Of each wanted column.
+  std::size_t found = 0;                           ///< How many of the required ones have a place.
+};
+
+Layout as_header(std::string_view line, std::size_t index, char delimiter, std::span<const ColumnName> names,
+                 std::size_t required) {
+  const std::vector<std::string> fields =
+      fields_of(is_comment(line) ? trimmed(line).substr(1) : line, delimiter);
+  Layout layout{delimiter, index + 1, fields.size(), std::vector<std::optional<std::size_t>>(names.size())};
+  std::optional<std::string_view> repeated;
+  for (std::size_t place = 0; place < fields.size(); ++place) {
+    for (std::size_t column = 0; column < names.size(); ++column) {
+      if (!answers_to(names[column], plain_name(fields[place]))) continue;
+      if (layout.places[column]) repeated = names[column].name;
+      if (!layout.places[column] && column < required) ++layout.found;
+      layout.places[column] = place;
+    }
+  }
+  if (repeated && layout.found == required && delimiter != ' ') {
+    throw InputError(line_name(index), fmt::format("two columns both give {}", *repeated));
+  }
+  return layout;
+}
+
+/// The first line of numbers, and its layout if the file has no header.
+std::optional<Layout> as_first_row(std::string_view line, std::size_t index, std::size_t wanted,
+                                   std::size_t required) {
+  for (const char delimiter : delimiters) {
+    std::vector<std::string> fields = fields_of(line, delimiter);
+    Layout layout{delimiter, index, fields.size(), std::vector<std::optional<std::size_t>>(wanted)};
+    bool numbers_only = true;
+    for (std::size_t place = 0; place < fields.size() && numbers_only; ++place) {
+      if (fields[place].empty()) continue;
+      numbers_only = number_of(fields[place]).has_value();
+      if (layout.found < required) layout.places[layout.found] = place;
+      ++layout.found;
+    }
+    if (numbers_only && layout.found >= 3) return layout;
+  }
+  return std::nullopt;
+}
+
+std::string listed(std::span<const ColumnName> names) {
+  std::string list;
+  for (const ColumnName& column : names) list += fmt::format("{}{}", list.empty() ? "" : ", ", column.name);
+  return list;
+}
+
+/// The header is the line above the numbers that names the most columns; of equals, the lowest.
+Layout find_layout(std::span<const std::string_view> lines, std::span<const ColumnName> names,
+                   std::size_t required) {
+  Layout header;
+  std::optional<Layout> bare;
+  for (std::size_t index = 0; index < std::min(lines.size(), header_search_lines) && !bare; ++index) {
+    bare = as_first_row(lines[index], index, names.size(), required);
+    for (const char delimiter : delimiters) {
+      const Layout layout = as_header(lines[index], index, delimiter, names, required);
+      const bool lower = layout.first_line > header.first_line;
+      if (layout.found > header.found || (layout.found == header.found && lower)) header = layout;
+    }
+  }
+  if (header.found == required) return header;
+  if (header.found >= 2) {
+    const auto missing =
+        std::find(header.places.begin(), header.places.end(), std::nullopt) - header.places.begin();
+    throw InputError(line_name(header.first_line - 1),
+                     fmt::format("no column is named {}; the header must name {}", names[missing].name,
+                                 listed(names.first(required))));
+  }
+  if (bare && bare->found == required) return *bare;
+  throw InputError(fmt::format("there is no header that names {}, nor a table of just these {} columns",
+                               listed(names.first(required)), required));
+}
+
+/// Refuses a file whose commas may not be decimal ones.
+class DecimalMarks {
+ public:
+  void note(const std::string& field, std::size_t line) {
+    if (field.find('.') != std::string::npos && !point_) point_ = {field, line};
+    if (field.find(',') == std::string::npos) return;
+    if (!comma_) comma_ = {field, line};
+    surely_decimal_ = surely_decimal_ || !could_group_digits(field);
+  }
+
+  void check(char delimiter) const {
+    if (comma_ && point_) {
+      throw InputError(
+          line_name(comma_->line),
+          fmt::format(
+              "{} has a comma, but {} on {} has a point; use one decimal mark and do not group digits",
+              excerpt(comma_->text), excerpt(point_->text), line_name(point_->line)));
+    }
+    if (comma_ && !surely_decimal_ && delimiter != ';') {
+      throw InputError(line_name(comma_->line),
+                       fmt::format("the comma in {} may mark decimals or thousands; use a decimal "
+                                   "point and do not group digits",
+                                   excerpt(comma_->text)));
+    }
+  }
+
+ private:
+  struct Example {
+    std::string text;
+    std::size_t line;
+  };
+
+  std::optional<Example> point_;
+  std::optional<Example> comma_;
+  bool surely_decimal_ = false;
+};
+
+}  // namespace
+
+NumberTable read_number_table(std::string_view bytes, std::span<const ColumnName> names,
+                              std::size_t required) {
+  const std::string text = clean_text(bytes);
+  const std::vector<std::string_view> lines = split(text, '\n');
+  const Layout layout = find_layout(lines, names, required);
+  NumberTable table{std::vector<std::vector<double>>(names.size()), {}};
+  DecimalMarks marks;
+  for (std::size_t index = layout.first_line; index < lines.size(); ++index) {
+    if (is_blank(lines[index]) || is_comment(lines[index]) || trimmed(lines[index]) == "\x1a") continue;
+    std::vector<std::string> fields = fields_of(lines[index], layout.delimiter);
+    while (fields.size() > layout.width && fields.back().empty()) fields.pop_back();
+    if (fields.size() > layout.width) {
+      throw InputError(line_name(index),
+                       fmt::format("{} fields, but the table has {} columns", fields.size(), layout.width));
+    }
+    fields.resize(layout.width);
+    for (std::size_t column = 0; column < names.size(); ++column) {
+      if (!layout.places[column]) continue;
+      const std::string& field = fields[*layout.places[column]];
+      const std::optional<double> value = number_of(field);
+      if (column < required && !(value && std::isfinite(*value))) {
+        const std::string cause =
+            field.empty() ? "is missing" : fmt::format("is {}, not a finite number", excerpt(field));
+        throw InputError(line_name(index), fmt::format("{} {}", names[column].name, cause));
+      }
+      if (value) marks.note(field, index);
+      table.columns[column].push_back(value.value_or(std::nan("")));
+    }
+    table.lines.push_back(index + 1);
+  }
+  marks.check(layout.delimiter);
+  if (table.lines.empty()) throw InputError("there are no rows of numbers below the header");
+  return table;
+}
+
+}  // namespace tabopt

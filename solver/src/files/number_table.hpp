@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string_view>
+#include <vector>
+
+namespace tabopt {
+
+/// A column that a table may have.
+struct ColumnName {
+  std::string_view name;
+  std::string_view aliases{};  ///< Other names, in lower case, with a blank between them.
+};
+
+struct NumberTable {
+  std::vector<std::vector<double>> columns;  ///< In the order asked for; empty where the file has none.
+  std::vector<std::size_t> lines;            ///< Of each row, counted from 1.
+};
+
+/// Reads the named columns of a delimited text, as people and spreadsheets save it. The first `required`
+/// names must be there, with finite values; a file without a header must hold just those, in that order.
+/// Other columns are ignored. Throws InputError with the line and the cause.
+NumberTable read_number_table(std::string_view bytes, std::span<const ColumnName> names,
+                              std::size_t required);
+
+}  // namespace tabopt

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include <tabopt/solver/flow.hpp>
+
+namespace tabopt {
+
+/// What a restart needs besides the grid and the state.
+inline constexpr std::array<std::string_view, 8> run_record_names = {
+    "time", "mach", "gamma", "base_density", "boundary_x", "boundary_y", "threshold_x", "threshold_y"};
+
+/// Thresholds that are not known are NaN.
+using RunRecord = std::array<double, run_record_names.size()>;
+
+RunRecord run_record_of(const Flow& flow);
+
+/// Throws InputError for a value that no run writes.
+void apply_run_record(const RunRecord& record, Flow& flow);
+
+}  // namespace tabopt

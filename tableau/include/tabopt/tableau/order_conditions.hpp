@@ -29,6 +29,9 @@ class ElementaryWeights {
     return elementary_weight(b, tree) - Scalar(1) / Scalar((*forest_)[tree].density);
   }
 
+  /// Frees what is kept of a tree that has been evaluated. It is computed again if a larger tree needs it.
+  void release(std::size_t tree) { cache_[tree].stage_weights = std::vector<Scalar>(); }
+
  private:
   struct Cached {
     std::vector<Scalar> stage_weights;

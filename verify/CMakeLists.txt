@@ -1,0 +1,6 @@
+find_package(fmt REQUIRED)
+
+tabopt_add_library(verify)
+target_link_libraries(tabopt_verify PUBLIC tabopt::tableau PRIVATE fmt::fmt)
+# The time goes into GMP and MPFR, so a lower level only shortens the build.
+target_compile_options(tabopt_verify PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -1,0 +1,174 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <tabopt/tableau/stability.hpp>
+#include <tabopt/tableau/tvd.hpp>
+#include <tabopt/verify/claims.hpp>
+
+namespace tabopt {
+
+/// One order condition, Phi(t) = 1 / gamma(t).
+struct OrderCondition {
+  int order = 0;
+  std::string formula;  ///< Such as "b~ . A c".
+  std::string target;   ///< Such as "1/6".
+  double value = 0;
+  double residual = 0;
+};
+
+struct OrderReport {
+  int order = 0;
+  bool at_least = false;  ///< Whether higher orders were not examined.
+  bool exact = false;     ///< Whether the conditions through `order` hold in exact arithmetic.
+  int digits = 0;         ///< The decimals to which they hold; the working precision when they are exact.
+  double residual = 0;    ///< The largest of their residuals.
+  std::optional<double> error_norm;
+  std::optional<OrderCondition> first_failure;
+};
+
+/// A change to one coefficient that makes the order conditions hold.
+struct Repair {
+  std::string entry;  ///< Such as "explicit a53". It names several when they share the one wrong value.
+  std::string written;
+  std::string value;
+  double residual = 0;  ///< The largest that is left.
+};
+
+/// Why an order is not reached.
+struct Diagnosis {
+  enum class Cause {
+    too_few_digits,   ///< The rounding of the entries as written accounts for every residual.
+    wrong_entry,      ///< See `repairs`.
+    swapped_weights,  ///< The embedded weights have the order that b lacks.
+    unexplained,      ///< A wrong label, or several wrong entries.
+  };
+
+  bool embedded = false;
+  int order = 0;  ///< The order that was aimed for.
+  OrderCondition condition;
+  Cause cause = Cause::unexplained;
+  std::string explanation;
+  std::vector<Repair> repairs;  ///< The likeliest first.
+};
+
+enum class Shape {
+  explicit_method,  ///< Strictly lower triangular.
+  sdirk,            ///< Lower triangular with equal diagonal entries.
+  esdirk,           ///< The same after an explicit first stage.
+  edirk,            ///< Lower triangular with an explicit first stage.
+  dirk,
+  fully_implicit,
+};
+
+std::string_view to_string(Shape shape);
+
+struct Structure {
+  Shape shape = Shape::explicit_method;
+  bool stiffly_accurate = false;
+  int stage_order = 0;
+};
+
+/// The classes of Boscarino (SIAM J. Numer. Anal. 45, 2007), by the implicit matrix.
+enum class PairType {
+  a,    ///< No zero on the diagonal.
+  ck,   ///< A zero at the first stage only.
+  ars,  ///< CK, with zeros in the first column and in b_1.
+  other,
+};
+
+std::string_view to_string(PairType type);
+
+struct PairStructure {
+  PairType type = PairType::other;
+  bool same_abscissae = false;
+  bool same_weights = false;
+};
+
+struct StabilityReport {
+  LinearStability verdict;
+  /// R = P / Q, from the constant term up, as fractions where those are short.
+  std::vector<Coefficient> numerator;
+  std::vector<Coefficient> denominator;
+  double real_interval = 0;       ///< |R| <= 1 on [-this, 0].
+  double imaginary_interval = 0;  ///< |R| <= 1 on i [-this, this].
+};
+
+struct PartReport {
+  Structure structure;
+  OrderReport order;
+  std::optional<OrderReport> embedded_order;
+  std::optional<StabilityReport> stability;  ///< Empty when left out.
+  double ssp = 0;
+};
+
+struct NamedValue {
+  std::string name;
+  double value = 0;
+};
+
+/// One step of w_t + (lambda + mu) F(w) = 0, upwind and periodic, that raises the total variation.
+struct Counterexample {
+  double lambda = 0;
+  double mu = 0;
+  std::size_t cells = 0;
+  std::size_t ones = 0;  ///< The data are 1 in the first `ones` cells and 0 in the rest: variation 2.
+  double growth = 0;     ///< The variation after the step, minus 2.
+};
+
+/// The blend against substeps of IMEX Euler. With a pair of order 2 or more, the blend's leading time error
+/// is 1 - theta_last times that of one IMEX Euler step.
+struct Worth {
+  double theta_last = 0;
+  int solves = 0;    ///< Implicit solves in one step.
+  double bound = 0;  ///< 1 - 1 / solves, which as many Euler substeps attain and no TVD blend exceeds.
+};
+
+/// The certificate of the scheme's blend, or of the pair itself where there is no theta.
+struct TvdReport {
+  Verdict verdict = Verdict::fails;
+  double lambda = 0;      ///< At which the inequalities were evaluated: as given, or else `lambda_max`.
+  double lambda_max = 0;  ///< Rounded down; 0 when no step is certified.
+  double margin = 0;      ///< The smallest of the C and D values.
+  double miss = 0;        ///< The largest violation, of the diagonals and of 0 <= theta <= 1 too.
+  std::vector<NamedValue> violated;  ///< The worst first.
+  std::vector<NamedValue> binding;   ///< Not violated, and at most `narrow_miss_limit`.
+  std::string obstacle;              ///< Why no certificate exists whatever lambda is, if that is so.
+  ShuOsherForm<double> form;
+  std::optional<Counterexample> counterexample;
+  std::optional<Worth> worth;
+
+  [[nodiscard]] bool certified() const { return holds(verdict); }
+};
+
+struct PairReport {
+  PairStructure structure;
+  OrderReport order;
+  std::optional<OrderReport> embedded_order;
+  double ssp = 0;                ///< At the claimed ratio of the forward Euler limits, or else at 1.
+  std::optional<TvdReport> tvd;  ///< Empty unless the pair is diagonally implicit.
+};
+
+struct Report {
+  ClaimsReport claims;
+  bool rational = false;  ///< Whether every coefficient is.
+  int digits = 0;         ///< The working precision.
+  std::optional<PartReport> explicit_part;
+  std::optional<PartReport> implicit_part;
+  std::optional<PairReport> pair;
+  std::optional<double> objective;  ///< lambda + sum of theta.
+  std::vector<Diagnosis> diagnoses;
+  std::vector<std::string> warnings;   ///< Likely faults that no claim covers.
+  std::vector<std::string> omissions;  ///< What was left out, and why.
+
+  [[nodiscard]] bool ok() const { return claims.ok(); }
+  /// The implicit part, or else the only one: the part that stability claims are about.
+  [[nodiscard]] const PartReport& stiff_part() const;
+  /// Of the pair, or of the only part.
+  [[nodiscard]] const OrderReport& order() const { return pair ? pair->order : stiff_part().order; }
+};
+
+}  // namespace tabopt

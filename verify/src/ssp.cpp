@@ -1,0 +1,119 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include <fmt/core.h>
+
+#include <tabopt/tableau/ssp.hpp>
+
+#include "real.hpp"
+
+namespace tabopt {
+namespace {
+
+template <class Scalar>
+std::vector<Matrix<Scalar>> terms_at(const Method<Scalar>& method, const Scalar& radius,
+                                     const Scalar& ratio) {
+  std::vector<Matrix<Scalar>> terms = {ssp_term(method.front(), radius)};
+  if (method.size() == 2) terms.push_back(ssp_term(method.back(), Scalar(radius / ratio)));
+  return terms;
+}
+
+/// The most negative entry of the canonical form, or 0. Empty when the form does not exist.
+template <class Scalar>
+std::optional<Scalar> least_entry(const Method<Scalar>& method, const Scalar& radius, const Scalar& ratio) {
+  const std::optional<CanonicalForm<Scalar>> form = canonical_form(terms_at(method, radius, ratio));
+  if (!form) return std::nullopt;
+  Scalar least{};
+  for (std::size_t i = 0; i < form->start.size(); ++i) {
+    if constexpr (std::is_floating_point_v<Scalar>) {
+      if (!std::isfinite(form->start[i])) return std::nullopt;
+    }
+    least = std::min(least, form->start[i]);
+    for (const Matrix<Scalar>& steps : form->steps) {
+      for (const Scalar& x : steps.row(i)) least = std::min(least, x);
+    }
+  }
+  return least;
+}
+
+long double to_extended(const Coefficient& x) {
+  return mpfr_get_ld(to_real(x).backend().data(), MPFR_RNDN);
+}
+
+/// Kraaijevanger's criterion for a positive coefficient (BIT 31, 1991): K >= 0, and K^2 is 0 wherever K is.
+/// Without it the slack on signs would turn a coefficient of 0 into the square root of the slack.
+bool can_be_positive(const std::vector<Matrix<long double>>& terms, long double slack) {
+  for (const Matrix<long double>& term : terms) {
+    for (std::size_t i = 0; i < term.size(); ++i) {
+      for (std::size_t j = 0; j < term.size(); ++j) {
+        if (term(i, j) > slack) continue;
+        long double square = 0;
+        for (const Matrix<long double>& left : terms) {
+          for (std::size_t k = 0; k < term.size(); ++k) square += left(i, k) * term(k, j);
+        }
+        if (term(i, j) < -slack || square > std::sqrt(slack)) return false;
+      }
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+double ssp_coefficient(const Method<Coefficient>& method, const Coefficient& ratio,
+                       const VerifyOptions& options) {
+  // While the signs hold, the rows of the form are convex weights, so extended precision is enough.
+  const WorkingPrecision precision(options.digits);
+  const Method<long double> extended = map_method(method, to_extended);
+  const long double q = to_extended(ratio);
+  const long double slack = std::clamp<long double>(options.tolerances.ssp,
+                                                    100 * std::numeric_limits<long double>::epsilon(), 1e-8);
+  if (!can_be_positive(terms_at(extended, 1.0L, q), slack)) return 0;
+  const auto is_ssp = [&](long double radius) {
+    return least_entry(extended, radius, q).value_or(-1) >= -slack;
+  };
+  long double below = 0;
+  long double above = 1;
+  for (; is_ssp(above); above *= 2) {
+    if (above > 1e12) return HUGE_VAL;
+    below = above;
+  }
+  for (int halving = 0; halving < 52; ++halving) {
+    const long double middle = (below + above) / 2;
+    (is_ssp(middle) ? below : above) = middle;
+  }
+  return static_cast<double>(std::round(below * 1e12L) / 1e12L);
+}
+
+ClaimResult ssp_claim(const Method<Coefficient>& method, const Coefficient& claimed, const Coefficient& ratio,
+                      const VerifyOptions& options) {
+  ClaimResult result{fmt::format("SSP coefficient {:.10g}", claimed.to_double())};
+  if (method.size() == 2) result.claim += fmt::format(" at ratio {:.10g}", ratio.to_double());
+  std::vector<Coefficient> entries = entries_of(method);
+  entries.insert(entries.end(), {claimed, ratio});
+  const std::size_t rows = method.front().stages() + 1;
+  const bool triangular = is_lower_triangular(method.front().a) && is_lower_triangular(method.back().a);
+  const bool exact = can_eliminate_exactly(entries, triangular ? rows : 2 * rows);
+
+  const WorkingPrecision precision(options.digits, rows);
+  std::optional<Rational> least;
+  if (exact) {
+    least = least_entry(map_method(method, to_rational), to_rational(claimed), to_rational(ratio));
+  } else if (const auto rounded =
+                 least_entry(map_method(method, to_real), to_real(claimed), to_real(ratio))) {
+    least = rational_of(*rounded);
+    if (-*least <= precision.noise()) least = 0;
+  }
+  if (!least) return {result.claim, Verdict::fails, HUGE_VAL, "there is no Shu-Osher form at that radius"};
+  result.miss = reported(Rational(-*least));
+  result.verdict =
+      verdict_of(exact && *least == 0, -*least <= shortest_decimal(options.tolerances.ssp), result.miss);
+  if (!holds(result.verdict)) {
+    result.detail = fmt::format("the Shu-Osher form has the entry {:.3g}; the coefficient is {:.10g}",
+                                -result.miss, ssp_coefficient(method, ratio, options));
+  }
+  return result;
+}
+
+}  // namespace tabopt

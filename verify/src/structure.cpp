@@ -1,0 +1,129 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "real.hpp"
+
+namespace tabopt {
+namespace {
+
+/// Compares numbers to the tolerance on order conditions.
+class Closeness {
+ public:
+  Closeness(const Method<Coefficient>& method, const VerifyOptions& options)
+      : precision_(options.digits, growth_per_stage(method)),
+        threshold_(real_of(shortest_decimal(options.tolerances.order) + precision_.noise())) {}
+
+  bool operator()(const Real& x, const Real& y) const { return abs(x - y) <= threshold_; }
+  [[nodiscard]] bool all(std::span<const Real> x, std::span<const Real> y) const {
+    return std::equal(x.begin(), x.end(), y.begin(), std::cref(*this));
+  }
+  [[nodiscard]] Real noise() const { return real_of(precision_.noise()); }
+
+ private:
+  WorkingPrecision precision_;
+  Real threshold_;
+};
+
+Shape shape_of(const Matrix<Real>& a, const Closeness& close) {
+  if (is_lower_triangular(a, true)) return Shape::explicit_method;
+  if (!is_lower_triangular(a)) return Shape::fully_implicit;
+  const bool explicit_start = is_zero(a(0, 0));
+  bool singly = true;
+  for (std::size_t k = explicit_start ? 2 : 1; k < a.size(); ++k)
+    singly = singly && close(a(k, k), a(k - 1, k - 1));
+  if (explicit_start) return singly ? Shape::esdirk : Shape::edirk;
+  return singly ? Shape::sdirk : Shape::dirk;
+}
+
+/// The largest q with A c^(k-1) = c^k / k and b . c^(k-1) = 1 / k for k <= q. It cannot exceed s + 1.
+int stage_order(const Tableau<Real>& tableau, const Closeness& close) {
+  const std::vector<Real> c = row_sums(tableau.a);
+  std::vector<Real> power(c.size(), Real(1));
+  int order = 0;
+  for (int k = 1; k <= static_cast<int>(c.size()) + 1; order = k++) {
+    if (!close(dot(tableau.b, power), Real(1) / k)) break;
+    const std::vector<Real> integrals = multiply(tableau.a, power);
+    for (std::size_t i = 0; i < c.size(); ++i) power[i] *= c[i];
+    if (!close.all(integrals, map_entries(power, [&](const Real& x) { return x / k; }))) break;
+  }
+  return order;
+}
+
+PairType type_of(const Tableau<Coefficient>& implicit_part) {
+  const Matrix<Coefficient>& a = implicit_part.a;
+  if (!is_lower_triangular(a)) return PairType::other;
+  bool first_column_is_zero = is_zero(implicit_part.b[0]);
+  for (std::size_t k = 1; k < a.size(); ++k) {
+    if (is_zero(a(k, k))) return PairType::other;
+    first_column_is_zero = first_column_is_zero && is_zero(a(k, 0));
+  }
+  if (!is_zero(a(0, 0))) return PairType::a;
+  return first_column_is_zero ? PairType::ars : PairType::ck;
+}
+
+/// Decides what floating point cannot: whether row i sums to c_i exactly. Empty when that is out of reach.
+std::optional<Rational> exact_mismatch(const Part& part, std::size_t i) {
+  std::vector<Coefficient> terms(part.tableau.a.row(i).begin(), part.tableau.a.row(i).end());
+  terms.push_back(part.c[i]);
+  if (!common_denominator(terms, 500)) return std::nullopt;
+  Rational sum;
+  for (const Coefficient& x : part.tableau.a.row(i)) sum += x.value().number;
+  return abs(sum - part.c[i].value().number);
+}
+
+}  // namespace
+
+Structure structure_of(const Tableau<Coefficient>& tableau, const VerifyOptions& options) {
+  const Closeness close({tableau}, options);
+  const Tableau<Real> real = map_entries(tableau, to_real);
+  return {shape_of(real.a, close), close.all(real.b, real.a.row(real.stages() - 1)),
+          stage_order(real, close)};
+}
+
+PairStructure structure_of(const Pair<Coefficient>& pair, const VerifyOptions& options) {
+  const Closeness close({pair.explicit_part, pair.implicit_part}, options);
+  const Pair<Real> real = map_entries(pair, to_real);
+  return {type_of(pair.implicit_part),
+          close.all(row_sums(real.explicit_part.a), row_sums(real.implicit_part.a)),
+          close.all(real.explicit_part.b, real.implicit_part.b)};
+}
+
+ClaimResult explicitness_claim(const Tableau<Coefficient>& tableau) {
+  ClaimResult result{"explicit tableau", Verdict::exact};
+  for (std::size_t i = 0; i < tableau.stages(); ++i) {
+    for (std::size_t j = i; j < tableau.stages(); ++j) {
+      const double size = std::abs(reported(tableau.a(i, j).value().number));
+      if (size <= result.miss) continue;
+      result = {result.claim, Verdict::fails, size,
+                fmt::format("{} = {:.16g}, but an explicit method has zeros on and above the diagonal",
+                            matrix_entry_name(i, j), tableau.a(i, j).to_double())};
+    }
+  }
+  return result;
+}
+
+ClaimResult abscissae_claim(const Part& part, const std::string& name, const VerifyOptions& options) {
+  const Closeness close({part.tableau}, options);
+  const std::vector<Real> sums = row_sums(map_entries(part.tableau.a, to_real));
+  const Rational tolerance = shortest_decimal(options.tolerances.order);
+  ClaimResult result{name + " c = row sums"};
+  bool exact = true;
+  Rational worst;
+  for (std::size_t i = 0; i < sums.size(); ++i) {
+    std::optional<Rational> mismatch = exact_mismatch(part, i);
+    exact = exact && mismatch == Rational(0);
+    const Real rounded = abs(sums[i] - to_real(part.c[i]));
+    if (!mismatch) mismatch = rounded <= close.noise() ? Rational(0) : rational_of(rounded);
+    if (*mismatch <= worst) continue;
+    worst = *mismatch;
+    if (worst <= tolerance) continue;
+    result.detail = fmt::format("row {0} sums to {1:.16g}, but c{0} = {2:.16g}", i + 1, reported(sums[i]),
+                                part.c[i].to_double());
+  }
+  result.miss = reported(worst);
+  result.verdict = verdict_of(exact, worst <= tolerance, result.miss);
+  return result;
+}
+
+}  // namespace tabopt

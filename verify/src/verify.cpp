@@ -1,0 +1,267 @@
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include <fmt/core.h>
+
+#include <tabopt/tableau/error.hpp>
+#include <tabopt/verify/verify.hpp>
+
+#include "analyses.hpp"
+
+namespace tabopt {
+namespace {
+
+using Parts = std::vector<const Part*>;
+
+/// Which of a part's weights.
+enum class Weights { main, embedded };
+
+Method<Coefficient> method_of(const Parts& parts, Weights weights = Weights::main) {
+  return map_entries(parts, [&](const Part* part) {
+    return Tableau<Coefficient>{part->tableau.a,
+                                weights == Weights::main ? part->tableau.b : part->b_embedded};
+  });
+}
+
+/// The options with a working precision that resolves every tolerance.
+VerifyOptions resolved(VerifyOptions options) {
+  check_options(options);
+  const Tolerances& t = options.tolerances;
+  for (const double tolerance : {t.order, t.stability, t.ssp, t.tvd}) {
+    if (tolerance > 0)
+      options.digits = std::max(options.digits, static_cast<int>(20 - 1.5 * std::log10(tolerance)));
+  }
+  return options;
+}
+
+ClaimResult tvd_claim(const Scheme& scheme, const std::optional<TvdReport>& tvd) {
+  ClaimResult result{scheme.lambda ? fmt::format("TVD at lambda = {:.10g}", scheme.lambda->to_double())
+                                   : "TVD"};
+  if (!tvd) {
+    result.detail = "a certificate needs an explicit and a diagonally implicit tableau";
+    return result;
+  }
+  result.verdict = tvd->verdict;
+  result.miss = tvd->miss;
+  if (!tvd->obstacle.empty()) {
+    result.detail = "not certified: " + tvd->obstacle;
+  } else if (!tvd->violated.empty()) {
+    result.detail =
+        fmt::format("not certified: {} = {:.4g}", tvd->violated.front().name, tvd->violated.front().value);
+  }
+  return result;
+}
+
+/// The analyses of one scheme. Those that both the claims and the report need are done once.
+class Verification {
+ public:
+  enum class Depth { claims_only, full };
+
+  Verification(const Scheme& scheme, const VerifyOptions& options, Depth depth)
+      : scheme_(scheme), options_(resolved(options)), depth_(depth), parts_(parts_of(scheme)) {
+    check_shape(scheme);
+    std::copy_if(parts_.begin(), parts_.end(), std::back_inserter(embedded_parts_),
+                 [](const Part* part) { return !part->b_embedded.empty(); });
+    const bool steppable = scheme.is_pair() && is_lower_triangular(parts_[0]->tableau.a, true) &&
+                           is_lower_triangular(parts_[1]->tableau.a);
+    if (steppable && (claims_tvd() || depth == Depth::full)) tvd_ = tvd_certificate(scheme, options_);
+  }
+
+  ClaimsReport claims() {
+    const Claims& claimed = scheme_.claims;
+    std::vector<ClaimResult> results;
+    if (scheme_.explicit_part) {
+      ClaimResult result = explicitness_claim(scheme_.explicit_part->tableau);
+      if (!holds(result.verdict)) results.push_back(std::move(result));
+    }
+    if (claimed.order) results.push_back(order_claim("order", *claimed.order, levels(parts_, Weights::main)));
+    if (claimed.embedded_order) results.push_back(embedded_claim(*claimed.embedded_order));
+    for (const Part* part : parts_) {
+      if (!part->c.empty()) results.push_back(abscissae_claim(*part, name_of(*part, scheme_), options_));
+    }
+    if (claimed.stability != Stability::none) {
+      results.push_back(stability_claim(parts_.back()->tableau, claimed.stability, options_));
+    }
+    if (claimed.ssp) results.push_back(ssp_claim(method_of(parts_), *claimed.ssp, ssp_ratio(), options_));
+    if (claims_tvd()) results.push_back(tvd_claim(scheme_, tvd_));
+    return {results};
+  }
+
+  Report report() {
+    Report report;
+    report.claims = claims();
+    report.rational = scheme_.is_rational();
+    report.digits = options_.digits;
+    if (scheme_.explicit_part) report.explicit_part = part_report(*scheme_.explicit_part, report);
+    if (scheme_.implicit_part) report.implicit_part = part_report(*scheme_.implicit_part, report);
+    if (scheme_.is_pair()) report.pair = pair_report();
+    if (tvd_ && !scheme_.theta.empty()) {
+      double objective = tvd_->lambda;
+      for (const Coefficient& weight : blend_weights(scheme_)) objective += weight.to_double();
+      report.objective = objective;
+    }
+    explain_order(report);
+    if (!embedded_parts_.empty()) explain_embedded_order(report);
+    note_omissions(report);
+    return report;
+  }
+
+ private:
+  [[nodiscard]] bool claims_tvd() const { return scheme_.lambda || !scheme_.theta.empty(); }
+  [[nodiscard]] Coefficient ssp_ratio() const { return scheme_.claims.ssp_ratio.value_or(Coefficient("1")); }
+
+  const std::vector<OrderLevel>& levels(const Parts& parts, Weights weights) {
+    const auto [place, is_new] = levels_.try_emplace({parts, weights});
+    if (is_new) {
+      const Method<Coefficient> method = method_of(parts, weights);
+      const std::optional<int> claimed =
+          weights == Weights::main ? scheme_.claims.order : scheme_.claims.embedded_order;
+      const int last = order_limit(method, claimed) + 1;
+      place->second =
+          order_levels(method, depth_ == Depth::full ? last : std::min(last, claimed.value_or(0)), options_);
+    }
+    return place->second;
+  }
+
+  ClaimResult embedded_claim(int claimed) {
+    if (!embedded_parts_.empty())
+      return order_claim("embedded order", claimed, levels(embedded_parts_, Weights::embedded));
+    return {fmt::format("embedded order {}", claimed), Verdict::fails, HUGE_VAL,
+            "there are no embedded weights"};
+  }
+
+  PartReport part_report(const Part& part, Report& report) {
+    PartReport found;
+    found.structure = structure_of(part.tableau, options_);
+    found.order = summarise(levels({&part}, Weights::main));
+    if (!part.b_embedded.empty()) found.embedded_order = summarise(levels({&part}, Weights::embedded));
+    found.ssp = ssp_coefficient({part.tableau}, ssp_ratio(), options_);
+    try {
+      found.stability = stability_of(part.tableau, options_);
+    } catch (const InputError& error) {
+      report.omissions.push_back(
+          fmt::format("stability of the {} part: {}", name_of(part, scheme_), error.what()));
+    }
+    return found;
+  }
+
+  PairReport pair_report() {
+    PairReport found;
+    found.structure = structure_of(scheme_.pair(), options_);
+    found.order = summarise(levels(parts_, Weights::main));
+    if (embedded_parts_ == parts_) found.embedded_order = summarise(levels(parts_, Weights::embedded));
+    found.ssp = ssp_coefficient(method_of(parts_), ssp_ratio(), options_);
+    found.tvd = tvd_;
+    if (found.tvd && !found.tvd->certified())
+      found.tvd->counterexample = find_counterexample(scheme_, options_);
+    return found;
+  }
+
+  Diagnosis diagnosis_of(const Parts& parts, Weights weights, int order, const OrderCondition& condition) {
+    OrderFailure failure{method_of(parts, weights), {}, weights == Weights::embedded, order, condition};
+    for (const Part* part : parts) {
+      failure.part_names.emplace_back(name_of(*part, scheme_));
+      if (failure.embedded) failure.kept_weights.push_back(part->tableau.b);
+    }
+    if (failure.embedded) failure.kept_order = summarise(levels(parts, Weights::main)).order;
+    return diagnose(failure, options_);
+  }
+
+  /// Explains a claimed order that fails. Without a claim, points out an order that only rounding spoils.
+  void explain_order(Report& report) {
+    const OrderReport& reached = report.order();
+    if (!reached.first_failure) return;
+    const std::optional<int> claimed = scheme_.claims.order;
+    if (claimed && *claimed > reached.order) {
+      Diagnosis diagnosis = diagnosis_of(parts_, Weights::main, *claimed, *reached.first_failure);
+      if (embedded_parts_ == parts_ && summarise(levels(parts_, Weights::embedded)).order >= *claimed &&
+          diagnosis.cause == Diagnosis::Cause::unexplained) {
+        diagnosis.cause = Diagnosis::Cause::swapped_weights;
+        diagnosis.explanation =
+            fmt::format("b and b_embedded seem swapped: b_embedded has order {}", *claimed);
+      }
+      report.diagnoses.push_back(std::move(diagnosis));
+      return;
+    }
+    const std::vector<OrderLevel>& seen = levels(parts_, Weights::main);
+    const auto nearly = static_cast<int>(seen.size()) - (seen.back().residual > narrow_miss_limit ? 1 : 0);
+    if (!claimed && nearly > reached.order) {
+      Diagnosis diagnosis = diagnosis_of(parts_, Weights::main, nearly, *reached.first_failure);
+      if (diagnosis.cause == Diagnosis::Cause::unexplained) return;
+      report.warnings.push_back(
+          fmt::format("the order is {}, but order {} is missed only narrowly", reached.order, nearly));
+      report.diagnoses.push_back(std::move(diagnosis));
+    } else if (!claimed && reached.order == 0) {
+      report.warnings.emplace_back("the weights do not sum to 1, so the method is not consistent");
+    }
+  }
+
+  /// Embedded weights without a claim are expected to be one order below the method.
+  void explain_embedded_order(Report& report) {
+    const OrderReport reached = summarise(levels(embedded_parts_, Weights::embedded));
+    const std::optional<int> claimed = scheme_.claims.embedded_order;
+    const int aim = claimed.value_or(scheme_.claims.order.value_or(report.order().order) - 1);
+    if (!reached.first_failure || reached.order >= aim) return;
+    Diagnosis diagnosis = diagnosis_of(embedded_parts_, Weights::embedded, aim, *reached.first_failure);
+    if (!claimed) {
+      if (reached.order > 0 && diagnosis.cause == Diagnosis::Cause::unexplained) return;
+      report.warnings.push_back(
+          fmt::format("the embedded weights have order {}, where {} would be usual", reached.order, aim));
+    }
+    report.diagnoses.push_back(std::move(diagnosis));
+  }
+
+  void note_omissions(Report& report) const {
+    const OrderReport& order = report.order();
+    if (order.at_least) {
+      report.omissions.push_back(
+          fmt::format("orders above {} and the error norm: the conditions are too many", order.order));
+    }
+    if (!report.rational) return;
+    const auto note = [&](const char* what) {
+      report.omissions.push_back(
+          fmt::format("exact arithmetic for the {}: the numbers grow too long, so {} digits were used", what,
+                      options_.digits));
+    };
+    if (order.order > 0 && !order.exact && order.residual == 0) note("order conditions");
+    if (tvd_ && tvd_->verdict == Verdict::within_tolerance && tvd_->miss == 0) note("TVD inequalities");
+  }
+
+  const Scheme& scheme_;
+  VerifyOptions options_;
+  Depth depth_;
+  Parts parts_;
+  Parts embedded_parts_;  ///< Those that have embedded weights.
+  std::optional<TvdReport> tvd_;
+  std::map<std::pair<Parts, Weights>, std::vector<OrderLevel>> levels_;
+};
+
+}  // namespace
+
+void check_options(const VerifyOptions& options) {
+  const Tolerances& t = options.tolerances;
+  for (const double tolerance : {t.order, t.stability, t.ssp, t.tvd}) {
+    if (!(tolerance >= 0 && tolerance < 1))
+      throw InputError("tolerance", "must be at least 0, and well below 1");
+  }
+  if (options.digits < 30 || options.digits > 1000) throw InputError("digits", "must be from 30 to 1000");
+}
+
+ClaimsReport check_claims(const Scheme& scheme, const VerifyOptions& options) {
+  return Verification(scheme, options, Verification::Depth::claims_only).claims();
+}
+
+Report verify(const Scheme& scheme, const VerifyOptions& options) {
+  return Verification(scheme, options, Verification::Depth::full).report();
+}
+
+double principal_error_norm(const Scheme& scheme, int order) {
+  check_shape(scheme);
+  const Method<Coefficient> method = method_of(parts_of(scheme));
+  const int limit = order_limit(method, order);
+  if (order < 0 || order > limit) throw InputError("order", fmt::format("must be from 0 to {}", limit));
+  return error_norm(method, order);
+}
+
+}  // namespace tabopt

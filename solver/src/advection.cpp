@@ -47,7 +47,7 @@ class Wave {
   }
 
   [[nodiscard]] State averages(double time) const {
-    State w(static_cast<std::size_t>(cells_));
+    State w = make_state(static_cast<std::size_t>(cells_));
     for (std::size_t j = 0; j < w.size(); ++j) w[j] = average(static_cast<double>(j), time);
     return w;
   }

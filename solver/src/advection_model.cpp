@@ -11,13 +11,14 @@
 namespace tabopt {
 namespace {
 
-/// out_j = factor (w_j - w_{j-1}), periodic.
-TABOPT_KERNEL void upwind_differences(double factor, const double* w, double* out, std::size_t size) {
-  out[0] = factor * (w[0] - w[size - 1]);
+/// out_j = factor (w_j - w_{j-1}) for the cells from `first` on, periodic.
+TABOPT_KERNEL void upwind_differences(double factor, std::span<const double> w, std::size_t first,
+                                      std::span<double> out) {
+  const double* in = &w[first];
+  double* result = out.data();
+  result[0] = factor * (in[0] - (first > 0 ? w[first - 1] : w.back()));
 #pragma omp simd
-  for (std::size_t j = 1; j < size; ++j) {
-    out[j] = factor * (w[j] - w[j - 1]);
-  }
+  for (std::size_t j = 1; j < out.size(); ++j) result[j] = factor * (in[j] - in[j - 1]);
 }
 
 /// The face value less the cell's, from the differences p behind the cell and q ahead of it. Unlimited it is
@@ -34,7 +35,7 @@ TABOPT_INLINE double face_offset(double p, double q, double smooth_radius_square
 TABOPT_KERNEL void limited_differences(double factor, double smooth_radius, const double* w, double* out,
                                        std::size_t count) {
   constexpr std::size_t block_size = 256;
-  std::array<double, block_size + 1> offsets{};
+  std::array<double, block_size + 1> offsets;
   double* offset = offsets.data();
   const double radius_squared = smooth_radius * smooth_radius;
   for (std::size_t first = 0; first < count; first += block_size) {
@@ -59,27 +60,43 @@ std::array<double, 5> neighbourhood(std::span<const double> w, std::size_t j) {
 
 }  // namespace
 
-void AdvectionModel::explicit_term(std::span<const double> w, std::span<double> out) {
-  const std::size_t n = w.size();
+void AdvectionModel::explicit_piece(std::span<const double> w, std::size_t first,
+                                    std::span<double> out) const {
   const double factor = -parameters_.slow_speed / parameters_.dx;
   if (parameters_.reconstruction == Reconstruction::upwind) {
-    upwind_differences(factor, w.data(), out.data(), n);
+    upwind_differences(factor, w, first, out);
     return;
   }
-  if (n > 3) {
-    limited_differences(factor, parameters_.smooth_radius, &w[2], &out[2], n - 3);
+  const std::size_t end = first + out.size();
+  for (std::size_t j = first; j < end;) {
+    const bool wraps = j < 2 || j + 1 == w.size();
+    const std::size_t count = wraps ? 1 : std::min(end, w.size() - 1) - j;
+    const std::array<double, 5> around = wraps ? neighbourhood(w, j) : std::array<double, 5>{};
+    limited_differences(factor, parameters_.smooth_radius, wraps ? &around[2] : &w[j], &out[j - first],
+                        count);
+    j += count;
   }
-  for (const std::size_t j : {std::size_t{0}, 1 % n, n - 1}) {
-    const std::array<double, 5> around = neighbourhood(w, j);
-    limited_differences(factor, parameters_.smooth_radius, &around[2], &out[j], 1);
+}
+
+void AdvectionModel::explicit_term(std::span<const double> w, std::span<double> out) {
+  explicit_piece(w, 0, out);
+}
+
+bool AdvectionModel::explicit_term_in_pieces(std::span<const double> w, const PieceHandler& take) {
+  alignas(64) std::array<double, 512> buffer;
+  for (std::size_t first = 0; first < w.size(); first += buffer.size()) {
+    const std::span<double> piece(buffer.data(), std::min(buffer.size(), w.size() - first));
+    explicit_piece(w, first, piece);
+    take(first, piece);
   }
+  return true;
 }
 
 void AdvectionModel::implicit_term(std::span<const double> w, std::span<double> out) {
   const std::size_t n = w.size();
   const double factor = -parameters_.fast_speed / parameters_.dx;
   if (parameters_.differences == Differences::upwind) {
-    upwind_differences(factor, w.data(), out.data(), n);
+    upwind_differences(factor, w, 0, out);
     return;
   }
   for (std::size_t j = 0; j < n; ++j) {

@@ -49,7 +49,7 @@ void parallel_for(std::size_t count, int threads, const Work& work) {
     }
     return;
   }
-#pragma omp parallel for num_threads(threads) schedule(static)
+#pragma omp parallel for num_threads(threads) schedule(guided)
   for (std::size_t item = 0; item < count; ++item) {
     work(item, static_cast<std::size_t>(omp_get_thread_num()));
   }

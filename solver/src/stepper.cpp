@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <stdexcept>
+#include <utility>
 
 #include <tabopt/solver/stepper.hpp>
 #include <tabopt/tableau/error.hpp>
@@ -10,7 +11,8 @@
 namespace tabopt {
 namespace {
 
-constexpr std::size_t block_size = 256;  // of a stage's terms, kept in the first-level cache for all rows
+constexpr std::size_t block_size = 512;
+constexpr std::size_t rows_at_once = 4;
 constexpr std::size_t task_size = 16'384;
 
 bool used_below(const Matrix<double>& a, std::size_t column) {
@@ -31,34 +33,61 @@ void check_structure(const StageForm<double>& form) {
   }
 }
 
-TABOPT_KERNEL void subtract(const double* a, const double* b, double* out, std::size_t count) {
+/// sum = base + (explicit_weight x + implicit_weight y), where `sum` may be `base`.
+struct RowUpdate {
+  const double* base;
+  double* sum;
+  double explicit_weight;
+  double implicit_weight;
+};
+
+/// x, and y as `implicit_term` less `solved_from`.
+struct Terms {
+  const double* explicit_term;
+  const double* implicit_term;
+  const double* solved_from;
+};
+
+template <std::size_t Rows>
+TABOPT_INLINE void update_rows(const RowUpdate* updates, Terms terms, std::size_t count) {
+  std::array<RowUpdate, Rows> rows{};
+  std::copy_n(updates, Rows, rows.begin());
 #pragma omp simd
   for (std::size_t i = 0; i < count; ++i) {
-    out[i] = a[i] - b[i];
+    const double x = terms.explicit_term[i];
+    const double y = terms.implicit_term[i] - terms.solved_from[i];
+#pragma GCC unroll 4
+    for (const RowUpdate& row : rows)
+      row.sum[i] = row.base[i] + (row.explicit_weight * x + row.implicit_weight * y);
   }
 }
 
-/// out = base + (a x + b y), where `out` may be `base`.
-TABOPT_KERNEL void combine(const double* base, double a, const double* x, double b, const double* y,
-                           double* out, std::size_t count) {
-#pragma omp simd
-  for (std::size_t i = 0; i < count; ++i) {
-    out[i] = base[i] + (a * x[i] + b * y[i]);
-  }
+/// Several rows in one loop keep more requests to memory in flight than one row after another.
+TABOPT_KERNEL void update(const RowUpdate* updates, std::size_t rows, Terms terms, std::size_t count) {
+  if (rows == 1) update_rows<1>(updates, terms, count);
+  if (rows == 2) update_rows<2>(updates, terms, count);
+  if (rows == 3) update_rows<3>(updates, terms, count);
+  if (rows == rows_at_once) update_rows<rows_at_once>(updates, terms, count);
 }
 
 }  // namespace
 
-/// What a stage adds to later rows. A term that no row uses is null.
+/// What a stage adds to later rows, besides X(W).
 struct Stepper::StageTerms {
-  const double* start = nullptr;          ///< w, on which the first stage builds
-  const double* explicit_term = nullptr;  ///< X(W)
-  const double* implicit_term = nullptr;  ///< Y(W) itself, or W when the stage was solved for
-  const double* solved_from = nullptr;    ///< R in that case
+  const StageForm<double>* form;
+  std::size_t stage;
+  double dt;
+  const double* start;  ///< w, on which the first stage builds.
+  const double* implicit_term =
+      nullptr;                          ///< Y(W), or W when the stage was solved for; null if no row uses it.
+  const double* solved_from = nullptr;  ///< R when the stage was solved for.
 };
 
 Stepper::Stepper(std::size_t size, int threads)
-    : size_(size), threads_(threads), stage_(size), explicit_term_(size) {}
+    : size_(size),
+      threads_(threads),
+      stage_(make_state(size)),
+      explicit_term_(std::make_unique_for_overwrite<double[]>(size)) {}
 
 std::size_t Stepper::states_needed(const StageForm<double>& form) {
   return form.rows() + 1;
@@ -67,7 +96,7 @@ std::size_t Stepper::states_needed(const StageForm<double>& form) {
 void Stepper::reserve(const StageForm<double>& form) {
   check_structure(form);
   while (sums_.size() + 1 < form.rows()) {
-    sums_.emplace_back(size_);
+    sums_.push_back(make_state(size_));
   }
 }
 
@@ -76,63 +105,68 @@ State& Stepper::step(Model& model, const StageForm<double>& form, double dt, std
     throw std::invalid_argument("the state does not have the size that the stepper was made for");
   }
   reserve(form);
-  const std::size_t last = form.rows() - 1;
-  for (std::size_t k = 0; k <= last; ++k) {
+  for (std::size_t k = 0;; ++k) {
     const std::span<const double> sum = k == 0 ? w : std::span<const double>(sums_[k - 1]);
     const double t = dt * form.implicit_a(k, k);
-    if (t != 0) {
+    const bool solved = t != 0;
+    if (solved) {
       model.solve(t, sum, stage_);
       ++implicit_solves_;
-    } else if (k == last) {
-      stage_.swap(sums_[k - 1]);
     }
-    if (k == last) {
-      break;
+    if (k + 1 == form.rows()) {
+      if (!solved) stage_.swap(sums_[k - 1]);
+      return stage_;
     }
-    const std::span<const double> value = t != 0 ? std::span<const double>(stage_) : sum;
-    StageTerms terms{.start = w.data()};
-    if (used_below(form.explicit_a, k)) {
-      model.explicit_term(value, explicit_term_);
-      terms.explicit_term = explicit_term_.data();
-    }
+    StageTerms terms{&form, k, dt, w.data()};
     if (used_below(form.implicit_a, k)) {
-      if (t != 0) {
-        terms.solved_from = sum.data();
-      } else {
-        model.implicit_term(value, stage_);
-      }
+      if (!solved) model.implicit_term(sum, stage_);
       terms.implicit_term = stage_.data();
+      terms.solved_from = solved ? sum.data() : nullptr;
     }
-    add_to_later_rows(form, k, dt, terms);
+    add_stage(model, solved ? std::span<const double>(stage_) : sum, terms);
   }
-  return stage_;
 }
 
-void Stepper::add_to_later_rows(const StageForm<double>& form, std::size_t stage, double dt,
-                                const StageTerms& terms) {
-  static constexpr std::array<double, block_size> zeros{};
-  const double implicit_scale = terms.solved_from != nullptr ? 1 / form.implicit_a(stage, stage) : dt;
+void Stepper::add_stage(Model& model, std::span<const double> value, const StageTerms& terms) {
+  const bool has_explicit_term = used_below(terms.form->explicit_a, terms.stage);
+  if (has_explicit_term) {
+    const auto take = [&](std::size_t first, std::span<const double> piece) {
+      add_piece(terms, first, piece.size(), piece.data());
+    };
+    if (model.explicit_term_in_pieces(value, std::cref(take))) return;
+    model.explicit_term(value, {explicit_term_.get(), size_});
+  }
   parallel_for(pieces(size_, task_size), threads_, [&](std::size_t task, std::size_t /*thread*/) {
-    std::array<double, block_size> increment{};
-    const std::size_t end = std::min(size_, (task + 1) * task_size);
-    for (std::size_t first = task * task_size; first < end; first += block_size) {
-      const std::size_t count = std::min(block_size, end - first);
-      const double* x = terms.explicit_term != nullptr ? terms.explicit_term + first : zeros.data();
-      const double* y = terms.implicit_term != nullptr ? terms.implicit_term + first : zeros.data();
-      if (terms.solved_from != nullptr) {
-        subtract(y, terms.solved_from + first, increment.data(), count);
-        y = increment.data();
-      }
-      for (std::size_t row = stage + 1; row < form.rows(); ++row) {
-        const double a = dt * form.explicit_a(row, stage);
-        const double b = implicit_scale * form.implicit_a(row, stage);
-        double* sum = sums_[row - 1].data() + first;
-        if (stage == 0 || a != 0 || b != 0) {
-          combine(stage == 0 ? terms.start + first : sum, a, x, b, y, sum, count);
-        }
+    const std::size_t first = task * task_size;
+    add_piece(terms, first, std::min(task_size, size_ - first),
+              has_explicit_term ? &explicit_term_[first] : nullptr);
+  });
+}
+
+void Stepper::add_piece(const StageTerms& terms, std::size_t first, std::size_t count,
+                        const double* explicit_term) {
+  static constexpr std::array<double, block_size> zeros{};
+  const StageForm<double>& form = *terms.form;
+  const std::size_t stage = terms.stage;
+  const double implicit_scale = terms.solved_from != nullptr ? 1 / form.implicit_a(stage, stage) : terms.dt;
+  for (std::size_t done = 0; done < count; done += block_size) {
+    const std::size_t at = first + done;
+    const Terms block{explicit_term != nullptr ? explicit_term + done : zeros.data(),
+                      terms.implicit_term != nullptr ? terms.implicit_term + at : zeros.data(),
+                      terms.solved_from != nullptr ? terms.solved_from + at : zeros.data()};
+    std::array<RowUpdate, rows_at_once> updates{};
+    std::size_t waiting = 0;
+    for (std::size_t row = stage + 1; row < form.rows(); ++row) {
+      const double a = terms.dt * form.explicit_a(row, stage);
+      const double b = implicit_scale * form.implicit_a(row, stage);
+      double* sum = &sums_[row - 1][at];
+      if (stage == 0 || a != 0 || b != 0)
+        updates[waiting++] = {stage == 0 ? terms.start + at : sum, sum, a, b};
+      if (waiting == rows_at_once || row + 1 == form.rows()) {
+        update(updates.data(), std::exchange(waiting, 0), block, std::min(block_size, count - done));
       }
     }
-  });
+  }
 }
 
 }  // namespace tabopt

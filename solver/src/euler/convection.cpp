@@ -13,13 +13,9 @@ constexpr std::size_t margin = Convection::margin;
 /// The rows around a line of faces: rows[reach - 1] lies just below it and rows[reach] just above.
 using Window = std::array<Row*, 2 * max_reach>;
 
-/// Where a row of the result goes, and its weights.
-struct Target {
-  double* d;
-  double* mx;
-  double* my;
-  double inverse_dx;
-  double inverse_dy;
+struct InverseSpacings {
+  double x;
+  double y;
 };
 
 TABOPT_KERNEL void complete_row(Row& row, Pressure pressure, double base_density, std::size_t first,
@@ -27,9 +23,14 @@ TABOPT_KERNEL void complete_row(Row& row, Pressure pressure, double base_density
   if (pressure.is_linear()) {
     std::fill(&row.fyy[first], &row.fyy[end], 0.0);
   } else {
+    // In one loop the chain of dependent operations is too long for the processor to overlap.
 #pragma omp simd
     for (std::size_t i = first; i < end; ++i) {
-      row.fyy[i] = pressure.remainder(row.d[i]);
+      row.fyy[i] = pressure.log_ratio(row.d[i]);
+    }
+#pragma omp simd
+    for (std::size_t i = first; i < end; ++i) {
+      row.fyy[i] = pressure.remainder(row.d[i], row.fyy[i]);
     }
   }
 #pragma omp simd
@@ -102,7 +103,11 @@ TABOPT_INLINE double dissipation(const Cells& cells, Convection::Line Row::*w, s
 }
 
 template <EulerSpace Space>
-TABOPT_INLINE void fluxes(const Window& rows, Faces& left, Faces& below, Target target, std::size_t width) {
+TABOPT_INLINE void fluxes(const Window& rows, Convection::Scratch& scratch, InverseSpacings inverse,
+                          std::size_t width) {
+  Faces& left = scratch.left;
+  Faces& below = scratch.below;
+  Faces& balance = scratch.balance;
   constexpr std::size_t reach = stencil_of(Space).reach;
   const AlongRow x{std::get<reach - 1>(rows)};
 #pragma omp simd
@@ -114,17 +119,14 @@ TABOPT_INLINE void fluxes(const Window& rows, Faces& left, Faces& below, Target 
   }
   const AcrossRows<reach> y{rows};
 #pragma omp simd
-  for (std::size_t cell = 0; cell < width; ++cell) {
-    const std::size_t i = margin + cell;
+  for (std::size_t i = margin; i < margin + width; ++i) {
     const double speed = larger(y.template ahead<0>(&Row::v, i), y.template behind<0>(&Row::v, i));
     const double d = speed * dissipation<Space>(y, &Row::d, i);
     const double mx = speed * dissipation<Space>(y, &Row::mx, i) + centred<Space>(y, &Row::fxy, i);
     const double my = speed * dissipation<Space>(y, &Row::my, i) + centred<Space>(y, &Row::fyy, i);
-    target.d[cell] = (left.d[i] - left.d[i + 1]) * target.inverse_dx + (below.d[i] - d) * target.inverse_dy;
-    target.mx[cell] =
-        (left.mx[i] - left.mx[i + 1]) * target.inverse_dx + (below.mx[i] - mx) * target.inverse_dy;
-    target.my[cell] =
-        (left.my[i] - left.my[i + 1]) * target.inverse_dx + (below.my[i] - my) * target.inverse_dy;
+    balance.d[i] = (left.d[i] - left.d[i + 1]) * inverse.x + (below.d[i] - d) * inverse.y;
+    balance.mx[i] = (left.mx[i] - left.mx[i + 1]) * inverse.x + (below.mx[i] - mx) * inverse.y;
+    balance.my[i] = (left.my[i] - left.my[i + 1]) * inverse.x + (below.my[i] - my) * inverse.y;
     below.d[i] = d;
     below.mx[i] = mx;
     below.my[i] = my;
@@ -133,14 +135,14 @@ TABOPT_INLINE void fluxes(const Window& rows, Faces& left, Faces& below, Target 
 
 /// Writes the flux balance of the row below the window's faces, and leaves the fluxes through those in
 /// `below`.
-TABOPT_KERNEL void balance_row(EulerSpace space, const Window& rows, Faces& left, Faces& below, Target target,
-                               std::size_t width) {
+TABOPT_KERNEL void balance_row(EulerSpace space, const Window& rows, Convection::Scratch& scratch,
+                               InverseSpacings inverse, std::size_t width) {
   if (space == EulerSpace::upwind) {
-    fluxes<EulerSpace::upwind>(rows, left, below, target, width);
+    fluxes<EulerSpace::upwind>(rows, scratch, inverse, width);
   } else if (space == EulerSpace::third) {
-    fluxes<EulerSpace::third>(rows, left, below, target, width);
+    fluxes<EulerSpace::third>(rows, scratch, inverse, width);
   } else {
-    fluxes<EulerSpace::fifth>(rows, left, below, target, width);
+    fluxes<EulerSpace::fifth>(rows, scratch, inverse, width);
   }
 }
 
@@ -154,19 +156,20 @@ Convection::Convection(const Grid& grid, const Gas& gas, EulerSpace space, int t
       tiles_(tiles_of(grid)),
       scratch_(static_cast<std::size_t>(threads)) {}
 
-void Convection::evaluate(const Pressure& pressure, const double* w, double* out) {
+void Convection::evaluate(const Pressure& pressure, const double* w, const PieceHandler& take) {
   parallel_for(tiles_.size(), threads_, [&](std::size_t tile, std::size_t thread) {
-    evaluate_tile(tiles_[tile], pressure, w, out, scratch_[thread]);
+    evaluate_tile(tiles_[tile], pressure, w, take, scratch_[thread]);
   });
 }
 
-void Convection::evaluate_tile(const Tile& tile, const Pressure& pressure, const double* w, double* out,
-                               Scratch& scratch) const {
+void Convection::evaluate_tile(const Tile& tile, const Pressure& pressure, const double* w,
+                               const PieceHandler& take, Scratch& scratch) const {
   const std::size_t reach = stencil_of(space_).reach;
   const auto halo = static_cast<Index>(reach);
   const auto first_row = static_cast<Index>(tile.j);
   const Index first_column = static_cast<Index>(tile.i) - halo;
   const std::size_t count = tile.width + 2 * reach;
+  const InverseSpacings inverse{1 / grid_.x.spacing(), 1 / grid_.y.spacing()};
   Window rows{};
   std::transform(scratch.rows.begin(), scratch.rows.end(), rows.begin(), [](Row& row) { return &row; });
 
@@ -178,13 +181,14 @@ void Convection::evaluate_tile(const Tile& tile, const Pressure& pressure, const
     plane_of(grid_, w, 2).load(j, first_column, count, &newest.my[margin - reach]);
     complete_row(newest, pressure, base_density_, margin - reach, margin - reach + count);
 
-    // The row below the tile only supplies the first fluxes; the next row overwrites what it writes.
-    if (const Index done = j - halo; done >= first_row - 1) {
-      double* d = out + static_cast<std::size_t>(std::max(done, first_row)) * grid_.x.cells + tile.i;
-      const Target target{d, d + grid_.cells(), d + 2 * grid_.cells(), 1 / grid_.x.spacing(),
-                          1 / grid_.y.spacing()};
-      balance_row(space_, rows, scratch.left, scratch.below, target, tile.width);
-    }
+    // The row below the tile only supplies the first fluxes.
+    const Index done = j - halo;
+    if (done >= first_row - 1) balance_row(space_, rows, scratch, inverse, tile.width);
+    if (done < first_row) continue;
+    const std::size_t cell = static_cast<std::size_t>(done) * grid_.x.cells + tile.i;
+    take(cell, {&scratch.balance.d[margin], tile.width});
+    take(cell + grid_.cells(), {&scratch.balance.mx[margin], tile.width});
+    take(cell + 2 * grid_.cells(), {&scratch.balance.my[margin], tile.width});
   }
 }
 

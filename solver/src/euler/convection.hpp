@@ -15,7 +15,7 @@ class Convection {
  public:
   Convection(const Grid& grid, const Gas& gas, EulerSpace space, int threads);
 
-  void evaluate(const Pressure& pressure, const double* w, double* out);
+  void evaluate(const Pressure& pressure, const double* w, const PieceHandler& take);
 
   static constexpr std::size_t margin = 8;  ///< for ghosts, and keeps the first cell on a cache line
   using Line = std::array<double, Tile::max_width + 2 * margin>;
@@ -26,7 +26,7 @@ class Convection {
     Line fxx, fxy, fyy;  ///< the momentum flux
   };
 
-  /// The fluxes through one row of faces.
+  /// The fluxes through one row of faces, or their balance in a row of cells.
   struct alignas(64) Faces {
     Line d, mx, my;
   };
@@ -35,10 +35,11 @@ class Convection {
     std::array<Row, 2 * max_reach> rows;
     Faces left;
     Faces below;
+    Faces balance;
   };
 
  private:
-  void evaluate_tile(const Tile& tile, const Pressure& pressure, const double* w, double* out,
+  void evaluate_tile(const Tile& tile, const Pressure& pressure, const double* w, const PieceHandler& take,
                      Scratch& scratch) const;
 
   Grid grid_;

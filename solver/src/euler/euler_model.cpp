@@ -37,7 +37,14 @@ void EulerModel::linearise(double excess_density) {
 }
 
 void EulerModel::explicit_term(std::span<const double> w, std::span<double> out) {
-  parts_->convection.evaluate(parts_->pressure, w.data(), out.data());
+  explicit_term_in_pieces(w, [out](std::size_t first, std::span<const double> piece) {
+    std::copy(piece.begin(), piece.end(), &out[first]);
+  });
+}
+
+bool EulerModel::explicit_term_in_pieces(std::span<const double> w, const PieceHandler& take) {
+  parts_->convection.evaluate(parts_->pressure, w.data(), take);
+  return true;
 }
 
 void EulerModel::implicit_term(std::span<const double> w, std::span<double> out) {

@@ -43,7 +43,7 @@ double value_of(Field field, double base_density, double excess, double mx, doub
 }  // namespace
 
 Flow Flow::at_rest(const Grid& grid, const Gas& gas) {
-  return {grid, gas, 0, State(3 * grid.cells()), std::nullopt};
+  return {grid, gas, 0, make_state(3 * grid.cells()), std::nullopt};
 }
 
 void Flow::set(std::size_t cell, double excess_density, double u, double v) {

@@ -1,5 +1,6 @@
 #include "fourier.hpp"
 
+#include <algorithm>
 #include <mutex>
 #include <type_traits>
 
@@ -61,6 +62,16 @@ void Fourier<Value>::inverse(Complex* modes, Value* values) const {
     fftw_execute_dft_c2r(inverse_.get(), for_fftw(modes), values);
   } else {
     fftw_execute_dft(inverse_.get(), for_fftw(modes), for_fftw(values));
+  }
+}
+
+template <class Value>
+void Fourier<Value>::inverse_to(Complex* modes, Value* values) {
+  if (fftw_alignment_of(reinterpret_cast<double*>(values)) == 0) {
+    inverse(modes, values);
+  } else {
+    inverse(modes, values_.data());
+    std::copy(values_.begin(), values_.end(), values);
   }
 }
 

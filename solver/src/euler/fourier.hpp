@@ -54,6 +54,9 @@ class Fourier {
   /// May overwrite `modes`.
   void inverse(Complex* modes, Value* values) const;
 
+  /// The same for `values` at any address.
+  void inverse_to(Complex* modes, Value* values);
+
   void forward() { forward(values(), modes()); }
   void inverse() { inverse(modes(), values()); }
 

@@ -54,13 +54,19 @@ class Pressure {
         gamma_(gas.gamma),
         factor_(std::pow(gas.base_density + fixed_excess, gas.gamma) / (gas.mach * gas.mach)) {}
 
+  /// log(1 + z).
+  [[nodiscard]] TABOPT_INLINE double log_ratio(double excess) const {
+    return elementary::log1p(relative(excess));
+  }
+
   /// The pressure less that at rr: rr^gamma ((1 + z)^gamma - 1) / M^2.
-  [[nodiscard]] TABOPT_INLINE double rise(double excess) const { return factor_ * growth(relative(excess)); }
+  [[nodiscard]] TABOPT_INLINE double rise(double excess) const {
+    return factor_ * elementary::expm1(gamma_ * log_ratio(excess));
+  }
 
   /// The pressure less its tangent at rr: rr^gamma ((1 + z)^gamma - 1 - gamma z) / M^2.
-  [[nodiscard]] TABOPT_INLINE double remainder(double excess) const {
-    const double z = relative(excess);
-    return factor_ * (growth(z) - gamma_ * z);
+  [[nodiscard]] TABOPT_INLINE double remainder(double excess, double its_log_ratio) const {
+    return factor_ * (elementary::expm1(gamma_ * its_log_ratio) - gamma_ * relative(excess));
   }
 
   [[nodiscard]] bool is_linear() const { return gamma_ == 1; }
@@ -68,9 +74,6 @@ class Pressure {
  private:
   [[nodiscard]] TABOPT_INLINE double relative(double excess) const {
     return (excess - fixed_excess_) * inverse_density_;
-  }
-  [[nodiscard]] TABOPT_INLINE double growth(double z) const {
-    return elementary::expm1(gamma_ * elementary::log1p(z));
   }
 
   double fixed_excess_;

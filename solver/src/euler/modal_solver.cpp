@@ -5,6 +5,7 @@
 #include "acoustic_solver.hpp"
 #include "axis_modes.hpp"
 #include "dense_lu.hpp"
+#include "huge_pages.hpp"
 #include "kernel.hpp"
 
 // Periodic and wall boundaries are diagonal in AxisModes: each pair of modes is a 3 x 3 system. Zero gradient
@@ -84,7 +85,7 @@ class ModalSolver final : public AcousticSolver {
         along_x_(line_is_x(grid)),
         line_(along_x_ ? grid.x : grid.y, stencil),
         cross_(along_x_ ? grid.y : grid.x, stencil),
-        modes_(line_.count() * cross_.count()),
+        modes_(large_vector<std::vector<Amplitudes>>(line_.count() * cross_.count())),
         line_systems_(line_.rank > 0 ? 2 * cross_.count() : 0, DenseLu(line_.rank)) {
     for (int thread = 0; thread < threads; ++thread) {
       workers_.push_back({LineTransform(along_x_ ? grid.x : grid.y),

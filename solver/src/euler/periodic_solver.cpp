@@ -4,6 +4,7 @@
 
 #include "acoustic_solver.hpp"
 #include "fourier.hpp"
+#include "huge_pages.hpp"
 #include "kernel.hpp"
 
 // Eliminating the momenta leaves one scalar equation,
@@ -102,7 +103,7 @@ class PeriodicSolver final : public AcousticSolver {
         column_pitch_(pitch_for(ny_)),
         x_(grid.x, stencil),
         y_(grid.y, stencil),
-        spectrum_(row_pitch_ * ny_),
+        spectrum_(large_vector<AlignedVector<Complex>>(row_pitch_ * ny_)),
         row_sums_(ny_) {
     for (int thread = 0; thread < threads; ++thread) {
       workers_.push_back({RowOperators(grid, stencil), Fourier<double>(nx_), Fourier<Complex>(ny_),
@@ -168,8 +169,7 @@ class PeriodicSolver final : public AcousticSolver {
       solve_columns(block * block_columns, of_density, tau, workers_[thread]);
     });
     for_rows([&](std::size_t j, Worker& worker) {
-      worker.row.inverse(&spectrum_[j * row_pitch_], worker.row.values());
-      std::copy_n(worker.row.values(), nx_, out + j * nx_);
+      worker.row.inverse_to(&spectrum_[j * row_pitch_], out + j * nx_);
     });
   }
 

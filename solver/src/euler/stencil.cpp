@@ -139,12 +139,26 @@ const double* RowOperators::shifted_row(const Plane& plane, std::size_t j, Index
 
 void RowOperators::add_x_derivative(double factor, const Plane& plane, std::size_t j, const double* base,
                                     double* out) {
-  const double* q = padded_row(plane, j);
-  Differences terms;
-  for (std::size_t m = 1; m <= stencil_.reach; ++m) {
-    terms.at(m - 1) = {factor * stencil_.derivative.at(m - 1) / plane.grid->x.spacing(), q + m, q - m};
+  const std::size_t reach = stencil_.reach;
+  const double scale = factor / plane.grid->x.spacing();
+  const auto add = [&](const double* q, std::size_t first, std::size_t count) {
+    Differences terms;
+    for (std::size_t m = 1; m <= reach; ++m)
+      terms.at(m - 1) = {scale * stencil_.derivative.at(m - 1), q + m, q - m};
+    add_differences(terms, reach, base + first, out + first, count);
+  };
+  constexpr std::size_t edge = 4;
+  if (cells_ < 2 * edge) {
+    add(padded_row(plane, j), 0, cells_);
+    return;
   }
-  add_differences(terms, stencil_.reach, base, out, cells_);
+  // Only the ends need ghosts, and so a copy.
+  add(plane.values + j * cells_ + edge, edge, cells_ - 2 * edge);
+  for (const std::size_t first : {std::size_t{0}, cells_ - edge}) {
+    plane.load(static_cast<Index>(j), static_cast<Index>(first) - static_cast<Index>(reach), edge + 2 * reach,
+               scratch_.data());
+    add(&scratch_[reach], first, edge);
+  }
 }
 
 void RowOperators::add_y_derivative(double factor, const Plane& plane, std::size_t j, const double* base,

@@ -91,7 +91,7 @@ class RowOperators {
 
 /// A rectangle of cells, small enough for a few of its rows to stay in cache.
 struct Tile {
-  static constexpr std::size_t max_width = 256;
+  static constexpr std::size_t max_width = 512;
   static constexpr std::size_t max_height = 64;
 
   std::size_t i;

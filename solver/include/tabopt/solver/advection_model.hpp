@@ -41,8 +41,11 @@ class AdvectionModel final : public Model {
   void explicit_term(std::span<const double> w, std::span<double> out) override;
   void implicit_term(std::span<const double> w, std::span<double> out) override;
   void solve(double t, std::span<const double> r, std::span<double> w) override;
+  bool explicit_term_in_pieces(std::span<const double> w, const PieceHandler& take) override;
 
  private:
+  void explicit_piece(std::span<const double> w, std::size_t first, std::span<double> out) const;
+
   Parameters parameters_;
 };
 

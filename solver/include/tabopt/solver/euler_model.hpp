@@ -35,6 +35,7 @@ class EulerModel final : public Model {
   void explicit_term(std::span<const double> w, std::span<double> out) override;
   void implicit_term(std::span<const double> w, std::span<double> out) override;
   void solve(double t, std::span<const double> r, std::span<double> w) override;
+  bool explicit_term_in_pieces(std::span<const double> w, const PieceHandler& take) override;
 
  private:
   struct Parts;

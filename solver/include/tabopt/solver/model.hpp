@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -7,6 +9,12 @@ namespace tabopt {
 
 /// All unknowns of a model, in whatever order the model likes.
 using State = std::vector<double>;
+
+/// A state of zeros. A large one asks the system for huge pages, which speed up sweeps over it.
+State make_state(std::size_t size);
+
+/// Takes the entries of a term from the index `first` on. Several threads may call it at once.
+using PieceHandler = std::function<void(std::size_t first, std::span<const double> values)>;
 
 /// A system w' = X(w) + Y(w), discrete in space: X is treated explicitly and Y implicitly.
 /// The input and the output of a call never overlap, and both have the size of the state.
@@ -29,6 +37,12 @@ class Model {
 
   /// Solves w - t Y(w) = r for w. t is the time step times a diagonal entry, and never zero.
   virtual void solve(double t, std::span<const double> r, std::span<double> w) = 0;
+
+  /// Optional, for large states: hands each entry of X(w) to `take` once, in pieces that are still in cache,
+  /// and returns true. The stepper then never stores the term.
+  virtual bool explicit_term_in_pieces(std::span<const double> /*w*/, const PieceHandler& /*take*/) {
+    return false;
+  }
 };
 
 }  // namespace tabopt

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -17,7 +18,8 @@ namespace tabopt {
 /// stepper keeps one state a row where storing the terms would take two.
 class Stepper {
  public:
-  /// For states of `size` numbers. The result does not depend on the number of threads.
+  /// For states of `size` numbers. The threads add up terms that a model does not give in pieces;
+  /// the result does not depend on their number.
   explicit Stepper(std::size_t size, int threads = 1);
 
   /// Allocates what `form` needs, so that step() need not.
@@ -36,15 +38,15 @@ class Stepper {
 
  private:
   struct StageTerms;
-  void add_to_later_rows(const StageForm<double>& form, std::size_t stage, double dt,
-                         const StageTerms& terms);
+  void add_stage(Model& model, std::span<const double> value, const StageTerms& terms);
+  void add_piece(const StageTerms& terms, std::size_t first, std::size_t count, const double* explicit_term);
 
   std::size_t size_;
   int threads_;
   std::size_t implicit_solves_ = 0;
   std::vector<State> sums_;  ///< R_k for each row after the first
   State stage_;
-  State explicit_term_;
+  std::unique_ptr<double[]> explicit_term_;  ///< Left untouched by a model that gives the term in pieces.
 };
 
 /// The length of the next step towards a time `remaining` ahead: `dt`, or all that remains when that is less

@@ -10,3 +10,8 @@ foreach(source IN LISTS sources)
     target_link_libraries(bench_${name} PRIVATE $<TARGET_NAME_IF_EXISTS:tabopt_${library}>)
   endforeach()
 endforeach()
+
+find_library(TABOPT_ARKODE_LIBRARY sundials_arkode REQUIRED)
+# SUNDIALS 7 moved its context and vector interface into a library of their own.
+find_library(TABOPT_SUNDIALS_CORE_LIBRARY NAMES sundials_core sundials_nvecserial REQUIRED)
+target_link_libraries(bench_advection_arkode PRIVATE ${TABOPT_ARKODE_LIBRARY} ${TABOPT_SUNDIALS_CORE_LIBRARY})

@@ -1,0 +1,166 @@
+// The cost of an accepted ARS(4,4,3) step of the Euler solver, detector included, on the moving vortex with
+// gamma = 1.4. The speed of a shared machine drifts, so the two sides of a ratio are timed in turns, many
+// times, and the median ratio counts.
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cstdlib>
+#include <stdexcept>
+#include <vector>
+
+#include <fftw3.h>
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <tabopt/solver/euler.hpp>
+#include <tabopt/tableau/catalogue.hpp>
+
+namespace {
+std::atomic<long> allocations = 0;
+}
+
+#ifdef __GLIBC__
+// Counts every allocation, also those within FFTW and OpenMP.
+extern "C" {
+void* __libc_malloc(std::size_t size);
+void* __libc_memalign(std::size_t alignment, std::size_t size);
+
+void* malloc(std::size_t size) noexcept {
+  ++allocations;
+  return __libc_malloc(size);
+}
+
+void* memalign(std::size_t alignment, std::size_t size) noexcept {
+  ++allocations;
+  return __libc_memalign(alignment, size);
+}
+
+void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
+  return memalign(alignment, size);
+}
+}
+#endif
+
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+/// One real-to-complex transform of n x n points, with a measured plan.
+class Transform {
+ public:
+  explicit Transform(int n)
+      : values_(fftw_alloc_real(n * n)),
+        modes_(fftw_alloc_complex(n * (n / 2 + 1))),
+        plan_(fftw_plan_dft_r2c_2d(n, n, values_, modes_, FFTW_MEASURE)) {
+    for (int i = 0; i < n * n; ++i) values_[i] = i % 17;
+    fftw_forget_wisdom();  // The solver must not profit from the measuring.
+  }
+  Transform(const Transform&) = delete;
+  Transform& operator=(const Transform&) = delete;
+  ~Transform() {
+    fftw_destroy_plan(plan_);
+    fftw_free(values_);
+    fftw_free(modes_);
+  }
+
+  /// With its arrays in cache.
+  [[nodiscard]] double seconds() const {
+    double fastest = 1e9;
+    for (int repeat = 0; repeat < 4; ++repeat) {
+      const auto start = Clock::now();
+      fftw_execute(plan_);
+      fastest = std::min(fastest, seconds_since(start));
+    }
+    return fastest;
+  }
+
+ private:
+  double* values_;
+  fftw_complex* modes_;
+  fftw_plan plan_;
+};
+
+double median(std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  return values[values.size() / 2];
+}
+
+long allocations_in_steps = 0;
+
+/// The median seconds of a step, leaving out the first, in which OpenMP starts its threads.
+double step_seconds(std::size_t cells, double mach, int threads, std::size_t steps) {
+  tabopt::EulerOptions options{.problem = tabopt::EulerCase::moving_vortex,
+                               .method = {*tabopt::catalogue_scheme("tvd3-4"), tabopt::SolveMode::mood,
+                                          tabopt::catalogue_scheme("ars443")},
+                               .cells = cells,
+                               .mach = mach,
+                               .reference = false,
+                               .threads = threads};
+  std::vector<double> seconds;
+  seconds.reserve(steps);
+  Clock::time_point last;
+  long counted = 0;
+  options.on_step = [&](const tabopt::RunProgress& progress) {
+    if (progress.steps > 1) {
+      seconds.push_back(seconds_since(last));
+      allocations_in_steps += allocations - counted;
+    }
+    counted = allocations;
+    last = Clock::now();
+    return progress.steps <= steps;
+  };
+  const tabopt::EulerSummary summary = tabopt::solve_euler(options);
+  if (summary.levels.front() != summary.steps) throw std::runtime_error("a step was not accepted");
+  return median(seconds);
+}
+
+bool report(const char* what, double value, double target, bool at_most) {
+  const bool met = at_most ? value <= target : value >= target;
+  fmt::print("{:<52}{:>8.2f}   target {} {:<5g}{}\n", what, value, at_most ? "<=" : ">=", target,
+             met ? "met" : "MISSED");
+  return met;
+}
+
+}  // namespace
+
+int main() try {
+  const Transform transform(512);
+  std::vector<double> steps;
+  std::vector<double> over_transform;
+  std::vector<double> speed_up;
+  std::vector<double> over_mach_one;
+  for (int round = 0; round < 11; ++round) {
+    const double low_mach = step_seconds(512, 1e-7, 1, 3);
+    const double before = transform.seconds();
+    const double step = step_seconds(512, 1, 1, 3);
+    over_transform.push_back(2 * step / (before + transform.seconds()));
+    speed_up.push_back(step / step_seconds(512, 1, 2, 5));
+    over_mach_one.push_back(low_mach / step);
+    steps.push_back(step);
+  }
+  std::vector<double> growth;
+  for (int round = 0; round < 3; ++round) {
+    const double before = step_seconds(256, 1, 1, 20);
+    const double large = step_seconds(2048, 1, 1, 1);
+    growth.push_back(2 * large / 64 / (before + step_seconds(256, 1, 1, 20)));
+  }
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+
+  fmt::print("Euler step at 512^2, one core: {:.1f} ms\n", 1e3 * median(steps));
+  bool met = report("step / FFTW real transform, 512^2, one core", median(over_transform), 40, true);
+  met &= report("speed-up on two threads", median(speed_up), 1.5, false);
+  met &= report("step at M = 1e-7 / step at M = 1", median(over_mach_one), 1.1, true);
+  met &= report("cost of a cell, 2048^2 / 256^2", median(growth), 2, true);
+  met &= report("peak bytes a cell, 2048^2", 1024.0 * usage.ru_maxrss / (2048 * 2048), 400, true);
+  met &= report("allocations within steps", allocations_in_steps, 0, true);
+  return met ? EXIT_SUCCESS : EXIT_FAILURE;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "error: %s\n", error.what());
+  return EXIT_FAILURE;
+}

@@ -4,6 +4,7 @@ project(tabopt VERSION 1.0.0 LANGUAGES CXX
 
 option(TABOPT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(TABOPT_BENCHMARKS "Build the benchmarks" OFF)
+option(TABOPT_MPI "Let search run under mpirun, if MPI is found" ON)
 option(TABOPT_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -4,8 +4,12 @@ namespace tabopt::cli {
 
 std::vector<std::unique_ptr<Command>> all_commands() {
   std::vector<std::unique_ptr<Command>> commands;
+  commands.push_back(search_command());
   commands.push_back(verify_command());
   commands.push_back(solve_command());
+  commands.push_back(blend_command());
+  commands.push_back(polish_command());
+  commands.push_back(pareto_command());
   commands.push_back(list_command());
   return commands;
 }

@@ -11,7 +11,11 @@ namespace tabopt::cli {
 std::vector<std::unique_ptr<Command>> all_commands();
 
 // Each is defined in the file of its name.
+std::unique_ptr<Command> blend_command();
 std::unique_ptr<Command> list_command();
+std::unique_ptr<Command> pareto_command();
+std::unique_ptr<Command> polish_command();
+std::unique_ptr<Command> search_command();
 std::unique_ptr<Command> verify_command();
 std::unique_ptr<Command> solve_command();
 

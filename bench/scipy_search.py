@@ -1,0 +1,107 @@
+"""The default problem of `tabopt search`, solved as a one-off script would: SciPy's SLSQP from random starts.
+
+It has the same unknowns, bounds and constraints as tabopt's Butcher model, with differenced gradients.
+Usage: scipy_search.py STAGES SECONDS TARGET; prints the counts as JSON.
+"""
+
+import json
+import sys
+import time
+import warnings
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import minimize  # type: ignore[import]
+
+Array = NDArray[np.float64]
+
+MAX_ENTRY = 10.0
+MIN_DIAGONAL = 0.01
+MIN_LAMBDA = 0.5
+MIN_WEIGHT = 0.1
+
+
+class Problem:
+    """Order 3, an explicit first stage, b~ = b and c~ = c. Row s of each matrix is the update."""
+
+    def __init__(self, stages: int) -> None:
+        self.s = stages
+        self.explicit = np.tril_indices(stages - 1, -1)
+        self.implicit = np.tril_indices(stages - 1)
+        self.cuts = np.cumsum([len(self.explicit[0]), len(self.implicit[0]), stages - 2, stages - 1])
+        free = (-MAX_ENTRY, MAX_ENTRY)
+        self.bounds = (
+            [free] * len(self.explicit[0])
+            + [(MIN_DIAGONAL, MAX_ENTRY) if i == j else free for i, j in zip(*self.implicit)]
+            + [free] * (stages - 2)
+            + [(0.0, 1.0)] * (stages - 2)
+            + [(MIN_WEIGHT, 1.0), (MIN_LAMBDA, 1000.0)]
+        )
+
+    def unpack(self, x: Array) -> tuple[Array, Array, Array, float]:
+        s, cuts = self.s, self.cuts
+        ae, ai = np.zeros((s + 1, s + 1)), np.zeros((s + 1, s + 1))
+        ae[1:s, 1:s][self.explicit] = x[:cuts[0]]
+        ai[1:s, 1:s][self.implicit] = x[cuts[0]:cuts[1]]
+        ai[s, 2:s] = x[cuts[1]:cuts[2]]
+        ai[s, 1] = 1 - ai[s].sum()
+        ae[s] = ai[s]
+        ae[:s, 0] = ai[:s].sum(axis=1) - ae[:s].sum(axis=1)
+        return ae, ai, np.concatenate(([1.0, 1.0], x[cuts[2]:cuts[3]])), float(x[-1])
+
+    def negated_objective(self, x: Array) -> float:
+        return -2 - float(x[self.cuts[2]:].sum())
+
+    def equalities(self, x: Array) -> Array:
+        ae, ai, _, _ = self.unpack(x)
+        b, c = ai[-1], ai.sum(axis=1)
+        return np.array([b @ c - 1 / 2, b @ c**2 - 1 / 3, b @ ae @ c - 1 / 6, b @ ai @ c - 1 / 6])
+
+    def inequalities(self, x: Array) -> Array:
+        ae, ai, theta, cfl = self.unpack(x)
+        s, c = self.s, ai.sum(axis=1)
+        diagonal = theta * np.diag(ai) + (1 - theta) * c
+        beta = theta[:, None] * ae
+        beta[:, 0] += (1 - theta) * c
+        alpha = np.zeros_like(beta)
+        alpha[1:, 0] = 1
+        for k in range(2, s + 1):
+            factors = theta[k] * ai[k, 1:k] / diagonal[1:k]
+            alpha[k, 1:k] = factors
+            alpha[k] -= factors @ alpha[1:k]
+            beta[k] -= factors @ beta[1:k]
+        lower = np.tri(s + 1, k=-1, dtype=bool)
+        return np.concatenate((beta[lower], (alpha - cfl * beta)[lower], diagonal[1:s] - MIN_DIAGONAL, 1 - c[1:s]))
+
+    def start(self, random: np.random.Generator) -> float | None:
+        """The objective at the end of one start, if that is feasible."""
+        x = random.uniform(1, 3) / self.s * random.uniform(-0.2, 1, len(self.bounds))
+        x[self.cuts[2]:-1] = random.uniform(-0.1, 1.2, self.s - 1)
+        x[-1] = MIN_LAMBDA + random.uniform(0, 0.5)
+        lower, upper = np.transpose(self.bounds)
+        constraints = [{"type": "eq", "fun": self.equalities}, {"type": "ineq", "fun": self.inequalities}]
+        result = minimize(self.negated_objective, np.clip(x, lower, upper), method="SLSQP", bounds=self.bounds,
+                          constraints=constraints, options={"maxiter": 300, "ftol": 1e-9})
+        feasible = abs(self.equalities(result.x)).max() < 1e-7 and self.inequalities(result.x).min() > -1e-7
+        return -float(result.fun) if feasible else None
+
+
+def main() -> None:
+    problem, seconds, target = Problem(int(sys.argv[1])), float(sys.argv[2]), float(sys.argv[3])
+    warnings.simplefilter("ignore")
+    random = np.random.default_rng(1)
+    values: list[float | None] = []
+    began = time.process_time()
+    while time.process_time() - began < seconds:
+        values.append(problem.start(random))
+    reached = [value for value in values if value is not None]
+    print(json.dumps({
+        "starts": len(values),
+        "seconds": time.process_time() - began,
+        "hits": sum(value > target - 1e-6 for value in reached),
+        "best": max(reached, default=None),
+    }))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,88 @@
+#include "design/mpi_cluster.hpp"
+
+#include <cstdlib>
+#include <exception>
+#include <numeric>
+
+#ifdef TABOPT_HAS_MPI
+#include <mpi.h>
+#endif
+
+#include <tabopt/tableau/error.hpp>
+
+namespace tabopt::cli {
+namespace {
+
+bool one_of_several_ranks() {
+  for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (const char* size = std::getenv(variable)) return std::atoi(size) > 1;
+  }
+  return false;
+}
+
+#ifdef TABOPT_HAS_MPI
+class MpiCluster : public Cluster {
+ public:
+  MpiCluster() {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  }
+  MpiCluster(const MpiCluster&) = delete;
+  MpiCluster& operator=(const MpiCluster&) = delete;
+
+  /// After an error the other ranks may be waiting. Leaving without MPI_Finalize makes the launcher end them.
+  ~MpiCluster() override {
+    if (std::uncaught_exceptions() == 0) MPI_Finalize();
+  }
+
+  [[nodiscard]] int rank() const override { return rank_; }
+  [[nodiscard]] int size() const override { return size_; }
+
+  std::vector<std::vector<double>> all_gather(const std::vector<double>& mine) override {
+    const int count = static_cast<int>(mine.size());
+    std::vector<int> counts(size_);
+    MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, MPI_COMM_WORLD);
+    std::vector<int> offsets(size_ + 1);
+    std::partial_sum(counts.begin(), counts.end(), offsets.begin() + 1);
+    std::vector<double> all(offsets.back());
+    MPI_Allgatherv(mine.data(), count, MPI_DOUBLE, all.data(), counts.data(), offsets.data(), MPI_DOUBLE,
+                   MPI_COMM_WORLD);
+    std::vector<std::vector<double>> messages(size_);
+    for (int r = 0; r < size_; ++r)
+      messages[r].assign(all.begin() + offsets[r], all.begin() + offsets[r + 1]);
+    return messages;
+  }
+
+  static int ranks_on_this_machine() {
+    MPI_Comm local = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &local);
+    int count = 0;
+    MPI_Comm_size(local, &count);
+    MPI_Comm_free(&local);
+    return count;
+  }
+
+ private:
+  int rank_ = 0;
+  int size_ = 1;
+};
+#endif
+
+}  // namespace
+
+std::unique_ptr<Cluster> join_cluster([[maybe_unused]] int& threads) {
+  if (!one_of_several_ranks()) return nullptr;
+#ifdef TABOPT_HAS_MPI
+  auto cluster = std::make_unique<MpiCluster>();
+  if (MpiCluster::ranks_on_this_machine() > 1 && threads == 0) threads = 1;
+  return cluster;
+#else
+  throw InputError(
+      "this tabopt was built without MPI, so each rank would repeat the same search; install Open MPI "
+      "(libopenmpi-dev) and build again with -DTABOPT_MPI=ON");
+#endif
+}
+
+}  // namespace tabopt::cli

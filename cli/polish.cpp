@@ -1,0 +1,68 @@
+#include <fmt/core.h>
+
+#include <tabopt/optimizer/polish.hpp>
+
+#include "commands.hpp"
+#include "design/result_output.hpp"
+#include "support/console.hpp"
+
+namespace tabopt::cli {
+namespace {
+
+struct Arguments {
+  std::string scheme;
+  PolishOptions options;
+  ResultOutput output;
+};
+
+ExitStatus run(const Arguments& arguments) {
+  const Scheme scheme = read_scheme(arguments.scheme);
+  arguments.output.check();
+  const PolishSummary summary = polish(scheme, arguments.options);
+  if (!summary.scheme)
+    return arguments.output.fail(Json::object(),
+                                 fmt::format("cannot polish {}: {}", scheme.name, summary.explanation));
+  const int order = summary.scheme->claims.order.value_or(0);
+  const std::string moved = summary.moved_most.empty()
+                                ? "not at all: the claims already hold"
+                                : fmt::format("{:.2e} in all; most in {}, by {:.2e}", summary.distance,
+                                              summary.moved_most, summary.largest_move);
+  return arguments.output.deliver(
+      *summary.scheme,
+      {{"distance", summary.distance},
+       {"largest_move", summary.largest_move},
+       {"moved_most", summary.moved_most},
+       {"order", order},
+       {"digits", arguments.options.digits}},
+      {{"moved", moved},
+       {"holds",
+        fmt::format("order {}{} to {} digits, and every other claim", order,
+                    scheme.claims.order || arguments.options.order ? "" : " (inferred; --order sets it)",
+                    arguments.options.digits)}});
+}
+
+}  // namespace
+
+std::unique_ptr<Command> polish_command() {
+  auto command =
+      std::make_unique<Command>("polish", "Move a nearly right scheme to the nearest one whose claims hold");
+  auto arguments = std::make_shared<Arguments>();
+  PolishOptions& options = arguments->options;
+  command->describe(
+      "Repairs rounding: too few digits, or an inequality missed narrowly. Zeros, stiff accuracy, equal "
+      "diagonals, b~ = b and c~ = c are kept, and so are equal entries and simple fractions where the claims "
+      "allow.");
+  command->option("SCHEME", arguments->scheme, "SCHEME", "A file, - for standard input, or a built-in name");
+  command->option("--digits", options.digits, "N",
+                  "Digits to which the equations will hold, from 6 to 1000; inequalities will hold exactly");
+  command->option("--order", options.order, "N",
+                  "The order to restore (default: the claimed one, or else the apparent one)");
+  command->option("--max-move", options.max_move, "X", "Refuse to change a number by more than this");
+  arguments->output.add_options(*command);
+  command->example("tabopt polish tvd3-4 -o repaired.json");
+  command->example("tabopt polish copied.txt --order 3 --digits 60 -o exact.json");
+  command->on_run([arguments] { return run(*arguments); });
+  return command;
+}
+
+}  // namespace tabopt::cli

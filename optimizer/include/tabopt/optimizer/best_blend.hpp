@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include <tabopt/optimizer/problem.hpp>
+#include <tabopt/tableau/scheme.hpp>
+
+namespace tabopt {
+
+struct BlendOptions {
+  /// `weight` and `cfl` each break ties by the other; `sum` is the paper's objective.
+  Objective objective = Objective::weight;
+  double min_lambda = 0.5;
+  std::optional<double> min_weight;  ///< Floor on the last theta. When empty: 0.001 for `weight`, else 0.1.
+  int restarts = 200;
+};
+
+struct BlendSummary {
+  std::optional<Scheme> scheme;  ///< The given scheme, with a certified theta and lambda.
+  double objective = 0;
+  std::string explanation;  ///< Without a scheme: why none was found.
+};
+
+/// The best TVD blend found for a given pair, whose coefficients stay as they are.
+/// Throws InputError on bad options, and unless the scheme is a diagonally implicit pair.
+BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options = {});
+
+}  // namespace tabopt

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include <tabopt/tableau/scheme.hpp>
+
+namespace tabopt {
+
+struct PolishOptions {
+  int digits = 40;  ///< The equations will hold to 10^-digits, and the inequalities exactly.
+  std::optional<int>
+      order;               ///< When empty: the scheme's claim, or else the order whose conditions hold to 1%.
+  double max_move = 0.01;  ///< Refuse to change a number by more than this.
+};
+
+struct PolishSummary {
+  std::optional<Scheme> scheme;
+  double distance = 0;      ///< The Euclidean norm of the change, over all numbers.
+  double largest_move = 0;  ///< The largest change of one number,
+  std::string moved_most;   ///< and that number's name.
+  std::string explanation;  ///< Without a scheme: why none was found.
+};
+
+/// The nearest scheme whose claims hold. Zeros stay zero; equal entries, equal row sums and entries that are
+/// simple fractions stay so where the claims allow it. Throws InputError on bad options.
+PolishSummary polish(const Scheme& scheme, const PolishOptions& options = {});
+
+}  // namespace tabopt

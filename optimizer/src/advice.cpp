@@ -1,0 +1,59 @@
+#include "advice.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include <fmt/format.h>
+
+namespace tabopt {
+
+int fewest_stages(const Problem& problem) {
+  // A diagonally implicit method with s stages has order at most s + 1, and s if it is stiffly accurate.
+  if (problem.family == Family::dirk || problem.family == Family::sdirk) {
+    return std::max(1, problem.order - (problem.stiffly_accurate ? 0 : 1));
+  }
+  // Butcher's barriers for the explicit tableau, whose last stage is unused under stiff accuracy.
+  const int explicit_stages =
+      problem.order + (problem.order >= 5 ? 1 : 0) + (problem.stiffly_accurate ? 1 : 0);
+  return std::max(explicit_stages, problem.family == Family::ars || problem.family == Family::ck ? 2 : 1);
+}
+
+std::string known_obstacle(const Problem& problem) {
+  if (problem.stages < fewest_stages(problem)) {
+    return fmt::format(
+        "order {} needs at least {} stages in this family, not {}. Relax the request: raise --stages, or "
+        "lower --order.",
+        problem.order, fewest_stages(problem), problem.stages);
+  }
+  const bool needs_ssp = problem.objective == Objective::ssp || problem.min_ssp;
+  if (needs_ssp && problem.order > 4 && (problem.is_pair() || problem.family == Family::erk)) {
+    return "an explicit method of order above 4 has the SSP coefficient 0 (Kraaijevanger, 1991). Relax the "
+           "request: lower --order.";
+  }
+  return "";
+}
+
+std::string what_to_relax(const Problem& problem) {
+  const Problem defaults;
+  std::vector<std::string> ways;
+  const auto suggest = [&](bool applies, const char* way) {
+    if (applies) ways.emplace_back(way);
+  };
+  suggest(problem.stages < max_search_stages, "raise --stages");
+  suggest(problem.order > 1, "lower --order");
+  suggest(problem.has_blend() && problem.min_lambda > 0, "lower --min-lambda");
+  suggest(problem.has_blend() && problem.min_weight > 0, "lower --min-weight");
+  suggest(problem.min_ssp.has_value(), "lower --min-ssp");
+  suggest(problem.stability != Stability::none, "weaken --stability");
+  suggest(problem.stiffly_accurate, "drop --stiffly-accurate");
+  suggest(problem.equal_diagonals, "drop --equal-diagonals");
+  suggest(problem.family == Family::type_a && !problem.separate_weights, "allow --separate-weights");
+  suggest(!problem.pins.empty(), "drop a --pin");
+  suggest(problem.max_entry < defaults.max_entry || problem.min_diagonal > defaults.min_diagonal ||
+              problem.max_diagonal || problem.min_abscissa || problem.max_abscissa,
+          "widen the bounds");
+  return fmt::format("Relax the request: {}. If a scheme should exist, raise --restarts.",
+                     fmt::join(ways, ", "));
+}
+
+}  // namespace tabopt

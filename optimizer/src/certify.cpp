@@ -1,0 +1,158 @@
+#include "certify.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <tabopt/tableau/tvd.hpp>
+#include <tabopt/verify/claims.hpp>
+
+#include "closed_form.hpp"
+#include "exact_newton.hpp"
+#include "feasibility.hpp"
+#include "parametrisation.hpp"
+
+namespace tabopt {
+namespace {
+
+constexpr int search_digits = 34;
+constexpr int guard_digits = 6;
+/// The most that certifying may cost before other ways and other members are tried.
+constexpr double acceptable_loss = 2e-7;
+
+bool within(const Rational& value, const Interval& range) {
+  const double nearest = nearest_double(value);
+  if (nearest != range.lower && nearest != range.upper) return nearest > range.lower && nearest < range.upper;
+  return (nearest != range.lower || value >= shortest_decimal(range.lower)) &&
+         (nearest != range.upper || value <= shortest_decimal(range.upper));
+}
+
+bool within_bounds(const Specification& spec, const std::vector<Rational>& entries) {
+  const Shape& shape = spec.shape;
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    if (!within(entries[i], spec.bounds[i])) return false;
+  }
+  for (const Colour part : spec.parts) {
+    const std::vector<Rational> c = row_sums(shape.tableau(entries, part).a);
+    const bool first_is_computed = part == Colour::implicit_part && spec.implicit_first_stage();
+    for (std::size_t i = first_is_computed ? 0 : 1; i < c.size(); ++i) {
+      if (!within(c[i], spec.abscissae)) return false;
+    }
+  }
+  if (spec.min_blend_diagonal == 0) return true;
+  const StageForm<Rational> form = blend(shape.pair(entries), shape.thetas(entries));
+  for (std::size_t k = 1; k < shape.stages + (form.implicit_first_stage ? 1 : 0); ++k) {
+    if (!within(form.implicit_a(k, k), {spec.min_blend_diagonal, infinity})) return false;
+  }
+  return true;
+}
+
+/// How much of what is nearly exact at a point is made exact. Where inequalities leave no room between them,
+/// as when the order conditions force c_s = 1, no margin exists and only an exact value will do.
+enum class Snap { bounds_and_zeros, bounds, nothing };
+
+std::optional<double> nearby_end(double value, const Interval& range) {
+  for (const double end : {range.lower, range.upper}) {
+    if (std::abs(value - end) < 1e-8) return end;
+  }
+  return std::nullopt;
+}
+
+Specification snapped(Specification spec, const Entries& entries, Snap snap) {
+  if (snap == Snap::nothing) return spec;
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    if (spec.fixed[i]) continue;
+    if (const auto end = nearby_end(entries[i], spec.bounds[i])) spec.fixed[i] = to_coefficient(*end);
+    if (!spec.fixed[i] && snap == Snap::bounds_and_zeros && std::abs(entries[i]) < 1e-8)
+      spec.fixed[i] = Coefficient();
+  }
+  for (const Colour part : spec.parts) {
+    const std::vector<double> c = row_sums(spec.shape.tableau(entries, part).a);
+    for (std::size_t i = 0; i < c.size(); ++i) {
+      if (const auto end = nearby_end(c[i], spec.abscissae)) spec.fix_row_sum(part, i, to_coefficient(*end));
+    }
+  }
+  return spec;
+}
+
+std::optional<std::vector<Coefficient>> round_snapped(const Specification& spec, const Entries& entries,
+                                                      int digits, Snap snap) {
+  const Specification exact = snapped(spec, entries, snap);
+  const ButcherModel butcher(exact);
+  if (!butcher.consistent) return std::nullopt;
+  const int decimals = digits + guard_digits;
+  for (const double margin : {1e-12, 1e-10, 1e-8}) {
+    Point x = butcher.encode(entries);
+    if (!step_inside(butcher.model, x, std::max(margin, std::pow(10.0, 2 - decimals)))) continue;
+    auto written = refine_exactly(exact, butcher.model, x, decimals);
+    if (written && holds(spec, *written, digits)) return written;
+  }
+  return std::nullopt;
+}
+
+std::optional<std::vector<Coefficient>> in_closed_form(const Specification& spec, const Entries& entries,
+                                                       std::span<const int> radicands) {
+  std::vector<Coefficient> written;
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const std::optional<Coefficient> value =
+        spec.fixed[i] ? spec.fixed[i] : guess_closed_form(entries[i], radicands);
+    if (!value) return std::nullopt;
+    written.push_back(*value);
+  }
+  Specification all_fixed = spec;
+  std::copy(written.begin(), written.end(), all_fixed.fixed.begin());
+  if (!Parametrisation(all_fixed).consistent() || !holds(spec, written, search_digits)) return std::nullopt;
+  return written;
+}
+
+/// Tries one way after another, and keeps in `best` what beats it. True once a way loses next to nothing.
+bool certify_member(const Level& level, const Candidate& member, std::size_t place,
+                    std::span<const int> radicands, std::optional<Certified>& best) {
+  const auto offer = [&](std::optional<std::vector<Coefficient>> written) {
+    if (!written) return false;
+    const double score = level.score(map_entries(*written, to_double));
+    if (!best || score > best->score) best = {std::move(*written), score, place};
+    return score >= member.score - acceptable_loss;
+  };
+  const auto try_all_ways = [&](const Entries& entries) {
+    return offer(in_closed_form(level.spec(), entries, radicands)) ||
+           std::ranges::any_of(
+               std::array{Snap::bounds_and_zeros, Snap::bounds, Snap::nothing},
+               [&](Snap snap) { return offer(round_snapped(level.spec(), entries, search_digits, snap)); });
+  };
+  const std::optional<Candidate> sharpened = level.sharpen(member.entries);
+  return (sharpened && try_all_ways(sharpened->entries)) || try_all_ways(member.entries);
+}
+
+}  // namespace
+
+bool claims_hold(const Scheme& scheme, int digits) {
+  // Doubles end near 1e-308; beyond that the exact residuals of `refine_exactly` vouch for the equations.
+  const double tolerance = std::pow(10.0, -std::min(digits, 300));
+  return check_claims(scheme,
+                      {.tolerances = {.order = tolerance, .stability = tolerance, .ssp = 0, .tvd = 0}})
+      .ok();
+}
+
+bool holds(const Specification& spec, const std::vector<Coefficient>& entries, int digits) {
+  return within_bounds(spec, map_entries(entries, to_rational)) &&
+         claims_hold(assemble(spec, entries), digits);
+}
+
+std::optional<std::vector<Coefficient>> round_safely(const Specification& spec, const Entries& entries,
+                                                     int digits) {
+  auto written = round_snapped(spec, entries, digits, Snap::bounds);
+  return written ? written : round_snapped(spec, entries, digits, Snap::nothing);
+}
+
+std::optional<Certified> certify_best(const Level& level, const Pool& pool, double min_score,
+                                      std::span<const int> radicands) {
+  std::optional<Certified> best;
+  for (std::size_t place = 0; place < pool.members.size(); ++place) {
+    const Candidate& member = pool.members[place];
+    if (member.score < (best ? std::max(best->score, min_score) : min_score)) break;
+    if (certify_member(level, member, place, radicands, best)) break;
+  }
+  return best && best->score >= min_score ? best : std::nullopt;
+}
+
+}  // namespace tabopt

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "model.hpp"
+
+namespace tabopt {
+
+/// Solves the specification's equalities from `x`, where they hold to round-off, and returns all entries as
+/// decimals with about `decimals` places. Residuals are exact and the Jacobian is in doubles, so each step
+/// gains about 14 digits. Empty if the residuals do not fall below 10^(4 - decimals).
+std::optional<std::vector<Coefficient>> refine_exactly(const Specification& spec, const Model& butcher,
+                                                       const Point& x, int decimals);
+
+}  // namespace tabopt

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "specification.hpp"
+#include "tape.hpp"
+
+namespace tabopt {
+
+using Point = std::vector<double>;
+
+/// A specification in some coordinates, as a smooth program: maximise row 0 of `rows` within `bounds`, with
+/// the next `equality_count` rows zero and the rest not negative.
+struct Model {
+  Tape rows;
+  Tape entries;  ///< From a point to the numbers of its scheme.
+  std::vector<Interval> bounds;
+  std::size_t equality_count = 0;
+
+  [[nodiscard]] std::size_t first_inequality() const { return 1 + equality_count; }
+  [[nodiscard]] Entries entries_at(const Point& x) const { return Evaluator(entries).values(x); }
+  /// The largest amount by which these row values miss a constraint; infinite if one is not finite.
+  [[nodiscard]] double violation(const std::vector<double>& values) const;
+  void clamp(Point& x) const;
+};
+
+/// A scheme in terms of some coordinates, with the constraints that only these coordinates need.
+struct Chart {
+  std::vector<Traced> entries;
+  std::vector<Traced> equalities;
+  std::vector<Traced> inequalities;
+};
+
+/// Adds the objective, order conditions, stability and abscissa bounds to a chart, and drops the constraints
+/// that hold identically.
+Model build_model(const Specification& spec, std::vector<Interval> bounds,
+                  const std::function<Chart(std::span<const Traced>)>& chart);
+
+/// The model whose coordinates are Butcher entries: the unknowns of the specification's Parametrisation.
+struct ButcherModel {
+  explicit ButcherModel(const Specification& spec);
+  [[nodiscard]] Point encode(const Entries& entries) const;
+
+  Model model;
+  std::vector<std::size_t> unknowns;
+  bool consistent = true;
+};
+
+/// Row 0 of a model is the objective as users know it, but for the error norm, which is negated and scaled.
+double objective_from_score(Objective objective, double score);
+
+}  // namespace tabopt

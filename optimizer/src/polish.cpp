@@ -1,0 +1,181 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <fmt/core.h>
+
+#include <tabopt/optimizer/polish.hpp>
+#include <tabopt/tableau/blend.hpp>
+#include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/exact.hpp>
+#include <tabopt/tableau/order_conditions.hpp>
+
+#include "certify.hpp"
+#include "feasibility.hpp"
+#include "structure.hpp"
+
+namespace tabopt {
+namespace {
+
+/// Beyond these orders there are too many conditions to solve in reasonable time.
+int max_order(const Scheme& scheme) {
+  return scheme.is_pair() ? 6 : 10;
+}
+
+/// The largest residual among the conditions of one order: absolute, and relative to the target.
+std::pair<double, double> largest_residual(const Scheme& scheme, int order) {
+  const Tableau<double> first =
+      map_entries((scheme.explicit_part ? scheme.explicit_part : scheme.implicit_part)->tableau, to_double);
+  const Tableau<double> second =
+      map_entries((scheme.implicit_part ? scheme.implicit_part : scheme.explicit_part)->tableau, to_double);
+  const Forest forest(scheme.is_pair() ? Colouring::full : Colouring::single, order);
+  ElementaryWeights weights(forest, first.a, second.a);
+  std::pair<double, double> largest;
+  for (std::size_t tree = forest.begin_of(order); tree < forest.end_of(order); ++tree) {
+    const double size =
+        std::max(std::abs(weights.residual(first.b, tree)), std::abs(weights.residual(second.b, tree)));
+    largest = {std::max(largest.first, size), std::max(largest.second, size * forest[tree].density)};
+  }
+  return largest;
+}
+
+int apparent_order(const Scheme& scheme) {
+  int order = 0;
+  while (order < max_order(scheme) && largest_residual(scheme, order + 1).second <= 0.01) ++order;
+  return order;
+}
+
+/// How far apart two numbers may be and still be meant as equal, judged from the order conditions.
+double equality_tolerance(const Scheme& scheme, int order) {
+  double residual = 0;
+  for (int p = 1; p <= order; ++p) residual = std::max(residual, largest_residual(scheme, p).first);
+  return std::clamp(20 * residual, 1e-13, 2e-3);
+}
+
+std::optional<std::vector<Coefficient>> project(const Specification& spec, const Entries& entries,
+                                                int digits) {
+  if (auto written = round_safely(spec, entries, digits)) return written;
+  // Far from the solutions, or where conditions depend on each other only there, damped steps come first.
+  const ButcherModel butcher(spec);
+  Point x = butcher.encode(entries);
+  Indices all(x.size());
+  std::iota(all.begin(), all.end(), 0);
+  Evaluator evaluator(butcher.model.rows);
+  if (!butcher.consistent || !restore_feasibility(butcher.model, evaluator, x, all)) return std::nullopt;
+  return round_safely(spec, butcher.model.entries_at(x), digits);
+}
+
+/// Copies new numbers into a scheme, and records how far they moved.
+class Mover {
+ public:
+  explicit Mover(PolishSummary& summary) : summary_(summary) {}
+
+  void move(Coefficient& from, const Coefficient& to, const std::string& name) {
+    if (from == to) return;
+    const double change = std::abs(nearest_double(to_rational(to) - to_rational(from)));
+    summary_.distance = std::hypot(summary_.distance, change);
+    if (change > summary_.largest_move) {
+      summary_.largest_move = change;
+      summary_.moved_most = name;
+    }
+    from = to;
+  }
+
+  void move(std::vector<Coefficient>& from, const std::vector<Coefficient>& to, const std::string& name) {
+    for (std::size_t j = 0; j < from.size() && !to.empty(); ++j)
+      move(from[j], to[std::min(j, to.size() - 1)], fmt::format("{}{}", name, j + 1));
+  }
+
+  void move(std::optional<Part>& from, const std::optional<Part>& to, const std::string& name) {
+    if (!from || !to) return;
+    const Matrix<Coefficient>& a = to->tableau.a;
+    for (std::size_t i = 0; i < a.size(); ++i) {
+      for (std::size_t j = 0; j < a.size(); ++j) {
+        move(from->tableau.a(i, j), a(i, j),
+             fmt::format("{} a{}{}{}", name, i + 1, a.size() > 9 ? "," : "", j + 1));
+      }
+    }
+    move(from->tableau.b, to->tableau.b, name + " b");
+    move(from->b_embedded, to->b_embedded, name + " embedded b");
+    move(from->c, map_entries(row_sums(map_entries(a, to_rational)), exact_coefficient), name + " c");
+  }
+
+ private:
+  PolishSummary& summary_;
+};
+
+PolishSummary moved_to(Scheme scheme, const Scheme& polished) {
+  PolishSummary summary;
+  Mover mover(summary);
+  mover.move(scheme.explicit_part, polished.explicit_part, "explicit");
+  mover.move(scheme.implicit_part, polished.implicit_part, "implicit");
+  mover.move(scheme.theta, polished.theta, "theta");
+  if (scheme.lambda && polished.lambda) mover.move(*scheme.lambda, *polished.lambda, "lambda");
+  if (scheme.claims.ssp && polished.claims.ssp)
+    mover.move(*scheme.claims.ssp, *polished.claims.ssp, "the SSP coefficient");
+  summary.scheme = std::move(scheme);
+  return summary;
+}
+
+/// Lambda alone claims that the pair itself is TVD, and theta alone that some step is certified.
+Scheme with_whole_blend(Scheme scheme) {
+  if (scheme.theta.empty() && !scheme.lambda) return scheme;
+  require_diagonally_implicit_pair(scheme);
+  if (scheme.theta.empty()) scheme.theta.assign(weight_count(scheme.pair()), to_coefficient(1));
+  if (!scheme.lambda) scheme.lambda = to_coefficient(0.01);
+  return scheme;
+}
+
+/// The most structure that can be kept without moving ten times as far as with the least.
+PolishSummary nearest(const Scheme& scheme, int order, int digits) {
+  const Scheme whole = with_whole_blend(scheme);
+  const double tolerance = equality_tolerance(scheme, order);
+  PolishSummary best;
+  double shortest = infinity;
+  for (const Keep keep : {Keep::named_structure, Keep::equal_entries, Keep::simple_values}) {
+    const Specification spec = structure_of(whole, order, keep, tolerance);
+    const auto written = project(spec, map_entries(flatten(whole, spec.shape), to_double), digits);
+    if (!written) continue;
+    PolishSummary summary = moved_to(scheme, assemble(spec, *written));
+    if (summary.distance > 10 * shortest + 1e-14 || !claims_hold(*summary.scheme, digits)) continue;
+    shortest = std::min(shortest, summary.distance);
+    best = std::move(summary);
+  }
+  return best;
+}
+
+}  // namespace
+
+PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
+  if (options.digits < 6 || options.digits > 1000) throw InputError("--digits must be from 6 to 1000");
+  if (!(options.max_move > 0)) throw InputError("--max-move must be positive");
+  Scheme claimed = scheme;
+  const int order = options.order         ? *options.order
+                    : scheme.claims.order ? *scheme.claims.order
+                                          : apparent_order(scheme);
+  claimed.claims.order = order;
+  if (order < 0 || std::max(order, scheme.claims.embedded_order.value_or(0)) > max_order(scheme)) {
+    throw InputError(fmt::format("polish takes orders from 0 to {} for {}", max_order(scheme),
+                                 scheme.is_pair() ? "a pair" : "a single method"));
+  }
+  const std::string see_verify =
+      " 'tabopt verify' names the first claim that fails, and a wrong entry where one explains it.";
+  if (order == 0 && !options.order && !scheme.claims.order)
+    return {{}, 0, 0, "", "the weights do not sum to 1 even roughly." + see_verify};
+  if (options.digits <= 300 && claims_hold(claimed, options.digits)) return {claimed, 0, 0, "", ""};
+
+  PolishSummary summary = nearest(claimed, order, options.digits);
+  if (!summary.scheme) {
+    summary.explanation =
+        "no scheme with the same zeros and structure was found on which the claims hold." + see_verify;
+  } else if (summary.largest_move > options.max_move) {
+    summary.scheme.reset();
+    summary.explanation = fmt::format(
+        "{} would move by {:.2g}, more than --max-move allows ({}), which points to a wrong entry rather "
+        "than to rounding.{}",
+        summary.moved_most, summary.largest_move, options.max_move, see_verify);
+  }
+  return summary;
+}
+
+}  // namespace tabopt

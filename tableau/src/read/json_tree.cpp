@@ -1,4 +1,4 @@
-#include "json_tree.hpp"
+#include "read/json_tree.hpp"
 
 #include <set>
 #include <utility>
@@ -93,6 +93,15 @@ JsonNode parse_json_tree(std::string_view text) {
   TreeBuilder builder(text);
   nlohmann::json::sax_parse(text, &builder, nlohmann::json::input_format_t::json, true, true);
   return builder.result();
+}
+
+bool is_valid_json(std::string_view text) {
+  try {
+    parse_json_tree(text);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
 }
 
 std::string json_string(std::string_view text) {

@@ -7,7 +7,6 @@
 #include <tabopt/tableau/files.hpp>
 #include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/load.hpp>
-#include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
 namespace tabopt {
@@ -23,12 +22,6 @@ namespace {
 }
 
 }  // namespace
-
-LoadedScheme parse_scheme(std::string_view bytes) {
-  LoadedScheme loaded;
-  loaded.scheme = scheme_from_json(bytes, loaded.warnings);
-  return loaded;
-}
 
 LoadedScheme load_scheme(const std::string& where) {
   std::error_code ignored;

@@ -19,6 +19,8 @@ struct JsonNode {
 /// Throws InputError with the line and column of a syntax error, and on repeated keys and deep nesting.
 JsonNode parse_json_tree(std::string_view text);
 
+bool is_valid_json(std::string_view text);
+
 /// The value as JSON text on one line.
 std::string dump_json_tree(const JsonNode& node);
 

@@ -1,0 +1,197 @@
+#include <algorithm>
+#include <array>
+
+#include <fmt/core.h>
+
+#include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/expression.hpp>
+#include <tabopt/tableau/limits.hpp>
+#include <tabopt/tableau/scheme_json.hpp>
+#include <tabopt/tableau/spelling.hpp>
+#include <tabopt/tableau/text_decoding.hpp>
+
+#include "read/characters.hpp"
+#include "read/draft.hpp"
+#include "read/json_tree.hpp"
+#include "read/notation.hpp"
+
+namespace tabopt {
+namespace {
+
+using Kind = JsonNode::Kind;
+
+constexpr std::array<std::string_view, 12> scheme_keys = {
+    "format", "name",   "source",    "order", "embedded_order", "explicit", "implicit",
+    "theta",  "lambda", "stability", "ssp",   "ssp_ratio"};
+constexpr std::array<std::string_view, 4> part_keys = {"A", "b", "c", "b_embedded"};
+
+bool is_null(const JsonNode& node) {
+  return node.kind == Kind::literal && node.text == "null";
+}
+
+/// The member for a key: the one spelt exactly so, or else the only one that differs in letter case alone.
+const JsonNode* member(const JsonNode& object, std::string_view key) {
+  std::vector<const JsonNode*> alike;
+  for (const JsonNode& child : object.children) {
+    if (child.key == key) return &child;
+    if (child.key.size() == key.size() && lower_case(child.key) == lower_case(key)) alike.push_back(&child);
+  }
+  if (alike.size() > 1) throw InputError("key " + excerpt(key), "is given twice");
+  return alike.empty() ? nullptr : alike[0];
+}
+
+/// Names a required key that is absent, and the unknown key that may have been meant for it.
+[[noreturn]] void fail_missing(const std::string& place, std::string_view key, const ExtraKeys& extra) {
+  std::string cause = fmt::format("\"{}\" is missing", key);
+  const auto meant = std::find_if(extra.begin(), extra.end(), [&](const auto& other) {
+    return likely_meant(other.first, std::array{key}).has_value();
+  });
+  if (meant != extra.end()) cause += fmt::format("; is {} a misspelling of it?", excerpt(meant->first));
+  throw InputError(place, cause);
+}
+
+const std::vector<JsonNode>& read_array(const JsonNode& node, const std::string& place, std::size_t longest) {
+  if (node.kind != Kind::array)
+    throw InputError(place, "expected an array, found " + excerpt(dump_json_tree(node)));
+  if (node.children.size() > longest) {
+    throw InputError(place,
+                     fmt::format("{} entries; the limit is {} stages", node.children.size(), limits::stages));
+  }
+  return node.children;
+}
+
+class JsonReader {
+ public:
+  explicit JsonReader(std::vector<std::string>& warnings) : warnings_(warnings) {}
+
+  Scheme read(const JsonNode& root) {
+    if (root.kind != Kind::object) throw InputError("line 1", "expected a JSON object");
+    Scheme scheme;
+    scheme.extra = read_members(root, scheme_keys, [&](const std::string& key, const JsonNode& node) {
+      read_scheme_key(key, node, scheme);
+    });
+    const auto is_matrix = [](const auto& extra) { return extra.first == "A"; };
+    if (!scheme.explicit_part && !scheme.implicit_part) {
+      if (std::any_of(scheme.extra.begin(), scheme.extra.end(), is_matrix))
+        throw InputError("A", R"(a tableau belongs inside an object named "explicit" or "implicit")");
+      for (const auto& [key, value] : scheme.extra) {
+        if (const auto meant = likely_meant(key, std::span(scheme_keys).subspan(5, 2)))
+          throw InputError("key " + excerpt(key),
+                           fmt::format("there is no tableau; did you mean '{}'?", *meant));
+      }
+    }
+    check_shape(scheme);
+    return scheme;
+  }
+
+ private:
+  /// Passes each known member that is not null to `read`, and returns the others.
+  template <class Read>
+  ExtraKeys read_members(const JsonNode& object, std::span<const std::string_view> keys, Read read) {
+    std::vector<const JsonNode*> known;
+    for (const std::string_view key : keys) {
+      known.push_back(member(object, key));
+      if (known.back() != nullptr && !is_null(*known.back())) read(std::string(key), *known.back());
+    }
+    ExtraKeys extra;
+    for (const JsonNode& node : object.children) {
+      if (std::count(known.begin(), known.end(), &node) > 0) continue;
+      if (extra.size() == limits::unknown_keys)
+        throw InputError("key " + excerpt(node.key), fmt::format("more than {} unknown keys", extra.size()));
+      if (const auto meant = likely_meant(node.key, keys))
+        warnings_.push_back(
+            fmt::format("unknown key {} is ignored; did you mean '{}'?", excerpt(node.key), *meant));
+      extra.emplace_back(node.key, dump_json_tree(node));
+    }
+    return extra;
+  }
+
+  Coefficient read_number(const JsonNode& node, const std::string& place) {
+    if (node.kind != Kind::number && node.kind != Kind::string)
+      throw InputError(place, "expected a number or a string, found " + excerpt(dump_json_tree(node)));
+    try {
+      const bool typed =
+          has_decimal_comma(node.text) || std::any_of(node.text.begin(), node.text.end(), is_beyond_ascii);
+      return evaluate_expression(typed ? strict_expression(tokens_of(plain_symbols(node.text))) : node.text,
+                                 {}, budget_);
+    } catch (const InputError& error) {
+      throw InputError(place, error.what());
+    }
+  }
+
+  std::vector<Coefficient> read_vector(const JsonNode& node, const std::string& place,
+                                       const char* item = "entry") {
+    std::vector<Coefficient> vector;
+    for (const JsonNode& child : read_array(node, place, limits::stages + 1))
+      vector.push_back(read_number(child, fmt::format("{}, {} {}", place, item, vector.size() + 1)));
+    return vector;
+  }
+
+  Matrix<Coefficient> read_matrix(const JsonNode& node, const std::string& place) {
+    const std::vector<JsonNode>& rows = read_array(node, place, limits::stages);
+    Matrix<Coefficient> a(rows.size());
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const std::string row_place = fmt::format("{}, row {}", place, i + 1);
+      const std::vector<Coefficient> row = read_vector(rows[i], row_place, "column");
+      if (row.size() > rows.size())
+        throw InputError(row_place, fmt::format("{} entries, but A has {} rows", row.size(), rows.size()));
+      for (std::size_t j = 0; j < row.size(); ++j) a(i, j) = row[j];
+    }
+    return a;
+  }
+
+  Part read_part(const JsonNode& object, const std::string& name) {
+    if (object.kind != Kind::object) throw InputError(name, R"(expected an object with "A" and "b")");
+    Part part;
+    part.extra = read_members(object, part_keys, [&](const std::string& key, const JsonNode& node) {
+      if (key == "A") {
+        part.tableau.a = read_matrix(node, name + ".A");
+      } else {
+        (key == "b"   ? part.tableau.b
+         : key == "c" ? part.c
+                      : part.b_embedded) = read_vector(node, name + "." + key);
+      }
+    });
+    if (part.tableau.a.size() == 0) fail_missing(name, "A", part.extra);
+    if (part.tableau.b.empty()) fail_missing(name, "b", part.extra);
+    return part;
+  }
+
+  static void read_text(const std::string& key, const JsonNode& node, Scheme& scheme) {
+    const bool string = node.kind == Kind::string;
+    if (!string && is_one_of(key, {"format", "name", "source"})) throw InputError(key, "expected a string");
+    if (key == "format" && lower_case(trimmed(node.text)) != scheme_format)
+      throw InputError(
+          key, fmt::format("{} is not known; this version reads '{}'", excerpt(node.text), scheme_format));
+    try {
+      set_text_key(scheme, key, string ? node.text : dump_json_tree(node));
+    } catch (const InputError& error) {
+      throw InputError(key, error.what());
+    }
+  }
+
+  void read_scheme_key(const std::string& key, const JsonNode& node, Scheme& scheme) {
+    if (key == "explicit" || key == "implicit") {
+      (key == "explicit" ? scheme.explicit_part : scheme.implicit_part) = read_part(node, key);
+    } else if (key == "theta") {
+      scheme.theta = read_vector(node, key);
+    } else if (key == "lambda") {
+      scheme.lambda = read_number(node, key);
+    } else if (key == "ssp" || key == "ssp_ratio") {
+      (key == "ssp" ? scheme.claims.ssp : scheme.claims.ssp_ratio) = read_number(node, key);
+    } else {
+      read_text(key, node, scheme);
+    }
+  }
+
+  std::vector<std::string>& warnings_;
+  WorkBudget budget_;
+};
+
+}  // namespace
+
+Scheme scheme_from_json(std::string_view text, std::vector<std::string>& warnings) {
+  return JsonReader(warnings).read(parse_json_tree(text));
+}
+
+}  // namespace tabopt

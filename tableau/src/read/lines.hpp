@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "read/notation.hpp"
+
+namespace tabopt {
+
+/// A line of plain text, a record of a spreadsheet, or a row or sentence of LaTeX.
+struct Line {
+  std::size_t number = 0;
+  std::string text;         ///< Searched for headings and definitions.
+  std::vector<Cell> cells;  ///< With "|" for a vertical bar. Empty for a line that cannot be a row.
+  bool rule = false;        ///< A horizontal rule.
+  bool comment = false;     ///< May name a role, but defines nothing.
+  bool delimited = false;   ///< As in Grid.
+  bool quiet_blanks = false;
+};
+
+/// For "name = ..." and "source: ...", whose values are free text: the key and the value.
+struct Title {
+  std::string_view key;
+  std::string_view value;
+};
+std::optional<Title> title_of(std::string_view line);
+
+/// The lines of plain text, Markdown, CSV or TSV, without the blank ones. The delimiter is worked out from
+/// the rows of numbers. Throws InputError where commas could be either separators or decimal points.
+std::vector<Line> text_lines(std::string_view text);
+
+/// The rows of the arrays, tabulars and matrices of a LaTeX text, and the prose around them.
+std::vector<Line> latex_lines(std::string_view text);
+
+/// A line with LaTeX mathematics in it, such as a row of a Markdown table, in the notation of notation.hpp.
+std::string without_latex(std::string_view line);
+
+}  // namespace tabopt

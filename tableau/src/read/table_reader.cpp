@@ -1,0 +1,192 @@
+#include <algorithm>
+#include <map>
+
+#include <fmt/core.h>
+
+#include <tabopt/tableau/spelling.hpp>
+#include <tabopt/tableau/text_decoding.hpp>
+
+#include "read/blocks.hpp"
+#include "read/characters.hpp"
+#include "read/grid.hpp"
+#include "read/readers.hpp"
+
+namespace tabopt {
+namespace {
+
+using Kind = Block::Kind;
+
+bool is_plain_number(std::string_view text) {
+  return !text.empty() && has_only(text, ".,0123456789");
+}
+
+/// Refuses what a spreadsheet or a PDF viewer makes of numbers, where it would pass for an expression.
+void refuse_lookalikes(std::string_view text) {
+  if (text.starts_with('(') && text.ends_with(')') && is_plain_number(text.substr(1, text.size() - 2))) {
+    throw InputError(
+        excerpt(text) +
+        " is ambiguous: it may be a negative amount or the number of an equation; remove the parentheses");
+  }
+  for (const char separator : {'/', '-'}) {
+    const std::vector<std::string_view> parts = split(text, separator);
+    const auto is_field = [](std::string_view part) {
+      return part.size() <= 4 && !part.empty() && has_only(part, "0123456789");
+    };
+    if (parts.size() == 3 && std::all_of(parts.begin(), parts.end(), is_field) &&
+        (parts[0].size() == 4 || (separator == '/' ? parts[2].size() >= 2 : parts[2].size() == 4)))
+      throw InputError(
+          excerpt(text) +
+          " is a date; spreadsheets turn fractions into dates unless the cells are formatted as text");
+  }
+}
+
+/// The cells of a vector, which may be a row or a column.
+std::vector<std::pair<std::size_t, std::string>> vector_cells(const Block& block) {
+  std::vector<std::pair<std::size_t, std::string>> cells;
+  for (const BlockRow& row : block.rows) {
+    // In LaTeX a blank cell is a zero. In a spreadsheet, those before the first number are a margin.
+    bool started = block.quiet_blanks && block.rows.size() == 1;
+    for (const Cell& cell : row.cells) {
+      started = started || !cell.text.empty();
+      if (started && cell.text != "|")
+        cells.emplace_back(row.line, cell.text.empty() && block.quiet_blanks ? "0" : cell.text);
+    }
+  }
+  return cells;
+}
+
+class TableReader {
+ public:
+  explicit TableReader(const std::vector<Line>& lines) : blocks_(blocks_of(lines, parameters_)) {
+    // Beside real arrays, a lone "a = 1/2" or "b1 = 0" is a parameter, and a lone row is no tableau.
+    const bool large = std::any_of(blocks_.begin(), blocks_.end(), [](const Block& block) {
+      return block.kind == Kind::rows && block.rows.size() > 1;
+    });
+    for (Block& block : blocks_) {
+      const bool array = block.kind == Kind::rows || block.kind == Kind::vector;
+      if (!array || (!block.rows.empty() && !large)) continue;
+      const bool stray = block.kind == Kind::rows && block.rows.size() == 1;
+      const std::size_t entries = vector_cells(block).size();
+      if (entries > 1 && !stray) continue;
+      if (entries > 1 || block.name.empty()) draft_.warn(block.line, "this lone row of numbers is ignored");
+      block.kind = Kind::prose;
+    }
+    for (const Block& block : blocks_) {
+      const auto name = block.kind == Kind::vector ? array_name(block.name) : std::nullopt;
+      if (name && name->slot == Slot::weights) weight_counts_.push_back(vector_cells(block).size());
+    }
+  }
+
+  LoadedScheme read() {
+    for (const Block& block : blocks_) {
+      if (block.kind == Kind::rows) read_rows(block);
+      if (block.kind == Kind::vector) draft_.add_vector(block.line, block.name, read_vector(block));
+      if (block.kind != Kind::prose) continue;
+      heading_.read(block.text);
+      if (block.suspect)
+        draft_.warn(block.line, excerpt(trimmed(block.text)) + " is taken as a remark, not as a row");
+    }
+    // Only now is it known whether theta and lambda are the blend, or parameters of the entries.
+    for (const Block& block : blocks_) {
+      if (block.kind == Kind::setting && !parameters_.used(block.name)) read_setting(block);
+    }
+    set_numbered_weights();
+    return draft_.finish();
+  }
+
+ private:
+  Coefficient read_entry(std::size_t line, std::string_view text) {
+    if (text.ends_with("...")) {
+      text.remove_suffix(3);
+      draft_.warn(line, excerpt(text) + " is followed by '...', so digits are missing");
+    }
+    return at_line(line, [&] {
+      refuse_lookalikes(text);
+      return parameters_.evaluate(text);
+    });
+  }
+
+  std::vector<Coefficient> read_vector(const Block& block) {
+    const auto cells = vector_cells(block);
+    check_grid_size(block.line, 1, cells.size());
+    std::vector<Coefficient> entries;
+    entries.reserve(cells.size());
+    for (const auto& [line, text] : cells) entries.push_back(read_entry(line, text));
+    return entries;
+  }
+
+  void read_rows(const Block& block) {
+    Grid grid{block.name, {}, block.delimited, block.quiet_blanks};
+    for (const BlockRow& source : block.rows) {
+      GridRow& row = grid.rows.emplace_back(GridRow{source.line, {}, {}, source.ruled});
+      for (const Cell& cell : source.cells) {
+        if (cell.text == "|") {
+          row.bars.push_back(row.entries.size());
+          continue;
+        }
+        row.entries.push_back({std::nullopt, cell.begin, cell.end});
+        if (cell.text.empty()) continue;
+        row.entries.back().value = read_entry(source.line, cell.text);
+        if (!block.delimited && has(cell.text, " - ") && has_only(cell.text, " -./0123456789"))
+          draft_.warn(source.line, excerpt(cell.text) + " is read as one entry, a difference");
+      }
+    }
+    grid.without_weights = !weight_counts_.empty() &&
+                           (!block.name.empty() ||
+                            std::count(weight_counts_.begin(), weight_counts_.end(), block.rows.size()) > 0);
+    read_grid(std::move(grid), heading_, draft_);
+  }
+
+  void read_setting(const Block& block) {
+    const auto key = setting_key(block.name);
+    if (!key) return note_numbered_weight(block);
+    if (is_one_of(*key, {"name", "source", "order", "embedded_order", "stability"}))
+      return draft_.set_text(block.line, *key, block.text);
+    std::vector<Coefficient> values = read_vector(block);
+    const bool single = *key != "theta" && !has(block.text, ";");
+    const std::vector<std::string> entries =
+        single && values.empty() ? std::vector{block.text} : split_list(block.text);
+    check_grid_size(block.line, 1, entries.size());
+    for (const std::string& entry : entries) values.push_back(read_entry(block.line, entry));
+    draft_.set_numbers(block.line, *key, values);
+  }
+
+  /// theta_3 = 3/8, or theta(3) = 3/8.
+  void note_numbered_weight(const Block& block) {
+    std::string index = canonical_name(block.name).substr(std::string_view("theta").size());
+    std::erase_if(index, [](char c) { return is_one_of(c, "()"); });
+    if (index.empty() || index.size() > 2 || !has_only(index, "0123456789"))
+      return draft_.warn(block.line, excerpt(block.name) + " is ignored");
+    const Coefficient value = read_entry(block.line, block.text);
+    if (numbered_weights_.emplace(std::stoul(index), value).first->second != value)
+      throw InputError(line_place(block.line), excerpt(block.name) + " is given two different values");
+    numbered_line_ = block.line;
+  }
+
+  void set_numbered_weights() {
+    std::vector<Coefficient> theta;
+    for (const auto& [index, value] : numbered_weights_) {
+      if (index != theta.size() + 1)
+        throw InputError(line_place(numbered_line_),
+                         fmt::format("expected theta_{}, found theta_{}", theta.size() + 1, index));
+      theta.push_back(value);
+    }
+    if (!theta.empty()) draft_.set_numbers(numbered_line_, "theta", theta);
+  }
+
+  Parameters parameters_;
+  std::vector<Block> blocks_;
+  std::vector<std::size_t> weight_counts_;  ///< The lengths of the weights that have a name.
+  Heading heading_;
+  Draft draft_;
+  std::map<std::size_t, Coefficient> numbered_weights_;
+  std::size_t numbered_line_ = 0;
+};
+
+}  // namespace
+
+LoadedScheme read_tables(const std::vector<Line>& lines) {
+  return TableReader(lines).read();
+}
+
+}  // namespace tabopt

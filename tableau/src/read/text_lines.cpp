@@ -1,0 +1,184 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <tabopt/tableau/spelling.hpp>
+#include <tabopt/tableau/text_decoding.hpp>
+
+#include "read/characters.hpp"
+#include "read/draft.hpp"
+#include "read/lines.hpp"
+
+namespace tabopt {
+namespace {
+
+bool is_comment(std::string_view line) {
+  return (line.starts_with('#') && !has(line.substr(0, 8), "!")) || line.starts_with('%') ||
+         line.starts_with("//");
+}
+
+/// A comment at the end of a line has a blank before its mark, which "25%" and "1//4" have not.
+std::string_view without_comment(std::string_view line) {
+  for (const std::string_view mark : {" # ", " %", " // ", "\t# ", "\t%"})
+    line = line.substr(0, line.find(mark));
+  return line;
+}
+
+bool is_rule(std::string_view line) {
+  const auto strokes = std::count_if(line.begin(), line.end(), [](char c) { return is_one_of(c, "-=_"); });
+  return strokes >= 2 && has_only(line, "-=_+|:;,\"' \t");
+}
+
+/// Whether a line is mostly numbers, so that its punctuation tells how the table is delimited.
+bool looks_like_row(std::string_view line) {
+  if (!has_any_of(line, "0123456789") || line.find_first_of("=:") != std::string_view::npos) return false;
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    const std::size_t end = skip_while(line, at, is_letter);
+    if (end - at >= 3) {
+      const std::string word = lower_case(line.substr(at, end - at));
+      const bool in_row = word == "sqrt" || (is_greek(word) && word != "theta") ||
+                          (at == 0 && role_of_word(word) != Role::unknown);
+      if (!in_row) return false;
+    }
+    at = end;
+  }
+  return true;
+}
+
+/// What the rows of numbers show about their punctuation. Line numbers are 0 where nothing was seen.
+struct Evidence {
+  bool bars = false;
+  bool semicolons = false;
+  bool tabs = false;
+  bool ragged_tabs = false;
+  std::size_t tab_count = std::string::npos;
+  std::size_t separating_comma = 0;
+  std::size_t decimal_comma = 0;
+  bool commas = false;
+
+  void note(const Line& line) {
+    const std::string_view text = trimmed(line.text);
+    bars = bars || has(text, "|");
+    semicolons = semicolons || text.find(';') < text.size() - 1;
+    tabs = tabs || has(text, "\t");
+    const auto count = static_cast<std::size_t>(std::count(line.text.begin(), line.text.end(), '\t'));
+    ragged_tabs = ragged_tabs || (tab_count != std::string::npos && count != tab_count);
+    tab_count = count;
+    if (!has(text, ",")) return;
+    commas = true;
+    const std::vector<Cell> cells = split_entries(text, false);
+    const bool bar = has(text, "|");
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      if (!has(cells[i].text, ",")) continue;
+      if (!has_decimal_comma(cells[i].text)) {
+        const bool alone = cells.size() == 1 || (cells.size() <= 3 && bar);
+        if (alone || has(cells[i].text, "\"") || cells[i].text.ends_with(',') ||
+            cells[i].text.starts_with(','))
+          separating_comma = line.number;
+      } else if (cells.size() > (bar ? 3 : 1) || (bar && i == 0)) {
+        decimal_comma = line.number;
+      }
+    }
+  }
+};
+
+struct Punctuation {
+  char delimiter = ' ';
+  bool commas_separate = false;  ///< In rows aligned with blanks.
+};
+
+Punctuation punctuation_of(const std::vector<Line>& lines) {
+  Evidence seen;
+  for (const Line& line : lines) {
+    if (!line.comment && !line.rule && looks_like_row(line.text)) seen.note(line);
+  }
+  if (seen.semicolons) return {';'};
+  if (seen.tabs && !seen.bars && !seen.ragged_tabs && seen.separating_comma == 0) return {'\t'};
+  if (seen.separating_comma != 0 && seen.decimal_comma != 0) {
+    throw InputError(line_place(seen.decimal_comma),
+                     fmt::format("it is ambiguous what a comma means: it looks like a decimal point here, "
+                                 "and separates entries on line {}",
+                                 seen.separating_comma));
+  }
+  if (!seen.commas || seen.decimal_comma != 0) return {};
+  return seen.bars ? Punctuation{' ', true} : Punctuation{','};
+}
+
+void split_record(Line& line, char delimiter) {
+  const std::vector<std::string> fields = split_csv_line(line.text, delimiter);
+  line.text.clear();
+  line.delimited = true;
+  for (std::string_view field : fields) {
+    if (!field.empty()) line.text.append(line.text.empty() ? "" : " ; ").append(field);
+    // A spreadsheet keeps a fraction from turning into a date as '1/4, =1/4 or ="1/4".
+    if (field.size() > 1 && is_one_of(field[0], "'=")) field = trimmed(field.substr(1));
+    if (field.size() > 2 && field.starts_with('"') && field.ends_with('"'))
+      field = field.substr(1, field.size() - 2);
+    const std::size_t bar = field.find('|');
+    if (bar == std::string_view::npos) {
+      line.cells.push_back({std::string(field)});
+      continue;
+    }
+    for (const std::string_view piece : {field.substr(0, bar), field.substr(bar, 1), field.substr(bar + 1)}) {
+      if (!piece.empty()) line.cells.push_back({std::string(trimmed(piece))});
+    }
+  }
+}
+
+void split_aligned(Line& line, bool commas) {
+  std::string row = line.text;
+  // Rows may keep the brackets and semicolons of the program that printed them.
+  if (!has(row, "="))
+    std::replace_if(
+        row.begin(), row.end(), [](char c) { return is_one_of(c, "[];"); }, ' ');
+  line.cells = split_entries(row, commas);
+  if (!has(row, "\t")) return;
+  for (Cell& cell : line.cells) cell.begin = cell.end = 0;
+}
+
+}  // namespace
+
+std::optional<Title> title_of(std::string_view line) {
+  line = trimmed(line);
+  const std::size_t end = skip_while(line, 0, is_letter);
+  const std::size_t mark = skip_while(line, end, is_blank);
+  if (end > 6 || !is_one_of(character_at(line, mark), "=:")) return std::nullopt;
+  const std::string word = lower_case(line.substr(0, end));
+  if (word != "name" && word != "source") return std::nullopt;
+  return Title{word == "name" ? "name" : "source", trimmed(line.substr(mark + 1))};
+}
+
+std::vector<Line> text_lines(std::string_view text) {
+  std::vector<Line> lines;
+  std::size_t number = 0;
+  char declared = '\0';
+  for (const std::string_view raw : split(text, '\n')) {
+    ++number;
+    const std::string_view content = trimmed(raw);
+    if (has_only(content, ";,\"| \t")) continue;
+    if (lines.empty() && lower_case(raw.substr(0, 4)) == "sep=" && raw.size() > 4) {
+      declared = raw[4];
+      continue;
+    }
+    Line& line = lines.emplace_back();
+    line.number = number;
+    line.comment = is_comment(content);
+    line.rule = is_rule(content);
+    line.text = line.comment || title_of(raw) ? raw : without_comment(raw);
+    if (!line.comment && !title_of(raw) && has_any_of(raw, "$\\"))
+      line.text = at_line(number, [&] { return without_latex(line.text); });
+  }
+  const Punctuation punctuation = declared != '\0' ? Punctuation{declared} : punctuation_of(lines);
+  for (Line& line : lines) {
+    if (line.comment || line.rule || title_of(line.text)) continue;
+    const bool assignment = has(line.text, " = ") && !has_any_of(line.text, "\"");
+    if (punctuation.delimiter == ' ' || assignment) {
+      split_aligned(line, punctuation.commas_separate);
+    } else {
+      split_record(line, punctuation.delimiter);
+    }
+  }
+  return lines;
+}
+
+}  // namespace tabopt

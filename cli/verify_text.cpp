@@ -95,7 +95,8 @@ std::string stability_section(const std::string& name, const PartReport& part) {
   }
   if (!r.verdict.a_stable) {
     rows.push_back({"real interval", fmt::format("[{}, 0]", number(-r.real_interval))});
-    rows.push_back({"imaginary interval", fmt::format("|Im z| <= {}", number(r.imaginary_interval))});
+    rows.push_back({"imaginary interval",
+                    r.imaginary_interval == 0 ? "none" : "|Im z| <= " + number(r.imaginary_interval)});
   }
   return section(fmt::format("Linear stability of the {} part", name), rows);
 }
@@ -220,8 +221,9 @@ Rows lines_of(const Row& lines) {
 
 std::string outcome_text(const Report& report, bool ok) {
   if (!ok) return report.ok() ? "FAILED: --strict allows no warning" : "FAILED: not every claim holds";
-  return report.claims.results.empty() ? "OK: nothing is claimed; --order and --stability add claims"
-                                       : "OK: every claim holds";
+  return fmt::format("OK{}: {}", report.warnings.empty() ? "" : ", with warnings",
+                     report.claims.results.empty() ? "nothing is claimed; --order and --stability add claims"
+                                                   : "every claim holds");
 }
 
 /// "explicit/implicit/coupled", or the one order of a single method.

@@ -123,14 +123,11 @@ struct ImaginaryAxis {
   }
 };
 
-/// Whether the lowest term of 1 - |R|^2 that is not owed to rounding is negative. `sizes` are the
-/// coefficients, of P or Q, against which rounding is measured.
-bool starts_above_one(const Polynomial& difference, const Polynomial& sizes, const Rational& tolerance) {
-  for (std::size_t k = 1; k < difference.size(); ++k) {
-    if (!is_within(difference[k], tolerance, k < sizes.size() ? sizes[k] : Integer(0)))
-      return difference[k] < 0;
-  }
-  return false;
+/// Whether the lowest term of `difference` that is above `tolerance` times `unit` is negative.
+bool starts_negative(const Polynomial& difference, const Integer& unit, const Rational& tolerance) {
+  const auto lowest = std::find_if(difference.begin(), difference.end(),
+                                   [&](const Integer& x) { return !is_within(x, tolerance, unit); });
+  return lowest != difference.end() && *lowest < 0;
 }
 
 }  // namespace
@@ -156,12 +153,11 @@ StabilityPolynomials without_rounding_terms(StabilityPolynomials r, double toler
     return std::all_of(f.begin() + std::min(degree + 1, f.size()), f.end(),
                        [&](const Integer& x) { return is_within(x, threshold, r.denominator[degree]); });
   };
-  for (std::size_t degree = 0; degree < r.denominator.size(); ++degree) {
-    if (!negligible_after(r.denominator, degree) || !negligible_after(r.numerator, degree)) continue;
-    r.denominator.resize(degree + 1);
-    r.numerator.resize(std::min(degree + 1, r.numerator.size()));
-    trim(r.numerator);
-  }
+  std::size_t degree = 0;
+  while (!negligible_after(r.denominator, degree)) ++degree;
+  if (negligible_after(r.numerator, degree)) r.numerator.resize(degree + 1);
+  r.denominator.resize(degree + 1);
+  trim(r.numerator);
   return r;
 }
 
@@ -196,7 +192,7 @@ double real_stability_interval(const StabilityPolynomials& r, double tolerance) 
   const Rational slack = effective_tolerance(r, tolerance);
   const Polynomial p = reflected(r.numerator);
   const Polynomial q = reflected(r.denominator);
-  if (starts_above_one(headroom(1, q, p), {q[0], q[0]}, slack)) return 0;
+  if (starts_negative(headroom(1, q, p), q[0], slack)) return 0;
   // Q stays positive up to the first pole, and R leaves the band before it gets there.
   double interval = infinity;
   for (const Polynomial& side : {p, map_entries(p, [](const Integer& x) { return Integer(-x); })}) {
@@ -210,8 +206,7 @@ double real_stability_interval(const StabilityPolynomials& r, double tolerance) 
 double imaginary_stability_interval(const StabilityPolynomials& r, double tolerance) {
   const Rational slack = effective_tolerance(r, tolerance);
   const ImaginaryAxis axis(r);
-  const auto square = [](const Integer& x) { return Integer(x * x); };
-  if (starts_above_one(headroom(1, axis.q, axis.p), map_entries(r.numerator, square), slack)) return 0;
+  if (starts_negative(headroom(1, axis.q, axis.p), axis.q[0], slack)) return 0;
   const auto end = axis.first_above(slack, 60);
   return end ? std::sqrt(nearest_double(*end)) : infinity;
 }

@@ -106,6 +106,11 @@ TEST_CASE("growth at infinity that rounding causes is put down to rounding") {
   CHECK(std::isinf(linear_stability(trapezoidal, 1e-30).r_infinity));
 }
 
+TEST_CASE("a diagonal entry that is 0 but for rounding gives no pole") {
+  CHECK(linear_stability(tableau_of({{"-1e-16"}, {"1/2", "1/2"}, {"1/2", "1/2"}})).a_stable);
+  CHECK(std::isinf(linear_stability(tableau_of({{"1e-16"}, {"1"}})).r_infinity));
+}
+
 TEST_CASE("the catalogue's implicit parts") {
   const auto of = [](const char* name) { return testing::built_in(name).pair().implicit_part; };
   CHECK(linear_stability(of("tvd3")).r_infinity == Approx(3));

@@ -97,8 +97,10 @@ Diagnosis diagnose(const OrderFailure& failure, const VerifyOptions& options) {
       std::max({options.tolerances.order, nearest_double(precision.noise()) * 1e15, 1e-290});
   const Survey found = survey(failure.method, forest, order, tolerance);
   // A short tableau can hold a wrong entry too. Its repair is recognised when it leaves only rounding.
-  const bool coarse = found.rounding_effect > tolerance && 1e4 * found.rounding_effect < found.worst;
-  const double allowance = coarse ? 10 * found.rounding_effect : tolerance;
+  const double allowance =
+      found.rounding_explains
+          ? tolerance
+          : std::max(tolerance, std::min({10 * found.rounding_effect, found.worst / 1e4, 1e-3}));
   const RepairSearch search =
       find_repairs(failure, order, forest, choose_pivot(found, forest, allowance), allowance);
 
@@ -115,6 +117,7 @@ Diagnosis diagnose(const OrderFailure& failure, const VerifyOptions& options) {
     diagnosis.explanation =
         fmt::format("a wrong entry: {} = {} gives order {}", repair.entry, repair.value, order);
     if (repair.residual > tolerance) diagnosis.explanation += fmt::format(" to {:.1e}", repair.residual);
+    if (search.repairs.size() > 1) diagnosis.explanation += ", as changes to other entries do too";
   } else {
     diagnosis.explanation =
         search.complete

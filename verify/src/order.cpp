@@ -16,6 +16,7 @@ namespace {
 
 constexpr double float_budget = 2e10;  ///< For one order, in units of `product_cost`.
 constexpr double exact_budget = 3e9;
+constexpr double norm_budget = 1.5e9;  ///< For the order after the limit, which only gives the error norm.
 constexpr double memory_budget = 4e8;  ///< In bytes.
 
 /// Exact residuals. Over a common denominator D, the weight of a tree with n vertices is an integer over D^n,
@@ -56,9 +57,9 @@ class OrderScan {
         method_(map_method(method, to_real)),
         weights_(weights_of(method_, forest_)) {}
 
-  bool affordable(int order) {
+  bool affordable(int order, double budget = float_budget) {
     forest_.grow_to(order);
-    return fits(order, precision_.words(), float_budget);
+    return fits(order, precision_.words(), budget);
   }
 
   OrderLevel examine(int order) {
@@ -145,7 +146,9 @@ std::vector<OrderLevel> order_levels(const Method<Coefficient>& method, int last
                                      const VerifyOptions& options) {
   OrderScan scan(method, last, options);
   std::vector<OrderLevel> levels;
-  for (int order = 1; order <= last && scan.affordable(order); ++order) {
+  for (int order = 1; order <= last; ++order) {
+    const bool past_limit = order == last && order > order_limit(method, std::nullopt);
+    if (!scan.affordable(order, past_limit ? norm_budget : float_budget)) break;
     levels.push_back(scan.examine(order));
     if (levels.back().first_failure && levels.back().residual > narrow_miss_limit) break;
   }

@@ -13,6 +13,7 @@ namespace tabopt {
 namespace {
 
 constexpr double search_budget = 4e9;  ///< In units of `product_cost`.
+constexpr std::size_t listed_repairs = 3;
 
 /// Entries that hold one value and change together.
 using Group = std::vector<Entry>;
@@ -135,7 +136,6 @@ struct Candidate {
   Group group;
   Rational written;
   Rational value;
-  double residual;
 
   [[nodiscard]] bool flips_sign() const {
     return written != 0 && abs(value + written) * 1000000 <= abs(written);
@@ -159,30 +159,31 @@ class RepairFinder {
 
   /// Returns false when the budget ran out.
   bool try_all(const std::vector<Group>& groups) {
-    const double cost = product_cost(Real::default_precision() / 19.0);
+    std::vector<Candidate> candidates;
     for (const Group& group : groups) {
-      if (2 * quick_.products() + cost * precise_.products() > search_budget) return false;
-      if (can_screen_) {
-        const std::optional<double> value = quick_.solve(group, 1e-13);
-        if (!value || !quick_.residual_with(group, *value, allowance_ + 1e-10)) continue;
-      }
-      const std::optional<Real> value = precise_.solve(group, Real(allowance_) * 1e-12);
-      const std::optional<Real> left =
-          value ? precise_.residual_with(group, *value, allowance_) : std::nullopt;
-      if (!value || !left) continue;
-      found_.push_back({group, to_rational(entry_at(failure_.method, group.front())), rational_of(*value),
-                        reported(*left)});
+      if (!within_budget()) break;
+      const std::optional<Rational> value = can_screen_ ? screen(group) : repairing_value(group);
+      if (value) candidates.push_back({group, to_rational(entry_at(failure_.method, group.front())), *value});
     }
-    return true;
+    const bool complete = within_budget();
+    std::stable_sort(candidates.begin(), candidates.end(), [](const Candidate& x, const Candidate& y) {
+      return x.unlikelihood() < y.unlikelihood();
+    });
+    for (Candidate& candidate : candidates) {
+      if (const std::optional<Rational> value = repairing_value(candidate.group)) {
+        candidate.value = *value;
+        found_.push_back(candidate);
+      }
+      if (found_.size() == listed_repairs) break;
+      if (!within_budget()) return false;
+    }
+    return complete;
   }
 
   [[nodiscard]] bool found_any() const { return !found_.empty(); }
 
   RepairSearch results(bool complete) {
     RepairSearch search{{}, false, complete};
-    std::stable_sort(found_.begin(), found_.end(), [](const Candidate& x, const Candidate& y) {
-      return x.unlikelihood() < y.unlikelihood();
-    });
     for (const Candidate& candidate : found_) {
       const Coefficient& written = entry_at(failure_.method, candidate.group.front());
       if (search.repairs.empty())
@@ -192,12 +193,29 @@ class RepairFinder {
                       [&](const Repair& r) { return r.entry == name; }))
         continue;
       search.repairs.push_back(as_repair(candidate, name, written));
-      if (search.repairs.size() == 3) break;
     }
     return search;
   }
 
  private:
+  [[nodiscard]] bool within_budget() const {
+    return 2 * quick_.products() + product_cost(Real::default_precision() / 19.0) * precise_.products() <=
+           search_budget;
+  }
+
+  std::optional<Rational> screen(const Group& group) {
+    const std::optional<double> value = quick_.solve(group, 1e-13);
+    if (!value || !std::isfinite(*value) || !quick_.residual_with(group, *value, allowance_ + 1e-10))
+      return std::nullopt;
+    return Rational(*value);
+  }
+
+  std::optional<Rational> repairing_value(const Group& group) {
+    const std::optional<Real> value = precise_.solve(group, Real(allowance_) * 1e-12);
+    if (!value || !precise_.residual_with(group, *value, allowance_)) return std::nullopt;
+    return rational_of(*value);
+  }
+
   [[nodiscard]] std::string group_name(const Group& group) const {
     std::string name;
     for (const Entry& entry : group) name += (name.empty() ? "" : " = ") + entry_name(entry, failure_);
@@ -223,7 +241,9 @@ class RepairFinder {
       if (left) return {name, written.text(), text, *left < allowance_ * 1e-12 ? 0 : reported(*left)};
     }
     const int digits = 4 + static_cast<int>(std::max(0.0, std::round(-std::log10(allowance_))));
-    return {name, written.text(), decimal_text(candidate.value, digits), candidate.residual};
+    const std::optional<Real> left =
+        precise_.residual_with(candidate.group, real_of(candidate.value), allowance_);
+    return {name, written.text(), decimal_text(candidate.value, digits), left ? reported(*left) : allowance_};
   }
 
   const OrderFailure& failure_;

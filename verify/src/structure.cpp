@@ -36,12 +36,12 @@ Shape shape_of(const Matrix<Real>& a, const Closeness& close) {
   return singly ? Shape::sdirk : Shape::dirk;
 }
 
-/// The largest q with A c^(k-1) = c^k / k and b . c^(k-1) = 1 / k for k <= q. It cannot exceed s + 1.
+/// The largest q with A c^(k-1) = c^k / k and b . c^(k-1) = 1 / k for k <= q. It cannot exceed s.
 int stage_order(const Tableau<Real>& tableau, const Closeness& close) {
   const std::vector<Real> c = row_sums(tableau.a);
   std::vector<Real> power(c.size(), Real(1));
   int order = 0;
-  for (int k = 1; k <= static_cast<int>(c.size()) + 1; order = k++) {
+  for (int k = 1; k <= static_cast<int>(c.size()); order = k++) {
     if (!close(dot(tableau.b, power), Real(1) / k)) break;
     const std::vector<Real> integrals = multiply(tableau.a, power);
     for (std::size_t i = 0; i < c.size(); ++i) power[i] *= c[i];

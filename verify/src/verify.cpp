@@ -168,6 +168,22 @@ class Verification {
     return diagnose(failure, options_);
   }
 
+  /// Blames the labels when the embedded weights have the order that b lacks, as they are or once repaired.
+  void look_for_swap(Diagnosis& diagnosis) {
+    if (embedded_parts_ != parts_) return;
+    const OrderReport embedded = summarise(levels(parts_, Weights::embedded));
+    const bool as_written = embedded.order >= diagnosis.order;
+    if (!as_written &&
+        (!embedded.first_failure ||
+         diagnosis_of(parts_, Weights::embedded, diagnosis.order, *embedded.first_failure).cause ==
+             Diagnosis::Cause::unexplained)) {
+      return;
+    }
+    diagnosis.cause = Diagnosis::Cause::swapped_weights;
+    diagnosis.explanation = fmt::format("b and b_embedded seem swapped: b_embedded has order {}{}",
+                                        diagnosis.order, as_written ? "" : " once it is repaired");
+  }
+
   /// Explains a claimed order that fails. Without a claim, points out an order that only rounding spoils.
   void explain_order(Report& report) {
     const OrderReport& reached = report.order();
@@ -175,12 +191,7 @@ class Verification {
     const std::optional<int> claimed = scheme_.claims.order;
     if (claimed && *claimed > reached.order) {
       Diagnosis diagnosis = diagnosis_of(parts_, Weights::main, *claimed, *reached.first_failure);
-      if (embedded_parts_ == parts_ && summarise(levels(parts_, Weights::embedded)).order >= *claimed &&
-          diagnosis.cause == Diagnosis::Cause::unexplained) {
-        diagnosis.cause = Diagnosis::Cause::swapped_weights;
-        diagnosis.explanation =
-            fmt::format("b and b_embedded seem swapped: b_embedded has order {}", *claimed);
-      }
+      if (diagnosis.cause == Diagnosis::Cause::unexplained) look_for_swap(diagnosis);
       report.diagnoses.push_back(std::move(diagnosis));
       return;
     }

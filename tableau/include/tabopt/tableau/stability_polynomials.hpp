@@ -27,8 +27,8 @@ LinearStability linear_stability(const StabilityPolynomials& r, double tolerance
 /// The largest x with |R| <= 1 + tolerance on [-x, 0]; infinity when there is no limit.
 double real_stability_interval(const StabilityPolynomials& r, double tolerance);
 
-/// The largest y with |R| <= 1 + tolerance on [-iy, iy]. It is 0 when |R(iy)| starts out above 1, however
-/// slowly it grows.
+/// The largest y with |R| <= 1 + tolerance on [-iy, iy]. It is 0 when the Taylor series of |R(iy)| starts
+/// upwards with a term above the tolerance, however slowly that grows.
 double imaginary_stability_interval(const StabilityPolynomials& r, double tolerance);
 
 /// The supremum of |R(iy)| - 1, to three digits: by how much a method misses A-stability.

@@ -35,7 +35,8 @@ struct ClaimResult {
 /// The claim, its verdict and the detail in one line.
 std::string to_string(const ClaimResult& result);
 
-/// How far a scheme may miss. With 0, a rational scheme must hold exactly.
+/// How far a scheme may miss. With 0 it must hold exactly, or to the working precision where it is irrational
+/// or its numbers are too long for exact arithmetic; only Verdict::exact rules that out.
 struct Tolerances {
   double order = 1e-12;      ///< On |Phi(t) - 1 / gamma(t)|, and on a given c against the row sums.
   double stability = 1e-10;  ///< On |R| - 1 in the left half-plane, and on |R(infinity)|.

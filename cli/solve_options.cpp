@@ -84,13 +84,12 @@ void CaseArguments::add_euler_options(Command& command) {
                  "The velocity that carries a vortex (default: 1,0.5 for moving-vortex)");
   command.option("--density-ratio", euler_.density_ratio, "X",
                  "The jump of a Riemann problem (default: 1 + M^2) or of the explosion (default: 2)");
-  command.choice(
-      "--detector", euler_.detector,
-      {{"global", EulerDetector::global},
-       {"local", EulerDetector::local},
-       {"literal", EulerDetector::literal}},
-      "MOOD's test: bounds on the Riemann invariants, those and a search for rough new extrema, or the "
-      "paper's rule as printed");
+  command.choice("--detector", euler_.detector,
+                 {{"global", EulerDetector::global},
+                  {"local", EulerDetector::local},
+                  {"literal", EulerDetector::literal}},
+                 "MOOD's test: bounds on the Riemann invariants, those and a local smoothing of rough "
+                 "extrema, or the paper's rule as printed");
   command.option("--xi", euler_.xi, "X",
                  "How fast the detector's thresholds follow the solution, from 0 to 1");
   command.option(

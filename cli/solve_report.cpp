@@ -200,13 +200,17 @@ void print_report(const EulerSummary& summary, const ReportOptions& options) {
                  {"boundaries", Json::array({x_boundary, y_boundary})},
                  {"space", name_in(space_names, plan.levels.front().space)},
                  {"step", {{"rule", step}, {"value", plan.step.value}}},
-                 {"threads", plan.threads}};
+                 {"threads", plan.threads},
+                 {"smoothed_steps", summary.smoothed_steps}};
   report.ranges = {{"density", summary.density_range}, {"momentum", summary.momentum_range}};
   if (const auto& errors = summary.errors) {
     report.errors = {{"density", errors->density},
                      {"momentum", errors->momentum},
                      {"momentum_x", errors->momentum_x},
                      {"momentum_y", errors->momentum_y}};
+  }
+  if (summary.smoothed_steps > 0) {
+    report.figures.push_back({"steps with local smoothing", std::to_string(summary.smoothed_steps)});
   }
   report.add_figure("density_deviation", "density less its mean, Euclidean norm",
                     density_deviation(summary.flow));

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <cstddef>
-
-#include <omp.h>
+#include <cstddef>  // Defines __GLIBC__.
 
 // TABOPT_KERNEL compiles a function once for each instruction set and lets the loader choose. The loader does
 // so before a sanitizer has started, which ThreadSanitizer does not survive.
@@ -32,27 +30,6 @@ TABOPT_INLINE double smaller(double a, double b) {
 }
 TABOPT_INLINE double larger(double a, double b) {
   return a > b ? a : b;
-}
-
-/// How many pieces of at most `piece` make up `count`.
-constexpr std::size_t pieces(std::size_t count, std::size_t piece) {
-  return (count + piece - 1) / piece;
-}
-
-/// Calls work(item, thread) for each item below `count`, with thread < `threads`. `work` must not throw.
-/// Callers cut their items by the size of the problem alone, so results do not depend on `threads`.
-template <class Work>
-void parallel_for(std::size_t count, int threads, const Work& work) {
-  if (threads <= 1 || count <= 1) {
-    for (std::size_t item = 0; item < count; ++item) {
-      work(item, std::size_t{0});
-    }
-    return;
-  }
-#pragma omp parallel for num_threads(threads) schedule(guided)
-  for (std::size_t item = 0; item < count; ++item) {
-    work(item, static_cast<std::size_t>(omp_get_thread_num()));
-  }
 }
 
 }  // namespace tabopt

@@ -7,6 +7,7 @@
 #include <tabopt/tableau/error.hpp>
 
 #include "kernel.hpp"
+#include "parallel.hpp"
 
 namespace tabopt {
 namespace {

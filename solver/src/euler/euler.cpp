@@ -127,7 +127,10 @@ class EulerRun {
     }
     for (auto& [space, model] : models_) model.linearise(detector_.current().excess.max);
     detector_.begin_step(dt);
-    cascade_.advance(flow_.w, dt, detector_, first_level(dt));
+    const std::size_t level = cascade_.advance(flow_.w, dt, detector_, first_level(dt));
+    const bool may_oscillate = plan_.levels[level].space != EulerSpace::upwind;
+    if (options_.method.mode == SolveMode::mood && may_oscillate && detector_.smooth(flow_.w))
+      ++summary_.smoothed_steps;
     if (!detector_.end_step()) {
       const std::string fault = describe_fault(flow_);
       cascade_.undo(flow_.w);

@@ -15,12 +15,15 @@ constexpr double literal_round_off = 1e-10;
 InvariantDetector::InvariantDetector(const Flow& start, EulerDetector kind, double xi, int threads)
     : kind_(kind),
       xi_(xi),
+      gas_(start.gas),
       term_(start.gas),
       surveyor_(start.grid, start.gas, threads),
       current_(surveyor_(start.w)),
       thresholds_(start.thresholds.value_or(measure(current_))),
       tolerance_(literal_round_off *
-                 std::max({current_.u.width(), current_.v.width(), current_h().width()})) {}
+                 std::max({current_.u.width(), current_.v.width(), current_h().width()})) {
+  if (kind == EulerDetector::local) rough_extrema_.emplace(start.grid, start.gas.base_density, threads);
+}
 
 std::array<double, 2> InvariantDetector::measure(const Survey& survey) const {
   const double greater = std::max(survey.invariants[0], survey.invariants[1]);
@@ -40,6 +43,17 @@ bool InvariantDetector::accepts(std::span<const double> /*previous*/, std::span<
   const std::array<double, 2> phi = measure(candidate_);
   const double allowance = tolerance_ + growth_;
   return candidate_.physical && phi[0] <= thresholds_[0] + allowance && phi[1] <= thresholds_[1] + allowance;
+}
+
+bool InvariantDetector::smooth(std::span<double> w) {
+  if (!rough_extrema_ || !candidate_.physical) return false;
+  // Measured against the speed too, the density's variations at low Mach number are too small to count.
+  const double velocity = wave_tolerance * (current_h().width() + current_.speed());
+  const double density =
+      velocity * (gas_.base_density + current_.excess.min) / wave_speed(gas_, current_.excess.min);
+  if (candidate_.excess.width() <= density || !rough_extrema_->smooth(w, {density, velocity})) return false;
+  candidate_ = surveyor_(w);
+  return true;
 }
 
 bool InvariantDetector::end_step() {

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 
 #include <tabopt/solver/cascade.hpp>
 #include <tabopt/solver/euler.hpp>
 
+#include "rough_extrema.hpp"
 #include "survey.hpp"
 
 namespace tabopt {
@@ -25,6 +27,10 @@ class InvariantDetector final : public Detector {
   void begin_step(double dt);
   bool accepts(std::span<const double> previous, std::span<const double> candidate) override;
 
+  /// Applies the local test to the last candidate `w`, if that is the detector's kind. Returns whether it
+  /// changed.
+  bool smooth(std::span<double> w);
+
   /// Moves on to the last candidate. Returns false, and stays, if that is not physical.
   bool end_step();
 
@@ -33,8 +39,10 @@ class InvariantDetector final : public Detector {
 
   EulerDetector kind_;
   double xi_;
+  Gas gas_;
   InvariantTerm term_;
   Surveyor surveyor_;
+  std::optional<RoughExtrema> rough_extrema_;
   Survey current_;
   Survey candidate_;
   std::array<double, 2> thresholds_;

@@ -6,7 +6,7 @@
 #include "axis_modes.hpp"
 #include "dense_lu.hpp"
 #include "huge_pages.hpp"
-#include "kernel.hpp"
+#include "parallel.hpp"
 
 // Periodic and wall boundaries are diagonal in AxisModes: each pair of modes is a 3 x 3 system. Zero gradient
 // is not, but differs from a wall only in a few ghost cells, so it is the wall's solve with a correction of
@@ -49,13 +49,21 @@ struct Coefficients {
   double& operator[](std::size_t index) const { return first[index * stride].*member; }
 };
 
-/// Values that lie `stride` apart.
-template <class Value>
-struct Strided {
-  Value* first;
+/// Cells that lie `stride` apart, less a constant.
+struct Sources {
+  const double* first;
+  std::size_t stride;
+  double constant;
+
+  double operator[](std::size_t index) const { return first[index * stride] - constant; }
+};
+
+/// Cells that lie `stride` apart.
+struct Targets {
+  double* first;
   std::size_t stride;
 
-  Value& operator[](std::size_t index) const { return first[index * stride]; }
+  double& operator[](std::size_t index) const { return first[index * stride]; }
 };
 
 using Ghost = AxisModes::Ghost;
@@ -106,7 +114,7 @@ class ModalSolver final : public AcousticSolver {
     if (cross_.rank > 0) {
       correct_across();
     }
-    transform_back(speed, w);
+    transform_back(speed, r, w);
   }
 
  private:
@@ -127,11 +135,8 @@ class ModalSolver final : public AcousticSolver {
 
   template <class Work>
   void for_lines(std::size_t count, const Work& work) {
-    parallel_for(pieces(count, task_lines), threads_, [&](std::size_t task, std::size_t thread) {
-      for (std::size_t index = task * task_lines; index < std::min(count, (task + 1) * task_lines); ++index) {
-        work(index, workers_[thread]);
-      }
-    });
+    parallel_for_groups(count, task_lines, threads_,
+                        [&](std::size_t index, std::size_t thread) { work(index, workers_[thread]); });
   }
 
   Amplitudes* line(std::size_t q) { return &modes_[q * line_.count()]; }
@@ -278,18 +283,24 @@ class ModalSolver final : public AcousticSolver {
              {along_x_ ? 2U : 1U, &Amplitudes::across}}};
   }
 
-  /// The cells of line `index` in a plane of a state.
-  template <class Value>
-  Strided<Value> cells(Value* state, std::size_t plane, std::size_t index) const {
-    Value* first = state + plane * grid_.cells();
-    return along_x_ ? Strided<Value>{first + index * grid_.x.cells, 1}
-                    : Strided<Value>{first + index, grid_.x.cells};
+  [[nodiscard]] std::size_t first_cell(std::size_t plane, std::size_t line_index) const {
+    return plane * grid_.cells() + line_index * (along_x_ ? grid_.x.cells : 1);
+  }
+
+  [[nodiscard]] std::size_t cell_stride() const { return along_x_ ? 1 : grid_.x.cells; }
+
+  /// A uniform stream through an open axis solves the system as it is, but would strike the walls that stand
+  /// in for the boundary, and lose digits as the correction undoes that. So it is set aside.
+  [[nodiscard]] double stream_in(const double* r, std::size_t plane) const {
+    const bool open = plane > 0 && (plane == 1 ? grid_.x : grid_.y).boundary == Boundary::zero_gradient;
+    return open ? r[plane * grid_.cells()] : 0;
   }
 
   void transform_forward(double speed, const double* r) {
     for_lines((along_x_ ? grid_.y : grid_.x).cells, [&](std::size_t index, Worker& worker) {
       for (const auto& [plane, member] : components()) {
-        worker.line.forward(cells(r, plane, index), member == &Amplitudes::along, plane == 0 ? speed : 1,
+        worker.line.forward(Sources{r + first_cell(plane, index), cell_stride(), stream_in(r, plane)},
+                            member == &Amplitudes::along, plane == 0 ? speed : 1,
                             Coefficients{line(index), 1, member});
       }
     });
@@ -301,7 +312,7 @@ class ModalSolver final : public AcousticSolver {
     });
   }
 
-  void transform_back(double speed, double* w) {
+  void transform_back(double speed, const double* r, double* w) {
     for_lines(line_.count(), [&](std::size_t p, Worker& worker) {
       for (const auto& [plane, member] : components()) {
         const Coefficients column{&modes_[p], line_.count(), member};
@@ -310,8 +321,11 @@ class ModalSolver final : public AcousticSolver {
     });
     for_lines((along_x_ ? grid_.y : grid_.x).cells, [&](std::size_t index, Worker& worker) {
       for (const auto& [plane, member] : components()) {
+        const Targets cells{w + first_cell(plane, index), cell_stride()};
+        const double stream = stream_in(r, plane);
         worker.line.inverse(Coefficients{line(index), 1, member}, member == &Amplitudes::along,
-                            plane == 0 ? 1 / speed : 1, cells(w, plane, index));
+                            plane == 0 ? 1 / speed : 1, cells);
+        for (std::size_t i = 0; i < (along_x_ ? grid_.x : grid_.y).cells; ++i) cells[i] += stream;
       }
     });
   }

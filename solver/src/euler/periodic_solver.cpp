@@ -6,6 +6,7 @@
 #include "fourier.hpp"
 #include "huge_pages.hpp"
 #include "kernel.hpp"
+#include "parallel.hpp"
 
 // Eliminating the momenta leaves one scalar equation,
 //
@@ -148,11 +149,8 @@ class PeriodicSolver final : public AcousticSolver {
 
   template <class Work>
   void for_rows(const Work& work) {
-    parallel_for(pieces(ny_, task_rows), threads_, [&](std::size_t task, std::size_t thread) {
-      for (std::size_t j = task * task_rows; j < std::min(ny_, (task + 1) * task_rows); ++j) {
-        work(j, workers_[thread]);
-      }
-    });
+    parallel_for_groups(ny_, task_rows, threads_,
+                        [&](std::size_t j, std::size_t thread) { work(j, workers_[thread]); });
   }
 
   void invert_viscosity(double tau, double* momentum) {

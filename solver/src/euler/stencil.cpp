@@ -96,13 +96,13 @@ void Plane::load(Index j, Index first, std::size_t count, double* out) const {
   const Source line = source_of(grid->y, j);
   const double* in = values + line.cell * nx;
   const Index end = first + static_cast<Index>(count);
-  const Index inner_first = std::max<Index>(first, 0);
-  const Index inner_end = std::min(end, nx);
+  const Index inner_first = std::clamp<Index>(0, first, end);
+  const Index inner_end = std::clamp(nx, first, end);
   const auto load_ghost = [&](Index i) {
     const Source source = source_of(grid->x, i);
     out[i - first] = source.mirrored && normal == Normal::x ? -in[source.cell] : in[source.cell];
   };
-  std::copy(in + inner_first, in + inner_end, out + (inner_first - first));
+  if (inner_first < inner_end) std::copy(in + inner_first, in + inner_end, out + (inner_first - first));
   for (Index i = first; i < inner_first; ++i) {
     load_ghost(i);
   }

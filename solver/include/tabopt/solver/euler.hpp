@@ -42,7 +42,8 @@ struct StepRule {
 enum class EulerDetector {
   /// Thresholds on max(|u| + h) and max(|v| + h), with allowances for round-off and for vortical growth.
   global,
-  /// The global test, and then a search for new extrema of the density that are not smooth.
+  /// The global test, and then a local one for extrema of the density that are not smooth. The cells that it
+  /// finds are mixed with their neighbours, and the step is not repeated.
   local,
   /// The paper's rule as printed: one threshold and no allowance. It destroys flows at low Mach number.
   literal,
@@ -64,7 +65,7 @@ struct EulerOptions {
   std::optional<Boundary> boundary_y{};
   std::optional<std::array<double, 2>> velocity{};  ///< That carries a vortex.
   std::optional<double> density_ratio{};  ///< Across the jump of a Riemann problem or the explosion.
-  EulerDetector detector = EulerDetector::global;
+  EulerDetector detector = EulerDetector::local;
   double xi = 0.01;  ///< How fast the detector's thresholds follow the solution, from 0 to 1.
   /// Replaces the case's initial state, and supplies the grid, the time and the defaults of gas and
   /// boundaries.
@@ -111,8 +112,9 @@ struct EulerSummary : RunSummary {
   /// incompressible limit of the shear layer. Empty where boundaries make the flow differ from these.
   std::optional<Flow> reference;
   std::optional<EulerErrors> errors;
-  Extent density_range;   ///< Over all steps.
-  Extent momentum_range;  ///< Of the norm, over all steps.
+  std::size_t smoothed_steps = 0;  ///< In which the local test found rough cells.
+  Extent density_range;            ///< Over all steps.
+  Extent momentum_range;           ///< Of the norm, over all steps.
 };
 
 /// Throws as plan_euler does. A run that breaks down returns its last good state, with RunSummary::failure

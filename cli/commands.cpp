@@ -10,6 +10,7 @@ std::vector<std::unique_ptr<Command>> all_commands() {
   commands.push_back(blend_command());
   commands.push_back(polish_command());
   commands.push_back(pareto_command());
+  commands.push_back(export_command());
   commands.push_back(list_command());
   return commands;
 }

@@ -11,9 +11,9 @@
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/limits.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 using Value = CoefficientValue;
@@ -62,11 +62,6 @@ int written_exponent(std::string_view text) {
 
 long binary_exponent(const Rational& x) {
   return numerator_bits(x) - denominator_bits(x);
-}
-
-void WorkBudget::spend(std::size_t amount) {
-  spent_ += amount;
-  if (exhausted()) throw InputError("the file needs more arithmetic than the limit allows");
 }
 
 /// The cost of an operation is that of its greatest common divisors, in words of the smaller operand.
@@ -162,4 +157,4 @@ Value Arithmetic::decimal(std::string_view text) {
   return apply({Rational(mantissa)}, '*', {power_of_ten(exponent)});
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -3,7 +3,7 @@
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/expression.hpp>
 
-namespace tabopt {
+namespace tabopt::reading {
 
 /// Arithmetic on users' numbers within limits.hpp: exact while they are rational, and rounded to
 /// `irrational_digits` after the first irrational root. Every operation throws InputError past a limit.
@@ -29,4 +29,4 @@ class Arithmetic {
 /// About log2 |x|.
 long binary_exponent(const Rational& x);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -5,11 +5,11 @@
 
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/grid.hpp"
 #include "read/names.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 using Kind = Block::Kind;
@@ -299,4 +299,4 @@ std::vector<Block> blocks_of(const std::vector<Line>& lines, Parameters& paramet
   return Sorter(parameters).sort(lines);
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -8,7 +8,7 @@
 #include "read/definitions.hpp"
 #include "read/lines.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 
 struct BlockRow {
   std::size_t line = 0;
@@ -33,4 +33,4 @@ struct Block {
 /// Sorts lines into blocks, and gives `parameters` every definition of a single number.
 std::vector<Block> blocks_of(const std::vector<Line>& lines, Parameters& parameters);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -8,7 +8,7 @@
 
 #include <tabopt/tableau/limits.hpp>
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 /// One way to read the rows.
@@ -320,4 +320,4 @@ ButcherArray read_butcher_array(Grid grid, Role role) {
   return ArrayReader(std::move(grid)).read(role);
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -7,7 +7,7 @@
 
 #include "read/grid.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 
 struct ButcherArray {
   std::size_t line = 0;
@@ -24,4 +24,4 @@ bool roughly_equal(double x, double y);
 /// Reads a grid that holds exactly one tableau. Throws InputError otherwise.
 ButcherArray read_butcher_array(Grid grid, Role role);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -7,11 +7,11 @@
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/draft.hpp"
 #include "read/notation.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 std::string_view without_trailing(std::string_view text, std::string_view characters) {
@@ -160,4 +160,4 @@ Coefficient Parameters::evaluate(std::string_view text) {
   return evaluate_expression(strict_expression(tokens), values_, budget_);
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

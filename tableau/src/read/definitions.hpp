@@ -9,7 +9,7 @@
 
 #include <tabopt/tableau/expression.hpp>
 
-namespace tabopt {
+namespace tabopt::reading {
 
 struct Definition {
   std::size_t line = 0;
@@ -45,4 +45,4 @@ class Parameters {
   WorkBudget budget_;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

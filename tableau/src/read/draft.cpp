@@ -10,9 +10,9 @@
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 constexpr std::size_t most_warnings = 12;
@@ -254,4 +254,4 @@ LoadedScheme Draft::finish() {
   return std::move(loaded_);
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -11,7 +11,7 @@
 
 #include "read/names.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 
 /// "line 12", the place of most messages.
 std::string line_place(std::size_t line);
@@ -78,4 +78,4 @@ class Draft {
   LoadedScheme loaded_;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

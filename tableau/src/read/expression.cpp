@@ -9,12 +9,13 @@
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
+#include "characters.hpp"
 #include "read/arithmetic.hpp"
-#include "read/characters.hpp"
 
 namespace tabopt {
 namespace {
 
+using namespace reading;
 using Value = CoefficientValue;
 
 void check_length(std::size_t length) {
@@ -193,6 +194,11 @@ Coefficient combine(std::string_view formula, const Coefficient& x, const Coeffi
 Coefficient evaluate_expression(std::string_view text, const Variables& variables) {
   WorkBudget budget;
   return evaluate_expression(text, variables, budget);
+}
+
+void WorkBudget::spend(std::size_t amount) {
+  spent_ += amount;
+  if (exhausted()) throw InputError("the file needs more arithmetic than the limit allows");
 }
 
 }  // namespace tabopt

@@ -9,7 +9,7 @@
 
 #include "read/butcher_array.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 /// The grids of one or two tableaux.
@@ -189,4 +189,4 @@ void read_grid(Grid grid, Heading& heading, Draft& draft) {
   throw first_error.value_or(InputError(line_place(grid.rows[0].line), "these rows do not form a tableau"));
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -7,7 +7,7 @@
 
 #include "read/draft.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 
 struct GridEntry {
   std::optional<Coefficient> value;  ///< Empty for a blank cell.
@@ -38,4 +38,4 @@ void read_grid(Grid grid, Heading& heading, Draft& draft);
 /// Throws InputError for more rows, or more entries in a row, than a pair within limits.hpp has.
 void check_grid_size(std::size_t line, std::size_t rows, std::size_t entries);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

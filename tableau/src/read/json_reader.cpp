@@ -10,7 +10,7 @@
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/draft.hpp"
 #include "read/json_tree.hpp"
 #include "read/notation.hpp"
@@ -18,6 +18,7 @@
 namespace tabopt {
 namespace {
 
+using namespace reading;
 using Kind = JsonNode::Kind;
 
 constexpr std::array<std::string_view, 12> scheme_keys = {

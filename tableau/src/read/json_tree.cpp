@@ -11,7 +11,7 @@
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 using Kind = JsonNode::Kind;
@@ -104,10 +104,6 @@ bool is_valid_json(std::string_view text) {
   }
 }
 
-std::string json_string(std::string_view text) {
-  return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
-}
-
 std::string dump_json_tree(const JsonNode& node) {
   if (node.kind == Kind::string) return json_string(node.text);
   if (node.kind != Kind::array && node.kind != Kind::object) return node.text;
@@ -121,4 +117,8 @@ std::string dump_json_tree(const JsonNode& node) {
   return text + (object ? "}" : "]");
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading
+
+std::string tabopt::json_string(std::string_view text) {
+  return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tabopt {
+namespace tabopt::reading {
 
 /// A JSON value that keeps numbers as they were written, and keys in file order.
 struct JsonNode {
@@ -24,4 +24,4 @@ bool is_valid_json(std::string_view text);
 /// The value as JSON text on one line.
 std::string dump_json_tree(const JsonNode& node);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

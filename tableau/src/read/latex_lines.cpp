@@ -6,12 +6,12 @@
 #include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/draft.hpp"
 #include "read/latex_math.hpp"
 #include "read/lines.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 bool has_column_layout(std::string_view environment) {
@@ -195,4 +195,4 @@ std::string without_latex(std::string_view line) {
   return text;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -9,11 +9,11 @@
 #include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/draft.hpp"
 #include "read/notation.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 /// Around a fraction: parentheses that are left out where they make no difference.
@@ -241,4 +241,4 @@ void LatexMath::add(const LatexToken& token) {
   }
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

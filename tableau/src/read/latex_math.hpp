@@ -4,7 +4,7 @@
 
 #include "read/latex_source.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 
 /// Turns LaTeX mathematics into the notation of notation.hpp, token by token. Commands that only affect
 /// the looks are dropped. Unknown ones stay, so that an entry which holds one is refused.
@@ -32,4 +32,4 @@ class LatexMath {
   int depth_ = 0;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -4,10 +4,10 @@
 
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/draft.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 
 LatexSource::LatexSource(std::string_view text)
     : moves_left_(4 * text.size() + std::min<std::size_t>(200 * text.size(), 2000000)) {
@@ -132,4 +132,4 @@ std::string text_of(const LatexTokens& tokens) {
   return text;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

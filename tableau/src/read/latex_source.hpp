@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tabopt {
+namespace tabopt::reading {
 
 /// A character, or a command with its backslash.
 struct LatexToken {
@@ -53,4 +53,4 @@ class LatexSource {
 
 std::string text_of(const LatexTokens& tokens);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

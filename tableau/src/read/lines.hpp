@@ -8,7 +8,7 @@
 
 #include "read/notation.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 
 /// A line of plain text, a record of a spreadsheet, or a row or sentence of LaTeX.
 struct Line {
@@ -38,4 +38,4 @@ std::vector<Line> latex_lines(std::string_view text);
 /// A line with LaTeX mathematics in it, such as a row of a Markdown table, in the notation of notation.hpp.
 std::string without_latex(std::string_view line);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

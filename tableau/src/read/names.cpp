@@ -5,10 +5,10 @@
 
 #include <tabopt/tableau/spelling.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/notation.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 struct Affix {
@@ -130,4 +130,4 @@ std::optional<std::string_view> setting_key(std::string_view name) {
   return std::nullopt;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

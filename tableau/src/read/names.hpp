@@ -7,7 +7,7 @@
 #include <vector>
 
 /// The words that people use for the parts of a scheme.
-namespace tabopt {
+namespace tabopt::reading {
 
 enum class Role : std::uint8_t { unknown, explicit_part, implicit_part };
 
@@ -46,4 +46,4 @@ std::optional<ArrayName> array_name(std::string_view name);
 /// The key of the JSON format that `name` stands for, among those that hold a claim, the blend or a title.
 std::optional<std::string_view> setting_key(std::string_view name);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

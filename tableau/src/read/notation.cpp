@@ -8,9 +8,9 @@
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 using Kind = Token::Kind;
@@ -288,4 +288,4 @@ std::vector<std::string> split_list(std::string_view text) {
   return entries;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

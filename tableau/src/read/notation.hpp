@@ -7,7 +7,7 @@
 #include <vector>
 
 /// Mathematics as people type it, as opposed to the strict grammar of expression.hpp.
-namespace tabopt {
+namespace tabopt::reading {
 
 struct Token {
   enum class Kind : std::uint8_t { number, name, symbol };
@@ -49,4 +49,4 @@ bool has_decimal_comma(std::string_view text);
 /// The entries of a list such as "1, 1, 3/8", "(0; 0,5)" or "[0 1]^T".
 std::vector<std::string> split_list(std::string_view text);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -11,7 +11,7 @@
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/json_tree.hpp"
 #include "read/names.hpp"
 #include "read/readers.hpp"
@@ -19,6 +19,7 @@
 namespace tabopt {
 namespace {
 
+using namespace reading;
 enum class Form : std::uint8_t { json, latex, script, rk_opt, text };
 
 /// Empties the lines that open and close a Markdown code block.

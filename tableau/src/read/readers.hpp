@@ -8,7 +8,7 @@
 #include "read/lines.hpp"
 
 /// One reader for each kind of file. All take clean text, and throw InputError with the line and the cause.
-namespace tabopt {
+namespace tabopt::reading {
 
 /// Butcher arrays and named arrays among headings and definitions. ARKODE's tables are of this kind.
 LoadedScheme read_tables(const std::vector<Line>& lines);
@@ -19,4 +19,4 @@ LoadedScheme read_script(std::string_view text);
 /// The files that RK-Opt writes.
 LoadedScheme read_rk_opt(std::string_view text);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -3,10 +3,10 @@
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/readers.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 
 /// After a header with the stages and the order, the file lists named fields. Those of the Butcher form are
 /// passed on; the others (r, errcoeff, the Shu-Osher and low-storage forms) derive from them.
@@ -38,4 +38,4 @@ LoadedScheme read_rk_opt(std::string_view text) {
   return read_tables(lines);
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

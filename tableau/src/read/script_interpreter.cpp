@@ -8,11 +8,11 @@
 
 #include <tabopt/tableau/spelling.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/draft.hpp"
 #include "read/script_tokens.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 using Kind = ScriptToken::Kind;
@@ -329,4 +329,4 @@ std::vector<ScriptVariable> run_script(std::string_view text) {
   return Interpreter(text).run();
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

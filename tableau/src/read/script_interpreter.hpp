@@ -7,7 +7,7 @@
 
 #include "read/script_values.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 
 /// What a name held when it was overwritten, or when the script ended.
 struct ScriptVariable {
@@ -24,4 +24,4 @@ struct ScriptVariable {
 /// spoils only the names that depend on it. Throws InputError on loops and branches, and past limits.hpp.
 std::vector<ScriptVariable> run_script(std::string_view text);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

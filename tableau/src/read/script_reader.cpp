@@ -4,12 +4,12 @@
 
 #include <tabopt/tableau/spelling.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/grid.hpp"
 #include "read/readers.hpp"
 #include "read/script_interpreter.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 using Variable = ScriptVariable;
@@ -140,4 +140,4 @@ LoadedScheme read_script(std::string_view text) {
   return ScriptReader(text).read();
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

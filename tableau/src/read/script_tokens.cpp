@@ -4,10 +4,10 @@
 
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/notation.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 using Kind = ScriptToken::Kind;
@@ -108,4 +108,4 @@ std::vector<ScriptToken> script_tokens(std::string_view text) {
   return Scanner().scan(text);
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

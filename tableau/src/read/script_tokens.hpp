@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace tabopt {
+namespace tabopt::reading {
 
 struct ScriptToken {
   enum class Kind : std::uint8_t { number, name, text, symbol, comment, line_end, end };
@@ -23,4 +23,4 @@ struct ScriptToken {
 /// A name includes its fields, as in method.A. Comments within brackets are left out.
 std::vector<ScriptToken> script_tokens(std::string_view text);
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

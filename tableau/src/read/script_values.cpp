@@ -8,9 +8,9 @@
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 using Value = ScriptValue;
@@ -298,4 +298,4 @@ void ScriptCalculator::assign(Value& x, const std::vector<Value>& subscripts, co
   }
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

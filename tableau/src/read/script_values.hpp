@@ -8,7 +8,7 @@
 
 #include <tabopt/tableau/expression.hpp>
 
-namespace tabopt {
+namespace tabopt::reading {
 
 /// A MATLAB value: a rectangular array of numbers, or a string.
 struct ScriptValue {
@@ -61,4 +61,4 @@ class ScriptCalculator {
   WorkBudget budget_;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

@@ -6,12 +6,12 @@
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
+#include "characters.hpp"
 #include "read/blocks.hpp"
-#include "read/characters.hpp"
 #include "read/grid.hpp"
 #include "read/readers.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 using Kind = Block::Kind;
@@ -189,4 +189,4 @@ LoadedScheme read_tables(const std::vector<Line>& lines) {
   return TableReader(lines).read();
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

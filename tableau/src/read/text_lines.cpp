@@ -5,11 +5,11 @@
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
-#include "read/characters.hpp"
+#include "characters.hpp"
 #include "read/draft.hpp"
 #include "read/lines.hpp"
 
-namespace tabopt {
+namespace tabopt::reading {
 namespace {
 
 bool is_comment(std::string_view line) {
@@ -181,4 +181,4 @@ std::vector<Line> text_lines(std::string_view text) {
   return lines;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::reading

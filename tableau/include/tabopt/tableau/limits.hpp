@@ -14,7 +14,7 @@ inline constexpr std::size_t expression_length = 8192;  ///< In bytes, with vari
 inline constexpr int nesting = 64;                      ///< Of parentheses, and of JSON arrays and objects.
 
 inline constexpr std::size_t unknown_keys = 1000;  ///< In one JSON object of a scheme.
-inline constexpr std::size_t names = 10000;  ///< Parameters, variables or macros that a file defines.
+inline constexpr std::size_t names = 10000;        ///< Parameters, variables or macros that a file defines.
 /// Arithmetic for one file, in operations on short numbers; those on long numbers count as many.
 inline constexpr std::size_t work = 600000;
 

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include <tabopt/tableau/scheme.hpp>
+
+namespace tabopt {
+
+enum class ExportFormat : std::uint8_t { json, text, latex, arkode, petsc, nodepy, julia, matlab };
+
+/// The scheme as a file for another program; docs/export.md describes each format. `parse_scheme` reads
+/// json, text, latex and matlab back to the same tableaux.
+/// ARKODE and PETSc must be told the orders and step stage by stage, so for them this throws InputError
+/// unless the scheme claims its order, and that of any embedded weights, and is at most diagonally implicit.
+std::string export_scheme(const Scheme& scheme, ExportFormat format);
+
+/// The scheme's TVD blend as an ordinary first-order IMEX pair that any solver can run (blend.hpp). Its own
+/// weights theta are all 1, so that the TVD property can be checked on it. Throws InputError without a blend.
+Scheme blend_as_pair(const Scheme& scheme);
+
+/// The scheme with every decimal that has more than `digits` significant digits rounded to that many.
+/// Fractions and expressions stay as they are.
+Scheme with_rounded_decimals(Scheme scheme, int digits);
+
+}  // namespace tabopt

@@ -1,0 +1,140 @@
+#include "write/formula.hpp"
+
+#include <algorithm>
+
+#include <tabopt/tableau/exact.hpp>
+
+#include "characters.hpp"
+
+namespace tabopt::writing {
+namespace {
+
+/// How tightly the outermost operation of a piece of text binds.
+enum class Binding : std::uint8_t { sum, product, quotient, power, atom };
+
+struct Piece {
+  std::string text;
+  Binding binding = Binding::atom;
+
+  [[nodiscard]] bool negative() const { return text.starts_with('-'); }
+};
+
+/// Follows the grammar of `evaluate_expression`, over text that it has accepted.
+class Writer {
+ public:
+  Writer(std::string text, Dialect dialect) : text_(std::move(text)), dialect_(dialect) {
+    std::erase_if(text_, is_blank);
+  }
+
+  Piece sum() {
+    Piece left = product();
+    while (is_one_of(current(), "+-")) {
+      const char operation = text_[at_++];
+      left = {left.text + operation + operand(product(), Binding::product), Binding::sum};
+    }
+    return left;
+  }
+
+ private:
+  [[nodiscard]] char current() const { return character_at(text_, at_); }
+  [[nodiscard]] bool latex() const { return dialect_ == Dialect::latex; }
+
+  [[nodiscard]] std::string enclosed(const Piece& piece) const {
+    return latex() ? "\\left(" + piece.text + "\\right)" : "(" + piece.text + ")";
+  }
+
+  [[nodiscard]] std::string leading(const Piece& piece, Binding least) const {
+    return piece.binding < least ? enclosed(piece) : piece.text;
+  }
+
+  /// After an operator, a sign needs parentheses too.
+  [[nodiscard]] std::string operand(const Piece& piece, Binding least) const {
+    return piece.negative() ? enclosed(piece) : leading(piece, least);
+  }
+
+  [[nodiscard]] Piece quotient(const Piece& top, const Piece& bottom) const {
+    if (!latex()) {
+      // Without parentheses, 1/2/30 would look like a date.
+      const std::string dividend =
+          top.binding == Binding::quotient ? enclosed(top) : leading(top, Binding::product);
+      return {dividend + "/" + operand(bottom, Binding::power), Binding::quotient};
+    }
+    const bool sign = top.negative() && top.binding != Binding::sum;
+    return {
+        std::string(sign ? "-" : "") + "\\frac{" + top.text.substr(sign ? 1 : 0) + "}{" + bottom.text + "}",
+        Binding::quotient};
+  }
+
+  Piece product() {
+    Piece left = signed_power();
+    while (is_one_of(current(), "*/")) {
+      const char operation = text_[at_++];
+      const Piece right = signed_power();
+      if (operation == '/') {
+        left = quotient(left, right);
+        continue;
+      }
+      const char* times = !latex() ? "*" : right.text.starts_with("\\sqrt") ? "" : "\\cdot ";
+      left = {leading(left, Binding::product) + times + operand(right, Binding::product), Binding::product};
+    }
+    return left;
+  }
+
+  Piece signed_power() {
+    bool negative = false;
+    while (is_one_of(current(), "+-")) negative ^= text_[at_++] == '-';
+    Piece piece = atom();
+    if (current() == '^') {
+      ++at_;
+      const Piece exponent = signed_power();
+      const std::string raised =
+          latex() ? "^{" + exponent.text + "}"
+                  : (dialect_ == Dialect::sympy ? "**" : "^") + operand(exponent, Binding::atom);
+      piece = {operand(piece, Binding::atom) + raised, Binding::power};
+    }
+    if (!negative) return piece;
+    return {"-" + operand(piece, Binding::product),
+            piece.binding == Binding::quotient ? piece.binding : Binding::product};
+  }
+
+  Piece atom() {
+    const std::size_t length = decimal_length(std::string_view(text_).substr(at_));
+    if (length > 0) {
+      at_ += length;
+      return number(text_.substr(at_ - length, length));
+    }
+    const bool root = current() != '(';
+    at_ = std::min(text_.find('(', at_), text_.size());
+    if (at_++ == text_.size()) return {};
+    Piece inner = sum();
+    ++at_;
+    if (!root) return inner;
+    return {latex() ? "\\sqrt{" + inner.text + "}" : "sqrt(" + inner.text + ")"};
+  }
+
+  [[nodiscard]] Piece number(std::string text) const {
+    std::replace_if(text.begin(), text.end(), is_letter, 'e');
+    if (dialect_ == Dialect::sympy) return {"R(\"" + text + "\")"};
+    const std::size_t mark = text.find('e');
+    if (!latex() || mark == std::string::npos) return {text};
+    return {text.substr(0, mark) + "\\times 10^{" + std::to_string(std::stoi(text.substr(mark + 1))) + "}",
+            Binding::product};
+  }
+
+  std::string text_;
+  Dialect dialect_;
+  std::size_t at_ = 0;
+};
+
+}  // namespace
+
+std::string formula(const Coefficient& x, Dialect dialect) {
+  return Writer(x.text(), dialect).sum().text;
+}
+
+std::string floating_literal(const Coefficient& x, int digits) {
+  const std::string text = decimal_text(to_rational(x), digits);
+  return has(text, ".") ? text : text + ".0";
+}
+
+}  // namespace tabopt::writing

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include <tabopt/tableau/coefficient.hpp>
+
+namespace tabopt::writing {
+
+enum class Dialect : std::uint8_t {
+  plain,  ///< Has no blanks, and means the same in MATLAB as in a scheme file.
+  latex,
+  sympy,  ///< With R for sympy.Rational.
+};
+
+/// The coefficient's expression in another notation, with only the parentheses that it needs there.
+std::string formula(const Coefficient& x, Dialect dialect);
+
+/// `x` rounded to `digits` digits, as a floating-point literal of C.
+std::string floating_literal(const Coefficient& x, int digits);
+
+}  // namespace tabopt::writing

@@ -56,6 +56,9 @@ TEST_CASE("tables are read as spreadsheets and people save them") {
       replaced(plain, "\n", ",,\n,,,,\n\n"),
       "Initial state: x, y, density, u, v,,\n\n" + plain,
       "# " + plain,
+      "```\n" + replaced(plain, ",v\n", ",v\nm,m,-,m/s,m/s\n") + "```\n",
+      replaced(plain, "-0.5", "(0.5)"),
+      replaced(plain, "-0.5", "0.5-"),
       plain.substr(plain.find('\n') + 1),
       replaced(plain, "x,y,density,u,v", "\"X [m]\", \"Y [m]\",Rho (kg/m3),U,V"),
       "id,v,u,density,y,x\na,0,0,0.5,3,0.75\nb,0,-5E-01,1.5,1,0.25\nc,+2,0,1,3,0.25\nd,0,0,1,1,0.75\n"};

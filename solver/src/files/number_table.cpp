@@ -28,7 +28,7 @@ bool is_blank(std::string_view line) {
 }
 
 bool is_comment(std::string_view line) {
-  return trimmed(line).starts_with('#') || trimmed(line).starts_with('%');
+  return trimmed(line).starts_with('#') || trimmed(line).starts_with('%') || line.starts_with("```");
 }
 
 std::vector<std::string> fields_of(std::string_view line, char delimiter) {
@@ -54,11 +54,18 @@ bool answers_to(const ColumnName& column, const std::string& name) {
          (name == column.name || std::find(aliases.begin(), aliases.end(), name) != aliases.end());
 }
 
-/// Takes a decimal point or comma, Fortran's exponent, and the apostrophe that marks text in a spreadsheet.
+/// Takes a decimal point or comma, Fortran's exponent, a spreadsheet's negatives (1.5) and 1.5-, and the
+/// apostrophe that marks text there.
 std::optional<double> number_of(std::string field) {
   for (char& c : field) c = c == ',' ? '.' : (c == 'D' || c == 'd' ? 'e' : c);
+  if (field.starts_with('\'')) field.erase(0, 1);
+  if (field.starts_with('(') && field.ends_with(')')) {
+    field.front() = '-';
+    field.pop_back();
+  } else if (field.ends_with('-')) {
+    std::rotate(field.begin(), field.end() - 1, field.end());
+  }
   std::string_view text = field;
-  if (text.starts_with('\'')) text.remove_prefix(1);
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
@@ -152,6 +159,12 @@ Layout find_layout(std::span<const std::string_view> lines, std::span<const Colu
                                listed(names.first(required)), required));
 }
 
+/// A row of units has next to no numbers.
+bool gives_units(const std::vector<std::string>& fields) {
+  return std::count_if(fields.begin(), fields.end(),
+                       [](const std::string& field) { return number_of(field).has_value(); }) < 2;
+}
+
 /// Refuses a file whose commas may not be decimal ones.
 class DecimalMarks {
  public:
@@ -206,6 +219,7 @@ NumberTable read_number_table(std::string_view bytes, std::span<const ColumnName
       throw InputError(line_name(index),
                        fmt::format("{} fields, but the table has {} columns", fields.size(), layout.width));
     }
+    if (index == layout.first_line && gives_units(fields)) continue;
     fields.resize(layout.width);
     for (std::size_t column = 0; column < names.size(); ++column) {
       if (!layout.places[column]) continue;

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <atomic>
-#include <chrono>
 #include <cstdlib>
+#include <ctime>
 #include <stdexcept>
 #include <vector>
 
@@ -44,10 +44,11 @@ void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
 
 namespace {
 
-using Clock = std::chrono::steady_clock;
-
-double seconds_since(Clock::time_point start) {
-  return std::chrono::duration<double>(Clock::now() - start).count();
+/// One core is timed by the thread's own clock, which stands still while other programs run.
+double now(int threads = 1) {
+  timespec time{};
+  clock_gettime(threads == 1 ? CLOCK_THREAD_CPUTIME_ID : CLOCK_MONOTONIC, &time);
+  return time.tv_sec + 1e-9 * time.tv_nsec;
 }
 
 /// One real-to-complex transform of n x n points, with a measured plan.
@@ -72,9 +73,9 @@ class Transform {
   [[nodiscard]] double seconds() const {
     double fastest = 1e9;
     for (int repeat = 0; repeat < 4; ++repeat) {
-      const auto start = Clock::now();
+      const double start = now();
       fftw_execute(plan_);
-      fastest = std::min(fastest, seconds_since(start));
+      fastest = std::min(fastest, now() - start);
     }
     return fastest;
   }
@@ -103,15 +104,15 @@ double step_seconds(std::size_t cells, double mach, int threads, std::size_t ste
                                .threads = threads};
   std::vector<double> seconds;
   seconds.reserve(steps);
-  Clock::time_point last;
+  double last = 0;
   long counted = 0;
   options.on_step = [&](const tabopt::RunProgress& progress) {
     if (progress.steps > 1) {
-      seconds.push_back(seconds_since(last));
+      seconds.push_back(now(threads) - last);
       allocations_in_steps += allocations - counted;
     }
     counted = allocations;
-    last = Clock::now();
+    last = now(threads);
     return progress.steps <= steps;
   };
   const tabopt::EulerSummary summary = tabopt::solve_euler(options);

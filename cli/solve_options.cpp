@@ -69,8 +69,9 @@ void CaseArguments::add_euler_options(Command& command) {
   command.option("--mach", euler_.mach, "M", "The Mach number (default: 1, but 0.01 for shear-layer)");
   command.option("--gamma", euler_.gamma, "X",
                  "The exponent of the pressure law (default: 1.4, but 1 for vortex)");
-  command.option("--cfl", cfl_, "X",
-                 "Material time steps at this Courant number (the default, at 0.5, but see below)");
+  command.option(
+      "--cfl", cfl_, "X",
+      "Material time steps at this Courant number (the default, at 0.5, of all cases but those below)");
   command.option("--acoustic-cfl", acoustic_cfl_, "X",
                  "Acoustic time steps at this Courant number (the default of the Riemann problems, at 0.5)");
   command.option("--dt", dt_, "X", "A fixed time step (the default of vortex, at 0.16 dx)");

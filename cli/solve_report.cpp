@@ -152,9 +152,21 @@ std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan)
 }
 
 std::vector<std::string> warnings_for(SolveMode mode, const EulerPlan& plan) {
-  if (mode != SolveMode::unlimited) return parachute_warnings(mode, plan.method);
-  if (plan.method.candidate_is_a_stable) return {};
-  return {"the pair is not A-stable, so alone it amplifies the sound waves that a step does not resolve"};
+  const MethodPlan& method = plan.method;
+  std::vector<std::string> warnings;
+  if (mode != SolveMode::unlimited) warnings = parachute_warnings(mode, method);
+  if (mode == SolveMode::unlimited && !method.candidate_is_a_stable) {
+    warnings.emplace_back(
+        "the pair is not A-stable, so alone it amplifies the sound waves that a step does not resolve");
+  }
+  const bool stiff = plan.mach < 0.01 && plan.step.kind != StepRule::Kind::acoustic;
+  if (mode != SolveMode::tvd && stiff && method.candidate_is_a_stable && method.stiff_amplification > 1.5) {
+    warnings.push_back(fmt::format(
+        "the pair is A-stable, but together with its explicit part it can amplify stiff waves {:.2g} times "
+        "a step; at this Mach number --candidate ars443 is safer",
+        method.stiff_amplification));
+  }
+  return warnings;
 }
 
 void print_report(const AdvectionSummary& summary, AdvectionSpace space, const ReportOptions& options) {

@@ -51,6 +51,20 @@ TEST_CASE("solve warns of what is not certified, and of nothing else") {
   CHECK(!contains(solve({"sine", "--epsilon", "0.1", "--candidate", "ars443"}).out, "note:"));
 }
 
+TEST_CASE("a scheme fresh from search runs both problems") {
+  const TemporaryFolder folder;
+  const std::string scheme = folder.path("found.json");
+  REQUIRE(run_tabopt({"search", "--stages", "4", "--order", "3", "--restarts", "40", "-o", scheme}).status ==
+          0);
+  const auto square = solve_json({"square", "--scheme", scheme});
+  CHECK(square["lambda"] == square["lambda_certified"]);
+  CHECK(square["range"]["w"]["max"] <= 1.001 + 1e-13);
+  const auto riemann = solve_json({"acoustic-riemann", "--scheme", scheme});
+  CHECK(riemann["errors"]["density"]["l1"] < 1.1 * 0.0269);
+  CHECK(riemann["density_variation"] < 1.1);
+  CHECK(solve_json({"explosion", "--scheme", scheme})["errors"]["density"]["l1"] < 0.0108);
+}
+
 TEST_CASE("solve names the top level of an Euler run") {
   CHECK(contains(solve({"vortex", "--cells", "16"}).out, "not A-stable, so the top level is ARS(4,4,3)"));
   const auto own = solve_json({"vortex", "--cells", "16x12", "--scheme", "ars233", "--mach", "0.01"});

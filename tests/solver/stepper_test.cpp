@@ -117,6 +117,13 @@ TEST_CASE("a plan replaces only what cannot serve") {
   const MethodPlan own = plan_method({built_in("tvd3")});
   CHECK(own.candidate_name == "TVD3");
   CHECK(!own.candidate_is_a_stable);
+  CHECK(plan_method({built_in("ars443")}).stiff_amplification < 1e-4);
+  // One implicit stage with a = 1/2, then the update: R tends to -1 - z for the explicit z = i / 4.
+  const Scheme midpoint =
+      parse_scheme(
+          R"({"explicit": {"A": [[0], [0.5]], "b": [0, 1]}, "implicit": {"A": [[0], [0, 0.5]], "b": [0, 1]}})")
+          .scheme;
+  CHECK(plan_method({midpoint}).stiff_amplification == doctest::Approx(std::hypot(1, 0.25)));
   CHECK(own.certified_lambda.value() == doctest::Approx(32.0 / 37));
   CHECK(plan_method({built_in("tvd3")}, true).candidate_name == "ARS(4,4,3)");
   CHECK(!plan_method({built_in("ars233")}, true).candidate_replaced);

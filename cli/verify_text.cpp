@@ -181,8 +181,9 @@ std::string tvd_sections(const Scheme& scheme, const Report& report, const TvdRe
   const auto with_value = [](const NamedValue& x) {
     return x.value == 0 ? x.name : fmt::format("{} = {:.4g}", x.name, x.value);
   };
-  if (!tvd.violated.empty()) rows.push_back({"violated", joined(map_entries(tvd.violated, with_value))});
   const bool of_interest = tvd.certified() || scheme.lambda || !scheme.theta.empty();
+  if (!tvd.violated.empty() && (of_interest || tvd.obstacle.empty()))
+    rows.push_back({"violated", joined(map_entries(tvd.violated, with_value))});
   if (of_interest && !tvd.binding.empty())
     rows.push_back({"binding", joined(map_entries(tvd.binding, with_value))});
   if (!tvd.certified()) rows.push_back({"counterexample", counterexample_text(tvd.counterexample)});

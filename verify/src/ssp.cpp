@@ -109,6 +109,8 @@ ClaimResult ssp_claim(const Method<Coefficient>& method, const Coefficient& clai
   result.miss = reported(Rational(-*least));
   result.verdict =
       verdict_of(exact && *least == 0, -*least <= shortest_decimal(options.tolerances.ssp), result.miss);
+  if (!exact && *least == 0)
+    result.detail = fmt::format("to {} digits, not in exact arithmetic", options.digits);
   if (!holds(result.verdict)) {
     result.detail = fmt::format("the Shu-Osher form has the entry {:.3g}; the coefficient is {:.10g}",
                                 -result.miss, ssp_coefficient(method, ratio, options));

@@ -122,7 +122,7 @@ TvdReport tvd_certificate(const Scheme& scheme, const VerifyOptions& options) {
 
   // Entries that are 0 but for the rounding of a file's digits must not set the largest lambda.
   std::optional<Rational> largest = largest_certified_cfl(form, noise);
-  if (tolerance > noise && (!largest || !scheme.lambda || *largest < to_rational(*scheme.lambda))) {
+  if (tolerance > noise && (!largest || (scheme.lambda && *largest < to_rational(*scheme.lambda)))) {
     largest = std::max(largest, largest_certified_cfl(form, tolerance));
   }
   const Rational lambda = scheme.lambda ? to_rational(*scheme.lambda) : largest.value_or(0);

@@ -232,9 +232,13 @@ class Verification {
     if (!report.rational) return;
     const auto note = [&](const char* what) {
       report.omissions.push_back(
-          fmt::format("exact arithmetic for the {}: the numbers grow too long, so {} digits were used", what,
-                      options_.digits));
+          fmt::format("exact arithmetic for the {}: the numbers grow too long, so up to {} digits were used",
+                      what, options_.digits));
     };
+    const auto is_rounded = [](const std::optional<PartReport>& part) {
+      return part && part->stability && !part->stability->numerator.front().is_rational();
+    };
+    if (is_rounded(report.explicit_part) || is_rounded(report.implicit_part)) note("stability function");
     if (order.order > 0 && !order.exact && order.residual == 0) note("order conditions");
     if (tvd_ && tvd_->verdict == Verdict::within_tolerance && tvd_->miss == 0) note("TVD inequalities");
   }

@@ -20,20 +20,32 @@ struct InverseSpacings {
   double y;
 };
 
-TABOPT_KERNEL void complete_row(Row& row, Pressure pressure, double base_density, std::size_t first,
-                                std::size_t end) {
+/// The row of the state that will be loaded next.
+struct Upcoming {
+  const double* d;
+  std::size_t plane_size;
+};
+
+/// Works on whole cache lines, so also on a few stale values beyond the ghosts.
+TABOPT_KERNEL void complete_row(Row& row, Pressure pressure, double base_density, std::size_t width,
+                                Upcoming upcoming) {
+  constexpr std::size_t line = 8;
+  constexpr std::size_t first = margin - line / 2;
+  const std::size_t end = first + line * (pieces(width, line) + 1);
   if (pressure.is_linear()) {
     std::fill(&row.fyy[first], &row.fyy[end], 0.0);
   } else {
-    // In one loop the chain of dependent operations is too long for the processor to overlap.
+    // In one loop the chain of dependent operations is too long for the processor to overlap. Memory would
+    // idle meanwhile, so it fetches the next row.
+    for (std::size_t block = first; block < end; block += line) {
+      const double* wanted = upcoming.d + std::min(block - first, width - 1);
+      for (std::size_t plane = 0; plane < 3; ++plane)
+        __builtin_prefetch(wanted + plane * upcoming.plane_size, 0, 2);
 #pragma omp simd
-    for (std::size_t i = first; i < end; ++i) {
-      row.fyy[i] = pressure.log_ratio(row.d[i]);
+      for (std::size_t i = 0; i < line; ++i) row.fyy[block + i] = pressure.log_ratio(row.d[block + i]);
     }
 #pragma omp simd
-    for (std::size_t i = first; i < end; ++i) {
-      row.fyy[i] = pressure.remainder(row.d[i], row.fyy[i]);
-    }
+    for (std::size_t i = first; i < end; ++i) row.fyy[i] = pressure.remainder(row.d[i], row.fyy[i]);
   }
 #pragma omp simd
   for (std::size_t i = first; i < end; ++i) {
@@ -178,10 +190,12 @@ void Convection::evaluate_tile(const Tile& tile, const Pressure& pressure, const
   for (Index j = first_row - halo; j < first_row + static_cast<Index>(tile.height) + halo; ++j) {
     std::rotate(rows.begin(), rows.begin() + 1, rows.begin() + 2 * halo);
     Row& newest = *rows.at(2 * reach - 1);
-    plane_of(grid_, w, 0).load(j, first_column, count, &newest.d[margin - reach]);
-    plane_of(grid_, w, 1).load(j, first_column, count, &newest.mx[margin - reach]);
-    plane_of(grid_, w, 2).load(j, first_column, count, &newest.my[margin - reach]);
-    complete_row(newest, pressure, base_density_, margin - reach, margin - reach + count);
+    load_state_row(grid_, w, j, first_column, count,
+                   {&newest.d[margin - reach], &newest.mx[margin - reach], &newest.my[margin - reach]});
+    const auto next =
+        static_cast<std::size_t>(std::clamp<Index>(j + 1, 0, static_cast<Index>(grid_.y.cells) - 1));
+    complete_row(newest, pressure, base_density_, tile.width,
+                 {w + next * grid_.x.cells + tile.i, grid_.cells()});
 
     // The row below the tile only supplies the first fluxes.
     const Index done = j - halo;

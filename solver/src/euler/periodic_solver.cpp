@@ -20,6 +20,7 @@ namespace tabopt {
 namespace {
 
 constexpr std::size_t block_columns = 8;
+constexpr std::size_t rows_ahead = 16;  // The processor does not foresee a walk down a column.
 constexpr std::size_t task_rows = 16;
 constexpr std::size_t modes_per_line = cache_line / sizeof(Complex);
 
@@ -175,6 +176,8 @@ class PeriodicSolver final : public AcousticSolver {
     const std::size_t count = std::min(block_columns, nx_ / 2 + 1 - first);
     Complex* block = worker.block.data();
     for (std::size_t j = 0; j < ny_; ++j) {
+      const Complex* later = &spectrum_[std::min(j + rows_ahead, ny_ - 1) * row_pitch_ + first];
+      for (std::size_t c = 0; c < count; c += modes_per_line) __builtin_prefetch(later + c);
       for (std::size_t c = 0; c < count; ++c) {
         block[c * column_pitch_ + j] = spectrum_[j * row_pitch_ + first + c];
       }

@@ -70,6 +70,19 @@ TABOPT_KERNEL void add_differences(const Differences& terms, std::size_t used, c
   }
 }
 
+TABOPT_KERNEL void copy_planes(const double* in, std::size_t plane_size, std::array<double*, 3> out,
+                               std::size_t count) {
+  double* d = out[0];
+  double* mx = out[1];
+  double* my = out[2];
+#pragma omp simd
+  for (std::size_t i = 0; i < count; ++i) {
+    d[i] = in[i];
+    mx[i] = in[plane_size + i];
+    my[i] = in[2 * plane_size + i];
+  }
+}
+
 double angle_of(std::size_t mode, std::size_t period) {
   return 2 * std::numbers::pi * static_cast<double>(mode) / static_cast<double>(period);
 }
@@ -121,6 +134,22 @@ const double* Plane::row(Index j, double* spare) const {
     return spare;
   }
   return values + line.cell * static_cast<Index>(grid->x.cells);
+}
+
+void load_state_row(const Grid& grid, const double* state, Index j, Index first, std::size_t count,
+                    std::array<double*, 3> out) {
+  const auto nx = static_cast<Index>(grid.x.cells);
+  const Index end = first + static_cast<Index>(count);
+  const bool ghost_row = j < 0 || j >= static_cast<Index>(grid.y.cells);
+  const Index inner_first = ghost_row ? end : std::max<Index>(first, 0);
+  const Index inner_end = ghost_row ? end : std::min(end, nx);
+  for (std::size_t plane = 0; plane < out.size(); ++plane) {
+    const Plane field = plane_of(grid, state, plane);
+    if (first < inner_first) field.load(j, first, inner_first - first, out[plane]);
+    if (inner_end < end) field.load(j, inner_end, end - inner_end, out[plane] + (inner_end - first));
+    out[plane] += inner_first - first;
+  }
+  if (!ghost_row) copy_planes(state + j * nx + inner_first, grid.cells(), out, inner_end - inner_first);
 }
 
 RowOperators::RowOperators(const Grid& grid, const Stencil& stencil)

@@ -68,6 +68,10 @@ inline Plane plane_of(const Grid& grid, const double* state, std::size_t index) 
   return {&grid, state + index * grid.cells(), plane_normals.at(index)};
 }
 
+/// Plane::load for the three planes of a state, in one loop so that memory serves them side by side.
+void load_state_row(const Grid& grid, const double* state, Index j, Index first, std::size_t count,
+                    std::array<double*, 3> out);
+
 /// Linear operators on one row at a time. Each adds to `base` and writes `out`, which may be `base`.
 /// Holds scratch space, so each thread needs its own.
 class RowOperators {

@@ -116,9 +116,7 @@ Survey Surveyor::survey_tile(const Tile& tile, const double* w, std::array<Row, 
   for (std::size_t loaded = 0; loaded < tile.height + 2; ++loaded) {
     const Index j = static_cast<Index>(tile.j + loaded) - 1;
     Row& newest = rows[loaded % 3];
-    plane_of(grid_, w, 0).load(j, first_column, count, newest.d.data());
-    plane_of(grid_, w, 1).load(j, first_column, count, newest.mx.data());
-    plane_of(grid_, w, 2).load(j, first_column, count, newest.my.data());
+    load_state_row(grid_, w, j, first_column, count, {newest.d.data(), newest.mx.data(), newest.my.data()});
     complete_row(newest, term_, base_density_, count);
     if (loaded >= 2)
       include_row(columns, rows[(loaded + 1) % 3], rows[(loaded + 2) % 3], newest, term_, tile.width);

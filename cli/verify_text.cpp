@@ -192,7 +192,7 @@ std::string tvd_sections(const Scheme& scheme, const Report& report, const TvdRe
   if (tvd.worth) add_worth(rows, *tvd.worth, report.order().order);
   if (!of_interest)
     rows.push_back({"next step", "'tabopt blend' looks for weights theta that are certified"});
-  const std::string text = section(
+  std::string text = section(
       scheme.theta.empty() ? "TVD certificate of the pair, without a blend" : "TVD certificate", rows);
   if (!of_interest || tvd.form.obstruction) return text;
   return text + section("Shu-Osher form, with F(w) = w_j - w_(j-1)", shu_osher_rows(tvd.form));

@@ -22,7 +22,7 @@ StabilityPolynomials stability_polynomials(const Tableau<Coefficient>& tableau, 
 /// `tolerance`, or 1e-8 if that is less, times the leading coefficient of what is left of Q.
 StabilityPolynomials without_rounding_terms(StabilityPolynomials r, double tolerance);
 
-LinearStability linear_stability(const StabilityPolynomials& r, double tolerance);
+LinearStability linear_stability(const StabilityPolynomials& given, double tolerance);
 
 /// The largest x with |R| <= 1 + tolerance on [-x, 0]; infinity when there is no limit.
 double real_stability_interval(const StabilityPolynomials& r, double tolerance);

@@ -97,11 +97,15 @@ std::vector<std::size_t> cell_counts(const std::optional<std::string>& text, std
   return counts;
 }
 
-/// A state must not land on the scheme that it was computed with.
-void refuse_overwriting_scheme(const Arguments& arguments) {
+/// A restart may replace the state that it continues, but no other input is given up.
+void refuse_overwriting_inputs(const Arguments& arguments) {
+  std::vector<std::string> inputs = arguments.problem.input_files();
+  inputs.push_back(arguments.scheme);
   for (const std::string& output : arguments.outputs) {
-    if (std::error_code ignored; fs::equivalent(output, arguments.scheme, ignored)) {
-      throw InputError(output, "this is the scheme's own file");
+    for (const std::string& input : inputs) {
+      if (std::error_code ignored; fs::equivalent(output, input, ignored)) {
+        throw InputError(output, "this is an input of the run, and would be overwritten");
+      }
     }
   }
 }
@@ -295,7 +299,7 @@ std::unique_ptr<Command> solve_command() {
   command->example(
       "tabopt solve custom --initial state.csv --mach 0.1 --boundary wall --final-time 2 -o end.csv");
   command->on_run([arguments, self = command.get()] {
-    refuse_overwriting_scheme(*arguments);
+    refuse_overwriting_inputs(*arguments);
     return arguments->problem.is_advection() ? run_advection(*arguments, *self)
                                              : run_euler(*arguments, *self);
   });

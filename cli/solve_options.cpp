@@ -111,6 +111,13 @@ std::string CaseArguments::case_name() const {
       ->first;
 }
 
+std::vector<std::string> CaseArguments::input_files() const {
+  std::vector<std::string> files;
+  if (candidate_) files.push_back(*candidate_);
+  if (initial_) files.push_back(*initial_);
+  return files;
+}
+
 Method CaseArguments::method() const {
   Method method;
   method.mode = mode_;

@@ -29,6 +29,9 @@ class CaseArguments {
   [[nodiscard]] AdvectionOptions advection_options() const;
   [[nodiscard]] EulerOptions euler_options() const;
 
+  /// The files given to --candidate and --initial.
+  [[nodiscard]] std::vector<std::string> input_files() const;
+
  private:
   void add_advection_options(Command& command);
   void add_euler_options(Command& command);

@@ -10,3 +10,5 @@ target_link_libraries(tabopt_solver
   PRIVATE fmt::fmt OpenMP::OpenMP_CXX ${TABOPT_FFTW_LIBRARY})
 # Neither changes a value; both let loops with a comparison or a square root vectorise.
 target_compile_options(tabopt_solver PRIVATE -fno-math-errno -fno-trapping-math)
+# Clang leaves a few reductions scalar, which is no reason to fail a build.
+target_compile_options(tabopt_solver PRIVATE $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)

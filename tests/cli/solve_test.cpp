@@ -173,6 +173,7 @@ TEST_CASE("solve refuses unusable input before it starts") {
       {{"vortex", "--restart", state}, "no time"},
       {{"custom", "--initial", state}, "--final-time"},
       {{"custom", "--initial", folder.write("bad.csv", "x,y,u,v\n"), "--final-time", "1"}, "bad.csv: line 1"},
+      {{"custom", "--initial", state, "--final-time", "1", "-o", state}, "would be overwritten"},
       {{"spiral"}, "not one of"}};
   for (const auto& entry : cases) {
     const Outcome outcome = solve(entry.first);

@@ -120,9 +120,8 @@ class Sorter {
     Block& block = blocks_.back();
     const bool zeros = block.kind == Kind::vector && line.quiet_blanks;
     while (!zeros && !cells.empty() && cells.back().text.empty()) cells.pop_back();
-    check_grid_size(
-        line.number, block.rows.size() + 1,
-        std::count_if(cells.begin(), cells.end(), [](const Cell& cell) { return !is_bar(cell); }));
+    const auto bars = static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), is_bar));
+    check_grid_size(line.number, block.rows.size() + 1, std::max(bars, cells.size() - bars));
     block.rows.push_back({line.number, std::move(cells), std::exchange(ruled_, false)});
     block.delimited = line.delimited;
     block.quiet_blanks = line.quiet_blanks;
@@ -201,6 +200,11 @@ class Sorter {
   /// A row whose first cell says what the others are.
   bool add_labelled(const Line& line) {
     if (add_after_colon(line)) return true;
+    if (const auto array = array_name(trimmed(line.text));
+        array && !has_any_of(line.text, "0123456789") && !parameters_.defines(trimmed(line.text))) {
+      add_array(line, trimmed(line.text), array->slot, {});
+      return true;
+    }
     const auto first = std::find_if(line.cells.begin(), line.cells.end(), is_filled);
     if (first == line.cells.end()) return false;
     const std::string label(without_decoration(first->text));

@@ -144,11 +144,19 @@ class ArrayReader {
         if ((barred_ && !has_c) || misfit(layout)) continue;
         const bool unmarked = !barred_ && !ruled_ && has_corner(layout);
         if (unmarked && (agreement(layout).differing > 0 || !weights_sum_to_one(layout))) continue;
+        if (first_row_omitted && !lacks_first_row(layout)) continue;
         layouts.push_back(layout);
         if (weight_rows == 0 && !grid_.name.empty()) break;
       }
     }
     return layouts;
+  }
+
+  /// Whether the rows are those of an explicit method from its second stage on, and can be nothing else.
+  [[nodiscard]] bool lacks_first_row(const Layout& layout) const {
+    const bool c_is_marked = barred_ || starts_blank(rows_.back());
+    return (!layout.has_c || (c_is_marked && agreement(layout).differing == 0)) &&
+           weights_sum_to_one(layout) && sum_from(rows_[0], offset(layout, 0)) != 0;
   }
 
   [[nodiscard]] bool weights_sum_to_one(const Layout& layout) const {
@@ -191,7 +199,7 @@ class ArrayReader {
              [&](const Layout& layout) { return is_explicit(layout) == (role == Role::explicit_part); });
     if (layouts.size() == 1) return;
     prefer(layouts, [&](const Layout& layout) {
-      return layout.has_c && agreement(layout).differing == 0 && agreement(layout).agreeing >= 2;
+      return !square && layout.has_c && agreement(layout).differing == 0 && agreement(layout).agreeing >= 2;
     });
     if (layouts.size() > 1) {
       throw InputError(line_place(rows_[0].line),

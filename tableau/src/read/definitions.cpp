@@ -76,6 +76,8 @@ std::vector<Definition> definitions_in(std::string_view text, std::size_t line) 
   std::vector<Definition> found;
   if (!has(text, "=") && !has(text, "≈")) return found;
   const std::vector<std::string_view> sides = sides_of(text);
+  if (sides.size() > limits::names)
+    throw InputError(line_place(line), fmt::format("more than {} definitions", limits::names));
   std::size_t waiting = 0;  // The first definition that has no value yet.
   for (std::size_t i = 0; i < sides.size(); ++i) {
     const bool last = i + 1 == sides.size();
@@ -86,7 +88,8 @@ std::vector<Definition> definitions_in(std::string_view text, std::size_t line) 
     // gap.
     const bool runs_on = i > 0 && !before.empty() && value_in(before) == before;
     const std::string_view gap = side.substr(0, start);
-    if (runs_on && !gap.ends_with("  ") && !gap.ends_with('\t')) start = side.size();
+    if (runs_on && !gap.ends_with("  ") && !gap.ends_with('\t') && !setting_key(side.substr(start)))
+      start = side.size();
     const std::string_view value = value_in(side.substr(0, start));
     if (i > 0 && (!value.empty() || start == side.size())) {
       for (; waiting < found.size(); ++waiting) found[waiting].value = value;
@@ -155,7 +158,11 @@ void Parameters::resolve(const std::string& name) {
 Coefficient Parameters::evaluate(std::string_view text) {
   const std::vector<Token> tokens = tokens_of(text);
   for (const Token& token : tokens) {
-    if (token.kind == Token::Kind::name) resolve(token.text);
+    if (token.kind != Token::Kind::name) continue;
+    if (is_greek(token.text) && !definitions_.contains(token.text))
+      throw InputError(
+          fmt::format("unknown name '{0}'; give its value on a line such as '{0} = 1/2'", token.text));
+    resolve(token.text);
   }
   return evaluate_expression(strict_expression(tokens), values_, budget_);
 }

@@ -146,6 +146,8 @@ class LatexReader {
     line.delimited = line.quiet_blanks = true;
     if (!in_rows()) line.cells.clear();
     if (in_rows() && tables_.back().barred) line.cells.insert(line.cells.begin() + 1, {"|"});
+    if (lines_.size() > limits::lines)
+      throw InputError(line_place(line.number), fmt::format("more than {} lines", limits::lines));
     lines_.push_back(std::move(line));
   }
 

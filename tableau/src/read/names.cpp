@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include <tabopt/tableau/spelling.hpp>
 
@@ -24,6 +25,9 @@ constexpr auto affixes = std::to_array<Affix>(
      {"emb", 'D'},      {"hat", '^'},      {"til", '~'},      {"ex", 'E'},       {"im", 'I'},
      {"e", 'E'},        {"i", 'I'},        {"t", '~'},        {"h", '^'},        {"*", '*'},
      {"1", '1'},        {"2", '2'}});
+
+constexpr auto nouns = std::to_array<std::pair<std::string_view, std::string_view>>(
+    {{"matrix", "a"}, {"weights", "b"}, {"nodes", "c"}, {"abscissae", "c"}});
 
 /// Consumes affixes from the front of `text`. False when they contradict each other.
 bool take_affixes(std::string_view& text, std::size_t shortest, ArrayName& name, bool& embedded) {
@@ -99,9 +103,12 @@ std::optional<ArrayName> array_name(std::string_view name) {
   if (text.ends_with("^t")) text.resize(text.size() - 2);
   if (text.ends_with('^')) text += "hat";
   std::erase(text, '^');
-  if (is_one_of(text, {"embedded", "embeddedweights"})) return ArrayName{Slot::embedded, Role::unknown, ""};
-  if (text == "weights") text = "b";
-  if (text == "nodes" || text == "abscissae") text = "c";
+  if (text == "embedded") text += 'b';
+  // "Matrix A", "explicit weights", "nodes c".
+  for (const auto& [word, letter] : nouns) {
+    const std::size_t at = text.find(word);
+    if (at != std::string::npos) text.replace(at, word.size(), at + word.size() == text.size() ? letter : "");
+  }
 
   ArrayName parsed;
   bool embedded = false;

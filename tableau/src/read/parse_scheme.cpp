@@ -40,8 +40,8 @@ bool assigns_matrix(std::string_view statement) {
   const auto name = array_name(left.substr(0, left.find('(')));
   const bool open = right.starts_with('[') && !has(right, "]");
   if (!name || name->slot != Slot::matrix) return open && !setting_key(left) && (!name || has(left, "B"));
-  return has(left, ",") || has(right, "[") || right.starts_with("...") || has(right, "zeros") ||
-         has(right, "eye(");
+  return has(left, ",") || has(right, "[") || right.starts_with('{') || right.starts_with("...") ||
+         has(right, "zeros") || has(right, "eye(");
 }
 
 bool is_script_line(std::string_view line) {
@@ -81,12 +81,23 @@ LoadedScheme read_json(const std::string& text, const std::string& plain) {
   return loaded;
 }
 
+void check_line_count(std::string_view text) {
+  std::size_t number = 0;
+  std::size_t filled = 0;
+  for (const std::string_view line : split(text, '\n')) {
+    ++number;
+    if (!trimmed(line).empty() && ++filled > limits::lines)
+      throw InputError(fmt::format("line {}", number), fmt::format("more than {} lines", limits::lines));
+  }
+}
+
 LoadedScheme read_form(const std::string& text) {
   const std::string plain = plain_symbols(text);
   if (trimmed(plain).empty()) throw InputError("the file is empty");
-  switch (form_of(plain)) {
-    case Form::json:
-      return read_json(text, plain);
+  const Form form = form_of(plain);
+  if (form == Form::json) return read_json(text, plain);
+  check_line_count(plain);
+  switch (form) {
     case Form::latex:
       return read_tables(latex_lines(plain));
     case Form::script:

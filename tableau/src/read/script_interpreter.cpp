@@ -62,7 +62,7 @@ class Interpreter {
           (depth <= 0 && (line_end || t.is(";") || t.is(","))))
         return i;
       if (t.kind == Kind::symbol)
-        depth += is_one_of(t.text[0], "([{") ? 1 : is_one_of(t.text[0], ")]}") ? -1 : 0;
+        depth += is_one_of(t.text[0], "([") ? 1 : is_one_of(t.text[0], ")]") ? -1 : 0;
     }
   }
 
@@ -226,9 +226,8 @@ class Interpreter {
     if (first.is("[")) return brackets();
     if (first.is("(")) {
       std::vector<Value> inner = arguments(nullptr);
-      if (inner.size() != 1)
-        throw InputError("expected one expression in parentheses; arrays are written in [ ]");
-      return std::move(inner[0]);
+      if (inner.size() == 1) return std::move(inner[0]);
+      return calculator_.concatenate({inner});
     }
     if (first.kind != Kind::number && first.kind != Kind::text && first.kind != Kind::name) fail_here();
     ++at_;
@@ -274,7 +273,7 @@ class Interpreter {
       while (token().kind == Kind::line_end) ++at_;
       values.push_back(array != nullptr ? subscript(*array, values.empty()) : expression());
       while (token().kind == Kind::line_end) ++at_;
-    } while (values.size() < 3 && take(","));
+    } while (values.size() <= limits::stages && take(","));
     if (!take(")")) fail_here();
     in_brackets_ = outer;
     return values;
@@ -295,6 +294,8 @@ class Interpreter {
       }
       nested_lists = nested_lists && token().is("[");
       rows.back().push_back(expression());
+      if (std::max(rows.size(), rows.back().size()) > 2 * limits::stages)
+        throw InputError(fmt::format("an array too large for the limit of {} stages", limits::stages));
       if (!take(",") && !token().spaced && !token().is(";") && !token().is("]") &&
           token().kind != Kind::line_end)
         fail_here();

@@ -27,6 +27,10 @@ Role role_of(const Variable& variable) {
   return array_name(variable.name).value_or(ArrayName{}).role;
 }
 
+std::optional<std::string_view> key_of(const Variable& variable) {
+  return setting_key(variable.name.substr(variable.name.rfind('.') + 1));
+}
+
 bool is_placeholder(const Variable& variable) {
   const std::vector<Coefficient>& entries = variable.value.entries;
   return variable.overwritten && variable.error.empty() &&
@@ -50,10 +54,13 @@ class ScriptReader {
 
   LoadedScheme read() {
     for (const Variable& variable : variables_) {
+      const bool needed = key_of(variable) || array_name(variable.name) || !named_matrix_;
+      if (needed && !variable.error.empty()) throw InputError(variable.error);
+    }
+    for (const Variable& variable : variables_) {
       heading_.read(variable.comment);
-      const auto key = setting_key(variable.name.substr(variable.name.rfind('.') + 1));
+      const auto key = key_of(variable);
       if (!variable.error.empty()) {
-        if (key || array_name(variable.name) || !named_matrix_) throw InputError(variable.error);
         skipped_.push_back(fmt::format("{}; {} is ignored", variable.error, excerpt(variable.name)));
       } else if (key) {
         read_setting(variable, *key);

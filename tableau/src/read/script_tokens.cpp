@@ -5,6 +5,7 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "read/names.hpp"
 #include "read/notation.hpp"
 
 namespace tabopt::reading {
@@ -69,7 +70,14 @@ class Scanner {
     std::size_t length = skip_while(rest, 0, in_name);
     while (character_at(rest, length) == '.' && is_letter(character_at(rest, length + 1)))
       length = skip_while(rest, length + 1, in_name);
-    add(Kind::name, trimmed(spelled_out(rest.substr(0, length))));
+    const std::string name(trimmed(spelled_out(rest.substr(0, length))));
+    // "explicit A" is one name.
+    if (!tokens_.empty() && tokens_.back().kind == Kind::name &&
+        role_of_word(tokens_.back().text) != Role::unknown && array_name(name)) {
+      tokens_.back().text += "_" + name;
+    } else {
+      add(Kind::name, name);
+    }
     return length;
   }
 
@@ -91,8 +99,10 @@ class Scanner {
       add(Kind::symbol, pair == "**" ? "^" : pair.substr(1));
       return 2;
     }
-    brackets_ = std::max(brackets_ + (rest[0] == '[' ? 1 : rest[0] == ']' ? -1 : 0), 0);
-    add(Kind::symbol, rest.substr(0, 1));
+    // Braces, as in the initialisers of C, count as brackets.
+    const int step = is_one_of(rest[0], "[{") ? 1 : is_one_of(rest[0], "]}") ? -1 : 0;
+    brackets_ = std::max(brackets_ + step, 0);
+    add(Kind::symbol, step > 0 ? "[" : step < 0 ? "]" : rest.substr(0, 1));
     return 1;
   }
 

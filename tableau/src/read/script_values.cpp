@@ -70,7 +70,7 @@ void require_subscripts(const std::vector<Value>& subscripts) {
 
 Value ScriptCalculator::zeros(std::size_t rows, std::size_t columns) {
   if (rows > largest_size || columns > largest_size) fail_size();
-  budget_.spend(1 + rows * columns / 8);
+  budget_.spend(1 + rows * columns / 4);
   return {rows, columns, std::vector<Coefficient>(rows * columns), std::nullopt};
 }
 
@@ -127,7 +127,7 @@ Value ScriptCalculator::product(const Value& left, const Value& right) {
   Value result = zeros(left.rows, right.columns);
   for (std::size_t i = 0; i < result.rows; ++i) {
     for (std::size_t j = 0; j < result.columns; ++j) {
-      budget_.spend(1);
+      budget_.spend(1 + left.columns / 16);
       for (std::size_t k = 0; k < left.columns; ++k) {
         if (is_zero(left(i, k)) || is_zero(right(k, j))) continue;
         const Coefficient term =

@@ -68,6 +68,10 @@ class TableReader {
       const bool stray = block.kind == Kind::rows && block.rows.size() == 1;
       const std::size_t entries = vector_cells(block).size();
       if (entries > 1 && !stray) continue;
+      if (entries > 1 && block.name.empty())
+        throw InputError(
+            line_place(block.line),
+            "this row of numbers belongs to no tableau; label it, as in 'b = ...', or remove it");
       if (entries > 1 || block.name.empty()) draft_.warn(block.line, "this lone row of numbers is ignored");
       block.kind = Kind::prose;
     }

@@ -35,11 +35,21 @@ std::optional<char32_t> next_character(std::string_view text, std::size_t& at) {
   return code;
 }
 
-bool is_utf8(std::string_view text) {
-  for (std::size_t at = 0; at < text.size();) {
-    if (!next_character(text, at)) return false;
+/// The text if it is UTF-8, apart from a few stray bytes, which become U+FFFD.
+std::optional<std::string> as_utf8(std::string_view bytes) {
+  if (is_ascii(bytes)) return std::string(bytes);
+  std::string text;
+  std::size_t sound = 0;
+  std::size_t stray = 0;
+  for (std::size_t at = 0; at < bytes.size();) {
+    const std::size_t start = at;
+    const std::optional<char32_t> code = next_character(bytes, at);
+    text += code ? bytes.substr(start, at - start) : "\uFFFD";
+    stray += code ? 0 : 1;
+    sound += code.value_or(0) >= 0x80 ? 1 : 0;
   }
-  return true;
+  if (2 * stray > sound) return std::nullopt;
+  return text;
 }
 
 /// Empty when the bytes are not valid in that encoding, or the C library does not know it.
@@ -86,6 +96,9 @@ std::size_t plausibility(std::string_view text) {
   };
   for (const char* symbol : {"\u2013", "\u2212", "\uFF0D", "\u00A0", "\u221A"}) count(symbol, "0123456789.(");
   for (const char* symbol : {"\u03B8", "\u03BB", "\u2502"}) count(symbol, " =:;,\t");
+  // Kana show that a byte which looks like a backslash may be the second half of a character.
+  for (const char* kana : {"\xE3\x81", "\xE3\x82", "\xE3\x83"})
+    score += text.find(kana) != std::string_view::npos ? 1 : 0;
   return score;
 }
 
@@ -151,7 +164,8 @@ DecodedText decode_text(std::string_view bytes) {
     decoded.text = std::move(*text);
   } else {
     while (bytes.starts_with("\uFEFF")) bytes.remove_prefix(3);
-    decoded = is_utf8(bytes) ? DecodedText{std::string(bytes), ""} : from_code_page(bytes);
+    std::optional<std::string> text = as_utf8(bytes);
+    decoded = text ? DecodedText{std::move(*text), ""} : from_code_page(bytes);
   }
   std::string& text = decoded.text;
   if (text.starts_with("\uFEFF")) text.erase(0, 3);

@@ -6,6 +6,7 @@
 namespace tabopt::limits {
 
 inline constexpr std::size_t file_bytes = std::size_t{1} << 20;
+inline constexpr std::size_t lines = 20000;  ///< That are not blank, in any form but JSON.
 inline constexpr std::size_t stages = 64;
 inline constexpr std::size_t digits = 1200;        ///< Of one number as written.
 inline constexpr int exponent = 1200;              ///< After `e` or `^`, in absolute value.

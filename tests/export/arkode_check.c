@@ -1,0 +1,95 @@
+/* Runs an exported scheme in ARKODE. Compile it with scheme.h, exported under the name "scheme", and with
+ * HAS_EXPLICIT and HAS_IMPLICIT as 0 or 1. It writes the tables to the file given, and prints the order and
+ * the embedded order that ARKODE finds in them, and the order observed on a problem with a known solution. */
+#include <math.h>
+#include <nvector/nvector_serial.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sunlinsol/sunlinsol_dense.h>
+#include <sunmatrix/sunmatrix_dense.h>
+
+#include "scheme.h"
+
+static void require(int success, const char* step) {
+  if (success) return;
+  fprintf(stderr, "%s failed\n", step);
+  exit(1);
+}
+
+/* y' = (1 + cos t) (-y2, y1) - |y|^2 y, whose terms are shared out so that the parts do not commute. From
+ * y = (1, 0), the angle is t + sin t and the radius (1 + 2t)^(-1/2). */
+static void terms(sunrealtype t, N_Vector y, N_Vector dy, int with_first, int with_second) {
+  const sunrealtype u = NV_Ith_S(y, 0), v = NV_Ith_S(y, 1);
+  const sunrealtype turn = 1 + cos(t), decay = u * u + v * v;
+  NV_Ith_S(dy, 0) = with_first * -turn * v + with_second * -decay * u;
+  NV_Ith_S(dy, 1) = with_first * -decay * v + with_second * turn * u;
+}
+
+static int nonstiff(sunrealtype t, N_Vector y, N_Vector dy, void* unused) {
+  (void)unused;
+  terms(t, y, dy, 1, !HAS_IMPLICIT);
+  return 0;
+}
+
+static int stiff(sunrealtype t, N_Vector y, N_Vector dy, void* unused) {
+  (void)unused;
+  terms(t, y, dy, !HAS_EXPLICIT, 1);
+  return 0;
+}
+
+static double error_with(int steps, SUNContext context) {
+  N_Vector y = N_VNew_Serial(2, context);
+  NV_Ith_S(y, 0) = 1;
+  NV_Ith_S(y, 1) = 0;
+  void* memory = ARKStepCreate(HAS_EXPLICIT ? nonstiff : NULL, HAS_IMPLICIT ? stiff : NULL, 0, y, context);
+  SUNMatrix jacobian = SUNDenseMatrix(2, 2, context);
+  SUNLinearSolver solver = SUNLinSol_Dense(y, jacobian, context);
+  require(scheme_set_tables(memory) == ARK_SUCCESS, "scheme_set_tables");
+  ARKStepSStolerances(memory, 1e-13, 1e-13);
+  if (HAS_IMPLICIT) {
+    ARKStepSetLinearSolver(memory, solver, jacobian);
+    ARKStepSetMaxNonlinIters(memory, 50);
+  }
+  ARKStepSetFixedStep(memory, 1.0 / steps);
+  ARKStepSetStopTime(memory, 1);
+  sunrealtype t = 0;
+  require(ARKStepEvolve(memory, 1, y, &t, ARK_NORMAL) >= 0, "ARKStepEvolve");
+  const double angle = 1 + sin(1), radius = 1 / sqrt(3);
+  const double error = hypot(NV_Ith_S(y, 0) - radius * cos(angle), NV_Ith_S(y, 1) - radius * sin(angle));
+  ARKStepFree(&memory);
+  SUNLinSolFree(solver);
+  SUNMatDestroy(jacobian);
+  N_VDestroy(y);
+  return error;
+}
+
+int main(int argc, char** argv) {
+  require(argc == 2, "reading the arguments");
+  ARKodeButcherTable tables[2];
+  int count = 0;
+#if HAS_IMPLICIT
+  tables[count++] = scheme_implicit();
+#endif
+#if HAS_EXPLICIT
+  tables[count++] = scheme_explicit();
+#endif
+  int order = 0, embedded_order = 0;
+  const int flag = count == 2
+                       ? ARKodeButcherTable_CheckARKOrder(tables[0], tables[1], &order, &embedded_order, NULL)
+                       : ARKodeButcherTable_CheckOrder(tables[0], &order, &embedded_order, NULL);
+  require(flag >= 0, "checking the order");
+
+  FILE* file = fopen(argv[1], "w");
+  require(file != NULL, "opening the file");
+  for (int i = 0; i < count; ++i) {
+    ARKodeButcherTable_Write(tables[i], file);
+    ARKodeButcherTable_Free(tables[i]);
+  }
+  fclose(file);
+
+  SUNContext context;
+  require(SUNContext_Create(0, &context) == 0, "SUNContext_Create");
+  printf("%d %d %f\n", order, embedded_order, log2(error_with(32, context) / error_with(64, context)));
+  SUNContext_Free(&context);
+  return 0;
+}

@@ -1,0 +1,60 @@
+// libFuzzer target for the scheme readers; scripts/fuzz builds and runs it.
+// Any input must be refused with an InputError, or give a scheme that survives being written and read again.
+#include <array>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <optional>
+#include <string_view>
+
+#include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/export.hpp>
+#include <tabopt/tableau/load.hpp>
+
+namespace {
+
+using namespace tabopt;
+
+bool same(const std::optional<Part>& x, const std::optional<Part>& y) {
+  if (!x || !y) return !x && !y;
+  return x->tableau.a == y->tableau.a && x->tableau.b == y->tableau.b && x->b_embedded == y->b_embedded;
+}
+
+/// Another notation can be longer or deeper than the original, and so be past a limit that it was within.
+bool names_a_limit(std::string_view message) {
+  for (const std::string_view words : {"limit", "more than", "nest", "too large"}) {
+    if (message.find(words) != std::string_view::npos) return true;
+  }
+  return false;
+}
+
+void check_round_trip(const Scheme& scheme, ExportFormat format) {
+  const std::string text = export_scheme(scheme, format);
+  try {
+    const Scheme again = parse_scheme(text).scheme;
+    if (same(again.explicit_part, scheme.explicit_part) && same(again.implicit_part, scheme.implicit_part) &&
+        again.theta == scheme.theta && again.lambda == scheme.lambda &&
+        again.claims.order == scheme.claims.order)
+      return;
+  } catch (const InputError& error) {
+    if (names_a_limit(error.what())) return;
+    std::fprintf(stderr, "%s\n", error.what());
+  }
+  std::fprintf(stderr, "This export does not read back:\n%s\n", text.c_str());
+  std::abort();
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  Scheme scheme;
+  try {
+    scheme = parse_scheme({reinterpret_cast<const char*>(data), size}).scheme;
+  } catch (const InputError&) {
+    return 0;
+  }
+  constexpr std::array formats = {ExportFormat::json, ExportFormat::text, ExportFormat::latex,
+                                  ExportFormat::matlab};
+  check_round_trip(scheme, formats[size % formats.size()]);
+  return 0;
+}

@@ -1,0 +1,141 @@
+#include <random>
+
+#include <doctest/doctest.h>
+
+#include <tabopt/tableau/blend.hpp>
+#include <tabopt/tableau/butcher_text.hpp>
+#include <tabopt/tableau/catalogue.hpp>
+#include <tabopt/tableau/exact.hpp>
+#include <tabopt/tableau/export.hpp>
+#include <tabopt/tableau/tvd.hpp>
+
+#include "reading.hpp"
+
+using namespace tabopt;
+using namespace tabopt::testing;
+
+namespace {
+
+void check_round_trips(const Scheme& scheme) {
+  for (const ExportFormat format :
+       {ExportFormat::json, ExportFormat::text, ExportFormat::latex, ExportFormat::matlab}) {
+    const std::string text = export_scheme(scheme, format);
+    INFO(text);
+    const LoadedScheme again = parse_scheme(text);
+    CHECK(again.warnings.empty());
+    CHECK(same_tableaux(again.scheme, scheme));
+    CHECK(again.scheme.theta == scheme.theta);
+    CHECK(again.scheme.lambda == scheme.lambda);
+    CHECK(again.scheme.name == scheme.name);
+    CHECK(again.scheme.claims.order == scheme.claims.order);
+    CHECK(again.scheme.claims.embedded_order == scheme.claims.embedded_order);
+    CHECK(again.scheme.claims.stability == scheme.claims.stability);
+    CHECK(again.scheme.claims.ssp == scheme.claims.ssp);
+  }
+}
+
+Part random_part(std::mt19937& random, std::size_t stages, std::size_t past_diagonal) {
+  const std::vector<std::string> numbers = {
+      "0",       "1",       "2",       "3",        "-1",     "-13/18",   "0.25",   "-2.5d-7", "1 - sqrt(2)/2",
+      "(0.5)",   "1/2/30",  "2^-3^2",  "--2",      "1/-3",   "-(1-3)^2", "(-2)^3", "2*-3",    "1e2^2",
+      "3*(1/7)", "2/(3*5)", "1-(2-7)", "-(2/3)/5", "2^(1/3)"};
+  const auto number = [&] { return Coefficient(numbers[random() % numbers.size()]); };
+  Part part{zero_tableau<Coefficient>(stages), {}, {}, {}};
+  const bool embedded = random() % 2 == 0;
+  for (std::size_t i = 0; i < stages; ++i) {
+    for (std::size_t j = 0; j < std::min(i + past_diagonal, stages); ++j) part.tableau.a(i, j) = number();
+    part.tableau.b[i] = number();
+    if (embedded) part.b_embedded.push_back(number());
+  }
+  return part;
+}
+
+Part explicit_part_of(const Scheme& scheme) {
+  return scheme.explicit_part.value_or(Part{});
+}
+
+}  // namespace
+
+TEST_CASE("the Butcher layout shows fractions as written, and shortens long decimals on request") {
+  CHECK(butcher_layout(explicit_part_of(built_in("tvd3"))) ==
+        "0   |\n"
+        "1/4 |  1/4\n"
+        "5/6 | -13/18  14/9\n"
+        "----+------------------\n"
+        "    |  0      4/7   3/7\n");
+  const std::string shortened = butcher_layout(explicit_part_of(built_in("ars343")), {6, "> "});
+  CHECK(contains(shortened, "> 0.435867... |  0.435867...\n"));
+  CHECK(abscissae(explicit_part_of(built_in("ars222"))).back().text() == "1");
+}
+
+TEST_CASE("the catalogue reads back from JSON, text, LaTeX and MATLAB") {
+  for (const CatalogueEntry& entry : catalogue()) check_round_trips(built_in(entry.name));
+}
+
+TEST_CASE("random schemes with awkward numbers read back") {
+  std::mt19937 random(4);
+  for (int trial = 0; trial < 150; ++trial) {
+    const std::size_t stages = 1 + random() % 4;
+    Scheme scheme;
+    if (trial % 3 != 0) scheme.explicit_part = random_part(random, stages, random() % 8 / 7);
+    if (trial % 3 != 1) scheme.implicit_part = random_part(random, stages, random() % 4);
+    check_round_trips(scheme);
+  }
+}
+
+TEST_CASE("a name stays text in every format") {
+  Scheme scheme = built_in("tvd3");
+  scheme.name = R"(it's */ "é" $x% \begin{array} A = [1; 2], theta = 3 | ??/ \)";
+  check_round_trips(scheme);
+  scheme.name += "\nquit()";
+  for (const ExportFormat format :
+       {ExportFormat::text, ExportFormat::latex, ExportFormat::arkode, ExportFormat::petsc,
+        ExportFormat::nodepy, ExportFormat::julia, ExportFormat::matlab})
+    CHECK_FALSE(contains(export_scheme(scheme, format), "\nquit"));
+}
+
+TEST_CASE("LaTeX, NodePy and Julia get exact numbers in their own notation") {
+  CHECK(contains(export_scheme(built_in("ars233"), ExportFormat::latex),
+                 R"(-\frac{\sqrt{3}}{3} & \frac{3+\sqrt{3}}{6})"));
+  const std::string python = export_scheme(built_in("ars222"), ExportFormat::nodepy);
+  CHECK(contains(python, R"([R("1")-sqrt(R("2"))/R("2"), R("0"), R("0")])"));
+  CHECK(contains(python, "explicit = rk.ExplicitRungeKuttaMethod("));
+  CHECK(contains(export_scheme(built_in("bs32"), ExportFormat::nodepy), "rk.ExplicitRungeKuttaPair("));
+  const std::string julia = export_scheme(built_in("tvd3"), ExportFormat::julia);
+  CHECK(contains(julia, "\n    -13//18 14//9 0]"));
+  CHECK(contains(julia, "AdditiveRungeKuttaMethod([explicit, implicit])"));
+}
+
+TEST_CASE("PETSc gets the implicit table first, and both weights") {
+  const std::string text = export_scheme(built_in("imex1"), ExportFormat::petsc);
+  CHECK(contains(text,
+                 "At[] = {\n    PetscRealConstant(0.0), PetscRealConstant(0.0),\n    PetscRealConstant(0.0), "
+                 "PetscRealConstant(1.0)}"));
+  CHECK(contains(text, "1, 2, At, bt, ct, A, b, c, NULL, NULL, 0, NULL, NULL)"));
+  CHECK(contains(input_error_of([] { export_scheme(built_in("gauss2"), ExportFormat::petsc); }),
+                 "lower triangular"));
+}
+
+TEST_CASE("the blend as a plain pair has the convex coefficients and the same certificate") {
+  // Row k is theta_k times the pair's, plus (1 - theta_k) c_k on w^n and on the diagonal; theta_3 = 3/8.
+  CHECK(summary_of(blend_as_pair(built_in("tvd3"))) ==
+        "explicit 0,0,0,0;1/4,0,0,0;1/4,7/12,0,0;41/48,1/12,1/16,0 b 41/48,1/12,1/16,0 "
+        "implicit 0,0,0,0;0,1/4,0,0;0,1/4,7/12,0;0,1/12,1/16,41/48 b 0,1/12,1/16,41/48 "
+        "theta 1,1,1,1 lambda 32/37 order 1");
+  Scheme type_a = built_in("ssp2-222");
+  type_a.theta = {Coefficient("1"), Coefficient("1/2"), Coefficient("1/4")};
+  for (const Scheme& scheme :
+       {built_in("imex1"), built_in("tvd3"), built_in("ars222"), built_in("ars233"), type_a}) {
+    INFO(scheme.name);
+    const Scheme pair = blend_as_pair(scheme);
+    CHECK(largest_certified_cfl(pair).value_or(-1) ==
+          doctest::Approx(largest_certified_cfl(scheme).value_or(-2)));
+    check_round_trips(pair);
+  }
+  CHECK(contains(input_error_of([] { blend_as_pair(built_in("ars443")); }), "no weights theta"));
+}
+
+TEST_CASE("rounding shortens decimals only") {
+  const Scheme scheme = parse_scheme("A = [0 0; 0.123456 0]; b = [1/3 0.50]").scheme;
+  CHECK(summary_of(with_rounded_decimals(scheme, 3)) == "explicit 0,0;123/1000,0 b 1/3,1/2");
+}

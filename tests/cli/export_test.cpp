@@ -95,7 +95,7 @@ TEST_CASE("export converts between forms, by --to or by the extension") {
 TEST_CASE("export warns when rounding breaks a claim") {
   const Outcome outcome = run_tabopt({"export", "ars343", "--digits", "10"});
   CHECK(outcome.status == 0);
-  CHECK(contains(outcome.out, " 0.4358665215 "));
+  CHECK(contains(outcome.out, "\n0.4358665215 |"));
   CHECK(contains(outcome.err, "fails the check 'order 3'"));
 }
 

@@ -24,7 +24,7 @@ constexpr double final_time = 0.2;
 constexpr tabopt::Extent bounds{0, 1};
 
 /// First-order upwind in both terms, for w >= 0.
-class Burgers final : public tabopt::Model {
+class Burgers final : public tabopt::ImexModel {
  public:
   void explicit_term(std::span<const double> w, std::span<double> out) override {
     for (std::size_t j = 0; j < cells; ++j) out[j] = (behind(w, j) * behind(w, j) - w[j] * w[j]) / (2 * dx);
@@ -55,7 +55,7 @@ struct Result {
   tabopt::Extent range = bounds;
 };
 
-Result run(const char* name, const std::vector<tabopt::Level>& levels, double dt) {
+Result run(const char* name, const std::vector<tabopt::CascadeLevel>& levels, double dt) {
   tabopt::State w(cells);
   for (std::size_t j = 0; j < cells; ++j) w[j] = exact(j, 0);
   tabopt::Cascade cascade(levels, cells);

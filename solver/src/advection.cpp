@@ -104,7 +104,7 @@ History run(const AdvectionOptions& options, const Wave& wave, AdvectionSummary&
   const AdvectionPlan& plan = summary.plan;
   AdvectionModel candidate(candidate_space(options, plan, wave));
   AdvectionModel parachute(parachute_space(options, plan));
-  std::vector<Level> levels;
+  std::vector<CascadeLevel> levels;
   if (options.method.mode != SolveMode::tvd) levels.push_back({plan.method.candidate, &candidate});
   if (options.method.mode != SolveMode::unlimited) levels.push_back({plan.method.parachute, &parachute});
   Cascade cascade(std::move(levels), plan.cells);

@@ -35,12 +35,12 @@ bool BoundsDetector::accepts(std::span<const double> /*previous*/, std::span<con
   return seen_.min >= bounds_.min && seen_.max <= bounds_.max;
 }
 
-Cascade::Cascade(std::vector<Level> levels, std::size_t size, int threads)
+Cascade::Cascade(std::vector<CascadeLevel> levels, std::size_t size, int threads)
     : levels_(std::move(levels)), counts_(levels_.size()), stepper_(size, threads) {
   if (levels_.empty()) {
     throw std::invalid_argument("a cascade needs at least one level");
   }
-  for (const Level& level : levels_) {
+  for (const CascadeLevel& level : levels_) {
     if (level.model == nullptr) {
       throw std::invalid_argument("every level of a cascade needs a model");
     }

@@ -101,7 +101,7 @@ void Stepper::reserve(const StageForm<double>& form) {
   }
 }
 
-State& Stepper::step(Model& model, const StageForm<double>& form, double dt, std::span<const double> w) {
+State& Stepper::step(ImexModel& model, const StageForm<double>& form, double dt, std::span<const double> w) {
   if (w.size() != size_ || stage_.size() != size_) {
     throw std::invalid_argument("the state does not have the size that the stepper was made for");
   }
@@ -128,7 +128,7 @@ State& Stepper::step(Model& model, const StageForm<double>& form, double dt, std
   }
 }
 
-void Stepper::add_stage(Model& model, std::span<const double> value, const StageTerms& terms) {
+void Stepper::add_stage(ImexModel& model, std::span<const double> value, const StageTerms& terms) {
   const bool has_explicit_term = used_below(terms.form->explicit_a, terms.stage);
   if (has_explicit_term) {
     const auto take = [&](std::size_t first, std::span<const double> piece) {

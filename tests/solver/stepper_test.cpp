@@ -14,7 +14,7 @@ namespace tabopt::testing {
 namespace {
 
 /// w' = w^2 - rate w in each entry, with the solution 1 / w = 1 / rate + (1 / w0 - 1 / rate) exp(rate t).
-class Bernoulli final : public Model {
+class Bernoulli final : public ImexModel {
  public:
   static constexpr double rate = 2;
 

@@ -93,8 +93,8 @@ class EulerRun {
   }
 
  private:
-  std::vector<Level> make_levels() {
-    std::vector<Level> levels;
+  std::vector<CascadeLevel> make_levels() {
+    std::vector<CascadeLevel> levels;
     for (const EulerLevel& level : plan_.levels) {
       const auto model =
           models_.try_emplace(level.space, flow_.grid, flow_.gas, level.space, plan_.threads).first;

@@ -23,7 +23,7 @@ enum class Differences {
 
 /// w_t + slow w_x + fast w_x = 0 for cell averages on a periodic grid. The slow wave is explicit, the fast
 /// one implicit.
-class AdvectionModel final : public Model {
+class AdvectionModel final : public ImexModel {
  public:
   struct Parameters {
     double dx = 1;

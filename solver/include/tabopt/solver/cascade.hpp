@@ -58,9 +58,9 @@ class BoundsDetector final : public Detector {
 };
 
 /// A method in time and a discretisation in space. The model must outlive the cascade.
-struct Level {
+struct CascadeLevel {
   StageForm<double> form;
-  Model* model = nullptr;
+  ImexModel* model = nullptr;
 };
 
 /// The MOOD procedure (Michel-Dansac and Thomann 2022, Algorithm 1): each level recomputes the whole step
@@ -69,7 +69,7 @@ class Cascade {
  public:
   /// For states of `size` numbers. Throws InputError for a form that the stepper cannot run, and
   /// std::invalid_argument if there is no level or one lacks a model.
-  Cascade(std::vector<Level> levels, std::size_t size, int threads = 1);
+  Cascade(std::vector<CascadeLevel> levels, std::size_t size, int threads = 1);
 
   /// Advances `w` by `dt`, trying the levels from `first_level` on, and returns the one it took.
   std::size_t advance(State& w, double dt, Detector& detector, std::size_t first_level = 0);
@@ -85,7 +85,7 @@ class Cascade {
   [[nodiscard]] std::size_t implicit_solves() const { return stepper_.implicit_solves(); }
 
  private:
-  std::vector<Level> levels_;
+  std::vector<CascadeLevel> levels_;
   std::vector<std::size_t> counts_;
   Stepper stepper_;
   State* previous_ = nullptr;

@@ -19,7 +19,7 @@ enum class EulerSpace : std::uint8_t {
 /// The isentropic Euler equations in the RS-IMEX splitting, on states laid out as Flow::w. The acoustics,
 /// linearised about a constant density, are implicit; convection and the rest of the pressure are explicit.
 /// No call allocates.
-class EulerModel final : public Model {
+class EulerModel final : public ImexModel {
  public:
   EulerModel(const Grid& grid, const Gas& gas, EulerSpace space, int threads = 1);
   EulerModel(const EulerModel&) = delete;

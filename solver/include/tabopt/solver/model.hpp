@@ -18,14 +18,14 @@ using PieceHandler = std::function<void(std::size_t first, std::span<const doubl
 
 /// A system w' = X(w) + Y(w), discrete in space: X is treated explicitly and Y implicitly.
 /// The input and the output of a call never overlap, and both have the size of the state.
-class Model {
+class ImexModel {
  public:
-  Model() = default;
-  Model(const Model&) = delete;
-  Model(Model&&) = delete;
-  Model& operator=(const Model&) = delete;
-  Model& operator=(Model&&) = delete;
-  virtual ~Model() = default;
+  ImexModel() = default;
+  ImexModel(const ImexModel&) = delete;
+  ImexModel(ImexModel&&) = delete;
+  ImexModel& operator=(const ImexModel&) = delete;
+  ImexModel& operator=(ImexModel&&) = delete;
+  virtual ~ImexModel() = default;
 
   /// out = X(w).
   virtual void explicit_term(std::span<const double> w, std::span<double> out) = 0;

@@ -28,9 +28,9 @@ class Stepper {
 
   /// Advances `w` by `dt`. The result lives in the stepper until the next call; swap it out to keep it.
   /// Throws as reserve() does, and std::invalid_argument if `w` has another size.
-  State& step(Model& model, const StageForm<double>& form, double dt, std::span<const double> w);
+  State& step(ImexModel& model, const StageForm<double>& form, double dt, std::span<const double> w);
 
-  /// Calls of Model::solve so far.
+  /// Calls of ImexModel::solve so far.
   [[nodiscard]] std::size_t implicit_solves() const { return implicit_solves_; }
 
   /// The most states that a stepper holds for `form`.
@@ -38,7 +38,7 @@ class Stepper {
 
  private:
   struct StageTerms;
-  void add_stage(Model& model, std::span<const double> value, const StageTerms& terms);
+  void add_stage(ImexModel& model, std::span<const double> value, const StageTerms& terms);
   void add_piece(const StageTerms& terms, std::size_t first, std::size_t count, const double* explicit_term);
 
   std::size_t size_;

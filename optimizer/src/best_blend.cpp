@@ -45,6 +45,18 @@ std::string why_weight_is_zero(const Pair<Coefficient>& pair, std::size_t row) {
   return "";
 }
 
+/// Whether a stage is an IMEX Euler step already, so that its weight has no effect.
+bool is_euler_step(const Pair<Coefficient>& pair, std::size_t row) {
+  if (row + 1 >= weight_count(pair)) return row == 0;
+  const bool first_is_start = is_zero(pair.implicit_part.a(0, 0));
+  for (std::size_t j = 0; j < row; ++j) {
+    if (!is_zero(pair.implicit_part.a(row, j)) ||
+        (!is_zero(pair.explicit_part.a(row, j)) && (j > 0 || !first_is_start)))
+      return false;
+  }
+  return true;
+}
+
 Specification blend_specification(const Scheme& scheme, Objective objective, double min_lambda,
                                   double min_weight) {
   const Pair<Coefficient> pair = scheme.pair();
@@ -55,7 +67,10 @@ Specification blend_specification(const Scheme& scheme, Objective objective, dou
   std::ranges::copy(flatten(scheme, shape), spec.fixed.begin());
   for (std::size_t k = 0; k < shape.weights; ++k) {
     const bool forced = !why_weight_is_zero(pair, k).empty();
-    spec.release(shape.theta(k), {k == 0 ? 1 : k + 1 == shape.weights ? min_weight : 0, forced ? 0.0 : 1.0});
+    spec.release(shape.theta(k), {is_euler_step(pair, k)   ? 1
+                                  : k + 1 == shape.weights ? min_weight
+                                                           : 0,
+                                  forced ? 0.0 : 1.0});
   }
   spec.release(shape.radius(), {std::max(min_lambda, least_lambda), 1000});
   return spec;
@@ -75,19 +90,41 @@ std::vector<int> radicands_of(const Scheme& scheme) {
   return radicands;
 }
 
-std::optional<Certified> optimise(const Scheme& scheme, const Specification& spec, int restarts,
-                                  const std::optional<Certified>& start = {}) {
-  const Level level(spec);
+Pool explore(const Level& level, int restarts, const Entries* start = nullptr) {
   Pool pool;
-  if (auto climbed = start ? level.climb_from(map_entries(start->entries, to_double)) : std::nullopt)
+  if (auto climbed = start != nullptr ? level.climb_from(*start) : std::nullopt)
     pool.add(std::move(*climbed));
   for (std::uint64_t index = 0; index < static_cast<std::uint64_t>(restarts); ++index) {
     Random random{index};
     if (auto found = level.start(random, pool, nullptr, nullptr, {})) pool.add(std::move(*found));
   }
-  return certify_best(level, pool,
-                      start ? level.score(map_entries(start->entries, to_double)) + 1e-9 : -infinity,
-                      radicands_of(scheme));
+  return pool;
+}
+
+/// Among the points as good as `entries`, the best in the other of lambda and the last weight, and then in
+/// the sum. That point is a vertex, whose exact value can often be recognised.
+Entries break_ties(Specification spec, Entries entries, int restarts) {
+  for (const Objective next :
+       {spec.objective == Objective::weight ? Objective::cfl : Objective::weight, Objective::sum}) {
+    const std::size_t won = spec.shape.radius() - (spec.objective == Objective::weight ? 1 : 0);
+    spec.bounds[won].lower = std::max(spec.bounds[won].lower, entries[won] - 1e-11);
+    spec.objective = next;
+    const Pool pool = explore(Level(spec), restarts, &entries);
+    if (!pool.members.empty()) entries = pool.members.front().entries;
+  }
+  return entries;
+}
+
+std::optional<Certified> optimise(const Scheme& scheme, const Specification& spec, int restarts) {
+  const Level level(spec);
+  const std::vector<int> radicands = radicands_of(scheme);
+  std::optional<Certified> best = certify_best(level, explore(level, restarts), -infinity, radicands);
+  if (!best || spec.objective == Objective::sum) return best;
+  Pool tied;
+  const Entries entries = break_ties(spec, map_entries(best->entries, to_double), restarts);
+  tied.add({level.score(entries), entries});
+  const std::optional<Certified> better = certify_best(level, tied, best->score - 1e-9, radicands);
+  return better ? better : best;
 }
 
 /// The inequality that fails worst for the most cautious blend: IMEX Euler stages, and the least last weight.
@@ -135,18 +172,11 @@ BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options) {
   if (!obstacle.empty() && min_weight > 0)
     return {{}, 0, obstacle + ". The last weight must then be 0, which is plain IMEX Euler."};
 
-  Specification spec = blend_specification(scheme, options.objective, options.min_lambda, min_weight);
-  std::optional<Certified> best = optimise(scheme, spec, options.restarts);
+  const Specification spec = blend_specification(scheme, options.objective, options.min_lambda, min_weight);
+  const std::optional<Certified> best = optimise(scheme, spec, options.restarts);
   if (!best) return {{}, 0, explain_failure(scheme, options, min_weight)};
   BlendSummary summary{scheme, best->score, ""};
 
-  if (options.objective != Objective::sum) {
-    const bool by_weight = options.objective == Objective::weight;
-    const std::size_t won = spec.shape.radius() - (by_weight ? 1 : 0);
-    spec.fixed[won] = best->entries[won];
-    spec.objective = by_weight ? Objective::cfl : Objective::weight;
-    if (auto better = optimise(scheme, spec, options.restarts, best)) best = std::move(better);
-  }
   summary.scheme->theta = spec.shape.thetas(best->entries);
   summary.scheme->lambda = best->entries[spec.shape.radius()];
   return summary;

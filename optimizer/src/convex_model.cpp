@@ -14,6 +14,10 @@ namespace {
 constexpr Colour explicit_part = Colour::explicit_part;
 constexpr Colour implicit_part = Colour::implicit_part;
 
+/// A blend's coordinates are beta times this, which sizes them like the other weights. The weight of the
+/// stage before is what remains of the row, so that a plain chain has no coordinate for it.
+constexpr double beta_scale = 2;
+
 /// 1 where w^n is not the first stage, and has a row of its own.
 std::size_t row_shift(const Specification& spec) {
   return spec.certificate == Certificate::tvd && spec.implicit_first_stage() ? 1 : 0;
@@ -23,8 +27,22 @@ std::size_t row_count(const Specification& spec) {
   return spec.certificate == Certificate::tvd ? spec.shape.weights + row_shift(spec) : spec.shape.stages + 1;
 }
 
-Traced sum_of(std::span<const Traced> row) {
-  return std::accumulate(row.begin(), row.end(), Traced());
+template <class Scalar>
+Scalar sum_of(std::span<const Scalar> row) {
+  return std::accumulate(row.begin(), row.end(), Scalar());
+}
+
+template <class Scalar>
+Scalar rest_of_row(const ConvexForm<Scalar>& form, std::size_t k) {
+  return 1 - sum_of(form.weights[0].row(k)) - sum_of(form.weights[1].row(k));
+}
+
+template <class Scalar>
+void scale_steps(ConvexForm<Scalar>& form, const Scalar& factor) {
+  for (std::size_t k = 0; k < form.rows(); ++k) {
+    form.diagonal[k] *= factor;
+    for (std::size_t l = 0; l < k; ++l) form.weights[0](k, l) *= factor;
+  }
 }
 
 /// Solves X = source + feedback X for lower triangular matrices, leaving out the columns of `feedback`
@@ -144,8 +162,8 @@ void ConvexModel::add_blend_coordinates(const Specification& spec) {
   const std::size_t shift = row_shift(spec);
   for (std::size_t k = 1; k < rows_; ++k) {
     for (std::size_t l = 0; l < k && k > shift; ++l) {
-      add({Kind::first_weight, k, l}, {0, 1});
-      if (l > 0) add({Kind::second_weight, k, l}, {0, 1});
+      add({Kind::first_weight, k, l}, {0, infinity});
+      if (l + 1 < k) add({Kind::second_weight, k, l}, {0, 1});
     }
     if (!spec.shared_abscissae) add({Kind::diagonal, k, k}, {0, infinity});
     if (k > 1 && k - shift < spec.shape.stages) {
@@ -166,9 +184,9 @@ void ConvexModel::add_ssp_coordinates(const Specification& spec) {
   }
 }
 
-ConvexModel::ConvexModel(const Specification& spec) : rows_(row_count(spec)) {
-  const bool blended = spec.certificate == Certificate::tvd;
-  blended ? add_blend_coordinates(spec) : add_ssp_coordinates(spec);
+ConvexModel::ConvexModel(const Specification& spec)
+    : blended_(spec.certificate == Certificate::tvd), rows_(row_count(spec)) {
+  blended_ ? add_blend_coordinates(spec) : add_ssp_coordinates(spec);
   add({Kind::radius, 0, 0}, spec.bounds[spec.shape.radius()]);
 
   model_ = build_model(spec, model_.bounds, [&](std::span<const Traced> x) {
@@ -176,16 +194,22 @@ ConvexModel::ConvexModel(const Specification& spec) : rows_(row_count(spec)) {
     for (std::size_t j = 0; j < x.size(); ++j) at(form, coordinates_[j]) = x[j];
     Chart chart{std::vector<Traced>(spec.shape.size()), {}, {}};
     chart.entries[spec.shape.radius()] = form.radius;
-    blended ? fill_from_blend_form(spec, form, chart) : fill_from_ssp_form(spec, form, chart);
+    if (blended_) scale_steps(form, form.radius / beta_scale);
     for (std::size_t k = 0; k < rows_; ++k) {
-      chart.inequalities.push_back(1 - sum_of(form.weights[0].row(k)) - sum_of(form.weights[1].row(k)));
+      chart.inequalities.push_back(rest_of_row(form, k));
+      if (blended_ && k > 1) form.weights[1](k, k - 1) = chart.inequalities.back();
     }
+    blended_ ? fill_from_blend_form(spec, form, chart) : fill_from_ssp_form(spec, form, chart);
     add_structure(spec, chart);
     return chart;
   });
 }
 
-Point ConvexModel::encode(const ConvexForm<double>& form) const {
+Point ConvexModel::encode(ConvexForm<double> form) const {
+  if (blended_) {
+    for (std::size_t k = 2; k < rows_; ++k) form.weights[1](k, 0) += rest_of_row(form, k);
+    scale_steps(form, beta_scale / form.radius);
+  }
   Point x = map_entries(coordinates_, [&](const Coordinate& coordinate) {
     const double value = at(form, coordinate);
     return value > 1e-7 ? value : 0;

@@ -12,7 +12,7 @@ namespace tabopt {
 /// sums to at most 1, and the rest goes to w^n.
 template <class Scalar>
 struct ConvexForm {
-  /// For a TVD blend: lambda beta_kl, and alpha_kl - lambda beta_kl for l > 0.
+  /// For a TVD blend: lambda beta_kl, and alpha_kl - lambda beta_kl.
   /// For an SSP method: the canonical form's Euler steps with the explicit and the implicit term.
   std::array<Matrix<Scalar>, 2> weights;
   std::vector<Scalar> diagonal;  ///< lambda A_k, where c~ != c leaves it free.
@@ -34,7 +34,7 @@ class ConvexModel {
 
   [[nodiscard]] const Model& model() const { return model_; }
   /// The nearest point within the bounds; what the family has no coordinate for is dropped.
-  [[nodiscard]] Point encode(const ConvexForm<double>& form) const;
+  [[nodiscard]] Point encode(ConvexForm<double> form) const;
   [[nodiscard]] std::size_t rows() const { return rows_; }
 
   static constexpr double min_theta = 0.02;
@@ -53,6 +53,7 @@ class ConvexModel {
   void add_blend_coordinates(const Specification& spec);
   void add_ssp_coordinates(const Specification& spec);
 
+  bool blended_;
   std::size_t rows_;
   std::vector<Coordinate> coordinates_;
   Model model_;

@@ -18,8 +18,35 @@ inline std::size_t implicit_stage_count(const Specification& spec) {
   return count;
 }
 
-/// The non-linear equations of a specification, as residuals: the order conditions, then the conditions on
-/// R(z) at infinity. The search evaluates them on a tape, and the certification in exact arithmetic.
+/// The residuals of Butcher's simplifying assumptions, row by row and column by column: A c^(k-1) = c^k / k,
+/// and (b c^(k-1)) A = b (1 - c^k) / k or 0. High-order methods are built on them, and there the order
+/// conditions alone are singular, so Newton's method needs them too.
+template <class Scalar>
+std::vector<Scalar> simplifying_conditions(const Specification& spec, const std::vector<Scalar>& entries) {
+  const std::size_t s = spec.shape.stages;
+  std::vector<Scalar> residuals;
+  for (const Colour part : spec.parts) {
+    const Tableau<Scalar> tableau = spec.shape.tableau(entries, part);
+    const std::vector<Scalar> c = row_sums(tableau.a);
+    std::vector<Scalar> power(s, Scalar(1));
+    for (int k = 1; 2 * k <= spec.order + 2; ++k) {
+      for (std::size_t j = 0; j < s; ++j) {
+        const Scalar integral = power[j] * c[j] / Scalar(k);
+        Scalar column{};
+        for (std::size_t i = 0; i < s; ++i) column += tableau.b[i] * power[i] * tableau.a(i, j);
+        if (k > 1) residuals.push_back(dot(tableau.a.row(j), power) - integral);
+        residuals.push_back(column - tableau.b[j] * (Scalar(1) / Scalar(k) - integral));
+        residuals.push_back(column);
+      }
+      for (std::size_t j = 0; j < s; ++j) power[j] *= c[j];
+    }
+  }
+  return residuals;
+}
+
+/// The non-linear equations of a specification, as residuals: its simplifying assumptions, the order
+/// conditions, and the conditions on R(z) at infinity. The search evaluates them on a tape, and the
+/// certification in exact arithmetic.
 template <class Scalar>
 std::vector<Scalar> equalities(const Specification& spec, const std::vector<Scalar>& entries) {
   const Shape& shape = spec.shape;
@@ -33,6 +60,10 @@ std::vector<Scalar> equalities(const Specification& spec, const std::vector<Scal
                                     pair.implicit_part.a);
 
   std::vector<Scalar> residuals;
+  if (!spec.simplifying.empty()) {
+    const std::vector<Scalar> all = simplifying_conditions(spec, entries);
+    for (const std::size_t index : spec.simplifying) residuals.push_back(all[index]);
+  }
   const auto add_conditions = [&](const std::vector<Scalar>& b, int order) {
     for (std::size_t tree = 0; tree < forest.end_of(order); ++tree)
       residuals.push_back(weights.residual(b, tree));

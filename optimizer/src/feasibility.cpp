@@ -17,6 +17,21 @@ double squared_violation(const Model& model, const std::vector<double>& values) 
   return std::isfinite(sum) ? sum : infinity;
 }
 
+/// The coordinates off their bounds, and up to `extra` of those that would lower the violation fastest.
+Indices movable(const Model& model, const Point& x, const std::vector<double>& values,
+                const std::vector<double>& jacobian, std::size_t extra) {
+  const std::size_t n = x.size();
+  std::vector<double> slope(n);
+  for (std::size_t i = 1; i < values.size() && extra > 0; ++i) {
+    if (i >= model.first_inequality() && values[i] >= 0) continue;
+    for (std::size_t j = 0; j < n; ++j) slope[j] += values[i] * jacobian[i * n + j];
+  }
+  for (std::size_t j = 0; j < n; ++j) slope[j] *= model.side(x, j);
+  Indices free = model.interior(x);
+  for (const std::size_t j : largest_above(slope, 0, extra)) free.push_back(j);
+  return free;
+}
+
 /// The damped Gauss-Newton step. A coordinate that would cross its bound stops there, and the others make up
 /// for it; an inequality that the step would break joins the equations.
 Point damped_step(const Model& model, const Point& x, const std::vector<double>& values,
@@ -96,21 +111,25 @@ Point projection_step(const Model& model, const Point& x, const std::vector<doub
 
 }  // namespace
 
-bool restore_feasibility(const Model& model, Evaluator& evaluator, Point& x, const Indices& free) {
+bool restore_feasibility(const Model& model, Evaluator& evaluator, Point& x) {
   std::vector<double> values = evaluator.values(x);
   double merit = squared_violation(model, values);
+  const std::size_t few = 2 + model.equality_count / 4;
   double caution = 0.05;
   int slow_steps = 0;
+  std::size_t extra = 0;
   for (int iteration = 0; iteration < 60 && slow_steps < 4 && std::isfinite(merit); ++iteration) {
     if (model.violation(values) <= feasibility_tolerance) return true;
     const std::vector<double>& jacobian = evaluator.jacobian();
-    for (int attempt = 0;; ++attempt, caution *= 8) {
+    for (int attempt = 0;; ++attempt, caution *= 8, extra += few) {
       if (attempt == 5) return false;
-      Point next = damped_step(model, x, values, jacobian, free, caution * merit);
+      Point next = damped_step(model, x, values, jacobian, movable(model, x, values, jacobian, extra),
+                               caution * merit);
       const std::vector<double>& next_values = evaluator.values(next);
       const double next_merit = squared_violation(model, next_values);
       if (next_merit >= merit) continue;
       slow_steps = next_merit > 0.9 * merit ? slow_steps + 1 : 0;
+      extra = next_merit > 0.5 * merit ? few * (1 + slow_steps) : 0;
       x = std::move(next);
       values = next_values;
       merit = next_merit;

@@ -43,32 +43,61 @@ Entries with_stage_copied(const Shape& from, const Shape& to, const Entries& ent
   return grown;
 }
 
-void add_noise(Point& x, const Model& model, Random& random) {
+double random_entry(const Shape& shape, Random& random) {
+  return random.uniform(-0.4, 2) / shape.stages;
+}
+
+/// Adds noise, and often frees one stage: with the weight 0 a row may hold anything, so optima of that kind
+/// lie far from their neighbours.
+void perturb(const Shape& shape, Entries& entries, Random& random) {
   const double size = 0.02 + random.uniform() * random.uniform() * 0.5;
-  for (double& value : x) value += size * random.uniform(-1, 1);
-  model.clamp(x);
+  for (double& value : entries) value += size * random.uniform(-1, 1);
+  if (shape.weights == 0 || !random.chance(0.5)) return;
+  const std::size_t k = random.below(shape.stages);
+  entries[shape.theta(k)] = random.chance(0.7) ? 0 : random.uniform();
+  for (const Colour part : both_colours) {
+    for (std::size_t j = 0; j <= k; ++j)
+      entries[shape.a(part, k, j)] = j == k ? random.uniform() : random.uniform(-0.5, 0.5);
+  }
+}
+
+/// The specification without its hardest demand, if it has a hard one.
+std::optional<Specification> relaxed(Specification spec) {
+  if (spec.stability != Stability::none) {
+    spec.stability = Stability::none;
+  } else if (spec.order > 3) {
+    --spec.order;
+  } else {
+    return std::nullopt;
+  }
+  return spec;
+}
+
+/// How many starts use Butcher coordinates. They cost more, and increasingly so with more stages, but only
+/// they reach weights of 0, which the harder families need.
+double butcher_share(const Specification& spec) {
+  const bool hard = spec.stability != Stability::none || spec.order > 3 || spec.implicit_first_stage();
+  if (hard && spec.certificate == Certificate::tvd) return spec.stability != Stability::none ? 0.9 : 0.7;
+  return 0.05 * std::min(1.0, 36.0 / (spec.shape.stages * spec.shape.stages));
 }
 
 }  // namespace
 
 Level::Level(Specification spec) : spec_(std::move(spec)), butcher_(spec_) {
   if (spec_.certificate != Certificate::none && spec_.order > 0) convex_.emplace(spec_);
+  if (const std::optional<Specification> easier = relaxed(spec_)) relaxed_.emplace(*easier);
 }
 
-Point Level::random_point(Random& random) const {
+Entries Level::random_entries(Random& random) const {
   const Shape& shape = spec_.shape;
-  const double spread = random.uniform(1, 3) / shape.stages;
-  Point x = map_entries(butcher_.unknowns, [&](std::size_t entry) {
-    if (entry == shape.radius()) return spec_.bounds[entry].lower + random.uniform(0, 0.5);
-    return entry >= shape.theta(0) ? random.uniform(-0.1, 1.2) : spread * random.uniform(-0.2, 1);
-  });
-  butcher_.model.clamp(x);
-  return x;
-}
-
-std::optional<Candidate> Level::climb_convex(const ConvexForm<double>& form, double tolerance,
-                                             const StopRequest& stop) const {
-  return climb_in(convex_->model(), convex_->encode(form), tolerance, stop);
+  const double spread = random.uniform(0.5, 1.5);
+  Entries entries(shape.size());
+  for (const std::size_t entry : butcher_.unknowns) {
+    entries[entry] =
+        entry >= shape.theta(0) ? random.uniform(-0.3, 1.2) : spread * random_entry(shape, random);
+  }
+  entries[shape.radius()] = spec_.bounds[shape.radius()].lower + random.uniform(0, 0.5);
+  return entries;
 }
 
 std::optional<Candidate> Level::climb_from(const Entries& entries) const {
@@ -84,33 +113,49 @@ double Level::score(const Entries& entries) const {
 }
 
 std::optional<Candidate> Level::start(Random& random, const Pool& own, const Level* lower, const Pool* below,
-                                      const StopRequest& stop, int* kind) const {
-  const bool can_grow = below != nullptr && !below->members.empty();
-  const bool grow = can_grow && random.chance(own.members.empty() ? 0.9 : 0.3);
-  const bool refine = !grow && !own.members.empty() && random.chance(0.6);
-  const bool butcher = !convex_ || random.chance(0.2);
-  if (kind) *kind = (butcher ? 4 : 0) + (grow ? 1 : refine ? 2 : 0);
-
-  if (butcher) {
-    Point x = random_point(random);
-    if (grow) {
-      const Shape& from = lower->spec_.shape;
-      const Entries& parent = pick(*below, random);
-      x = butcher_.encode(with_stage_copied(from, spec_.shape, parent, random.below(from.stages), 0.5));
-    }
-    if (refine) x = butcher_.encode(pick(own, random));
-    if (grow || refine) add_noise(x, butcher_.model, random);
-    return climb_in(butcher_.model, x, search_tolerance, stop);
+                                      const StopRequest& stop) const {
+  Parent parent;
+  if (below != nullptr && !below->members.empty() && random.chance(own.members.empty() ? 0.7 : 0.25)) {
+    parent = {lower, &pick(*below, random)};
+  } else if (!own.members.empty() && random.chance(0.65)) {
+    parent = {this, &pick(own, random)};
   }
+  const bool in_butcher = !convex_ || random.chance(butcher_share(spec_));
+  return in_butcher ? butcher_start(parent, random, stop) : convex_start(parent, random, stop);
+}
 
-  ConvexForm<double> form = random_form(spec_, convex_->rows(), random);
-  if (grow) form = with_stage_inserted(convex_form(lower->spec_, pick(*below, random)), random);
-  if (refine) form = convex_form(spec_, pick(own, random));
-  const bool relocate = refine && form.rows() > 3 && random.chance(0.4);
-  if (relocate && kind) *kind = 3;
-  if (relocate) form = with_stage_inserted(with_stage_removed(form, random), random);
-  if ((refine && !relocate) || ((grow || relocate) && random.chance(0.25))) perturb(spec_, form, random);
-  return climb_convex(form, search_tolerance, stop);
+std::optional<Candidate> Level::butcher_start(const Parent& parent, Random& random,
+                                              const StopRequest& stop) const {
+  Entries entries = parent.level == nullptr ? random_entries(random) : *parent.entries;
+  if (parent.level != nullptr && parent.level != this) {
+    const Shape& from = parent.level->spec_.shape;
+    entries = with_stage_copied(from, spec_.shape, entries, random.below(from.stages), 0.5);
+  }
+  if (parent.level != nullptr) perturb(spec_.shape, entries, random);
+  Point x = butcher_.encode(entries);
+  // Continuation in the constraints: meet the easier ones first.
+  if (relaxed_ && random.chance(0.5)) {
+    Evaluator evaluator(relaxed_->model.rows);
+    restore_feasibility(relaxed_->model, evaluator, x);
+  }
+  return climb_in(butcher_.model, x, search_tolerance, stop);
+}
+
+std::optional<Candidate> Level::convex_start(const Parent& parent, Random& random,
+                                             const StopRequest& stop) const {
+  ConvexForm<double> form = parent.level == nullptr ? random_form(spec_, convex_->rows(), random)
+                                                    : convex_form(parent.level->spec_, *parent.entries);
+  if (parent.level == this && form.rows() > 3 && random.chance(0.25)) form = with_stage_removed(form, random);
+  const bool grows = form.rows() < convex_->rows();
+  if (grows) form = with_stage_inserted(form, random);
+  if (parent.level != nullptr && (!grows || random.chance(0.3))) perturb(spec_, form, random);
+
+  std::optional<Candidate> found = climb_in(convex_->model(), convex_->encode(form), search_tolerance, stop);
+  const auto at_floor = [](double theta) { return theta < ConvexModel::min_theta + 1e-6; };
+  if (!found || std::ranges::none_of(spec_.shape.thetas(found->entries), at_floor)) return found;
+  const std::optional<Candidate> further =
+      climb_in(butcher_.model, butcher_.encode(found->entries), search_tolerance, stop);
+  return further ? further : found;
 }
 
 std::optional<Candidate> Level::embed(const Level& lower, const Entries& entries) const {

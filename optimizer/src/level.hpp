@@ -20,8 +20,7 @@ class Level {
   /// One start and its climb. The start is random, or a change to a member of `own`, or a member of `below`
   /// with one more stage. The result depends on the arguments alone.
   [[nodiscard]] std::optional<Candidate> start(Random& random, const Pool& own, const Level* lower,
-                                               const Pool* below, const StopRequest& stop,
-                                               int* kind = nullptr) const;
+                                               const Pool* below, const StopRequest& stop) const;
 
   /// The local optimum that a given scheme leads to.
   [[nodiscard]] std::optional<Candidate> climb_from(const Entries& entries) const;
@@ -35,12 +34,21 @@ class Level {
   [[nodiscard]] std::optional<Candidate> embed(const Level& lower, const Entries& entries) const;
 
  private:
-  [[nodiscard]] std::optional<Candidate> climb_convex(const ConvexForm<double>& form, double tolerance,
+  /// The scheme that a start derives from. A random start has none.
+  struct Parent {
+    const Level* level = nullptr;
+    const Entries* entries = nullptr;
+  };
+
+  [[nodiscard]] std::optional<Candidate> butcher_start(const Parent& parent, Random& random,
+                                                       const StopRequest& stop) const;
+  [[nodiscard]] std::optional<Candidate> convex_start(const Parent& parent, Random& random,
                                                       const StopRequest& stop) const;
-  [[nodiscard]] Point random_point(Random& random) const;
+  [[nodiscard]] Entries random_entries(Random& random) const;
 
   Specification spec_;
   ButcherModel butcher_;
+  std::optional<ButcherModel> relaxed_;  ///< In the same coordinates.
   std::optional<ConvexModel> convex_;
 };
 

@@ -1,5 +1,7 @@
 #include "linear_algebra.hpp"
 
+#include <algorithm>
+
 #include <Eigen/Cholesky>
 #include <Eigen/QR>
 
@@ -39,6 +41,16 @@ Rows submatrix(const std::vector<double>& matrix, std::size_t width, const Indic
     for (const std::size_t j : columns) part.values.push_back(matrix[i * width + j]);
   }
   return part;
+}
+
+Indices largest_above(const std::vector<double>& values, double floor, std::size_t count) {
+  Indices places;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] > floor) places.push_back(i);
+  }
+  std::ranges::stable_sort(places, [&](std::size_t i, std::size_t j) { return values[i] > values[j]; });
+  places.resize(std::min(count, places.size()));
+  return places;
 }
 
 Indices independent_rows(const Rows& a) {

@@ -24,6 +24,9 @@ using Indices = std::vector<std::size_t>;
 Rows submatrix(const std::vector<double>& matrix, std::size_t width, const Indices& rows,
                const Indices& columns);
 
+/// The places of the at most `count` largest values above `floor`.
+Indices largest_above(const std::vector<double>& values, double floor, std::size_t count);
+
 /// The rows that do not depend on earlier ones.
 Indices independent_rows(const Rows& a);
 

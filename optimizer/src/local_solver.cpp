@@ -2,15 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "feasibility.hpp"
 
 namespace tabopt {
 namespace {
 
-constexpr double at_bound = 1e-9;
 constexpr double active = 1e-7;
+constexpr double nearly_active = 0.02;
+/// Short runs pay: the working set shrinks after each one.
+constexpr int evaluations_per_run = 30;
+constexpr int max_runs = 30;
 
 class Climb {
  public:
@@ -20,55 +22,33 @@ class Climb {
         x_(x),
         tolerance_(tolerance),
         stop_(stop),
-        all_(x.size()),
-        watched_(model.rows.outputs()) {
-    std::iota(all_.begin(), all_.end(), 0);
-  }
+        watched_(model.rows.outputs()) {}
 
   std::optional<double> run() {
-    if (!restore(x_)) return std::nullopt;
+    if (!restore_feasibility(model_, evaluator_, x_)) return std::nullopt;
     double score = evaluator_.values(x_)[0];
-    int stalls = 0;
-    for (int pass = 0; pass < 30 && !(stop_ && stop_()); ++pass) {
+    for (int pass = 0; pass < max_runs && !(stop_ && stop_()); ++pass) {
       Model reduced;
       Indices free;
-      if (!choose_working_set(reduced, free, stalls > 0)) break;
+      if (!choose_working_set(reduced, free)) break;
       Point y = map_entries(free, [&](std::size_t j) { return x_[j]; });
-      run_slsqp(reduced, y, tolerance_, 30, stop_);
+      run_slsqp(reduced, y, tolerance_, evaluations_per_run, stop_);
       Point next = x_;
       for (std::size_t k = 0; k < free.size(); ++k) next[free[k]] = y[k];
 
       const bool learnt = watch_violated(next);
-      const double gain = restore(next) ? evaluator_.values(next)[0] - score : -infinity;
+      const double gain =
+          restore_feasibility(model_, evaluator_, next) ? evaluator_.values(next)[0] - score : -infinity;
       if (gain > 0) {
         x_ = std::move(next);
         score += gain;
       }
-      stalls = gain > 10 * tolerance_ || learnt ? 0 : stalls + 1;
-      if (stalls >= 1) break;
+      if (gain <= 10 * tolerance_ && !learnt) break;
     }
     return score;
   }
 
  private:
-  /// -1 at the lower bound, 1 at the upper one, otherwise 0.
-  [[nodiscard]] int side(const Point& x, std::size_t j) const {
-    return x[j] <= model_.bounds[j].lower + at_bound ? -1 : x[j] >= model_.bounds[j].upper - at_bound ? 1 : 0;
-  }
-
-  [[nodiscard]] Indices interior(const Point& x) const {
-    Indices inside = all_;
-    std::erase_if(inside, [&](std::size_t j) { return side(x, j) != 0; });
-    return inside;
-  }
-
-  /// Tries first without leaving the bounds that `x` is on, which keeps it sparse.
-  bool restore(Point& x) {
-    const Indices inside = interior(x);
-    return restore_feasibility(model_, evaluator_, x, inside) ||
-           (inside.size() < x.size() && restore_feasibility(model_, evaluator_, x, all_));
-  }
-
   /// Adds the inequalities that a run broke unawares to every later working set.
   bool watch_violated(const Point& x) {
     const std::vector<double>& values = evaluator_.values(x);
@@ -79,36 +59,49 @@ class Climb {
     return learnt;
   }
 
+  /// The Lagrange multipliers of the binding rows, the equalities first. For each coordinate at a bound,
+  /// `gains` says how fast leaving it would raise the score. `unrest` is 0 at a stationary point.
+  struct Prices {
+    std::vector<double> multipliers;
+    std::vector<double> gains;
+    double unrest = 0;
+  };
+
+  [[nodiscard]] Prices price(const std::vector<double>& jacobian, const Indices& binding,
+                             const Indices& free) const {
+    const std::size_t n = x_.size();
+    Prices prices{fit_rows(submatrix(jacobian, n, binding, free),
+                           map_entries(free, [&](std::size_t j) { return -jacobian[j]; })),
+                  {jacobian.begin(), jacobian.begin() + n}};
+    for (std::size_t k = 0; k < binding.size(); ++k) {
+      if (binding[k] >= model_.first_inequality())
+        prices.unrest = std::max(prices.unrest, -prices.multipliers[k]);
+      for (std::size_t j = 0; j < n; ++j)
+        prices.gains[j] += prices.multipliers[k] * jacobian[binding[k] * n + j];
+    }
+    for (std::size_t j = 0; j < n; ++j) {
+      const int side = model_.side(x_, j);
+      prices.unrest =
+          std::max(prices.unrest, side == 0 ? std::abs(prices.gains[j]) : -side * prices.gains[j]);
+      prices.gains[j] *= -side;
+    }
+    return prices;
+  }
+
   /// Returns false at a stationary point, where there is nothing to gain.
-  bool choose_working_set(Model& reduced, Indices& free, bool widen) {
+  bool choose_working_set(Model& reduced, Indices& free) {
     const std::size_t n = x_.size();
     const std::vector<double>& values = evaluator_.values(x_);
     const std::vector<double>& jacobian = evaluator_.jacobian();
-    free = interior(x_);
+    free = model_.interior(x_);
     Indices binding;
     for (std::size_t i = 1; i < values.size(); ++i) {
       if (i < model_.first_inequality() || values[i] < active) binding.push_back(i);
     }
 
-    const std::vector<double> multipliers =
-        fit_rows(submatrix(jacobian, n, binding, free),
-                 map_entries(free, [&](std::size_t j) { return -jacobian[j]; }));
-    double unrest = 0;
-    std::vector<double> slope(jacobian.begin(), jacobian.begin() + n);
-    for (std::size_t k = 0; k < binding.size(); ++k) {
-      if (binding[k] >= model_.first_inequality()) unrest = std::max(unrest, -multipliers[k]);
-      for (std::size_t j = 0; j < n; ++j) slope[j] += multipliers[k] * jacobian[binding[k] * n + j];
-    }
-    std::vector<std::pair<double, std::size_t>> gains;
-    for (std::size_t j = 0; j < n; ++j) {
-      const double gain = side(x_, j) == 0 ? std::abs(slope[j]) : -side(x_, j) * slope[j];
-      unrest = std::max(unrest, gain);
-      if (side(x_, j) != 0 && (gain > 1e-7 || widen)) gains.emplace_back(-gain, j);
-    }
-    if (unrest < 0.3 * std::sqrt(tolerance_)) return false;
-    std::ranges::sort(gains);
-    gains.resize(std::min<std::size_t>(gains.size(), 4 + 0.3 * free.size()));
-    for (const auto& [gain, j] : gains) free.push_back(j);
+    const Prices prices = price(jacobian, binding, free);
+    if (prices.unrest < 0.3 * std::sqrt(tolerance_)) return false;
+    for (const std::size_t j : largest_above(prices.gains, 1e-7, 4 + free.size() / 3)) free.push_back(j);
 
     binding.resize(model_.equality_count);
     Indices rows = {0};
@@ -116,7 +109,7 @@ class Climb {
       rows.push_back(binding[k]);
     reduced.equality_count = rows.size() - 1;
     for (std::size_t i = model_.first_inequality(); i < values.size(); ++i) {
-      if (values[i] < 0.02) watched_[i] = true;
+      if (values[i] < nearly_active) watched_[i] = true;
       if (watched_[i]) rows.push_back(i);
     }
     reduced.bounds = map_entries(free, [&](std::size_t j) { return model_.bounds[j]; });
@@ -124,7 +117,10 @@ class Climb {
       std::vector<Traced> inputs(x_.begin(), x_.end());
       for (std::size_t k = 0; k < free.size(); ++k) inputs[free[k]] = y[k];
       std::vector<Traced> outputs = model_.rows.replay(inputs);
-      outputs[0] *= 1;
+      // On the feasible set the Lagrangian is the objective. With it SLSQP's penalty weights stay small,
+      // which spares it from crawling along curved constraints (the Maratos effect).
+      for (std::size_t k = 0; k < model_.equality_count; ++k)
+        outputs[0] += prices.multipliers[k] * outputs[k + 1];
       std::erase_if(
           rows, [&](std::size_t i) { return i >= model_.first_inequality() && outputs[i].is_constant(); });
       return map_entries(rows, [&](std::size_t i) { return outputs[i]; });
@@ -137,7 +133,6 @@ class Climb {
   Point& x_;
   double tolerance_;
   const StopRequest& stop_;
-  Indices all_;
   std::vector<bool> watched_;
 };
 

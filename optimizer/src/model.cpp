@@ -84,6 +84,14 @@ void Model::clamp(Point& x) const {
   for (std::size_t j = 0; j < x.size(); ++j) x[j] = std::clamp(x[j], bounds[j].lower, bounds[j].upper);
 }
 
+std::vector<std::size_t> Model::interior(const Point& x) const {
+  std::vector<std::size_t> inside;
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    if (side(x, j) == 0) inside.push_back(j);
+  }
+  return inside;
+}
+
 Model build_model(const Specification& spec, std::vector<Interval> bounds,
                   const std::function<Chart(std::span<const Traced>)>& chart) {
   Model model;

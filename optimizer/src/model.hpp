@@ -25,6 +25,13 @@ struct Model {
   /// The largest amount by which these row values miss a constraint; infinite if one is not finite.
   [[nodiscard]] double violation(const std::vector<double>& values) const;
   void clamp(Point& x) const;
+  /// -1 for a coordinate at its lower bound, 1 at its upper one, otherwise 0.
+  [[nodiscard]] int side(const Point& x, std::size_t j) const {
+    constexpr double reach = 1e-9;
+    return x[j] <= bounds[j].lower + reach ? -1 : x[j] >= bounds[j].upper - reach ? 1 : 0;
+  }
+  /// The coordinates that are off their bounds.
+  [[nodiscard]] std::vector<std::size_t> interior(const Point& x) const;
 };
 
 /// A scheme in terms of some coordinates, with the constraints that only these coordinates need.

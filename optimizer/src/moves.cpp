@@ -1,6 +1,7 @@
 #include "moves.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace tabopt {
 namespace {
@@ -16,63 +17,67 @@ void limit_row(ConvexForm<double>& form, std::size_t k) {
   }
 }
 
-/// The matrix that a new link goes into.
-Matrix<double>& pick_weights(const Specification& spec, ConvexForm<double>& form, Random& random) {
-  return form.weights[spec.is_pair() ? random.below(2) : static_cast<std::size_t>(spec.parts.front())];
+/// Spreads `total` over row k: to the stage before, and with the probability `links` each, to earlier ones.
+void spread(Matrix<double>& weights, std::size_t k, double total, double links, Random& random) {
+  double sum = 0;
+  for (std::size_t l = 0; l < k; ++l) {
+    weights(k, l) = l + 1 == k ? random.uniform(0.05, 1) : random.chance(links) ? random.uniform() : 0;
+    sum += weights(k, l);
+  }
+  for (std::size_t l = 0; l < k; ++l) weights(k, l) *= total / sum;
+}
+
+/// Draws row k afresh. `disorder`, from 0 to 1, makes long links and a weight below 1 more likely.
+void redraw_row(const Specification& spec, ConvexForm<double>& form, std::size_t k, double disorder,
+                Random& random) {
+  const std::size_t rows = form.rows();
+  const double links = disorder * std::min(0.6, 2.0 / k);
+  if (spec.certificate == Certificate::ssp) {
+    for (const Colour part : spec.parts) {
+      Matrix<double>& weights = form.weights[static_cast<std::size_t>(part)];
+      spread(weights, k, random.uniform(0.4, 1), links, random);
+      if (part == Colour::implicit_part && k + 1 < rows) weights(k, k) = random.uniform(0.3, 0.9);
+    }
+  } else if (k > 0) {
+    const bool blended = k > 1 && (k + 1 == rows || random.chance(disorder * 0.7));
+    form.theta[k] = blended ? random.uniform(0.1, 0.9) : 1;
+    // A_k = theta a_kk + (1 - theta) c_k, with diagonal entries and abscissae about evenly spaced.
+    const double diagonal = (form.theta[k] * random.uniform(0.4, 1.6) + (1 - form.theta[k]) * k) / (rows - 1);
+    form.diagonal[k] = std::min(1.0, form.radius * diagonal);
+    spread(form.weights[0], k, form.diagonal[k], links, random);
+    spread(form.weights[1], k, 1 - form.diagonal[k], links, random);
+    form.weights[1](k, 0) = 0;
+  }
+  limit_row(form, k);
 }
 
 }  // namespace
 
 ConvexForm<double> random_form(const Specification& spec, std::size_t rows, Random& random) {
   ConvexForm<double> form(rows);
-  const bool blended = spec.certificate == Certificate::tvd;
-  const bool implicit_steps = !blended && spec.parts.back() == Colour::implicit_part;
-  const double links = random.uniform(0, 3);
-  const double low_theta = random.uniform(0, 0.6);
-  const double length =
-      blended ? random.uniform(0.5, 1.3)
-              : random.uniform(0.15, 0.7) * rows * (spec.parts.front() == Colour::implicit_part ? 2 : 1);
-  form.radius = std::max(spec.bounds[spec.shape.radius()].lower, length);
-  for (std::size_t k = 0; k < rows; ++k) {
-    if (implicit_steps && k + 1 < rows) form.weights[1](k, k) = random.uniform(0.2, 0.6);
-    if (k == 0) continue;
-    const double step =
-        blended ? form.radius * random.uniform(0.3, 1.7) / (rows - 1) : random.uniform(0.2, 1);
-    form.diagonal[k] = step;
-    form.weights[static_cast<std::size_t>(spec.parts.front())](k, k - 1) = step;
-    if (spec.is_pair())
-      form.weights[1](k, k - 1) = blended ? std::max(0.0, 1 - step) : random.uniform(0.2, 1);
-    for (std::size_t l = 0; l + 1 < k; ++l) {
-      if (!random.chance(links / k) && (l > 0 || k + 1 < rows)) continue;
-      Matrix<double>& weights = pick_weights(spec, form, random);
-      weights(k, l) = random.uniform(0, 0.6) * (&weights == form.weights.data() ? step : 1);
-    }
-    limit_row(form, k);
-    if (k > 1 && (random.chance(low_theta) || k + 1 == rows)) form.theta[k] = random.uniform(0.2, 1);
-  }
+  const double per_row = spec.parts.front() == Colour::implicit_part ? 2 : 1;
+  const double radius = spec.certificate == Certificate::tvd ? random.uniform(0.4, 1.3)
+                                                             : random.uniform(0.15, 0.7) * rows * per_row;
+  form.radius = std::max(spec.bounds[spec.shape.radius()].lower, radius);
+  const double steepness = random.uniform(0, 6);
+  for (std::size_t k = 0; k < rows; ++k)
+    redraw_row(spec, form, k, std::pow((k + 1.0) / rows, steepness), random);
   return form;
 }
 
 void perturb(const Specification& spec, ConvexForm<double>& form, Random& random) {
   const std::size_t rows = form.rows();
-  const double noise = random.uniform(0, 0.5);
+  const double noise = random.uniform(0, 0.3);
   for (Matrix<double>& weights : form.weights) {
     for (std::size_t k = 0; k < rows; ++k) {
       for (std::size_t l = 0; l <= k; ++l) weights(k, l) *= 1 + noise * random.uniform(-1, 1);
     }
   }
-  for (std::size_t change = 1 + random.below(3); change > 0; --change) {
-    const std::size_t k = 1 + std::max(random.below(rows - 1), random.below(rows - 1));
-    if (random.chance(0.5)) {
-      for (Matrix<double>& weights : form.weights) {
-        for (std::size_t l = 0; l + 1 < k; ++l) weights(k, l) = random.chance(0.5) ? 0 : weights(k, l);
-      }
-      form.weights[static_cast<std::size_t>(spec.parts.front())](k, k - 1) = random.uniform(0.2, 1);
-    }
-    if (random.chance(0.8)) pick_weights(spec, form, random)(k, random.below(k)) += random.uniform(0, 0.8);
-    if (k > 1 && random.chance(0.3)) form.theta[k] = std::min(1.0, random.uniform(0.1, 1.5));
-  }
   for (std::size_t k = 0; k < rows; ++k) limit_row(form, k);
+  // A run of rows, most often among the last.
+  const std::size_t last = random.chance(0.5) ? rows - 1 : 1 + random.below(rows - 1);
+  const std::size_t count = std::min(last, 1 + random.below(3));
+  for (std::size_t k = last + 1 - count; k <= last; ++k) redraw_row(spec, form, k, 1, random);
 }
 
 ConvexForm<double> with_stage_inserted(const ConvexForm<double>& form, Random& random) {

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include <fmt/core.h>
 
@@ -58,10 +57,8 @@ std::optional<std::vector<Coefficient>> project(const Specification& spec, const
   // Far from the solutions, or where conditions depend on each other only there, damped steps come first.
   const ButcherModel butcher(spec);
   Point x = butcher.encode(entries);
-  Indices all(x.size());
-  std::iota(all.begin(), all.end(), 0);
   Evaluator evaluator(butcher.model.rows);
-  if (!butcher.consistent || !restore_feasibility(butcher.model, evaluator, x, all)) return std::nullopt;
+  if (!butcher.consistent || !restore_feasibility(butcher.model, evaluator, x)) return std::nullopt;
   return round_safely(spec, butcher.model.entries_at(x), digits);
 }
 
@@ -132,7 +129,8 @@ PolishSummary nearest(const Scheme& scheme, int order, int digits) {
   const double tolerance = equality_tolerance(scheme, order);
   PolishSummary best;
   double shortest = infinity;
-  for (const Keep keep : {Keep::named_structure, Keep::equal_entries, Keep::simple_values}) {
+  for (const Keep keep :
+       {Keep::named_structure, Keep::stage_order, Keep::equal_entries, Keep::simple_values}) {
     const Specification spec = structure_of(whole, order, keep, tolerance);
     const auto written = project(spec, map_entries(flatten(whole, spec.shape), to_double), digits);
     if (!written) continue;

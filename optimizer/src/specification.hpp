@@ -93,6 +93,9 @@ struct Specification {
   Interval abscissae;             ///< For the stages that are not w^n itself.
   double min_blend_diagonal = 0;  ///< Floor on A_k, the update row apart.
 
+  /// Which of `simplifying_conditions` must hold.
+  std::vector<std::size_t> simplifying;
+
   /// Every entry fixed at 0.
   Specification(Shape layout, std::vector<Colour> present);
 

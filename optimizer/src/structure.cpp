@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "closed_form.hpp"
+#include "equalities.hpp"
 
 namespace tabopt {
 namespace {
@@ -40,6 +41,13 @@ class Detector {
         std::ranges::equal(abscissae(Colour::explicit_part), abscissae(Colour::implicit_part),
                            [&](double x, double y) { return close(x, y); });
     for (std::size_t i = 0; spec_.shared_abscissae && i < s; ++i) spec_.tie_row_sums(i);
+  }
+
+  void keep_simplifying_assumptions() {
+    const std::vector<double> residuals = simplifying_conditions(spec_, entries_);
+    for (std::size_t i = 0; i < residuals.size(); ++i) {
+      if (std::abs(residuals[i]) <= std::min(tolerance_, 1e-5)) spec_.simplifying.push_back(i);
+    }
   }
 
   void keep_equal_entries() {
@@ -104,7 +112,8 @@ Specification structure_of(const Scheme& scheme, int order, Keep keep, double to
   }
   Detector detector(spec, entries, tolerance);
   detector.keep_named_structure();
-  if (keep != Keep::named_structure) detector.keep_equal_entries();
+  if (keep != Keep::named_structure) detector.keep_simplifying_assumptions();
+  if (keep == Keep::equal_entries || keep == Keep::simple_values) detector.keep_equal_entries();
   if (keep == Keep::simple_values) detector.keep_simple_values();
   for (const Colour part : spec.parts) {
     if (order > 0) spec.fix_row_sum(part, shape.stages, to_coefficient(1));

@@ -5,7 +5,7 @@
 namespace tabopt {
 
 /// How much of a scheme's pattern to keep besides its zeros, from most to least.
-enum class Keep { simple_values, equal_entries, named_structure };
+enum class Keep { simple_values, equal_entries, stage_order, named_structure };
 
 /// The schemes with the claims and the structure of this one. Values within
 /// `tolerance` count as equal.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace tabopt {
 
@@ -180,52 +181,76 @@ const std::vector<double>& Evaluator::values(std::span<const double> x) {
   return values_;
 }
 
+void Evaluator::plan_groups() {
+  const std::size_t n = tape_->inputs();
+  tangents_.resize(1 + lanes + tape_->operations_.size());
+  for (std::size_t j = 0; j < lanes; ++j) tangents_[1 + j][j] = 1;
+  for (std::size_t first = 0; first < n; first += lanes) {
+    Group& group = groups_.emplace_back();
+    std::vector<std::uint32_t> tangent_of(nodes_.size());
+    for (std::size_t j = first; j < std::min(n, first + lanes); ++j) tangent_of[j] = 1 + j - first;
+    for (std::uint32_t i = 0; i < tape_->operations_.size(); ++i) {
+      const auto& [code, result, left, right] = tape_->operations_[i];
+      if (code == Tape::Code::locate || (tangent_of[left] == 0 && tangent_of[right] == 0)) continue;
+      tangent_of[result] = 1 + lanes + group.links.size();
+      group.links.push_back({i, tangent_of[left], tangent_of[right], tangent_of[result]});
+    }
+    for (const std::uint32_t node : tape_->outputs_) group.outputs.push_back(tangent_of[node]);
+  }
+  partials_.resize(tape_->operations_.size());
+  jacobian_.resize(n * values_.size());
+}
+
 void Evaluator::linearise() {
   using Code = Tape::Code;
   const double* const v = nodes_.data();
-  partials_.resize(tape_->operations_.size());
-  Partials* next = partials_.data();
+  auto partials = partials_.begin();
   for (const auto& [code, result, left, right] : tape_->operations_) {
-    Partials& partials = *next++ = {1, 1, left, right, result};
     switch (code) {
       case Code::add:
+        *partials = {1, 1};
         break;
       case Code::subtract:
-        partials.right = -1;
+        *partials = {1, -1};
         break;
       case Code::multiply:
-        partials.left = v[right];
-        partials.right = v[left];
+        *partials = {v[right], v[left]};
         break;
       case Code::divide:
-        partials.left = 1 / v[right];
-        partials.right = -v[result] * partials.left;
+        *partials = {1 / v[right], -v[result] / v[right]};
         break;
       case Code::root:
-        partials.left = partials.right = 0.25 / v[result];
+        *partials = {0.5 / v[result], 0};
         break;
       case Code::locate:
-        partials = {0, 0, 0, 0, result};
         break;
     }
+    ++partials;
   }
 }
 
 const std::vector<double>& Evaluator::jacobian() {
   const std::size_t n = tape_->inputs();
+  if (groups_.empty()) plan_groups();
   linearise();
-  tangents_.resize(nodes_.size());
-  jacobian_.resize(n * values_.size());
   Tangent* const t = tangents_.data();
   for (std::size_t first = 0; first < n; first += lanes) {
-    const std::size_t count = std::min(lanes, n - first);
-    for (std::size_t j = 0; j < count; ++j) t[first + j].along[j] = 1;
-    for (const Partials& p : partials_)
-      t[p.result].along = p.left * t[p.left_node].along + p.right * t[p.right_node].along;
-    for (std::size_t i = 0; i < values_.size(); ++i) {
-      for (std::size_t j = 0; j < count; ++j) jacobian_[i * n + first + j] = t[tape_->outputs_[i]].along[j];
+    const Group& group = groups_[first / lanes];
+    for (const Link& link : group.links) {
+      const auto [by_left, by_right] = partials_[link.operation];
+      const Tangent left = t[link.left];
+      const Tangent right = t[link.right];
+#pragma GCC unroll 8
+      for (std::size_t j = 0; j < lanes; ++j) t[link.result][j] = by_left * left[j] + by_right * right[j];
     }
-    for (std::size_t j = 0; j < count; ++j) t[first + j].along[j] = 0;
+    for (std::size_t i = 0; i < values_.size(); ++i) {
+      double* const row = &jacobian_[i * n + first];
+      if (first + lanes <= n) {
+        std::memcpy(row, &t[group.outputs[i]], sizeof(Tangent));  // A fixed size compiles to vector moves.
+      } else {
+        std::copy_n(t[group.outputs[i]].begin(), n - first, row);
+      }
+    }
   }
   return jacobian_;
 }

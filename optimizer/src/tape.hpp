@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -106,18 +107,22 @@ class Evaluator {
 
  private:
   static constexpr std::size_t lanes = 8;
-  using Lanes = double __attribute__((vector_size(lanes * sizeof(double))));
-  struct Tangent {
-    Lanes along;
-  };
-  struct Partials {
-    double left;
-    double right;
-    std::uint32_t left_node;
-    std::uint32_t right_node;
+  using Tangent = std::array<double, lanes>;
+
+  /// One use of the chain rule: tangent `result` from two others, with the partials of `operation`.
+  struct Link {
+    std::uint32_t operation;
+    std::uint32_t left;
+    std::uint32_t right;
     std::uint32_t result;
   };
+  /// What depends on one group of `lanes` inputs. Tangent 0 is zero, and the next `lanes` are the inputs'.
+  struct Group {
+    std::vector<Link> links;
+    std::vector<std::uint32_t> outputs;
+  };
 
+  void plan_groups();
   void linearise();
   double locate(const Tape::Location& location);
 
@@ -125,7 +130,8 @@ class Evaluator {
   std::vector<double> nodes_;
   std::vector<double> values_;
   std::vector<double> arguments_;
-  std::vector<Partials> partials_;
+  std::vector<Group> groups_;
+  std::vector<std::array<double, 2>> partials_;
   std::vector<Tangent> tangents_;
   std::vector<double> jacobian_;
 };

@@ -118,7 +118,8 @@ bool restore_feasibility(const Model& model, Evaluator& evaluator, Point& x) {
   double caution = 0.05;
   int slow_steps = 0;
   std::size_t extra = 0;
-  for (int iteration = 0; iteration < 60 && slow_steps < 4 && std::isfinite(merit); ++iteration) {
+  for (int iteration = 0; iteration < 60 * model.patience && slow_steps < 4 && std::isfinite(merit);
+       ++iteration) {
     if (model.violation(values) <= feasibility_tolerance) return true;
     const std::vector<double>& jacobian = evaluator.jacobian();
     for (int attempt = 0;; ++attempt, caution *= 8, extra += few) {
@@ -128,7 +129,7 @@ bool restore_feasibility(const Model& model, Evaluator& evaluator, Point& x) {
       const std::vector<double>& next_values = evaluator.values(next);
       const double next_merit = squared_violation(model, next_values);
       if (next_merit >= merit) continue;
-      slow_steps = next_merit > 0.9 * merit ? slow_steps + 1 : 0;
+      slow_steps = next_merit > (1 - 0.1 / (model.patience * model.patience)) * merit ? slow_steps + 1 : 0;
       extra = next_merit > 0.5 * merit ? few * (1 + slow_steps) : 0;
       x = std::move(next);
       values = next_values;

@@ -97,6 +97,7 @@ Model build_model(const Specification& spec, std::vector<Interval> bounds,
   Model model;
   const std::size_t n = bounds.size();
   model.bounds = std::move(bounds);
+  model.patience = spec.order >= 5 ? 10 : 1;
   model.entries = Tape(n, [&](std::span<const Traced> x) { return chart(x).entries; });
   model.rows = Tape(n, [&](std::span<const Traced> x) {
     const Chart own = chart(x);

@@ -19,6 +19,9 @@ struct Model {
   Tape entries;  ///< From a point to the numbers of its scheme.
   std::vector<Interval> bounds;
   std::size_t equality_count = 0;
+  /// Multiplies the steps that the feasibility phase may take. From order 5 on, the solutions lie at the end
+  /// of long, flat valleys.
+  int patience = 1;
 
   [[nodiscard]] std::size_t first_inequality() const { return 1 + equality_count; }
   [[nodiscard]] Entries entries_at(const Point& x) const { return Evaluator(entries).values(x); }

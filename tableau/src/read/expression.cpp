@@ -184,7 +184,9 @@ Coefficient combine(std::string_view formula, const Coefficient& x, const Coeffi
   budget.spend(2);
   Coefficient result = evaluate_expression(formula, {{"x", x}, {"y", y}}, budget);
   const std::string& text = result.text();
-  if (!result.is_rational() || !has_any_of(std::string_view(text).substr(1), "(+-*^")) return result;
+  const bool fraction =
+      !has_any_of(std::string_view(text).substr(1), "(+-*^") && text.find('/') == text.rfind('/');
+  if (!result.is_rational() || (fraction && !is_zero(result))) return result;
   const Rational& value = result.value().number;
   budget.spend(mpz_size(mpq_numref(value.backend().data())) + mpz_size(mpq_denref(value.backend().data())));
   Coefficient plain = has(text, ".") ? exact_coefficient(value) : Coefficient(value.str(), {value});

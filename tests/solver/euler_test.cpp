@@ -198,6 +198,17 @@ TEST_CASE(
   CHECK(peak_behind_shock(local.flow) - exact < (peak_behind_shock(solve_euler(options).flow) - exact) / 2);
 }
 
+TEST_CASE("every level conserves mass and momentum in a periodic flow at low Mach number") {
+  for (const SolveMode mode : {SolveMode::mood, SolveMode::tvd}) {
+    EulerOptions options = options_for(EulerCase::moving_vortex, 21, 1e-5);
+    options.method.mode = mode;
+    const Flow start = start_of(options);
+    const Flow end = solve_euler(options).flow;
+    for (std::size_t plane = 0; plane < 3; ++plane)
+      CHECK(within(1e-12, sum_of(end, plane), sum_of(start, plane)));
+  }
+}
+
 TEST_CASE("a 100:1 jump stays positive, and walls keep its mass") {
   for (const EulerCase problem : {EulerCase::explosion, EulerCase::acoustic_riemann}) {
     EulerOptions options = options_for(problem, 41);

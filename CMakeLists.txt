@@ -3,6 +3,7 @@ project(tabopt VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Design, certify and run IMEX Runge-Kutta schemes")
 
 option(TABOPT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(TABOPT_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(TABOPT_BENCHMARKS "Build the benchmarks" OFF)
 option(TABOPT_MPI "Let search run under mpirun, if MPI is found" ON)
 option(TABOPT_WERROR "Treat compiler warnings as errors" OFF)
@@ -15,6 +16,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 include(GNUInstallDirs)
+include(scripts/cmake/Libraries.cmake)
 include(scripts/cmake/Targets.cmake)
 
 add_subdirectory(tableau)
@@ -23,6 +25,9 @@ add_subdirectory(optimizer)
 add_subdirectory(solver)
 add_subdirectory(cli)
 
+if(TABOPT_INSTALL)
+  include(scripts/cmake/Package.cmake)
+endif()
 if(TABOPT_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -5,11 +5,10 @@ foreach(source IN LISTS sources)
   get_filename_component(name ${source} NAME_WE)
   add_executable(bench_${name} ${source})
   tabopt_set_options(bench_${name})
-  target_link_libraries(bench_${name} PRIVATE fmt::fmt)
-  foreach(library IN ITEMS tableau verify optimizer solver)
-    target_link_libraries(bench_${name} PRIVATE $<TARGET_NAME_IF_EXISTS:tabopt_${library}>)
-  endforeach()
+  target_link_libraries(bench_${name} PRIVATE fmt::fmt tabopt::verify tabopt::solver)
 endforeach()
+
+target_link_libraries(bench_euler_step PRIVATE tabopt_external::fftw3)
 
 find_library(TABOPT_ARKODE_LIBRARY sundials_arkode REQUIRED)
 # SUNDIALS 7 moved its context and vector interface into a library of their own.

@@ -4,16 +4,14 @@ find_package(nlohmann_json 3.9 REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(tabopt ${sources})
+add_executable(tabopt::tabopt ALIAS tabopt)
 tabopt_set_options(tabopt)
 set_target_properties(tabopt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_include_directories(tabopt PRIVATE .)
 # The program's own code is not on any hot path; a lower level shortens the build.
 target_compile_options(tabopt PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(tabopt PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
-foreach(library IN ITEMS tableau verify optimizer solver)
-  target_link_libraries(tabopt PRIVATE $<TARGET_NAME_IF_EXISTS:tabopt_${library}>)
-endforeach()
-install(TARGETS tabopt)
+target_link_libraries(tabopt PRIVATE tabopt::optimizer tabopt::solver)
 
 set(MPI_CXX_SKIP_MPICXX ON)
 if(TABOPT_MPI)

@@ -12,6 +12,7 @@ std::vector<std::unique_ptr<Command>> all_commands() {
   commands.push_back(pareto_command());
   commands.push_back(export_command());
   commands.push_back(list_command());
+  commands.push_back(manual_command());
   return commands;
 }
 

@@ -14,6 +14,7 @@ std::vector<std::unique_ptr<Command>> all_commands();
 std::unique_ptr<Command> blend_command();
 std::unique_ptr<Command> export_command();
 std::unique_ptr<Command> list_command();
+std::unique_ptr<Command> manual_command();
 std::unique_ptr<Command> pareto_command();
 std::unique_ptr<Command> polish_command();
 std::unique_ptr<Command> search_command();

@@ -9,32 +9,10 @@
 
 #include "commands.hpp"
 #include "support/console.hpp"
+#include "support/reference.hpp"
 
 namespace tabopt::cli {
 namespace {
-
-std::string overview(const std::vector<std::unique_ptr<Command>>& commands) {
-  std::vector<std::vector<std::string>> rows;
-  rows.reserve(commands.size());
-  for (const auto& command : commands) rows.push_back({command->name(), command->summary()});
-  return fmt::format(R"(Design, certify and run IMEX Runge-Kutta schemes.
-
-Usage: tabopt COMMAND [OPTIONS]
-       tabopt COMMAND --help
-       tabopt --version
-
-Commands:
-{}
-Exit status: 0 done and every claim holds; 1 a claim fails, no scheme was found, or a run broke
-down; 2 unusable input.
-
-Examples:
-  tabopt search --stages 4 --order 3 -o found.json
-  tabopt verify found.json
-  tabopt solve square --scheme found.json --epsilon 1e-3 --plot square.svg
-)",
-                     format_table(rows, "  "));
-}
 
 ExitStatus dispatch(const std::vector<std::string>& arguments) {
   const auto commands = all_commands();

@@ -115,8 +115,8 @@ std::unique_ptr<Command> pareto_command() {
   arguments->problem.min_lambda = 0.2;
   command->describe(
       "Finds the largest lambda at the floor on the last weight, then the largest last weight at evenly "
-      "spaced "
-      "lambdas below it. Writes the certified schemes, front.csv and a plot that marks the paper's schemes.");
+      "spaced lambdas below it. Writes the certified schemes, front.csv and a plot that marks the paper's "
+      "schemes.");
   command->option("--points", arguments->options.points, "N", "Searches along the front");
   add_family_options(*command, arguments->problem);
   command->group("Effort");

@@ -2,14 +2,11 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Threads REQUIRED)
-find_library(TABOPT_NLOPT_LIBRARY nlopt REQUIRED)
-find_path(TABOPT_NLOPT_INCLUDE nlopt.h REQUIRED)
 
 tabopt_add_library(optimizer)
-target_include_directories(tabopt_optimizer SYSTEM PRIVATE ${TABOPT_NLOPT_INCLUDE})
 # Without fused multiply-add, a seed gives the same digits whatever the instruction set.
 target_compile_options(tabopt_optimizer PRIVATE -ffp-contract=off $<$<CONFIG:Release>:-O2>)
 target_link_libraries(tabopt_optimizer
   PUBLIC tabopt::tableau tabopt::verify
-  PRIVATE ${TABOPT_NLOPT_LIBRARY} fmt::fmt Threads::Threads
+  PRIVATE tabopt_external::nlopt fmt::fmt Threads::Threads
           $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

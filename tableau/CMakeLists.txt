@@ -1,12 +1,10 @@
 find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
-find_library(TABOPT_GMP_LIBRARY gmp REQUIRED)
-find_library(TABOPT_MPFR_LIBRARY mpfr REQUIRED)
 
 tabopt_add_library(tableau)
 target_link_libraries(tabopt_tableau
-  PUBLIC Boost::headers ${TABOPT_MPFR_LIBRARY} ${TABOPT_GMP_LIBRARY}
+  PUBLIC Boost::headers tabopt_external::mpfr tabopt_external::gmp
   PRIVATE fmt::fmt $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 file(GLOB scheme_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/data/*.json)

@@ -12,7 +12,7 @@ function(tabopt_set_options target)
   target_compile_definitions(${target} PRIVATE TABOPT_VERSION="${PROJECT_VERSION}")
 endfunction()
 
-# Makes tabopt::<name> from src/ and include/ of the current folder, and installs it.
+# Makes tabopt::<name> from src/ and include/ of the current folder.
 function(tabopt_add_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
   add_library(tabopt_${name} STATIC ${sources})
@@ -23,6 +23,4 @@ function(tabopt_add_library name)
            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE src)
   tabopt_set_options(tabopt_${name})
-  install(TARGETS tabopt_${name} EXPORT tabopt-targets)
-  install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 endfunction()

@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# Builds and runs the examples with tabopt brought in by FetchContent (the last commit) and by add_subdirectory.
+set -euo pipefail
+source_folder=$(cd "$(dirname "$0")/../.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+check() {
+  local build=$work/$1
+  cmake -S "$source_folder/tests/package" -B "$build" -G Ninja "${@:2}" > /dev/null
+  cmake --build "$build" --parallel "$(nproc)" --target design burgers | sed '/^\[/d'
+  "$build/design" | grep 'last weight 0.54162'
+  "$build/burgers"
+  echo "$1 works"
+}
+
+check FetchContent -DTABOPT_URL="file://$source_folder" -DTABOPT_TAG="$(git -C "$source_folder" rev-parse HEAD)"
+check add_subdirectory

@@ -137,7 +137,7 @@ std::unique_ptr<Command> search_command() {
 
   command->example("tabopt search --stages 4 --order 3 -o found.json");
   command->example("tabopt search --objective cfl --min-weight 0.49978");
-  command->example("tabopt search --stages 5 --objective weight --stability l -o stable.json");
+  command->example("tabopt search --objective weight --stability l --min-diagonal 0.1 -o stable.json");
   command->example("tabopt search --family erk --objective ssp --stages 5 --order 4");
   command->example("mpirun -n 8 tabopt search --stages 10 --checkpoint run.ckpt -o ten.json");
   command->on_run([self = command.get(), arguments] { return run(*self, *arguments); });

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <tabopt/tableau/stability.hpp>
+
 #include "support/console.hpp"
 #include "support/json_output.hpp"
 
@@ -159,8 +161,9 @@ std::vector<std::string> warnings_for(SolveMode mode, const EulerPlan& plan) {
     warnings.emplace_back(
         "the pair is not A-stable, so alone it amplifies the sound waves that a step does not resolve");
   }
-  const bool stiff = plan.mach < 0.01 && plan.step.kind != StepRule::Kind::acoustic;
-  if (mode != SolveMode::tvd && stiff && method.candidate_is_a_stable && method.stiff_amplification > 1.5) {
+  const bool stiff = plan.mach < 0.1 && plan.step.kind != StepRule::Kind::acoustic;
+  if (mode != SolveMode::tvd && stiff && method.candidate_is_a_stable &&
+      method.stiff_amplification > max_safe_stiff_amplification) {
     warnings.push_back(fmt::format(
         "the pair is A-stable, but together with its explicit part it can amplify stiff waves {:.2g} times "
         "a step; at this Mach number --candidate ars443 is safer",

@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/tableau/stability.hpp>
+
 namespace tabopt {
 
 int fewest_stages(const Problem& problem) {
@@ -54,6 +56,25 @@ std::string what_to_relax(const Problem& problem) {
           "widen the bounds");
   return fmt::format("Relax the request: {}. If a scheme should exist, raise --restarts.",
                      fmt::join(ways, ", "));
+}
+
+std::vector<std::string> flaws_of(const Scheme& scheme) {
+  std::vector<std::string> flaws;
+  if (!scheme.theta.empty() && scheme.theta.back().to_double() < 1e-6) {
+    flaws.emplace_back(
+        "the last weight is 0, so the blend is only IMEX Euler after wasted stages; raise --min-weight");
+  }
+  if (scheme.is_pair() && scheme.claims.stability != Stability::none) {
+    const double growth = stiff_amplification(stage_form(map_entries(scheme.pair(), to_double)));
+    if (growth > max_safe_stiff_amplification) {
+      flaws.push_back(fmt::format(
+          "the implicit tableau is stable, but with its explicit part the pair amplifies stiff waves {:.2g} "
+          "times a "
+          "step; for flows at low Mach number raise --min-diagonal, say to 0.1, or add --stiffly-accurate",
+          growth));
+    }
+  }
+  return flaws;
 }
 
 }  // namespace tabopt

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include <tabopt/optimizer/problem.hpp>
 
@@ -14,5 +15,8 @@ std::string known_obstacle(const Problem& problem);
 
 /// The options worth relaxing after a search found nothing.
 std::string what_to_relax(const Problem& problem);
+
+/// What makes a certified scheme less useful than its objective suggests, and which option helps.
+std::vector<std::string> flaws_of(const Scheme& scheme);
 
 }  // namespace tabopt

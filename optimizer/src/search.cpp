@@ -198,10 +198,7 @@ class Search {
         fmt::format(R"({{"version": "{}", "options": {}, "seed": {}, "restarts": {}, "stopped": "{}"{}}})",
                     TABOPT_VERSION, json_string(problem_.command_line()), options_.seed, summary_.restarts,
                     name_of(summary_.stopped), start));
-    if (!scheme.theta.empty() && scheme.theta.back().to_double() < 1e-6) {
-      summary_.warnings.emplace_back(
-          "the last weight is 0, so the blend is only IMEX Euler after wasted stages; raise --min-weight");
-    }
+    for (std::string& flaw : flaws_of(scheme)) summary_.warnings.push_back(std::move(flaw));
     if (options_.target && summary_.stopped != StopReason::target)
       summary_.warnings.push_back(fmt::format("the target {} was not reached", *options_.target));
   }

@@ -1,6 +1,3 @@
-#include <algorithm>
-#include <complex>
-
 #include <fmt/core.h>
 
 #include <tabopt/solver/method.hpp>
@@ -19,19 +16,6 @@ double rounded(const Coefficient& x) {
 
 bool has_a_stable_pair(const Scheme& scheme) {
   return linear_stability(scheme.pair().implicit_part).a_stable;
-}
-
-/// |R| for w' = i (slow + fast) w, with dt = 1.
-double amplification(const StageForm<double>& form, double slow, double fast) {
-  std::vector<std::complex<double>> stages;
-  for (std::size_t k = 0; k < form.rows(); ++k) {
-    std::complex<double> sum = 1;
-    for (std::size_t l = 0; l < k; ++l) {
-      sum += std::complex<double>(0, slow * form.explicit_a(k, l) + fast * form.implicit_a(k, l)) * stages[l];
-    }
-    stages.push_back(sum / std::complex<double>(1, -fast * form.implicit_a(k, k)));
-  }
-  return std::abs(stages.back());
 }
 
 }  // namespace
@@ -64,8 +48,7 @@ MethodPlan plan_method(const Method& method, bool need_a_stable) {
     plan.candidate_replaced = plan.candidate_is_a_stable = true;
   }
   plan.candidate = pair_form(candidate);
-  plan.stiff_amplification =
-      std::max(amplification(plan.candidate, 0.25, 1e6), amplification(plan.candidate, -0.25, 1e6));
+  plan.stiff_amplification = stiff_amplification(plan.candidate);
   plan.candidate_name = candidate.name;
   return plan;
 }

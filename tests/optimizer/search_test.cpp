@@ -235,6 +235,16 @@ TEST_CASE("without a floor on the last weight the best sum is IMEX Euler, with a
   CHECK(contains(summary.warnings.at(0), "only IMEX Euler"));
 }
 
+TEST_CASE("an L-stable pair that amplifies stiff waves draws a warning, and the advice in it works") {
+  Problem problem = problem_of(4, 3, Objective::weight);
+  problem.stability = Stability::l_stable;
+  CHECK(contains(search(problem).warnings.at(0), "amplifies stiff waves 4 times"));
+  problem.min_diagonal = 0.1;
+  const SearchSummary safe = search(problem);
+  CHECK(safe.objective > 0.4);
+  CHECK(safe.warnings.empty());
+}
+
 TEST_CASE("the front falls, and lies above the paper's TVD3(4)") {
   ParetoOptions options;
   options.points = 4;

@@ -78,6 +78,18 @@ TEST_CASE("the moving vortex is third order in time too") {
   CHECK(std::log2(error(64) / error(128)) > 2.8);
 }
 
+TEST_CASE("a found L-stable pair takes every step of the moving vortex itself, at third order") {
+  const auto error = [](std::size_t cells) {
+    EulerOptions options = options_for(EulerCase::moving_vortex, cells, 1e-2);
+    options.method = {built_in("found-lowmach-4")};
+    const EulerSummary summary = solve_euler(options);
+    CHECK(summary.plan.method.candidate_name == options.method.scheme.name);
+    CHECK(summary.levels[0] == summary.steps);
+    return summary.errors.value().momentum.linf;
+  };
+  CHECK(std::log2(error(64) / error(128)) > 2.8);
+}
+
 TEST_CASE("other candidates and boundaries keep the vortex at low Mach number") {
   EulerOptions options = options_for(EulerCase::vortex, 32, 1e-7);
   const double usual = errors_of(options).momentum.linf;

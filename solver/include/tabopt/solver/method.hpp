@@ -27,9 +27,7 @@ struct MethodPlan {
   StageForm<double> candidate;
   std::string candidate_name;
   bool candidate_is_a_stable = false;
-  /// The most that the candidate multiplies a very stiff wave by in one step, while its explicit part carries
-  /// the wave a quarter of a radian. A-stability does not bound this.
-  double stiff_amplification = 0;
+  double stiff_amplification = 0;  ///< Of the candidate; see the function of this name.
   /// The scheme's own pair is not A-stable, and ARS(4,4,3) stands in for it.
   bool candidate_replaced = false;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <tabopt/tableau/blend.hpp>
 #include <tabopt/tableau/coefficient.hpp>
 #include <tabopt/tableau/tableau.hpp>
 
@@ -22,5 +23,12 @@ struct LinearStability {
 /// ODEs II, IV.3). Safe to call from several threads.
 /// Throws InputError when the entries are so large and many that the polynomials are out of reach.
 LinearStability linear_stability(const Tableau<Coefficient>& tableau, double tolerance = 1e-10);
+
+/// The most that a pair multiplies a very stiff wave by in one step, while its explicit part carries the wave
+/// a quarter of a radian. Neither A- nor L-stability bounds this.
+double stiff_amplification(const StageForm<double>& form);
+
+/// Above this, a pair is unfit for flows at low Mach number.
+inline constexpr double max_safe_stiff_amplification = 1.5;
 
 }  // namespace tabopt

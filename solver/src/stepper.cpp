@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <stdexcept>
 #include <utility>
 
@@ -21,6 +22,15 @@ bool used_below(const Matrix<double>& a, std::size_t column) {
     if (a(row, column) != 0) {
       return true;
     }
+  }
+  return false;
+}
+
+/// (W - R) / (dt a_kk) is the best value of a stiff Y(W), but it multiplies the round-off of W by a_lk /
+/// a_kk. Optimised tableaux are published with diagonals of 1e-16, for which it is noise.
+bool diagonal_is_negligible(const Matrix<double>& a, std::size_t column) {
+  for (std::size_t row = column + 1; row < a.size(); ++row) {
+    if (std::abs(a(column, column)) < 1e-6 * std::abs(a(row, column))) return true;
   }
   return false;
 }
@@ -119,7 +129,10 @@ State& Stepper::step(ImexModel& model, const StageForm<double>& form, double dt,
       return stage_;
     }
     StageTerms terms{&form, k, dt, w.data()};
-    if (used_below(form.implicit_a, k)) {
+    if (solved && diagonal_is_negligible(form.implicit_a, k)) {
+      model.implicit_term(stage_, sums_[k - 1]);
+      terms.implicit_term = sums_[k - 1].data();
+    } else if (used_below(form.implicit_a, k)) {
       if (!solved) model.implicit_term(sum, stage_);
       terms.implicit_term = stage_.data();
       terms.solved_from = solved ? sum.data() : nullptr;

@@ -93,6 +93,16 @@ TEST_CASE("the stepper agrees with the textbook step on random pairs with zeros 
   }
 }
 
+TEST_CASE("a diagonal of the size of round-off does not spoil the step") {
+  const Pair<double> pair =
+      map_entries(built_in("cggs-5s3p").pair(), [](const Coefficient& x) { return x.to_double(); });
+  REQUIRE(pair.implicit_part.a(1, 1) > 0);
+  REQUIRE(pair.implicit_part.a(1, 1) < 1e-15);
+  Bernoulli model;
+  CHECK(std::abs(Stepper(1).step(model, stage_form(pair), 0.2, State{0.7})[0] -
+                 textbook_step(pair, 0.2, 0.7)) < 1e-13);
+}
+
 TEST_CASE("threads share a long state without changing a digit") {
   State w(50'001);
   for (std::size_t i = 0; i < w.size(); ++i) w[i] = std::sin(i);

@@ -39,6 +39,7 @@ std::string style_of(Series::Style style, std::size_t index) {
     case Series::Style::line:
       return fmt::format("lines lw 2 lc rgb '{}'", colour);
     case Series::Style::dashed:
+    case Series::Style::companion:
       return fmt::format("lines lw 2 dt 2 lc rgb '{}'", colour);
     case Series::Style::points:
       return fmt::format("points pt {} ps 0.9 lc rgb '{}'", marker, colour);
@@ -77,13 +78,34 @@ std::string add_heatmap(const Heatmap& map, std::string& script) {
                      dx, map.y.from + dy / 2, dy);
 }
 
+/// Fits a logarithmic axis to the data, where gnuplot would round it out to whole decades. A short axis has
+/// labels at 2 and 5 too.
+std::string log_axis(char axis, const std::vector<Series>& all, std::vector<double> Series::*values) {
+  std::string script = fmt::format("set logscale {0}\nset format {0} '%g'\n", axis);
+  Range range{1e300, 0};
+  for (const Series& series : all) {
+    for (const double value : series.*values) {
+      if (value > 1e-300 && value < 1e300) range = {std::min(range.from, value), std::max(range.to, value)};
+    }
+  }
+  if (range.to == 0) return script;
+  const double decades = std::log10(range.to) - std::log10(range.from);
+  const double margin = std::pow(10, std::max(0.04 * decades, 0.35 - decades / 2));
+  script += fmt::format("set {}range [{:e}:{:e}]\n", axis, range.from / margin, range.to * margin);
+  if (decades > 2) return script;
+  const int first = static_cast<int>(std::floor(std::log10(range.from / margin)));
+  for (int power = first; power < first + 4; ++power)
+    script += fmt::format("set {0}tics add (2e{1}, 5e{1})\n", axis, power);
+  return script;
+}
+
 std::string panel_script(const Panel& panel) {
   std::string script = fmt::format(
-      "reset\nset grid lc rgb '#cccccc'\nset key below Left reverse samplen 2.5 width 1\n"
+      "reset\nset grid lc rgb '#cccccc'\nset key below Left reverse samplen 2.5 width 1 height 1\n"
       "set title {}\nset xlabel {}\nset ylabel {}\n",
       quoted(panel.title), quoted(panel.x_label), quoted(panel.y_label));
-  script += panel.log_x ? "set logscale x\nset format x '%g'\n" : "set format x '%.10g'\n";
-  script += panel.log_y ? "set logscale y\nset format y '%g'\n" : "set format y '%.12g'\n";
+  script += panel.log_x ? log_axis('x', panel.series, &Series::x) : "set format x '%.10g'\n";
+  script += panel.log_y ? log_axis('y', panel.series, &Series::y) : "set format y '%.12g'\n";
   if (panel.equal_axes) script += "set size ratio -1\n";
   std::string clauses = panel.heatmap ? add_heatmap(*panel.heatmap, script) : "";
   if (panel.x_range) script += fmt::format("set xrange [{}:{}]\n", panel.x_range->from, panel.x_range->to);
@@ -97,6 +119,7 @@ std::string panel_script(const Panel& panel) {
       script += finite ? fmt::format("{} {}\n", series.x[i], series.y[i]) : "\n";
     }
     script += "EOD\n";
+    if (series.style == Series::Style::companion && coloured > 0) --coloured;
     clauses += fmt::format("{}$series{} with {} title {}", clauses.empty() ? "" : ", ", k,
                            style_of(series.style, coloured), quoted(series.label));
     coloured += series.style == Series::Style::reference ? 0 : 1;
@@ -131,7 +154,8 @@ std::string run_gnuplot(const std::string& script) {
   for (int k = 0; k < 3; ++k) posix_spawn_file_actions_adddup2(&actions, fileno(streams[k].get()), k);
   std::string program = "gnuplot";
   std::string option = "--default-settings";
-  std::array<char*, 3> arguments = {program.data(), option.data(), nullptr};
+  std::string input = "/dev/stdin";  // As a named file it is buffered; gnuplot reads "-" byte by byte.
+  std::array<char*, 4> arguments = {program.data(), option.data(), input.data(), nullptr};
   pid_t child = 0;
   const int failure = posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
@@ -166,10 +190,14 @@ std::string render(const Figure& figure, ImageFormat format) {
   return run_gnuplot(script + "unset multiplot\n");
 }
 
+void check_gnuplot() {
+  run_gnuplot("");
+}
+
 void check_plot_path(const std::filesystem::path& path) {
   format_of(path);
   check_writable(path);
-  run_gnuplot("");
+  check_gnuplot();
 }
 
 void save_figure(const Figure& figure, const std::filesystem::path& path) {

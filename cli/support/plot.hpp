@@ -9,7 +9,8 @@
 namespace tabopt::cli {
 
 struct Series {
-  enum class Style { line, dashed, points, line_and_points, reference };
+  /// A `reference` is black. A `companion` is dashed, in the colour of the series before it.
+  enum class Style { line, dashed, points, line_and_points, reference, companion };
 
   std::string label;  ///< Empty for none in the legend.
   std::vector<double> x;
@@ -57,6 +58,9 @@ enum class ImageFormat { svg, png };
 /// The image, drawn by gnuplot. All text is shown literally. Throws InputError when gnuplot is missing or
 /// fails.
 std::string render(const Figure& figure, ImageFormat format);
+
+/// Throws InputError unless gnuplot runs.
+void check_gnuplot();
 
 /// Throws InputError unless `save_figure` can be expected to succeed. Call it before long work.
 void check_plot_path(const std::filesystem::path& path);

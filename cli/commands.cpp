@@ -8,6 +8,7 @@ std::vector<std::unique_ptr<Command>> all_commands() {
   commands.push_back(verify_command());
   commands.push_back(solve_command());
   commands.push_back(compare_command());
+  commands.push_back(reproduce_command());
   commands.push_back(blend_command());
   commands.push_back(polish_command());
   commands.push_back(pareto_command());

@@ -19,7 +19,7 @@ TvdReport certificate(const Report& report) {
   return report.pair.value().tvd.value();
 }
 
-/// Theorem 1 as printed has the implicit a_k1, which is 0, where the explicit one belongs.
+/// The theorem as printed has the implicit a_k1, which is 0, where the explicit one belongs.
 double violation_of_printed_theorem(const Scheme& scheme) {
   StageForm<double> form = blend_form(scheme);
   const StageForm<double> pair = pair_form(scheme);
@@ -68,7 +68,7 @@ Findings schemes(Lab& /*lab*/) {
                            "The printed digits lie just outside the feasible set. The catalogue's "
                            "tvd3-4-polished is the nearest scheme inside it.",
                            "TVD"});
-    claims.rows.push_back({fmt::format("{}: the same, by Theorem 1 as printed", named.name), Rule::at_most,
+    claims.rows.push_back({fmt::format("{}: the same, by the theorem as printed", named.name), Rule::at_most,
                            tolerance, violation_of_printed_theorem(scheme),
                            "A misprint: the theorem's Ã_k needs the explicit coefficient ã_k1, not a_k1.",
                            "TVD"});

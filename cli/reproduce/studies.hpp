@@ -32,7 +32,7 @@ struct Study {
 
 /// In the order of the report.
 inline constexpr std::array<Study, 12> studies = {
-    {{"schemes", "The schemes", "Table 1, Theorem 1, the appendices", schemes},
+    {{"schemes", "The schemes", "Table 1, the TVD theorem", schemes},
      {"motivation", "The motivating oscillations", "Figure 1", motivation},
      {"gamma", "The γ family", "Lemma on TVD3", gamma_family},
      {"alpha", "The α trade-off of TVD3", "Figures 2 and 3", alpha_trade_off},

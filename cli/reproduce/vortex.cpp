@@ -74,7 +74,7 @@ const char* cause_for(const Printed& part, const Named& named) {
   if (named.mode == SolveMode::tvd)
     return "Our parachute is first-order upwind in both terms, as IMEX1 is, and at this step the error in "
            "space "
-           "dominates. The paper's errors are those of about half that viscosity.";
+           "dominates. The paper's errors are those of less than half that viscosity.";
   if (part.mach < 1 && part.field == Field::density)
     return "Our density error is the same share of M² at any M, and converges evenly. The paper's does not, "
            "and on "

@@ -101,7 +101,7 @@ std::string log_axis(char axis, const std::vector<Series>& all, std::vector<doub
 
 std::string panel_script(const Panel& panel) {
   std::string script = fmt::format(
-      "reset\nset grid lc rgb '#cccccc'\nset key below Left reverse samplen 2.5 width 1 height 1\n"
+      "reset\nset grid lc rgb '#cccccc'\nset key below Left reverse samplen 2.5 width 1 height 1 maxcols 3\n"
       "set title {}\nset xlabel {}\nset ylabel {}\n",
       quoted(panel.title), quoted(panel.x_label), quoted(panel.y_label));
   script += panel.log_x ? log_axis('x', panel.series, &Series::x) : "set format x '%.10g'\n";

@@ -47,7 +47,7 @@ class Problem:
         ai[s, 1] = 1 - ai[s].sum()
         ae[s] = ai[s]
         ae[:s, 0] = ai[:s].sum(axis=1) - ae[:s].sum(axis=1)
-        return ae, ai, np.concatenate(([1.0, 1.0], x[cuts[2]:cuts[3]])), float(x[-1])
+        return ae, ai, np.concatenate((np.ones(2), x[cuts[2]:cuts[3]])), float(x[-1])
 
     def negated_objective(self, x: Array) -> float:
         return -2 - float(x[self.cuts[2]:].sum())

@@ -80,8 +80,8 @@ std::vector<TvdInequality<Scalar>> tvd_inequalities(const ShuOsherForm<Scalar>& 
   return all;
 }
 
-/// The paper's name for an inequality: A_3, C_42 or D_3 in Theorem 1; C~_2 or "D_21 - lambda D~_21" in the
-/// appendix theorem.
+/// The paper's name for an inequality: A_3, C_42 or D_3 in its TVD theorem; C~_2 or "D_21 - lambda D~_21" in
+/// the appendix theorem.
 std::string inequality_name(InequalityKind kind, std::size_t row, std::size_t column,
                             bool implicit_first_stage);
 

@@ -81,10 +81,18 @@ double butcher_share(const Specification& spec) {
   return 0.05 * std::min(1.0, 36.0 / (spec.shape.stages * spec.shape.stages));
 }
 
+bool has_convex_coordinates(const Specification& spec) {
+  const auto pinned_below_floor = [](const std::optional<Coefficient>& theta) {
+    return theta && theta->to_double() < ConvexModel::min_theta;
+  };
+  return spec.certificate != Certificate::none && spec.order > 0 &&
+         std::ranges::none_of(spec.shape.thetas(spec.fixed), pinned_below_floor);
+}
+
 }  // namespace
 
 Level::Level(Specification spec) : spec_(std::move(spec)), butcher_(spec_) {
-  if (spec_.certificate != Certificate::none && spec_.order > 0) convex_.emplace(spec_);
+  if (has_convex_coordinates(spec_)) convex_.emplace(spec_);
   if (const std::optional<Specification> easier = relaxed(spec_)) relaxed_.emplace(*easier);
 }
 

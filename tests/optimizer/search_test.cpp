@@ -114,6 +114,14 @@ TEST_CASE("stability, structure, bounds and pins hold on the written digits") {
   for (const double c : row_sums(map_entries(implicit.a, to_double))) CHECK(c <= 0.85 + 1e-15);
 }
 
+TEST_CASE("a weight pinned at 0 leaves most starts feasible") {
+  Problem problem;
+  problem.pins = {"theta3=0"};
+  const SearchSummary summary = search(problem, with_restarts(60));
+  CHECK(is_zero(certified(summary).theta[2]));
+  CHECK(summary.feasible > 20);
+}
+
 TEST_CASE("every family and order yields a certified scheme") {
   Problem separate = problem_of(3, 3, Objective::sum);
   separate.separate_weights = separate.separate_abscissae = true;

@@ -60,6 +60,12 @@ TEST_CASE("deep nesting is refused in every form") {
                  "line 1: nesting deeper than 64"));
 }
 
+TEST_CASE("a control character after a backslash is not taken for the start of a fraction") {
+  const Scheme scheme =
+      parse_scheme("\\begin{array}{c|c} 1 & 1\\\x01 \\\\ \\hline & \\frac22 \\end{array}").scheme;
+  CHECK((scheme.implicit_part.value().tableau.a(0, 0) == Coefficient("1")));
+}
+
 TEST_CASE("the arithmetic of a whole file is bounded") {
   const std::string costly = repeated("(7/9)^1199/(5/11)^1197*0+", 8) + "1";
   CHECK(contains(refusal_of(square_json(64, costly)), "more arithmetic than the limit"));

@@ -227,6 +227,8 @@ bool LatexMath::add_command(std::string_view name) {
 
 void LatexMath::add(const LatexToken& token) {
   const std::string_view text = token.text;
+  // The user's control characters must not pass for the marks around a fraction.
+  if (std::ranges::any_of(text, [](char c) { return c == soft_open || c == soft_close; })) return;
   if (text.starts_with('\\')) {
     if (!add_command(text.substr(1))) text_.append(text).append(" ");
   } else if (text == "{") {
@@ -236,7 +238,7 @@ void LatexMath::add(const LatexToken& token) {
     add_script(text[0]);
   } else if (text == "~") {
     text_ += ' ';
-  } else if (text != "}" && text != "$" && text[0] != soft_open && text[0] != soft_close) {
+  } else if (text != "}" && text != "$") {
     text_ += text;
   }
 }

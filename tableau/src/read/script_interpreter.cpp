@@ -92,9 +92,21 @@ class Interpreter {
                         (second.text.ends_with('=') || second.is("(") || second.is("["));
     if (assigns && target) return run_assignment(first.text, end);
     if (first.is("[") && !assigns) return run_assignment("", end);
+    if (first.is("[")) spoil_targets(start, end);
     std::string words;
     for (auto t = begin; t != tokens_.begin() + end; ++t) words += (t->spaced ? " " : "") + t->text;
     note_heading(words, false);
+  }
+
+  /// `[A, b] = f(...)` cannot be evaluated, and the values that it replaces must not stand in for its own.
+  void spoil_targets(std::size_t start, std::size_t end) {
+    for (std::size_t i = start; i < end && !tokens_[i].is("="); ++i) {
+      const auto found = current_.find(tokens_[i].text);
+      if (tokens_[i].kind != Kind::name || found == current_.end()) continue;
+      variables_[found->second].error =
+          fmt::format("{}: {} is set together with other names, which is not supported",
+                      line_place(tokens_[i].line), excerpt(tokens_[i].text));
+    }
   }
 
   void run_assignment(const std::string& name, std::size_t end) {

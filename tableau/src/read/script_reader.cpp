@@ -57,6 +57,7 @@ class ScriptReader {
       const bool needed = key_of(variable) || array_name(variable.name) || !named_matrix_;
       if (needed && !variable.error.empty()) throw InputError(variable.error);
     }
+    refuse_replaced_matrix();
     for (const Variable& variable : variables_) {
       heading_.read(variable.comment);
       const auto key = key_of(variable);
@@ -79,6 +80,18 @@ class ScriptReader {
   template <class Test>
   [[nodiscard]] bool any(Test test) const {
     return std::any_of(variables_.begin(), variables_.end(), test);
+  }
+
+  /// A name may serve both parts in turn, but not twice in a row, which leaves open which matrix was meant.
+  void refuse_replaced_matrix() const {
+    const auto again = std::ranges::adjacent_find(variables_, [](const Variable& first,
+                                                                 const Variable& second) {
+      return first.name == second.name && is_named(first, Slot::matrix) && is_matrix(first) && !first.used;
+    });
+    if (again == variables_.end()) return;
+    throw InputError(line_place(std::next(again)->line),
+                     fmt::format("{} replaces the matrix of line {}; delete one, or give them two names",
+                                 excerpt(again->name), again->line));
   }
 
   /// Beside real matrices, a scalar named b or c2 is a parameter.

@@ -93,6 +93,18 @@ TEST_CASE("solve writes snapshots and plots, and restarts from them") {
   CHECK(folder.read("v.png").starts_with("\x89PNG"));
 }
 
+TEST_CASE("a restart is judged against the reference of the run that it continues") {
+  const TemporaryFolder folder;
+  const auto errors = [](const Outcome& outcome) { return nlohmann::json::parse(outcome.out).at("errors"); };
+  for (const auto& [name, option, value] :
+       {std::array{"moving-vortex", "--velocity", "2,0"}, {"explosion", "--density-ratio", "3"}}) {
+    const std::string state = folder.path("state.vtk");
+    const Outcome first =
+        solve({name, option, value, "--cells", "24", "--final-time", "0.05", "-o", state, "--json"});
+    CHECK(errors(solve({name, "--restart", state, "--final-time", "0.05", "--json"})) == errors(first));
+  }
+}
+
 TEST_CASE("meshio reads the VTK file as the CSV file has it") {
   const TemporaryFolder folder;
   solve_json({"moving-vortex", "--cells", "12x7", "-o", folder.path("a.vtk"), "-o", folder.path("a.csv")});

@@ -52,6 +52,8 @@ double default_final_time(EulerCase problem, double mach) {
 }
 
 std::array<double, 2> carrying_velocity(const EulerOptions& options) {
+  if (!options.velocity && options.start && options.start->carrying_velocity)
+    return *options.start->carrying_velocity;
   return options.velocity.value_or(options.problem == EulerCase::moving_vortex ? std::array{1.0, 0.5}
                                                                                : std::array{0.0, 0.0});
 }
@@ -66,6 +68,7 @@ StepRule default_step(const EulerOptions& options, const Grid& grid) {
 /// The density on the dense side, less 1.
 double density_jump(const EulerOptions& options, double mach) {
   if (options.density_ratio) return *options.density_ratio - 1;
+  if (options.start && options.start->density_ratio) return *options.start->density_ratio - 1;
   return is_riemann(options.problem) ? mach * mach : 1;
 }
 
@@ -111,6 +114,15 @@ Flow explosion_start(const EulerOptions& options, const Grid& grid, Gas gas) {
   return flow;
 }
 
+Flow case_start(const EulerOptions& options, const Grid& grid, Gas gas) {
+  if (is_vortex(options.problem)) return vortex_flow(grid, gas, carrying_velocity(options), 0);
+  if (options.problem == EulerCase::shear_layer) return shear_layer_start(grid, gas);
+  if (options.problem == EulerCase::explosion) return explosion_start(options, grid, gas);
+  const RiemannData data = riemann_data(options, gas.mach);
+  gas.base_density += data.left_excess;
+  return riemann_flow(grid, gas, data, 0);
+}
+
 void check_start(const EulerOptions& options, const Flow& start) {
   const Grid& grid = start.grid;
   if (start.w.size() != 3 * grid.cells()) throw InputError("the starting state does not fit its grid");
@@ -143,7 +155,8 @@ void check_parameters(const EulerOptions& options, double mach) {
   if (!is_riemann(options.problem) && options.problem != EulerCase::explosion) {
     throw InputError("only the Riemann problems and the explosion take a density ratio");
   }
-  require_positive("the density ratio less 1", *options.density_ratio - 1);
+  if (!(*options.density_ratio > 1))
+    throw InputError(fmt::format("the density ratio must exceed 1, but is {}", *options.density_ratio));
   require_within("the density ratio", options.density_ratio, 1, 1e9);
 }
 
@@ -182,7 +195,7 @@ void plan_case(const EulerOptions& options, EulerPlan& plan) {
 }
 
 Flow initial_flow(const EulerOptions& options, const EulerPlan& plan) {
-  Gas gas{plan.mach, plan.gamma, 1};
+  const Gas gas{plan.mach, plan.gamma, 1};
   if (options.start) {
     Flow flow = *options.start;
     if (flow.gas.mach != gas.mach || flow.gas.gamma != gas.gamma) flow.thresholds.reset();
@@ -190,12 +203,10 @@ Flow initial_flow(const EulerOptions& options, const EulerPlan& plan) {
     flow.grid = plan.grid;
     return flow;
   }
-  if (is_vortex(options.problem)) return vortex_flow(plan.grid, gas, carrying_velocity(options), 0);
-  if (options.problem == EulerCase::shear_layer) return shear_layer_start(plan.grid, gas);
-  if (options.problem == EulerCase::explosion) return explosion_start(options, plan.grid, gas);
-  const RiemannData data = riemann_data(options, gas.mach);
-  gas.base_density += data.left_excess;
-  return riemann_flow(plan.grid, gas, data, 0);
+  Flow flow = case_start(options, plan.grid, gas);
+  if (is_vortex(options.problem)) flow.carrying_velocity = carrying_velocity(options);
+  flow.density_ratio = options.density_ratio;
+  return flow;
 }
 
 std::optional<Flow> reference_flow(const EulerOptions& options, const Flow& flow) {

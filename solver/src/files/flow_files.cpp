@@ -35,13 +35,24 @@ Boundary boundary_of(double code) {
 RunRecord run_record_of(const Flow& flow) {
   constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
   const std::array<double, 2> thresholds = flow.thresholds.value_or(std::array{unknown, unknown});
+  const std::array<double, 2> velocity = flow.carrying_velocity.value_or(std::array{unknown, unknown});
   const auto code = [](const Axis& axis) { return static_cast<double>(static_cast<int>(axis.boundary)); };
-  return {flow.time,         flow.gas.mach,     flow.gas.gamma, flow.gas.base_density,
-          code(flow.grid.x), code(flow.grid.y), thresholds[0],  thresholds[1]};
+  return {flow.time,
+          flow.gas.mach,
+          flow.gas.gamma,
+          flow.gas.base_density,
+          code(flow.grid.x),
+          code(flow.grid.y),
+          thresholds[0],
+          thresholds[1],
+          velocity[0],
+          velocity[1],
+          flow.density_ratio.value_or(unknown)};
 }
 
 void apply_run_record(const RunRecord& record, Flow& flow) {
-  const auto& [time, mach, gamma, base_density, boundary_x, boundary_y, threshold_x, threshold_y] = record;
+  const auto& [time, mach, gamma, base_density, boundary_x, boundary_y, threshold_x, threshold_y, u, v,
+               ratio] = record;
   require_within("the time", time, 0, 1e15);
   require_positive("the base density", base_density);
   flow.time = time;
@@ -49,6 +60,9 @@ void apply_run_record(const RunRecord& record, Flow& flow) {
   flow.grid.x.boundary = boundary_of(boundary_x);
   flow.grid.y.boundary = boundary_of(boundary_y);
   if (std::isfinite(threshold_x + threshold_y)) flow.thresholds = {threshold_x, threshold_y};
+  if (std::isfinite(u + v)) flow.carrying_velocity = {u, v};
+  if (std::isfinite(ratio)) flow.density_ratio = ratio;
+  require_within("the density ratio", flow.density_ratio, 1, 1e9);
 }
 
 LoadedFlow load_flow(const std::filesystem::path& path) {

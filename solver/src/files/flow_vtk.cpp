@@ -16,7 +16,7 @@ constexpr std::string_view preamble =
     "# vtk DataFile Version 3.0\ntabopt flow, format 1\nBINARY\nDATASET STRUCTURED_POINTS\nFIELD FieldData "
     "3\n";
 constexpr std::string_view time_header = "TimeValue 1 1 double\n";
-constexpr std::string_view run_header = "\ntabopt_run 1 8 double\n";
+constexpr std::string_view run_header = "\ntabopt_run 1 11 double\n";
 constexpr std::string_view grid_header = "\ntabopt_grid 1 6 double\n";
 constexpr unsigned byte_bits = 8;
 

@@ -8,10 +8,11 @@
 namespace tabopt {
 
 /// What a restart needs besides the grid and the state.
-inline constexpr std::array<std::string_view, 8> run_record_names = {
-    "time", "mach", "gamma", "base_density", "boundary_x", "boundary_y", "threshold_x", "threshold_y"};
+inline constexpr std::array<std::string_view, 11> run_record_names = {
+    "time",        "mach",        "gamma",      "base_density", "boundary_x",   "boundary_y",
+    "threshold_x", "threshold_y", "carrying_u", "carrying_v",   "density_ratio"};
 
-/// Thresholds that are not known are NaN.
+/// What a flow does not have is NaN.
 using RunRecord = std::array<double, run_record_names.size()>;
 
 RunRecord run_record_of(const Flow& flow);

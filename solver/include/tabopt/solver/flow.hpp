@@ -67,6 +67,9 @@ struct Flow {
   State w;
   /// The detector's thresholds along x and y, with which a restart continues exactly.
   std::optional<std::array<double, 2>> thresholds;
+  /// What the case began with, so that a restart is judged against the same reference.
+  std::optional<std::array<double, 2>> carrying_velocity{};
+  std::optional<double> density_ratio{};
 
   /// The gas at rest at its base density.
   [[nodiscard]] static Flow at_rest(const Grid& grid, const Gas& gas);

@@ -10,7 +10,8 @@ namespace tabopt {
 
 /// A header and one line of numbers a cell: x, y, density, u, v, excess_density, and then what a restart
 /// needs, the same on every line: time, mach, gamma, base_density, boundary_x, boundary_y, threshold_x,
-/// threshold_y. Boundaries are 0 for periodic, 1 for a wall and 2 for zero gradient.
+/// threshold_y, carrying_u, carrying_v, density_ratio. Boundaries are 0 for periodic, 1 for a wall and 2 for
+/// zero gradient.
 std::string flow_csv(const Flow& flow);
 
 /// A binary legacy VTK file of structured points, with cell data density, velocity, momentum, vorticity and

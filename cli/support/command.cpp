@@ -35,7 +35,7 @@ void assign(Whole& value, const std::string& text) {
   if (error == std::errc() && end == text.data() + text.size()) return;
   // Forms such as 1e6.
   const double real = Coefficient(text).to_double();
-  const double largest = std::min<double>(0x1p53, std::numeric_limits<Whole>::max());
+  const double largest = std::min(0x1p53, static_cast<double>(std::numeric_limits<Whole>::max()));
   if (real != std::floor(real) || std::abs(real) > largest || (std::is_unsigned_v<Whole> && real < 0)) {
     throw InputError(fmt::format("{} is not a whole number from {} to {}", excerpt(text),
                                  std::numeric_limits<Whole>::min(), std::numeric_limits<Whole>::max()));

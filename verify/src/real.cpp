@@ -14,6 +14,11 @@ std::recursive_mutex& precision_mutex() {
   return mutex;
 }
 
+/// MPFR keeps a cache for each thread, which leaks unless the thread frees it before it ends.
+struct CacheOwner {
+  ~CacheOwner() { mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); }
+};
+
 double at_least_tiny(double nearest, int sign) {
   return nearest == 0 ? sign * std::numeric_limits<double>::denorm_min() : nearest;
 }
@@ -22,6 +27,7 @@ double at_least_tiny(double nearest, int sign) {
 
 WorkingPrecision::WorkingPrecision(int digits, double guard_digits)
     : lock_(precision_mutex()), previous_(Real::default_precision()), noise_(power_of_ten(-digits)) {
+  const thread_local CacheOwner owner;
   const double total = digits + std::ceil(guard_digits) + 10;
   Real::default_precision(static_cast<unsigned>(total));
   words_ = total / 19;

@@ -50,17 +50,24 @@ Figure figure_of(const Problem& problem, const Series& front) {
   return {{panel}};
 }
 
+std::string file_name(std::size_t index) {
+  return fmt::format("front-{:02}.json", index + 1);
+}
+
 /// Writes the schemes and the table, and returns the table's rows.
 Json write_front(const fs::path& folder, const std::vector<Scheme>& schemes, const Series& front) {
   Json rows = Json::array();
   std::string csv = csv_row({"lambda", "theta_last", "file"});
   for (std::size_t i = 0; i < schemes.size(); ++i) {
-    const std::string name = fmt::format("front-{:02}.json", i + 1);
+    const std::string name = file_name(i);
     write_file_atomically(folder / name, scheme_to_json(schemes[i]));
     csv += csv_row({fmt::format("{}", front.x[i]), fmt::format("{}", front.y[i]), name});
     rows.push_back({{"lambda", front.x[i]}, {"theta_last", front.y[i]}, {"file", (folder / name).string()}});
   }
   write_file_atomically(folder / "front.csv", csv);
+  const fs::path next = folder / file_name(schemes.size());
+  if (std::error_code ignored; fs::exists(next, ignored))
+    warn(next.string() + " and any later files are from an earlier run; front.csv lists this one's");
   return rows;
 }
 

@@ -31,6 +31,7 @@ void complete(const Command& command, Arguments& arguments) {
   }
   if (arguments.start) {
     const Scheme& start = arguments.options.start.emplace(read_scheme(*arguments.start));
+    arguments.options.start_argument = *arguments.start;
     if (!command.given("--stages")) problem.stages = static_cast<int>(start.stages());
   }
   arguments.options.checkpoint = arguments.checkpoint;
@@ -70,11 +71,13 @@ ExitStatus print(const Arguments& arguments, SearchSummary summary) {
                  {"stopped", name_of(summary.stopped)},
                  {"resumed", summary.resumed}};
   if (!summary.scheme) return arguments.output.fail(std::move(report), "no scheme found: " + summary.advice);
+  const std::string hits = summary.hits > 0 ? fmt::format("{} reached the best value", summary.hits)
+                                            : "none as good as the scheme from fewer stages or from --start";
   return arguments.output.deliver(
       *summary.scheme, std::move(report),
       {{"objective", fmt::format("{:.9g} ({})", summary.objective, name_of(arguments.problem.objective))},
-       {"restarts", fmt::format("{} in {:.2f} s: {} feasible, {} reached the best value{}", summary.restarts,
-                                summary.seconds, summary.feasible, summary.hits, stop_note(summary))},
+       {"restarts", fmt::format("{} in {:.2f} s: {} feasible, {}{}", summary.restarts, summary.seconds,
+                                summary.feasible, hits, stop_note(summary))},
        {"certified", "on the digits written: inequalities exactly, order conditions to 1e-30"}});
 }
 

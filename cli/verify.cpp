@@ -62,12 +62,13 @@ Verified verify_one(const std::string& where, const Settings& settings, const Ve
 void plot_regions(const Scheme& scheme, const Report& report, const std::string& path) {
   constexpr std::array titles = {"explicit part", "implicit part", "pair"};
   Figure figure;
+  figure.title = scheme.name;
   for (StabilityRegion& region : stability_regions(scheme, report)) {
     const bool pair = region.of == StabilityRegion::Of::pair;
     const Range x{region.x_from, region.x_to};
     const Range y{-region.y_extent, region.y_extent};
     figure.panels.push_back({
-        .title = fmt::format("{}, {}: |R| <= 1", scheme.name, titles.at(static_cast<std::size_t>(region.of))),
+        .title = fmt::format("{}: |R| <= 1", titles.at(static_cast<std::size_t>(region.of))),
         .x_label = pair ? "Re z, taken implicitly" : "Re z",
         .y_label = pair ? "Im z, taken explicitly" : "Im z",
         .series = {{"", {0, 0}, {y.from, y.to}, Series::Style::reference},

@@ -23,11 +23,11 @@ void add_blend_facts(const Scheme& scheme, ResultOutput::Facts& facts) {
   facts.push_back({"theta", fmt::format("{}", fmt::join(map_entries(scheme.theta, short_text), ", "))});
   const int solves = implicit_solves(
       blend(map_entries(scheme.pair(), to_double), map_entries(blend_weights(scheme), to_double)));
-  if (solves == 0) return;
+  if (solves == 0 || scheme.claims.order.value_or(2) < 2) return;
   facts.push_back(
       {"last weight",
-       fmt::format("{:.6f} with {} implicit solves a step; as many IMEX Euler substeps match {:.6f}",
-                   scheme.theta.back().to_double(), solves, 1 - 1.0 / solves)});
+       fmt::format("{:.6f} with {} implicit solve{} a step; as many IMEX Euler substeps match {:.6f}",
+                   scheme.theta.back().to_double(), solves, solves == 1 ? "" : "s", 1 - 1.0 / solves)});
 }
 
 }  // namespace

@@ -183,9 +183,9 @@ std::string render(const Figure& figure, ImageFormat format) {
   const bool svg = format == ImageFormat::svg;
   std::string script = fmt::format(
       "set encoding utf8\nset terminal {} size {},{} noenhanced font 'sans,{}' background 'white'\n"
-      "set multiplot layout {},{}\n",
+      "set multiplot layout {},{}{}\n",
       svg ? "svg" : "pngcairo", figure.columns == 1 ? 800 : 560 * figure.columns, 500 * rows, svg ? 13 : 10,
-      rows, figure.columns);
+      rows, figure.columns, figure.title.empty() ? "" : " title " + quoted(figure.title));
   for (const Panel& panel : figure.panels) script += panel_script(panel);
   return run_gnuplot(script + "unset multiplot\n");
 }

@@ -51,6 +51,7 @@ struct Panel {
 struct Figure {
   std::vector<Panel> panels;
   std::size_t columns = 1;
+  std::string title{};  ///< Above all panels.
 };
 
 enum class ImageFormat { svg, png };

@@ -7,6 +7,8 @@
 
 #include <tabopt/tableau/stability.hpp>
 
+#include "specification.hpp"
+
 namespace tabopt {
 
 int fewest_stages(const Problem& problem) {
@@ -30,7 +32,7 @@ std::string known_obstacle(const Problem& problem) {
   const bool needs_ssp = problem.objective == Objective::ssp || problem.min_ssp;
   if (needs_ssp && problem.order > 4 && (problem.is_pair() || problem.family == Family::erk)) {
     return "an explicit method of order above 4 has the SSP coefficient 0 (Kraaijevanger, 1991). Relax the "
-           "request: lower --order.";
+           "request: lower --order, or use --objective error without --min-ssp.";
   }
   return "";
 }
@@ -45,6 +47,7 @@ std::string what_to_relax(const Problem& problem) {
   suggest(problem.order > 1, "lower --order");
   suggest(problem.has_blend() && problem.min_lambda > 0, "lower --min-lambda");
   suggest(problem.has_blend() && problem.min_weight > 0, "lower --min-weight");
+  suggest(problem.objective == Objective::ssp, "use --objective error, which asks for no SSP property");
   suggest(problem.min_ssp.has_value(), "lower --min-ssp");
   suggest(problem.stability != Stability::none, "weaken --stability");
   suggest(problem.stiffly_accurate, "drop --stiffly-accurate");
@@ -64,13 +67,19 @@ std::vector<std::string> flaws_of(const Scheme& scheme) {
     flaws.emplace_back(
         "the last weight is 0, so the blend is only IMEX Euler after wasted stages; raise --min-weight");
   }
+  const std::optional<Coefficient>& radius = scheme.claims.ssp ? scheme.claims.ssp : scheme.lambda;
+  if (radius && radius->to_double() > 0.999 * max_radius) {
+    flaws.push_back(
+        fmt::format("the search goes no further than {} for {}; 'tabopt verify' gives the scheme's own limit",
+                    max_radius, scheme.claims.ssp ? "the SSP coefficient" : "lambda"));
+  }
   if (scheme.is_pair() && scheme.claims.stability != Stability::none) {
     const double growth = stiff_amplification(stage_form(map_entries(scheme.pair(), to_double)));
     if (growth > max_safe_stiff_amplification) {
       flaws.push_back(fmt::format(
           "the implicit tableau is stable, but with its explicit part the pair amplifies stiff waves {:.2g} "
-          "times a "
-          "step; for flows at low Mach number raise --min-diagonal, say to 0.1, or add --stiffly-accurate",
+          "times a step; for flows at low Mach number raise --min-diagonal, say to 0.1, or add "
+          "--stiffly-accurate",
           growth));
     }
   }

@@ -72,7 +72,7 @@ Specification blend_specification(const Scheme& scheme, Objective objective, dou
                                                            : 0,
                                   forced ? 0.0 : 1.0});
   }
-  spec.release(shape.radius(), {std::max(min_lambda, least_lambda), 1000});
+  spec.release(shape.radius(), {std::max(min_lambda, least_lambda), max_radius});
   return spec;
 }
 

@@ -1,7 +1,9 @@
 #include "certify.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 
 #include <tabopt/tableau/tvd.hpp>
 #include <tabopt/verify/claims.hpp>
@@ -9,15 +11,13 @@
 #include "closed_form.hpp"
 #include "exact_newton.hpp"
 #include "feasibility.hpp"
+#include "interior.hpp"
 #include "parametrisation.hpp"
 
 namespace tabopt {
 namespace {
 
 constexpr int search_digits = 34;
-constexpr int guard_digits = 6;
-/// The most that certifying may cost before other ways and other members are tried.
-constexpr double acceptable_loss = 2e-7;
 
 bool within(const Rational& value, const Interval& range) {
   const double nearest = nearest_double(value);
@@ -49,12 +49,25 @@ bool within_bounds(const Specification& spec, const std::vector<Rational>& entri
 /// How much of what is nearly exact at a point is made exact. Where inequalities leave no room between them,
 /// as when the order conditions force c_s = 1, no margin exists and only an exact value will do.
 enum class Snap { bounds_and_zeros, bounds, nothing };
+constexpr std::array all_snaps = {Snap::bounds_and_zeros, Snap::bounds, Snap::nothing};
 
 std::optional<double> nearby_end(double value, const Interval& range) {
   for (const double end : {range.lower, range.upper}) {
     if (std::abs(value - end) < 1e-8) return end;
   }
   return std::nullopt;
+}
+
+/// From order 3 on, the sum of b_i (c~_i - c_i)^2 is 0. Where c~_i = c_i that is a double root, which leaves
+/// a point only half its digits and stalls Newton's method, unless the two are tied.
+void tie_close_abscissae(Specification& spec, const Entries& entries) {
+  if (!spec.is_pair() || spec.shared_abscissae || spec.order < 3) return;
+  const Pair<double> pair = spec.shape.pair(entries);
+  const std::vector<double> explicit_c = row_sums(pair.explicit_part.a);
+  const std::vector<double> implicit_c = row_sums(pair.implicit_part.a);
+  for (std::size_t i = 0; i < explicit_c.size(); ++i) {
+    if (std::abs(explicit_c[i] - implicit_c[i]) < 1e-3) spec.tie_row_sums(i);
+  }
 }
 
 Specification snapped(Specification spec, const Entries& entries, Snap snap) {
@@ -71,6 +84,7 @@ Specification snapped(Specification spec, const Entries& entries, Snap snap) {
       if (const auto end = nearby_end(c[i], spec.abscissae)) spec.fix_row_sum(part, i, to_coefficient(*end));
     }
   }
+  if (snap == Snap::bounds_and_zeros) tie_close_abscissae(spec, entries);
   return spec;
 }
 
@@ -85,6 +99,35 @@ std::optional<std::vector<Coefficient>> round_snapped(const Specification& spec,
     if (!step_inside(butcher.model, x, std::max(margin, std::pow(10.0, 2 - decimals)))) continue;
     auto written = refine_exactly(exact, butcher.model, x, decimals);
     if (written && holds(spec, *written, digits)) return written;
+  }
+  return std::nullopt;
+}
+
+std::optional<std::vector<Coefficient>> round_on_face(const Specification& spec, const Entries& entries,
+                                                      Snap snap) {
+  const Specification exact = snapped(spec, entries, snap);
+  const ButcherModel butcher(exact);
+  if (!butcher.consistent) return std::nullopt;
+  auto written = refine_on_face(exact, butcher.model, butcher.encode(entries), search_digits + guard_digits);
+  return written && holds(spec, *written, search_digits) ? written : std::nullopt;
+}
+
+/// The first digits that hold on the way from `entries` to an optimum with a wide margin. Only the exact
+/// check judges them, so the margin that is left may be far below the accuracy of doubles.
+std::optional<std::vector<Coefficient>> round_towards_interior(const Specification& spec,
+                                                               const Entries& entries, Snap snap,
+                                                               double margin) {
+  const Specification exact = snapped(spec, entries, snap);
+  const ButcherModel butcher(exact);
+  if (!butcher.consistent) return std::nullopt;
+  const Point from = butcher.encode(entries);
+  const std::optional<Point> to = interior_optimum(butcher.model, from, margin);
+  if (!to) return std::nullopt;
+  for (const double share : {1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0}) {
+    Point x = from;
+    for (std::size_t j = 0; j < x.size(); ++j) x[j] += share * ((*to)[j] - from[j]);
+    auto written = refine_exactly(exact, butcher.model, x, search_digits + guard_digits);
+    if (written && holds(spec, *written, search_digits)) return written;
   }
   return std::nullopt;
 }
@@ -105,22 +148,32 @@ std::optional<std::vector<Coefficient>> in_closed_form(const Specification& spec
 }
 
 /// Tries one way after another, and keeps in `best` what beats it. True once a way loses next to nothing.
-bool certify_member(const Level& level, const Candidate& member, std::size_t place,
-                    std::span<const int> radicands, std::optional<Certified>& best) {
+bool certify_member(const Level& level, const Candidate& member, std::span<const int> radicands,
+                    std::optional<Certified>& best) {
   const auto offer = [&](std::optional<std::vector<Coefficient>> written) {
     if (!written) return false;
     const double score = level.score(map_entries(*written, to_double));
-    if (!best || score > best->score) best = {std::move(*written), score, place};
+    if (!best || score > best->score) best = {std::move(*written), score, member.hits};
     return score >= member.score - acceptable_loss;
   };
   const auto try_all_ways = [&](const Entries& entries) {
     return offer(in_closed_form(level.spec(), entries, radicands)) ||
-           std::ranges::any_of(
-               std::array{Snap::bounds_and_zeros, Snap::bounds, Snap::nothing},
-               [&](Snap snap) { return offer(round_snapped(level.spec(), entries, search_digits, snap)); });
+           std::ranges::any_of(all_snaps, [&](Snap snap) {
+             return offer(round_snapped(level.spec(), entries, search_digits, snap));
+           });
   };
   const std::optional<Candidate> sharpened = level.sharpen(member.entries);
-  return (sharpened && try_all_ways(sharpened->entries)) || try_all_ways(member.entries);
+  if ((sharpened && try_all_ways(sharpened->entries)) || try_all_ways(member.entries)) return true;
+  const Entries& optimum = sharpened ? sharpened->entries : member.entries;
+  for (const Snap snap : {Snap::bounds_and_zeros, Snap::bounds}) {
+    if (offer(round_on_face(level.spec(), optimum, snap))) return true;
+  }
+  for (const double margin : {1e-8, 1e-6, 1e-4}) {
+    for (const Snap snap : all_snaps) {
+      if (offer(round_towards_interior(level.spec(), optimum, snap, margin))) return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace
@@ -147,12 +200,23 @@ std::optional<std::vector<Coefficient>> round_safely(const Specification& spec, 
 std::optional<Certified> certify_best(const Level& level, const Pool& pool, double min_score,
                                       std::span<const int> radicands) {
   std::optional<Certified> best;
-  for (std::size_t place = 0; place < pool.members.size(); ++place) {
-    const Candidate& member = pool.members[place];
+  for (const Candidate& member : pool.members) {
     if (member.score < (best ? std::max(best->score, min_score) : min_score)) break;
-    if (certify_member(level, member, place, radicands, best)) break;
+    if (certify_member(level, member, radicands, best)) break;
   }
   return best && best->score >= min_score ? best : std::nullopt;
+}
+
+std::optional<Certified> embed_exactly(const Level& level, const Level& lower, const Certified& scheme) {
+  // Adding the stage only moves entries, so it can be done on their places, counted from 1.
+  Entries places(scheme.entries.size());
+  std::iota(places.begin(), places.end(), 1);
+  std::vector<Coefficient> grown = map_entries(level.with_unused_stage(lower, places), [&](double place) {
+    return place == 0 ? Coefficient() : scheme.entries[static_cast<std::size_t>(place) - 1];
+  });
+  if (!holds(level.spec(), grown, search_digits)) return std::nullopt;
+  const double score = level.score(map_entries(grown, to_double));
+  return Certified{std::move(grown), score};
 }
 
 }  // namespace tabopt

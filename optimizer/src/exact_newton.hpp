@@ -13,4 +13,10 @@ namespace tabopt {
 std::optional<std::vector<Coefficient>> refine_exactly(const Specification& spec, const Model& butcher,
                                                        const Point& x, int decimals);
 
+/// The same for an optimum that has no interior, because the equalities leave its inequalities no room. These
+/// are solved as equations too. A last step of 10^(4 - decimals) makes them positive, at the equalities'
+/// expense.
+std::optional<std::vector<Coefficient>> refine_on_face(const Specification& spec, const Model& butcher,
+                                                       const Point& x, int decimals);
+
 }  // namespace tabopt

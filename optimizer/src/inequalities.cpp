@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <type_traits>
 
+#include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/ssp.hpp>
 #include <tabopt/tableau/tvd.hpp>
 
@@ -11,28 +13,41 @@
 namespace tabopt {
 namespace {
 
-void add_tvd(const Specification& spec, const std::vector<Traced>& entries, std::vector<Traced>& out) {
+/// A user's setting: for exact arithmetic, the decimal that was typed.
+template <class Scalar>
+Scalar number(double setting) {
+  if constexpr (std::is_same_v<Scalar, Rational>) {
+    return shortest_decimal(setting);
+  } else {
+    return setting;
+  }
+}
+
+template <class Scalar>
+void add_tvd(const Specification& spec, const std::vector<Scalar>& entries, std::vector<Scalar>& out) {
   const Shape& shape = spec.shape;
-  const ShuOsherForm<Traced> form = shu_osher_form(blend(shape.pair(entries), shape.thetas(entries)));
+  const ShuOsherForm<Scalar> form = shu_osher_form(blend(shape.pair(entries), shape.thetas(entries)));
   for (const auto& [kind, row, column, value] : tvd_inequalities(form, entries[shape.radius()])) {
     if (kind != InequalityKind::diagonal) {
       out.push_back(value);
     } else if (!is_zero(value) && (row + 1 < form.diagonal.size() || shape.weights == shape.stages)) {
-      out.push_back(value - spec.min_blend_diagonal);
+      out.push_back(value - number<Scalar>(spec.min_blend_diagonal));
     }
   }
 }
 
-void add_ssp(const Specification& spec, const std::vector<Traced>& entries, std::vector<Traced>& out) {
-  std::vector<Matrix<Traced>> terms;
+template <class Scalar>
+void add_ssp(const Specification& spec, const std::vector<Scalar>& entries, std::vector<Scalar>& out) {
+  std::vector<Matrix<Scalar>> terms;
   for (const Colour part : spec.parts) {
     const double ratio = terms.empty() ? 1 : spec.ssp_ratio;
-    terms.push_back(ssp_term(spec.shape.tableau(entries, part), entries[spec.shape.radius()] / ratio));
+    terms.push_back(
+        ssp_term(spec.shape.tableau(entries, part), entries[spec.shape.radius()] / number<Scalar>(ratio)));
   }
-  const std::optional<CanonicalForm<Traced>> form = canonical_form(terms);
-  if (!form) return out.push_back(-1);
+  const std::optional<CanonicalForm<Scalar>> form = canonical_form(terms);
+  if (!form) return out.push_back(Scalar(-1));
   out.insert(out.end(), form->start.begin(), form->start.end());
-  for (const Matrix<Traced>& steps : form->steps) {
+  for (const Matrix<Scalar>& steps : form->steps) {
     for (std::size_t i = 0; i < steps.size(); ++i)
       out.insert(out.end(), steps.row(i).begin(), steps.row(i).end());
   }
@@ -101,11 +116,15 @@ void add_abscissa_bounds(const Specification& spec, const std::vector<Traced>& e
   }
 }
 
-void add_certificate(const Specification& spec, const std::vector<Traced>& entries,
-                     std::vector<Traced>& out) {
+template <class Scalar>
+void add_certificate(const Specification& spec, const std::vector<Scalar>& entries,
+                     std::vector<Scalar>& out) {
   if (spec.certificate == Certificate::tvd) add_tvd(spec, entries, out);
   if (spec.certificate == Certificate::ssp) add_ssp(spec, entries, out);
 }
+
+template void add_certificate(const Specification&, const std::vector<Traced>&, std::vector<Traced>&);
+template void add_certificate(const Specification&, const std::vector<Rational>&, std::vector<Rational>&);
 
 void add_a_stability(const Specification& spec, const std::vector<Traced>& entries,
                      std::vector<Traced>& out) {

@@ -16,7 +16,9 @@ void add_abscissa_bounds(const Specification& spec, const std::vector<Traced>& e
                          std::vector<Traced>& out);
 
 /// The TVD or SSP inequalities.
-void add_certificate(const Specification& spec, const std::vector<Traced>& entries, std::vector<Traced>& out);
+/// `Scalar` is Traced or Rational.
+template <class Scalar>
+void add_certificate(const Specification& spec, const std::vector<Scalar>& entries, std::vector<Scalar>& out);
 
 /// |R(iy)| <= 1 for all y, as the least value on each of a few intervals that cover the imaginary axis.
 /// With positive diagonal entries that is A-stability.

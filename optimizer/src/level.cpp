@@ -166,11 +166,15 @@ std::optional<Candidate> Level::convex_start(const Parent& parent, Random& rando
   return further ? further : found;
 }
 
-std::optional<Candidate> Level::embed(const Level& lower, const Entries& entries) const {
+Entries Level::with_unused_stage(const Level& lower, const Entries& entries) const {
   const Shape& from = lower.spec_.shape;
   // The first stage that is computed has the weight 1 and meets every bound.
   const std::size_t copied = spec_.implicit_first_stage() || from.stages == 1 ? 0 : 1;
-  const Point x = butcher_.encode(with_stage_copied(from, spec_.shape, entries, copied, 0));
+  return with_stage_copied(from, spec_.shape, entries, copied, 0);
+}
+
+std::optional<Candidate> Level::embed(const Level& lower, const Entries& entries) const {
+  const Point x = butcher_.encode(with_unused_stage(lower, entries));
   const std::vector<double> values = Evaluator(butcher_.model.rows).values(x);
   if (butcher_.model.violation(values) > 1e-7) return std::nullopt;
   return Candidate{values[0], butcher_.model.entries_at(x), 0};

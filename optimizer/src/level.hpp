@@ -31,6 +31,8 @@ class Level {
   [[nodiscard]] double score(const Entries& entries) const;
 
   /// A scheme of the level below with an unused stage added, which is no worse.
+  [[nodiscard]] Entries with_unused_stage(const Level& lower, const Entries& entries) const;
+  /// That scheme as a candidate, if it meets this level's constraints.
   [[nodiscard]] std::optional<Candidate> embed(const Level& lower, const Entries& entries) const;
 
  private:

@@ -7,7 +7,9 @@
 #include <tabopt/tableau/blend.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/exact.hpp>
+#include <tabopt/tableau/export.hpp>
 #include <tabopt/tableau/order_conditions.hpp>
+#include <tabopt/tableau/scheme_json.hpp>
 
 #include "certify.hpp"
 #include "feasibility.hpp"
@@ -123,6 +125,10 @@ Scheme with_whole_blend(Scheme scheme) {
   return scheme;
 }
 
+bool has_surplus_digits(const Scheme& scheme, int digits) {
+  return scheme_to_json(with_rounded_decimals(scheme, digits + guard_digits + 2)) != scheme_to_json(scheme);
+}
+
 /// The most structure that can be kept without moving ten times as far as with the least.
 PolishSummary nearest(const Scheme& scheme, int order, int digits) {
   const Scheme whole = with_whole_blend(scheme);
@@ -160,9 +166,11 @@ PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
       " 'tabopt verify' names the first claim that fails, and a wrong entry where one explains it.";
   if (order == 0 && !options.order && !scheme.claims.order)
     return {{}, 0, 0, "", "the weights do not sum to 1 even roughly." + see_verify};
-  if (options.digits <= 300 && claims_hold(claimed, options.digits)) return {claimed, 0, 0, "", ""};
+  const bool sound = options.digits <= 300 && claims_hold(claimed, options.digits);
+  if (sound && !has_surplus_digits(claimed, options.digits)) return {claimed, 0, 0, "", ""};
 
   PolishSummary summary = nearest(claimed, order, options.digits);
+  if (sound && (!summary.scheme || summary.largest_move > options.max_move)) return {claimed, 0, 0, "", ""};
   if (!summary.scheme) {
     summary.explanation =
         "no scheme with the same zeros and structure was found on which the claims hold." + see_verify;
@@ -172,6 +180,10 @@ PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
         "{} would move by {:.2g}, more than --max-move allows ({}), which points to a wrong entry rather "
         "than to rounding.{}",
         summary.moved_most, summary.largest_move, options.max_move, see_verify);
+  } else if (summary.distance > 0) {
+    std::string& source = summary.scheme->source;
+    source += fmt::format("{}moved {:.1e} by tabopt polish --digits {}", source.empty() ? "" : "; then ",
+                          summary.distance, options.digits);
   }
   return summary;
 }

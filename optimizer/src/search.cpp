@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <cctype>
 #include <chrono>
+#include <cmath>
 #include <limits>
 
 #include <fmt/core.h>
@@ -41,6 +43,16 @@ void check_start(const Problem& problem, const Scheme& start) {
   }
 }
 
+std::string shell_word(const std::string& text) {
+  const auto plain = [](unsigned char c) {
+    return std::isalnum(c) != 0 || std::string_view("-_./").find(c) != std::string_view::npos;
+  };
+  if (std::ranges::all_of(text, plain)) return text;
+  std::string quoted = "'";
+  for (const char c : text) quoted += c == '\'' ? std::string_view("'\\''") : std::string_view(&c, 1);
+  return quoted + "'";
+}
+
 class Search {
  public:
   Search(const Problem& problem, const SearchOptions& options)
@@ -61,7 +73,7 @@ class Search {
     begin();
     summary_.stopped = sweep_until_stopped();
     const Pool& pool = ladder_.pools.back();
-    if (!best_) best_ = certify_best(ladder_.levels.back(), pool);
+    if (!best_) best_ = certify_level(ladder_.levels.size() - 1);
     summary_.restarts = pool.starts;
     summary_.feasible = pool.feasible;
     if (best_) {
@@ -153,6 +165,20 @@ class Search {
     }
   }
 
+  /// Where a level's best points cannot be certified, the certified scheme of the level below may be better.
+  [[nodiscard]] std::optional<Certified> certify_level(std::size_t index) const {
+    const Level& level = ladder_.levels[index];
+    const Pool& pool = ladder_.pools[index];
+    std::optional<Certified> best = certify_best(level, pool);
+    if (index == 0 || pool.members.empty() ||
+        (best && best->score >= pool.members.front().score - acceptable_loss))
+      return best;
+    const std::optional<Certified> below = certify_level(index - 1);
+    std::optional<Certified> grown =
+        below ? embed_exactly(level, ladder_.levels[index - 1], *below) : std::nullopt;
+    return grown && (!best || grown->score > best->score) ? grown : best;
+  }
+
   bool target_reached() {
     const Pool& pool = ladder_.pools.back();
     if (!options_.target || pool.members.empty()) return false;
@@ -184,7 +210,7 @@ class Search {
 
   void report(const Certified& best) {
     summary_.objective = objective_from_score(problem_.objective, best.score);
-    summary_.hits = ladder_.pools.back().members[best.member].hits;
+    summary_.hits = best.hits;
     Scheme& scheme = summary_.scheme.emplace(assemble(ladder_.levels.back().spec(), best.entries));
     scheme.name = fmt::format("Order {}, {} stages, {} {:.7g}", problem_.order, problem_.stages,
                               name_of(problem_.objective), summary_.objective);
@@ -192,13 +218,22 @@ class Search {
                                 std::max<std::uint64_t>(1, summary_.restarts));
     const std::string start =
         options_.start ? fmt::format(R"(, "start": {})", json_string(options_.start->name)) : "";
-    if (options_.start) scheme.source += " --start SCHEME";
+    if (options_.start) scheme.source += " --start " + shell_word(options_.start_argument);
     scheme.extra.emplace_back(
         "search",
         fmt::format(R"({{"version": "{}", "options": {}, "seed": {}, "restarts": {}, "stopped": "{}"{}}})",
                     TABOPT_VERSION, json_string(problem_.command_line()), options_.seed, summary_.restarts,
                     name_of(summary_.stopped), start));
     for (std::string& flaw : flaws_of(scheme)) summary_.warnings.push_back(std::move(flaw));
+    const double top_score = ladder_.pools.back().members.front().score;
+    const double loss =
+        std::abs(objective_from_score(problem_.objective, std::max(top_score - best.score, 0.0)));
+    if (loss > target_tolerance && summary_.stopped != StopReason::target) {
+      summary_.warnings.push_back(
+          fmt::format("a point that is better by {:.2g} met the constraints in floating point, but could not "
+                      "be certified",
+                      loss));
+    }
     if (options_.target && summary_.stopped != StopReason::target)
       summary_.warnings.push_back(fmt::format("the target {} was not reached", *options_.target));
   }

@@ -9,8 +9,6 @@
 namespace tabopt {
 namespace {
 
-/// Keeps unbounded problems, such as the SSP coefficient of backward Euler, finite.
-constexpr double max_radius = 1000;
 constexpr double min_radius = 1e-3;
 
 std::vector<Colour> parts_of(const Problem& problem) {

@@ -72,6 +72,9 @@ struct Relation {
   Coefficient value;
 };
 
+/// Keeps unbounded problems, such as the SSP coefficient of backward Euler, finite.
+inline constexpr double max_radius = 1000;
+
 enum class Certificate { none, tvd, ssp };
 
 /// A set of schemes in the one form that search, blend and polish all reduce to.

@@ -89,6 +89,13 @@ TEST_CASE("polish delivers the digits asked for") {
   CHECK(holds_to(polish(rounded("ars343", 6), options).scheme.value(), 1e-200));
 }
 
+TEST_CASE("polish shortens a found scheme, keeps its certificate, and says so in its source") {
+  const Scheme scheme = polish(built_in("found-sum-4"), {.digits = 8}).scheme.value();
+  CHECK(scheme.pair().implicit_part.a(2, 1).text().size() <= 16);
+  CHECK(check_claims(scheme, {.tolerances = {1e-8, 0, 0, 0}}).ok());
+  CHECK(contains(scheme.source, "by tabopt polish --digits 8"));
+}
+
 TEST_CASE("polish does not paper over a wrong entry") {
   Scheme scheme = built_in("bpr353");
   scheme.explicit_part.value().tableau.a(4, 2) = Coefficient("3/5");

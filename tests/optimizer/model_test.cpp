@@ -2,6 +2,7 @@
 
 #include <doctest/doctest.h>
 
+#include "certify.hpp"
 #include "convex_model.hpp"
 #include "random.hpp"
 #include "support/support.hpp"
@@ -58,6 +59,14 @@ TEST_CASE("derivatives agree with differences in both systems of coordinates") {
     CHECK(derivative_gap(ButcherModel(spec).model, random) < 1e-5);
     CHECK(derivative_gap(ConvexModel(spec).model(), random) < 1e-5);
   }
+}
+
+TEST_CASE("an unused stage keeps a scheme certified, and adds 1 to the sum") {
+  const Level lower(specify(Problem(), 3));
+  const Level upper(specify(Problem(), 4));
+  const Certified tvd3{flatten(tabopt::testing::built_in("tvd3"), lower.spec().shape)};
+  CHECK(embed_exactly(upper, lower, tvd3).value().score ==
+        doctest::Approx(3 + 3.0 / 8 + 7.0 / 48 + 32.0 / 37));
 }
 
 TEST_CASE("the default family needs 4 equations at order 3, and 13 at order 4") {

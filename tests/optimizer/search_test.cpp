@@ -114,6 +114,28 @@ TEST_CASE("stability, structure, bounds and pins hold on the written digits") {
   for (const double c : row_sums(map_entries(implicit.a, to_double))) CHECK(c <= 0.85 + 1e-15);
 }
 
+TEST_CASE("an optimum that has no interior is certified at no cost") {
+  // The family of ARS(2,2,2), where lambda = sqrt(2) needs exactly the last weight sqrt(2) - 1.
+  Problem problem = problem_of(3, 2, Objective::sum);
+  problem.stiffly_accurate = problem.equal_diagonals = true;
+  const SearchSummary summary = search(problem, with_restarts(50));
+  certified(summary);
+  CHECK(std::abs(summary.objective - (1 + 2 * std::sqrt(2.0))) < 1e-9);
+}
+
+TEST_CASE("degenerate families lose nothing in certifying") {
+  Problem equal = problem_of(4, 2, Objective::sum, Family::type_a);
+  equal.equal_diagonals = true;
+  Problem stable = problem_of(4, 2, Objective::cfl);
+  stable.stability = Stability::l_stable;
+  for (const Problem& problem : {equal, stable, problem_of(4, 3, Objective::cfl, Family::type_a)}) {
+    INFO(problem.command_line());
+    const SearchSummary summary = search(problem, with_restarts(100));
+    certified(summary);
+    for (const std::string& warning : summary.warnings) CHECK(!contains(warning, "could not be certified"));
+  }
+}
+
 TEST_CASE("a weight pinned at 0 leaves most starts feasible") {
   Problem problem;
   problem.pins = {"theta3=0"};

@@ -9,8 +9,8 @@ namespace tabopt {
 
 struct PolishOptions {
   int digits = 40;  ///< The equations will hold to 10^-digits, and the inequalities exactly.
-  std::optional<int>
-      order;               ///< When empty: the scheme's claim, or else the order whose conditions hold to 1%.
+  /// When empty: the scheme's claim, or else the order whose conditions hold to 1%.
+  std::optional<int> order{};
   double max_move = 0.01;  ///< Refuse to change a number by more than this.
 };
 

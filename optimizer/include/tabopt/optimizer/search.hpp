@@ -42,6 +42,7 @@ struct SearchOptions {
   std::optional<double> time_limit;  ///< In seconds.
   std::optional<double> target;      ///< Stop once a scheme within 1e-6 of this, or better, is certified.
   std::optional<Scheme> start;       ///< A scheme to climb from, with at most the problem's stages.
+  std::string start_argument = "SCHEME";  ///< What stands for it in the command that the result records.
   std::filesystem::path checkpoint;  ///< Saved about every second, and resumed if it exists. Empty for none.
 
   Cluster* cluster = nullptr;                              ///< Does not change the result.

@@ -14,7 +14,7 @@
     defined(TABOPT_ONE_INSTRUCTION_SET)
 #define TABOPT_KERNEL
 #elif !defined(__clang__) && __GNUC__ >= 12
-#define TABOPT_KERNEL __attribute__((target_clones("arch=x86-64-v3", "default")))
+#define TABOPT_KERNEL __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define TABOPT_KERNEL __attribute__((target_clones("avx2", "default")))
 #endif

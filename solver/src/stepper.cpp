@@ -35,6 +35,17 @@ bool diagonal_is_negligible(const Matrix<double>& a, std::size_t column) {
   return false;
 }
 
+/// Whether later rows can take X(w) from the first stage's right-hand side R = w + dt a~_21 X(w), which they
+/// read anyway. That spares them one pass through memory, and multiplies the round-off of R by a~_k1 / a~_21.
+bool can_defer_start(const StageForm<double>& form) {
+  const Matrix<double>& a = form.implicit_a;
+  if (used_below(a, 0) || !used_below(a, 1) || diagonal_is_negligible(a, 1)) return false;
+  for (std::size_t row = 2; row < form.rows(); ++row) {
+    if (std::abs(form.explicit_a(row, 0)) >= 4 * std::abs(form.explicit_a(1, 0))) return false;
+  }
+  return true;
+}
+
 void check_structure(const StageForm<double>& form) {
   if (form.rows() < 2 || form.implicit_a.size() != form.rows() || form.implicit_a(0, 0) != 0) {
     throw InputError("a stage form needs two matrices of one size, with a row of zeros and then the stages");
@@ -44,12 +55,14 @@ void check_structure(const StageForm<double>& form) {
   }
 }
 
-/// sum = base + (explicit_weight x + implicit_weight y), where `sum` may be `base`.
+/// sum = base + explicit_weight x + implicit_weight y + deferred_weight (solved_from - base), where `sum` may
+/// be `base`.
 struct RowUpdate {
   const double* base;
   double* sum;
   double explicit_weight;
   double implicit_weight;
+  double deferred_weight;
 };
 
 /// x, and y as `implicit_term` less `solved_from`.
@@ -59,26 +72,40 @@ struct Terms {
   const double* solved_from;
 };
 
-template <std::size_t Rows>
+template <std::size_t Rows, bool Deferred>
 TABOPT_INLINE void update_rows(const RowUpdate* updates, Terms terms, std::size_t count) {
   std::array<RowUpdate, Rows> rows{};
   std::copy_n(updates, Rows, rows.begin());
 #pragma omp simd
   for (std::size_t i = 0; i < count; ++i) {
     const double x = terms.explicit_term[i];
-    const double y = terms.implicit_term[i] - terms.solved_from[i];
+    const double r = terms.solved_from[i];
+    const double y = terms.implicit_term[i] - r;
 #pragma GCC unroll 4
-    for (const RowUpdate& row : rows)
-      row.sum[i] = row.base[i] + (row.explicit_weight * x + row.implicit_weight * y);
+    for (const RowUpdate& row : rows) {
+      double change = row.explicit_weight * x + row.implicit_weight * y;
+      if constexpr (Deferred) change += row.deferred_weight * (r - row.base[i]);
+      row.sum[i] = row.base[i] + change;
+    }
   }
 }
 
 /// Several rows in one loop keep more requests to memory in flight than one row after another.
-TABOPT_KERNEL void update(const RowUpdate* updates, std::size_t rows, Terms terms, std::size_t count) {
-  if (rows == 1) update_rows<1>(updates, terms, count);
-  if (rows == 2) update_rows<2>(updates, terms, count);
-  if (rows == 3) update_rows<3>(updates, terms, count);
-  if (rows == rows_at_once) update_rows<rows_at_once>(updates, terms, count);
+template <bool Deferred>
+TABOPT_INLINE void update_some(const RowUpdate* updates, std::size_t rows, Terms terms, std::size_t count) {
+  if (rows == 1) update_rows<1, Deferred>(updates, terms, count);
+  if (rows == 2) update_rows<2, Deferred>(updates, terms, count);
+  if (rows == 3) update_rows<3, Deferred>(updates, terms, count);
+  if (rows == rows_at_once) update_rows<rows_at_once, Deferred>(updates, terms, count);
+}
+
+TABOPT_KERNEL void update(const RowUpdate* updates, std::size_t rows, bool deferred, Terms terms,
+                          std::size_t count) {
+  if (deferred) {
+    update_some<true>(updates, rows, terms, count);
+  } else {
+    update_some<false>(updates, rows, terms, count);
+  }
 }
 
 }  // namespace
@@ -89,8 +116,9 @@ struct Stepper::StageTerms {
   std::size_t stage;
   double dt;
   const double* start;  ///< w, on which the first stage builds.
-  const double* implicit_term =
-      nullptr;                          ///< Y(W), or W when the stage was solved for; null if no row uses it.
+  bool defers_start;
+  /// Y(W), or W when the stage was solved for; null if no row uses it.
+  const double* implicit_term = nullptr;
   const double* solved_from = nullptr;  ///< R when the stage was solved for.
 };
 
@@ -116,6 +144,7 @@ State& Stepper::step(ImexModel& model, const StageForm<double>& form, double dt,
     throw std::invalid_argument("the state does not have the size that the stepper was made for");
   }
   reserve(form);
+  const bool defers_start = can_defer_start(form);
   for (std::size_t k = 0;; ++k) {
     const std::span<const double> sum = k == 0 ? w : std::span<const double>(sums_[k - 1]);
     const double t = dt * form.implicit_a(k, k);
@@ -128,7 +157,7 @@ State& Stepper::step(ImexModel& model, const StageForm<double>& form, double dt,
       if (!solved) stage_.swap(sums_[k - 1]);
       return stage_;
     }
-    StageTerms terms{&form, k, dt, w.data()};
+    StageTerms terms{&form, k, dt, w.data(), defers_start};
     if (solved && diagonal_is_negligible(form.implicit_a, k)) {
       model.implicit_term(stage_, sums_[k - 1]);
       terms.implicit_term = sums_[k - 1].data();
@@ -163,6 +192,9 @@ void Stepper::add_piece(const StageTerms& terms, std::size_t first, std::size_t 
   const StageForm<double>& form = *terms.form;
   const std::size_t stage = terms.stage;
   const double implicit_scale = terms.solved_from != nullptr ? 1 / form.implicit_a(stage, stage) : terms.dt;
+  const bool deferred = terms.defers_start && stage == 1;
+  const bool from_start = stage == 0 || deferred;
+  const std::size_t end = terms.defers_start && stage == 0 ? 2 : form.rows();
   for (std::size_t done = 0; done < count; done += block_size) {
     const std::size_t at = first + done;
     const Terms block{explicit_term != nullptr ? explicit_term + done : zeros.data(),
@@ -170,14 +202,16 @@ void Stepper::add_piece(const StageTerms& terms, std::size_t first, std::size_t 
                       terms.solved_from != nullptr ? terms.solved_from + at : zeros.data()};
     std::array<RowUpdate, rows_at_once> updates{};
     std::size_t waiting = 0;
-    for (std::size_t row = stage + 1; row < form.rows(); ++row) {
+    for (std::size_t row = stage + 1; row < end; ++row) {
       const double a = terms.dt * form.explicit_a(row, stage);
       const double b = implicit_scale * form.implicit_a(row, stage);
       double* sum = &sums_[row - 1][at];
-      if (stage == 0 || a != 0 || b != 0)
-        updates[waiting++] = {stage == 0 ? terms.start + at : sum, sum, a, b};
-      if (waiting == rows_at_once || row + 1 == form.rows()) {
-        update(updates.data(), std::exchange(waiting, 0), block, std::min(block_size, count - done));
+      const double share = deferred ? form.explicit_a(row, 0) / form.explicit_a(1, 0) : 0;
+      if (from_start || a != 0 || b != 0)
+        updates[waiting++] = {from_start ? terms.start + at : sum, sum, a, b, share};
+      if (waiting == rows_at_once || row + 1 == end) {
+        update(updates.data(), std::exchange(waiting, 0), deferred, block,
+               std::min(block_size, count - done));
       }
     }
   }

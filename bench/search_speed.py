@@ -60,7 +60,8 @@ def main() -> None:
          f"{'' if theirs.hits else 'over '}{per_hit / mean:.0f} times shorter: {mean:.3f} s against {per_hit:.1f} s "
          f"({theirs.hits} hits in {theirs.starts} starts)", "100, aim 1000")
 
-    pairs = [[tabopt(program, f"--stages 6 --threads {n}").seconds for n in (1, 2)] for _ in range(5)]
+    # The speed of a shared machine drifts, so the two sides take turns.
+    pairs = [[tabopt(program, f"--stages 6 --restarts 1000 --threads {n}").seconds for n in (1, 2)] for _ in range(9)]
     show("two threads, 6 stages", f"{statistics.median(one / two for one, two in pairs):.2f} times one thread", "1.8")
 
     default = tabopt(program, "--stages 4")

@@ -88,49 +88,60 @@ Specification snapped(Specification spec, const Entries& entries, Snap snap) {
   return spec;
 }
 
-std::optional<std::vector<Coefficient>> round_snapped(const Specification& spec, const Entries& entries,
-                                                      int digits, Snap snap) {
-  const Specification exact = snapped(spec, entries, snap);
-  const ButcherModel butcher(exact);
-  if (!butcher.consistent) return std::nullopt;
-  const int decimals = digits + guard_digits;
-  for (const double margin : {1e-12, 1e-10, 1e-8}) {
-    Point x = butcher.encode(entries);
-    if (!step_inside(butcher.model, x, std::max(margin, std::pow(10.0, 2 - decimals)))) continue;
-    auto written = refine_exactly(exact, butcher.model, x, decimals);
-    if (written && holds(spec, *written, digits)) return written;
-  }
-  return std::nullopt;
-}
+/// A snapped point, and the ways from it to digits for which `holds` is true.
+class Rounding {
+ public:
+  using Written = std::optional<std::vector<Coefficient>>;
 
-std::optional<std::vector<Coefficient>> round_on_face(const Specification& spec, const Entries& entries,
-                                                      Snap snap) {
-  const Specification exact = snapped(spec, entries, snap);
-  const ButcherModel butcher(exact);
-  if (!butcher.consistent) return std::nullopt;
-  auto written = refine_on_face(exact, butcher.model, butcher.encode(entries), search_digits + guard_digits);
-  return written && holds(spec, *written, search_digits) ? written : std::nullopt;
-}
+  Rounding(const Specification& spec, const Entries& entries, int digits, Snap snap)
+      : spec_(spec),
+        exact_(snapped(spec, entries, snap)),
+        butcher_(exact_),
+        start_(butcher_.encode(entries)),
+        digits_(digits) {}
 
-/// The first digits that hold on the way from `entries` to an optimum with a wide margin. Only the exact
-/// check judges them, so the margin that is left may be far below the accuracy of doubles.
-std::optional<std::vector<Coefficient>> round_towards_interior(const Specification& spec,
-                                                               const Entries& entries, Snap snap,
-                                                               double margin) {
-  const Specification exact = snapped(spec, entries, snap);
-  const ButcherModel butcher(exact);
-  if (!butcher.consistent) return std::nullopt;
-  const Point from = butcher.encode(entries);
-  const std::optional<Point> to = interior_optimum(butcher.model, from, margin);
-  if (!to) return std::nullopt;
-  for (const double share : {1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0}) {
-    Point x = from;
-    for (std::size_t j = 0; j < x.size(); ++j) x[j] += share * ((*to)[j] - from[j]);
-    auto written = refine_exactly(exact, butcher.model, x, search_digits + guard_digits);
-    if (written && holds(spec, *written, search_digits)) return written;
+  [[nodiscard]] Written just_inside() const {
+    if (!butcher_.consistent) return std::nullopt;
+    for (const double margin : {1e-12, 1e-10, 1e-8}) {
+      Point x = start_;
+      if (!step_inside(butcher_.model, x, std::max(margin, std::pow(10.0, 2 - decimals())))) continue;
+      if (Written written = checked(refine_exactly(exact_, butcher_.model, x, decimals()))) return written;
+    }
+    return std::nullopt;
   }
-  return std::nullopt;
-}
+
+  [[nodiscard]] Written on_face() const {
+    if (!butcher_.consistent) return std::nullopt;
+    return checked(refine_on_face(exact_, butcher_.model, start_, decimals()));
+  }
+
+  /// The first digits that hold on the way to an optimum with a wide margin. Only the exact check judges
+  /// them, so the margin that is left may be far below the accuracy of doubles.
+  [[nodiscard]] Written towards_interior(double margin) const {
+    if (!butcher_.consistent) return std::nullopt;
+    const std::optional<Point> to = interior_optimum(butcher_.model, start_, margin);
+    if (!to) return std::nullopt;
+    for (const double share : {1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0}) {
+      Point x = start_;
+      for (std::size_t j = 0; j < x.size(); ++j) x[j] += share * ((*to)[j] - start_[j]);
+      if (Written written = checked(refine_exactly(exact_, butcher_.model, x, decimals()))) return written;
+    }
+    return std::nullopt;
+  }
+
+ private:
+  [[nodiscard]] int decimals() const { return digits_ + guard_digits; }
+  [[nodiscard]] Written checked(Written written) const {
+    if (written && !holds(spec_, *written, digits_)) written.reset();
+    return written;
+  }
+
+  const Specification& spec_;
+  Specification exact_;
+  ButcherModel butcher_;
+  Point start_;
+  int digits_;
+};
 
 std::optional<std::vector<Coefficient>> in_closed_form(const Specification& spec, const Entries& entries,
                                                        std::span<const int> radicands) {
@@ -159,18 +170,20 @@ bool certify_member(const Level& level, const Candidate& member, std::span<const
   const auto try_all_ways = [&](const Entries& entries) {
     return offer(in_closed_form(level.spec(), entries, radicands)) ||
            std::ranges::any_of(all_snaps, [&](Snap snap) {
-             return offer(round_snapped(level.spec(), entries, search_digits, snap));
+             return offer(Rounding(level.spec(), entries, search_digits, snap).just_inside());
            });
   };
   const std::optional<Candidate> sharpened = level.sharpen(member.entries);
   if ((sharpened && try_all_ways(sharpened->entries)) || try_all_ways(member.entries)) return true;
   const Entries& optimum = sharpened ? sharpened->entries : member.entries;
-  for (const Snap snap : {Snap::bounds_and_zeros, Snap::bounds}) {
-    if (offer(round_on_face(level.spec(), optimum, snap))) return true;
+  std::vector<Rounding> roundings;
+  for (const Snap snap : all_snaps) {
+    const Rounding& rounding = roundings.emplace_back(level.spec(), optimum, search_digits, snap);
+    if (snap != Snap::nothing && offer(rounding.on_face())) return true;
   }
   for (const double margin : {1e-8, 1e-6, 1e-4}) {
-    for (const Snap snap : all_snaps) {
-      if (offer(round_towards_interior(level.spec(), optimum, snap, margin))) return true;
+    for (const Rounding& rounding : roundings) {
+      if (offer(rounding.towards_interior(margin))) return true;
     }
   }
   return false;
@@ -193,8 +206,8 @@ bool holds(const Specification& spec, const std::vector<Coefficient>& entries, i
 
 std::optional<std::vector<Coefficient>> round_safely(const Specification& spec, const Entries& entries,
                                                      int digits) {
-  auto written = round_snapped(spec, entries, digits, Snap::bounds);
-  return written ? written : round_snapped(spec, entries, digits, Snap::nothing);
+  auto written = Rounding(spec, entries, digits, Snap::bounds).just_inside();
+  return written ? written : Rounding(spec, entries, digits, Snap::nothing).just_inside();
 }
 
 std::optional<Certified> certify_best(const Level& level, const Pool& pool, double min_score,

@@ -6,6 +6,7 @@
 #include <tabopt/tableau/error.hpp>
 
 #include "parametrisation.hpp"
+#include "shell_word.hpp"
 
 namespace tabopt {
 namespace {
@@ -110,7 +111,7 @@ std::string Problem::command_line() const {
   number("max-diagonal", max_diagonal, {});
   number("min-abscissa", min_abscissa, {});
   number("max-abscissa", max_abscissa, {});
-  for (const std::string& pin : pins) line += " --pin '" + pin + "'";
+  for (const std::string& pin : pins) line += " --pin " + shell_word(pin);
   return line;
 }
 

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cctype>
 #include <chrono>
 #include <cmath>
 #include <limits>
@@ -15,6 +14,7 @@
 #include "advice.hpp"
 #include "certify.hpp"
 #include "checkpoint.hpp"
+#include "shell_word.hpp"
 #include "sweep.hpp"
 
 namespace tabopt {
@@ -41,16 +41,6 @@ void check_start(const Problem& problem, const Scheme& start) {
     throw InputError("--start", fmt::format("{} has {} stages, too few for order {} in this family",
                                             excerpt(start.name), stages, problem.order));
   }
-}
-
-std::string shell_word(const std::string& text) {
-  const auto plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 || std::string_view("-_./").find(c) != std::string_view::npos;
-  };
-  if (std::ranges::all_of(text, plain)) return text;
-  std::string quoted = "'";
-  for (const char c : text) quoted += c == '\'' ? std::string_view("'\\''") : std::string_view(&c, 1);
-  return quoted + "'";
 }
 
 class Search {

@@ -14,6 +14,7 @@
 #include "solve_options.hpp"
 #include "solve_report.hpp"
 #include "support/console.hpp"
+#include "support/paths.hpp"
 
 namespace tabopt::cli {
 namespace {
@@ -137,10 +138,8 @@ void check_outputs(const Arguments& arguments) {
   if (arguments.output == arguments.plot) throw InputError(*arguments.output, "-o and --plot name one file");
   std::vector<std::string> inputs = arguments.problem.input_files();
   for (const std::string& scheme : arguments.schemes) inputs.push_back(split_mode(scheme).first);
-  for (const std::string& input : inputs) {
-    if (std::error_code ignored; fs::equivalent(*arguments.output, input, ignored))
-      throw InputError(*arguments.output, "this is a scheme's own file");
-  }
+  if (is_same_file_as_any(*arguments.output, inputs))
+    throw InputError(*arguments.output, "this is a scheme's own file");
 }
 
 std::vector<Entry> prepare_all(const Arguments& arguments, const std::vector<std::size_t>& cells) {

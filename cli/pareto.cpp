@@ -2,7 +2,6 @@
 
 #include <tabopt/optimizer/pareto.hpp>
 #include <tabopt/tableau/catalogue.hpp>
-#include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/files.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 
@@ -11,6 +10,7 @@
 #include "design/problem_options.hpp"
 #include "support/console.hpp"
 #include "support/json_output.hpp"
+#include "support/paths.hpp"
 #include "support/plot.hpp"
 
 namespace tabopt::cli {
@@ -75,9 +75,7 @@ ExitStatus run(Arguments& arguments) {
   arguments.options.check(arguments.problem);
   const fs::path folder = arguments.folder;
   const fs::path plot = arguments.plot.value_or(folder / "front.svg");
-  std::error_code error;
-  fs::create_directories(folder, error);
-  if (error) throw InputError(folder.string(), "cannot create the folder: " + error.message());
+  create_folder(folder);
   check_writable(folder / "front.csv");
   check_plot_path(plot);
 

@@ -18,6 +18,7 @@
 #include "solve_plots.hpp"
 #include "solve_report.hpp"
 #include "support/console.hpp"
+#include "support/paths.hpp"
 
 namespace tabopt::cli {
 namespace {
@@ -102,11 +103,8 @@ void refuse_overwriting_inputs(const Arguments& arguments) {
   std::vector<std::string> inputs = arguments.problem.input_files();
   inputs.push_back(arguments.scheme);
   for (const std::string& output : arguments.outputs) {
-    for (const std::string& input : inputs) {
-      if (std::error_code ignored; fs::equivalent(output, input, ignored)) {
-        throw InputError(output, "this is an input of the run, and would be overwritten");
-      }
-    }
+    if (is_same_file_as_any(output, inputs))
+      throw InputError(output, "this is an input of the run, and would be overwritten");
   }
 }
 

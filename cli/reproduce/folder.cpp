@@ -5,6 +5,7 @@
 
 #include "reproduce/report.hpp"
 #include "support/console.hpp"
+#include "support/paths.hpp"
 
 namespace tabopt::cli::paper {
 namespace {
@@ -39,9 +40,7 @@ std::string csv_of(const DataTable& table) {
 void prepare_folder(const std::filesystem::path& folder) {
   if (folder.empty()) throw InputError("-o", "the folder's name is empty");
   check_gnuplot();
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (error) throw InputError(folder.string(), "cannot create the folder: " + error.message());
+  create_folder(folder);
   check_writable(folder / report_file);
 }
 

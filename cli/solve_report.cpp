@@ -126,7 +126,7 @@ void print(const Report& report, const RunSummary& run, const MethodPlan& plan,
 
 /// Says so when a candidate that is not A-stable loses more than a few of the steps.
 void note_fallbacks(Report& report, const RunSummary& run, const MethodPlan& plan, SolveMode mode) {
-  const std::size_t fallbacks = run.steps - run.levels.front();
+  const std::size_t fallbacks = run.fallbacks();
   if (mode != SolveMode::mood || plan.candidate_is_a_stable || fallbacks < 2 || 20 * fallbacks < run.steps)
     return;
   report.notes.push_back(

@@ -103,7 +103,7 @@ std::string contender_text(const Study& study, const Contender& contender) {
       row.push_back(shown("{:.2f}", order_of(contender, k, field, norm)));
     }
     if (trial.overshoot) row.push_back(fmt::format("{:.2g}", *trial.overshoot));
-    row.insert(row.end(), {std::to_string(trial.run.steps), std::to_string(trial.fallbacks()),
+    row.insert(row.end(), {std::to_string(trial.run.steps), std::to_string(trial.run.fallbacks()),
                            fmt::format("{:.2e}", trial.work()), fmt::format("{:.3g}", trial.run.seconds)});
   }
   return fmt::format("{}: {}{}\n{}\n", printable(contender.label), printable(contender.method),
@@ -203,7 +203,7 @@ std::string study_csv(const Study& study) {
         }
         row.insert(row.end(),
                    {number(trial.lambda), number(trial.overshoot), std::to_string(trial.run.steps),
-                    std::to_string(trial.fallbacks()), std::to_string(trial.run.implicit_solves),
+                    std::to_string(trial.run.fallbacks()), std::to_string(trial.run.implicit_solves),
                     number(trial.work()), number(trial.run.seconds), trial.run.failure.value_or("")});
         text += csv_row(row);
       }

@@ -26,7 +26,6 @@ struct Trial {
   [[nodiscard]] double work() const {
     return static_cast<double>(run.implicit_solves) * static_cast<double>(total_cells);
   }
-  [[nodiscard]] std::size_t fallbacks() const { return run.steps - run.levels.front(); }
 };
 
 /// One scheme on all grids, the coarsest first.

@@ -52,7 +52,7 @@ Sweep sweep(Lab& lab, const Named& named, DataTable& table) {
     result.milliseconds.y.push_back(1e3 * run.seconds);
     result.solves.push_back(static_cast<double>(run.implicit_solves));
     table.rows.push_back({named.name, rounded(alpha), rounded(run.plan.lambda), rounded(run.errors.linf),
-                          std::to_string(run.steps), std::to_string(run.steps - run.levels.front()),
+                          std::to_string(run.steps), std::to_string(run.fallbacks()),
                           std::to_string(run.implicit_solves), rounded(1e3 * run.seconds)});
   }
   return result;

@@ -13,9 +13,4 @@ EulerOptions euler_options(const Named& named, EulerCase problem, double mach);
 /// The time step that `rule` gives for the initial state.
 double first_step(EulerOptions options, StepRule rule);
 
-/// Steps taken below the top level.
-inline std::size_t activations(const RunSummary& run) {
-  return run.steps - run.levels.front();
-}
-
 }  // namespace tabopt::cli::paper

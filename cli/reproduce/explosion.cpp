@@ -89,7 +89,7 @@ Findings explosion(Lab& lab) {
     const EulerErrors& errors = summary->errors.value();
     table.rows.push_back({name, rounded(errors.density.l1), rounded(errors.momentum.l1),
                           rounded(peak_ratio(*summary)), std::to_string(summary->steps),
-                          std::to_string(activations(*summary))});
+                          std::to_string(summary->fallbacks())});
     if (summary == &literal) continue;
     cuts.panels[0].series.push_back(
         diagonal(summary->flow, Field::density, name, Series::Style::line_and_points));
@@ -100,12 +100,12 @@ Findings explosion(Lab& lab) {
   const std::string detector_cause = fmt::format(
       "The count turns on details of the detector. With its rule as printed, {} steps leave the top "
       "level and {} take the parachute.",
-      activations(literal), literal.levels.back());
+      literal.fallbacks(), literal.levels.back());
   const Comparison rows{
       "explosion",
       "What the paper says of Figures 8 and 9",
       {{"MOOD3(4): steps", Rule::value, 24, static_cast<double>(mood.steps)},
-       {"of those, below the top level", Rule::value, 9, static_cast<double>(activations(mood)),
+       {"of those, below the top level", Rule::value, 9, static_cast<double>(mood.fallbacks()),
         detector_cause},
        {"of those, on the parachute", Rule::value, 8, static_cast<double>(mood.levels.back()),
         detector_cause},

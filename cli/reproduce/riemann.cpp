@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "reproduce/euler_runs.hpp"
 #include "reproduce/studies.hpp"
@@ -36,7 +36,7 @@ struct Setting {
 };
 
 double percent_activated(const RunSummary& run) {
-  return 100 * static_cast<double>(activations(run)) / static_cast<double>(run.steps);
+  return 100 * static_cast<double>(run.fallbacks()) / static_cast<double>(run.steps);
 }
 
 double variation(const EulerSummary& run) {
@@ -78,9 +78,7 @@ void add_to_table(DataTable& table, const Printed& printed, const Setting& setti
                                   {&setting.unlimited, imex34.name},
                                   {&setting.mood, mood34.name},
                                   {&setting.literal, "MOOD3(4), detector as printed"}}) {
-    std::string levels;
-    for (const std::size_t count : run->levels)
-      levels += fmt::format("{}{}", levels.empty() ? "" : " + ", count);
+    const std::string levels = fmt::to_string(fmt::join(run->levels, " + "));
     const double mach = run->plan.mach;
     table.rows.push_back({printed.name, setting.label, name,
                           rounded(run->errors.value().density.l1 / (mach * mach)), rounded(variation(*run)),

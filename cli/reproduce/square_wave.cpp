@@ -132,7 +132,7 @@ void add_figure_5(Lab& lab, Findings& findings) {
         l1o.y.push_back(run.overshoot_error);
         table.rows.push_back({fmt::format("{:g}", epsilon), named.name, std::to_string(run.plan.cells),
                               rounded(run.errors.l1), rounded(run.overshoot_error), std::to_string(run.steps),
-                              std::to_string(run.steps - run.levels.front())});
+                              std::to_string(run.fallbacks())});
       }
       add_order_rows(named, epsilon, l1, l1o, orders.rows);
       if (diverges(l1)) continue;

@@ -55,7 +55,7 @@ Findings time_step(Lab& lab) {
     const PrintedLine& line = printed.at(k);
     const AdvectionSummary& run = runs[k];
     const std::string label = fmt::format("{}, λ = {:.3g}", line.named.name, line.lambda);
-    const std::size_t fallbacks = run.steps - run.levels.front();
+    const std::size_t fallbacks = run.fallbacks();
     errors.rows.push_back({label, Rule::error, line.error, run.errors.l1,
                            fallbacks == 0
                                ? ""

@@ -63,7 +63,7 @@ Errors run_all(Lab& lab, double mach, std::size_t grid_count, DataTable& table) 
       const EulerErrors& errors = all.at(s).emplace_back(run.errors.value());
       table.rows.push_back({rounded(mach), contenders.at(s).name, std::to_string(grids.at(g)),
                             rounded(errors.density.l2), rounded(errors.momentum.l2),
-                            std::to_string(run.steps), std::to_string(activations(run))});
+                            std::to_string(run.steps), std::to_string(run.fallbacks())});
     }
   }
   return all;

@@ -36,6 +36,9 @@ struct RunSummary {
   double time = 0;                  ///< Of the last good state, which is the one returned.
   /// Why the run ended before its final time. After a breakdown this names the step and the cell.
   std::optional<std::string> failure;
+
+  /// Steps taken below the top level.
+  [[nodiscard]] std::size_t fallbacks() const { return steps - levels.front(); }
 };
 
 }  // namespace tabopt

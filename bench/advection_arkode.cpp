@@ -18,7 +18,7 @@
 #include <vector>
 
 #include <arkode/arkode_arkstep.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nvector/nvector_serial.h>
 #ifdef __SSE2__
 #include <pmmintrin.h>

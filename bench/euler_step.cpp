@@ -10,7 +10,7 @@
 #include <vector>
 
 #include <fftw3.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <tabopt/solver/euler.hpp>

@@ -1,7 +1,7 @@
 #include <cstdio>
 #include <optional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/export.hpp>

@@ -2,7 +2,7 @@
 #include <exception>
 #include <new>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/spelling.hpp>

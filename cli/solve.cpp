@@ -5,7 +5,7 @@
 #include <csignal>
 #include <filesystem>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <tabopt/solver/flow_files.hpp>

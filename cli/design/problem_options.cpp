@@ -1,6 +1,6 @@
 #include "design/problem_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tabopt::cli {
 

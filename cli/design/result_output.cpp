@@ -1,6 +1,7 @@
 #include "design/result_output.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <tabopt/tableau/blend.hpp>
 #include <tabopt/tableau/butcher_text.hpp>

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "reproduce/euler_runs.hpp"
 #include "reproduce/studies.hpp"

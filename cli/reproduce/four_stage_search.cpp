@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/verify/verify.hpp>

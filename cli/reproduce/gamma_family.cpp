@@ -3,7 +3,7 @@
 #include <functional>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/tvd.hpp>
 #include <tabopt/verify/verify.hpp>

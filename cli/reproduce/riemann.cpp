@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "reproduce/euler_runs.hpp"
 #include "reproduce/studies.hpp"

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/optimizer/best_blend.hpp>
 #include <tabopt/verify/verify.hpp>

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "reproduce/advection_runs.hpp"
 #include "reproduce/studies.hpp"

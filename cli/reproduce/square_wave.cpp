@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "compare/study.hpp"
 #include "reproduce/advection_runs.hpp"

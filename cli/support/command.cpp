@@ -8,6 +8,7 @@
 
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <tabopt/tableau/coefficient.hpp>
 #include <tabopt/tableau/error.hpp>

@@ -2,7 +2,7 @@
 #include <cstdlib>
 #include <numeric>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/optimizer/best_blend.hpp>
 #include <tabopt/tableau/error.hpp>

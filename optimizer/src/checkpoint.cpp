@@ -1,6 +1,6 @@
 #include "checkpoint.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <tabopt/tableau/error.hpp>

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/optimizer/polish.hpp>
 #include <tabopt/tableau/blend.hpp>

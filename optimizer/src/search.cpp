@@ -3,7 +3,7 @@
 #include <cmath>
 #include <limits>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/optimizer/search.hpp>
 #include <tabopt/tableau/error.hpp>

@@ -3,7 +3,7 @@
 #include <limits>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/solver/advection.hpp>
 #include <tabopt/solver/advection_model.hpp>

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/tvd.hpp>

@@ -3,7 +3,7 @@
 #include <sstream>
 
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/load.hpp>
 

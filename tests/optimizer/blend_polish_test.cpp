@@ -1,5 +1,5 @@
 #include <doctest/doctest.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/optimizer/best_blend.hpp>
 #include <tabopt/optimizer/polish.hpp>

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/stability_polynomials.hpp>

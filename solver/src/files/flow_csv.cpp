@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <tabopt/solver/flow_files.hpp>
 #include <tabopt/tableau/error.hpp>

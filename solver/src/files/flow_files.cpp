@@ -1,7 +1,7 @@
 #include <cmath>
 #include <limits>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/solver/flow_files.hpp>
 #include <tabopt/tableau/error.hpp>

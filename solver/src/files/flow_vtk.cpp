@@ -2,7 +2,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/solver/flow_files.hpp>
 #include <tabopt/tableau/error.hpp>

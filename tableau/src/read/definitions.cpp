@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>

@@ -4,7 +4,7 @@
 #include <charconv>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/spelling.hpp>

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/text_decoding.hpp>

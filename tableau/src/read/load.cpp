@@ -1,6 +1,6 @@
 #include <filesystem>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/catalogue.hpp>
 #include <tabopt/tableau/error.hpp>

@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/limits.hpp>

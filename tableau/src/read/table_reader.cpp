@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>

@@ -1,6 +1,6 @@
 #include <span>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/scheme_json.hpp>
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <tabopt/tableau/butcher_text.hpp>
 #include <tabopt/tableau/exact.hpp>

@@ -20,6 +20,9 @@ struct Part {
   std::vector<Coefficient> c;           ///< Empty unless given. Computations use the row sums.
   std::vector<Coefficient> b_embedded;  ///< Empty unless given.
   ExtraKeys extra;
+  /// Dense output: row i holds the coefficients of t, t^2, ... in b_i(t). All rows have one length. Empty
+  /// unless given.
+  std::vector<std::vector<Coefficient>> b_dense{};
 };
 
 enum class Stability { none, a_stable, l_stable };
@@ -33,6 +36,10 @@ struct Claims {
   /// For a pair that claims `ssp`: the implicit term's forward Euler limit over the explicit term's.
   /// Taken as 1 when empty.
   std::optional<Coefficient> ssp_ratio;
+  std::optional<int> dense_order{};
+  /// The pair carries its own parachute: every stage, and the update with `b_embedded`, is TVD up to lambda.
+  /// Such a scheme has no theta.
+  bool embedded_parachute = false;
 };
 
 /// An IMEX pair or a single Runge-Kutta method, with its claims and, for a pair, an optional TVD blend.

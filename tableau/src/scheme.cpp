@@ -21,7 +21,8 @@ bool part_is_rational(const std::optional<Part>& part) {
   for (std::size_t i = 0; i < part->tableau.a.size(); ++i) {
     if (!all_rational(part->tableau.a.row(i))) return false;
   }
-  return all_rational(part->tableau.b) && all_rational(part->c) && all_rational(part->b_embedded);
+  return all_rational(part->tableau.b) && all_rational(part->c) && all_rational(part->b_embedded) &&
+         std::all_of(part->b_dense.begin(), part->b_dense.end(), all_rational<std::vector<Coefficient>>);
 }
 
 void check_part(const Part& part, const std::string& name) {
@@ -36,6 +37,22 @@ void check_part(const Part& part, const std::string& name) {
   check(part.tableau.b, "b", false);
   check(part.c, "c", true);
   check(part.b_embedded, "b_embedded", true);
+  if (part.b_dense.empty()) return;
+  if (part.b_dense.size() != s)
+    throw InputError(name + ".b_dense", fmt::format("{} rows, but A has {}", part.b_dense.size(), s));
+  const std::size_t degree = part.b_dense[0].size();
+  if (degree == 0 || degree > limits::stages ||
+      std::any_of(part.b_dense.begin(), part.b_dense.end(),
+                  [&](const auto& row) { return row.size() != degree; }))
+    throw InputError(name + ".b_dense",
+                     fmt::format("the rows need one length, from 1 to {}", limits::stages));
+}
+
+void check_parachute(const Scheme& scheme) {
+  if (!scheme.is_pair()) throw InputError("parachute", "needs an explicit and an implicit tableau");
+  if (!scheme.theta.empty()) throw InputError("parachute", "a pair that carries its own has no theta");
+  if (scheme.explicit_part->b_embedded.empty() || scheme.implicit_part->b_embedded.empty())
+    throw InputError("parachute", "needs b_embedded in both parts");
 }
 
 void check_blend(const Scheme& scheme) {
@@ -80,6 +97,7 @@ void check_shape(const Scheme& scheme) {
                      fmt::format("{} stages, but the explicit tableau has {}; pad the shorter one with zeros",
                                  scheme.implicit_part->tableau.stages(), scheme.stages()));
   }
+  if (scheme.claims.embedded_parachute) check_parachute(scheme);
   check_blend(scheme);
   if (scheme.claims.ssp && scheme.claims.ssp->to_double() < 0)
     throw InputError("ssp", "must not be negative");

@@ -38,6 +38,35 @@ TEST_CASE("claims are read, and unknown keys are kept") {
   CHECK(contains(scheme_to_json(loaded.scheme), R"("run": {"seed": [1.50]})"));
 }
 
+TEST_CASE("dense output and a pair's own parachute are read and written") {
+  const std::string part =
+      R"({"A": [[], [1]], "b": [0.5, 0.5], "b_embedded": [1, 0], "b_dense": [[1, -0.5], [0, 0.5]]})";
+  const std::string pair = R"({"explicit": )" + part + R"(, "implicit": )" + part + R"(, "dense_order": 2)";
+  CHECK(contains(scheme_to_json(parse_scheme(pair + "}").scheme), "tabopt-scheme/1"));
+  const std::string written =
+      scheme_to_json(parse_scheme(pair + R"(, "parachute": "embedded", "lambda": 1})").scheme);
+  CHECK(contains(written, "tabopt-scheme/2"));
+  const Scheme scheme = parse_scheme(written).scheme;
+  CHECK(scheme.claims.embedded_parachute);
+  CHECK(scheme.claims.dense_order == 2);
+  CHECK(scheme.implicit_part.value_or(Part{}).b_dense.at(0).at(1) == Coefficient("-1/2"));
+  CHECK(scheme.extra.empty());
+  CHECK(contains(refusal_of(pair + R"(, "parachute": "embedded", "theta": [1, 1, 1]})"), "has no theta"));
+  CHECK(contains(refusal_of(R"({"explicit": {"A": [[0]], "b": [1], "b_dense": [[1], [0]]}})"), "2 rows"));
+}
+
+TEST_CASE("a file of format 1 keeps what it holds under the names of later keys") {
+  Scheme scheme =
+      parse_scheme(R"({"format": "tabopt-scheme/1", "parachute": "embedded", "dense_order": "high",
+      "explicit": {"A": [[0]], "b": [1], "b_dense": {"see": "table 2"}}})")
+          .scheme;
+  for (const char* kept :
+       {R"("parachute": "embedded")", R"("dense_order": "high")", R"("b_dense": {"see": "table 2"})"})
+    CHECK(contains(scheme_to_json(scheme), kept));
+  scheme.claims.dense_order = 1;
+  CHECK(contains(scheme_to_json(parse_scheme(scheme_to_json(scheme)).scheme), R"("high")"));
+}
+
 TEST_CASE("a misspelt key draws a warning") {
   const LoadedScheme loaded = parse_scheme(heun(R"(, "ordre": 2)"));
   REQUIRE(loaded.warnings.size() == 1);
@@ -64,7 +93,7 @@ TEST_CASE("malformed JSON is refused with the place and the cause") {
   CHECK(contains(refusal_of(R"({"A": [[0]], "b": [1]})"), "belongs inside"));
   CHECK(contains(refusal_of(heun(R"(, "order": 2, "order": 3)")), "given twice"));
   CHECK(contains(refusal_of(heun(R"(, "order": 2.5)")), "order: expected a whole number"));
-  CHECK(contains(refusal_of(heun(R"(, "format": "tabopt-scheme/2")")), "is not known"));
+  CHECK(contains(refusal_of(heun(R"(, "format": "tabopt-scheme/3")")), "is not known"));
   CHECK(contains(refusal_of(heun(R"(, "lambda": 1)")), "a blend needs"));
   CHECK(contains(refusal_of(" \n"), "empty"));
 }

@@ -59,6 +59,12 @@ void set_text_key(Scheme& scheme, std::string_view key, std::string_view value) 
   if (key == "source") scheme.source = value;
   if (key == "order") scheme.claims.order = read_order(trimmed(value));
   if (key == "embedded_order") scheme.claims.embedded_order = read_order(trimmed(value));
+  if (key == "dense_order") scheme.claims.dense_order = read_order(trimmed(value));
+  if (key == "parachute") {
+    if (lower_case(trimmed(value)) != "embedded")
+      throw InputError(R"(expected "embedded", found )" + excerpt(value));
+    scheme.claims.embedded_parachute = true;
+  }
   if (key == "stability") scheme.claims.stability = read_stability(trimmed(value));
 }
 

@@ -82,10 +82,63 @@ class JsonReader {
       }
     }
     check_shape(scheme);
+    read_later_keys(root, scheme);
     return scheme;
   }
 
  private:
+  /// Keys that format 1 gained after its first release, which wrote back any value under their names. So in
+  /// a file that declares format 1, a value that does not fit stays an unknown key.
+  void read_later_keys(const JsonNode& root, Scheme& scheme) {
+    const JsonNode* format = member(root, "format");
+    const bool first_format = format != nullptr && lower_case(trimmed(format->text)) == scheme_format;
+    const auto adopt = [&](const JsonNode& object, const std::string& key, auto extra_of, auto read) {
+      const auto node = std::find_if(object.children.begin(), object.children.end(),
+                                     [&](const JsonNode& child) { return child.key == key; });
+      if (node == object.children.end() || is_null(*node)) return;
+      try {
+        Scheme changed = scheme;
+        read(*node, changed);
+        check_shape(changed);
+        std::erase_if(extra_of(changed), [&](const auto& extra) { return extra.first == key; });
+        scheme = std::move(changed);
+      } catch (const InputError& error) {
+        if (!first_format) throw;
+        warnings_.push_back(fmt::format("key '{}' is not used: {}", key, error.what()));
+      }
+    };
+    for (const auto part : {&Scheme::explicit_part, &Scheme::implicit_part}) {
+      if (!(scheme.*part)) continue;
+      const std::string name = part == &Scheme::explicit_part ? "explicit" : "implicit";
+      adopt(
+          *member(root, name), "b_dense", [&](Scheme& s) -> ExtraKeys& { return (s.*part)->extra; },
+          [&](const JsonNode& node, Scheme& s) { (s.*part)->b_dense = read_dense(node, name + ".b_dense"); });
+    }
+    for (const std::string key : {"dense_order", "parachute"}) {
+      adopt(
+          root, key, [](Scheme& s) -> ExtraKeys& { return s.extra; },
+          [&](const JsonNode& node, Scheme& s) {
+            read_text(key, node, s);
+            const auto dense = [](const std::optional<Part>& part) { return part && !part->b_dense.empty(); };
+            if (first_format && key == "dense_order" && !dense(s.explicit_part) && !dense(s.implicit_part))
+              throw InputError("there is no b_dense");
+          });
+    }
+  }
+
+  /// Rows may omit trailing zeros.
+  std::vector<std::vector<Coefficient>> read_dense(const JsonNode& node, const std::string& place) {
+    std::vector<std::vector<Coefficient>> rows;
+    std::size_t degree = 0;
+    for (const JsonNode& row : read_array(node, place, limits::stages)) {
+      rows.push_back(read_vector(row, fmt::format("{}, row {}", place, rows.size() + 1), "column"));
+      degree = std::max(degree, rows.back().size());
+    }
+    if (rows.empty()) throw InputError(place, "there are no rows");
+    for (std::vector<Coefficient>& row : rows) row.resize(degree);
+    return rows;
+  }
+
   /// Passes each known member that is not null to `read`, and returns the others.
   template <class Read>
   ExtraKeys read_members(const JsonNode& object, std::span<const std::string_view> keys, Read read) {
@@ -161,9 +214,9 @@ class JsonReader {
   static void read_text(const std::string& key, const JsonNode& node, Scheme& scheme) {
     const bool string = node.kind == Kind::string;
     if (!string && is_one_of(key, {"format", "name", "source"})) throw InputError(key, "expected a string");
-    if (key == "format" && lower_case(trimmed(node.text)) != scheme_format)
-      throw InputError(
-          key, fmt::format("{} is not known; this version reads '{}'", excerpt(node.text), scheme_format));
+    if (key == "format" && !is_one_of(lower_case(trimmed(node.text)), {scheme_format, scheme_format_2}))
+      throw InputError(key, fmt::format("{} is not known; this version reads '{}' and '{}'",
+                                        excerpt(node.text), scheme_format, scheme_format_2));
     try {
       set_text_key(scheme, key, string ? node.text : dump_json_tree(node));
     } catch (const InputError& error) {

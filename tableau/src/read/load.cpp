@@ -44,4 +44,12 @@ LoadedScheme load_scheme(const std::string& where) {
   }
 }
 
+std::vector<ListedMethod> parse_methods(std::string_view bytes) {
+  return {{"", parse_scheme(bytes), ""}};
+}
+
+std::vector<ListedMethod> load_methods(const std::string& where) {
+  return {{"", load_scheme(where), ""}};
+}
+
 }  // namespace tabopt

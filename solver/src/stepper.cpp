@@ -132,41 +132,45 @@ std::size_t Stepper::states_needed(const StageForm<double>& form) {
   return form.rows() + 1;
 }
 
-void Stepper::reserve(const StageForm<double>& form) {
+void Stepper::reserve(const StageForm<double>& form, std::size_t keep) {
   check_structure(form);
-  while (sums_.size() + 1 < form.rows()) {
-    sums_.push_back(make_state(size_));
-  }
+  while (sums_.size() + 1 < form.rows()) sums_.push_back(make_state(size_));
+  while (kept_.size() < keep) kept_.push_back(make_state(size_));
 }
 
-State& Stepper::step(ImexModel& model, const StageForm<double>& form, double dt, std::span<const double> w) {
+State& Stepper::step(ImexModel& model, const StageForm<double>& form, double dt, std::span<const double> w,
+                     StageReuse reuse) {
   if (w.size() != size_ || stage_.size() != size_) {
     throw std::invalid_argument("the state does not have the size that the stepper was made for");
   }
-  reserve(form);
+  if (reuse.known > kept_.size()) throw std::invalid_argument("no earlier step kept these rows");
+  reserve(form, reuse.keep);
   const bool defers_start = can_defer_start(form);
   for (std::size_t k = 0;; ++k) {
     const std::span<const double> sum = k == 0 ? w : std::span<const double>(sums_[k - 1]);
     const double t = dt * form.implicit_a(k, k);
     const bool solved = t != 0;
-    if (solved) {
-      model.solve(t, sum, stage_);
+    const bool kept = solved && k <= std::max(reuse.keep, reuse.known);
+    State& value = kept ? kept_[k - 1] : stage_;
+    if (solved && k > reuse.known) {
+      model.solve(t, sum, value);
       ++implicit_solves_;
     }
     if (k + 1 == form.rows()) {
       if (!solved) stage_.swap(sums_[k - 1]);
+      if (kept) stage_ = value;
       return stage_;
     }
     StageTerms terms{&form, k, dt, w.data(), defers_start};
     if (solved && diagonal_is_negligible(form.implicit_a, k)) {
-      model.implicit_term(stage_, sums_[k - 1]);
+      model.implicit_term(value, sums_[k - 1]);
       terms.implicit_term = sums_[k - 1].data();
     } else if (used_below(form.implicit_a, k)) {
-      if (!solved) model.implicit_term(sum, stage_);
-      terms.implicit_term = stage_.data();
+      if (!solved) model.implicit_term(sum, value);
+      terms.implicit_term = value.data();
       terms.solved_from = solved ? sum.data() : nullptr;
     }
-    add_stage(model, solved ? std::span<const double>(stage_) : sum, terms);
+    add_stage(model, solved ? std::span<const double>(value) : sum, terms);
   }
 }
 

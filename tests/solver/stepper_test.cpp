@@ -93,6 +93,25 @@ TEST_CASE("the stepper agrees with the textbook step on random pairs with zeros 
   }
 }
 
+TEST_CASE("a second form takes the stages that it shares without solving for them") {
+  std::mt19937 random(2);
+  Bernoulli model;
+  const State w{0.4};
+  for (int trial = 0; trial < 100; ++trial) {
+    Pair<double> pair = random_pair(random);
+    const StageForm<double> first = stage_form(pair);
+    pair.implicit_part.b.back() += 0.1;
+    const StageForm<double> second = stage_form(pair);
+    const std::size_t shared = second.rows() - 2;
+    Stepper stepper(1);
+    stepper.step(model, first, 0.2, w, {.keep = shared});
+    const std::size_t solves = stepper.implicit_solves();
+    CHECK(std::abs(stepper.step(model, second, 0.2, w, {.known = shared})[0] -
+                   textbook_step(pair, 0.2, w[0])) < 1e-13);
+    CHECK(stepper.implicit_solves() == solves);
+  }
+}
+
 TEST_CASE("a diagonal of the size of round-off does not spoil the step") {
   const Pair<double> pair =
       map_entries(built_in("cggs-5s3p").pair(), [](const Coefficient& x) { return x.to_double(); });

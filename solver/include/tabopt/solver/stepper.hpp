@@ -10,6 +10,13 @@
 
 namespace tabopt {
 
+/// Lets a second form repeat a step without solving again for the leading rows that it shares with the first.
+/// The two calls must have the same model, dt and w.
+struct StageReuse {
+  std::size_t keep = 0;   ///< The solved values of rows 1 to `keep` outlive the call.
+  std::size_t known = 0;  ///< Those of rows 1 to `known` are taken as an earlier call kept them.
+};
+
 /// One step of any diagonally implicit IMEX Runge-Kutta method in stage form:
 ///
 ///     R_k = w + dt sum_{l<k} (a~_kl X(W_l) + a_kl Y(W_l)),    W_k - dt a_kk Y(W_k) = R_k,
@@ -22,13 +29,18 @@ class Stepper {
   /// the result does not depend on their number.
   explicit Stepper(std::size_t size, int threads = 1);
 
-  /// Allocates what `form` needs, so that step() need not.
+  /// Allocates what `form` needs, and room to keep `keep` rows, so that step() need not.
   /// Throws InputError if the form has no stage, or is not explicit and diagonally implicit.
-  void reserve(const StageForm<double>& form);
+  void reserve(const StageForm<double>& form, std::size_t keep = 0);
 
   /// Advances `w` by `dt`. The result lives in the stepper until the next call; swap it out to keep it.
   /// Throws as reserve() does, and std::invalid_argument if `w` has another size.
-  State& step(ImexModel& model, const StageForm<double>& form, double dt, std::span<const double> w);
+  State& step(ImexModel& model, const StageForm<double>& form, double dt, std::span<const double> w,
+              StageReuse reuse = {});
+
+  /// W_k of the last step, for a row between the first and the last whose diagonal is 0. An error estimate is
+  /// such a row.
+  [[nodiscard]] const State& unsolved_row(std::size_t row) const { return sums_.at(row - 1); }
 
   /// Calls of ImexModel::solve so far.
   [[nodiscard]] std::size_t implicit_solves() const { return implicit_solves_; }
@@ -45,6 +57,7 @@ class Stepper {
   int threads_;
   std::size_t implicit_solves_ = 0;
   std::vector<State> sums_;  ///< R_k for each row after the first
+  std::vector<State> kept_;  ///< W_k for the leading rows that a StageReuse names
   State stage_;
   std::unique_ptr<double[]> explicit_term_;  ///< Left untouched by a model that gives the term in pieces.
 };

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include <tabopt/solver/model.hpp>
+#include <tabopt/solver/run.hpp>
+#include <tabopt/tableau/scheme.hpp>
+
+namespace tabopt {
+
+/// Writes a function of t and y to `out`, which starts as zeros. What it throws reaches the run's caller.
+using OdeFunction = std::function<void(double t, std::span<const double> y, std::span<double> out)>;
+
+/// y' = f_explicit(t, y) + f_implicit(t, y), with its initial value. A single method treats the sum.
+struct OdeProblem {
+  OdeFunction f_explicit{};  ///< Either term may be empty, and is then 0.
+  OdeFunction f_implicit{};
+  /// d f_implicit_i / d y_j at out[i * n + j]. Differences serve when it is empty.
+  OdeFunction implicit_jacobian{};
+  /// Entry i of the term depends on no y_j with |i - j| above this. Empty for a full matrix.
+  std::optional<std::size_t> explicit_bandwidth{};
+  std::optional<std::size_t> implicit_bandwidth{};
+
+  State initial{};
+  double start_time = 0;
+  double final_time = 1;
+  /// A run has blown up once some |y_i| passes this.
+  double bound = std::numeric_limits<double>::max();
+};
+
+/// Equal steps, or else steps chosen from the embedded weights.
+struct OdeStepping {
+  std::optional<std::size_t> steps{};
+  /// An adaptive step is accepted if the root mean square of error_i / (absolute + relative |y_i|) is
+  /// within 1.
+  double relative_tolerance = 1e-6;
+  std::optional<double> absolute_tolerance{};  ///< The relative one when empty.
+  std::size_t max_steps = 1'000'000;           ///< Of an adaptive run, rejected ones included.
+  bool keep_history = false;
+};
+
+struct OdeSummary : RunSummary {
+  State y;  ///< At `time`.
+  std::size_t rejected_steps = 0;
+  std::size_t explicit_evaluations = 0;  ///< Those of the stages. A first-same-as-last stage counts once.
+  std::size_t newton_iterations = 0;
+  /// With keep_history: the start, and the end of each step.
+  std::vector<double> times;
+  std::vector<State> states;
+
+  /// Implicit solves, or the evaluations of a method that has none.
+  [[nodiscard]] std::size_t work() const {
+    return implicit_solves > 0 ? implicit_solves : explicit_evaluations;
+  }
+};
+
+/// Runs a pair or a single method, explicit or diagonally implicit. Newton's method solves each stage to
+/// round-off. If it fails in a fixed step, or the run blows up, `failure` names the step.
+/// Throws InputError for a fully implicit method, and for adaptive steps without embedded weights.
+///
+///     OdeProblem decay{.f_implicit = [](double, auto y, auto out) { out[0] = -50 * y[0]; }, .initial = {1}};
+///     const double y = integrate(*catalogue_scheme("ars443"), decay, {.steps = 20}).y[0];
+OdeSummary integrate(const Scheme& scheme, const OdeProblem& problem, const OdeStepping& stepping,
+                     const ProgressHandler& progress = {});
+
+/// Whether `integrate` can choose this scheme's steps.
+bool has_error_estimate(const Scheme& scheme);
+
+/// The solution at the final time, by the Radau IIA method of order 9 with a local error under 1e-14.
+/// Throws InputError if the solution cannot be followed that far, or `progress` stops it.
+State reference_solution(const OdeProblem& problem, const ProgressHandler& progress = {});
+
+}  // namespace tabopt

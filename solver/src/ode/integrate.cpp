@@ -1,0 +1,192 @@
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <limits>
+#include <string>
+
+#include <fmt/format.h>
+
+#include <tabopt/solver/ode.hpp>
+#include <tabopt/solver/stepper.hpp>
+
+#include "ode/ode_method.hpp"
+#include "ode/ode_model.hpp"
+#include "run_support.hpp"
+
+namespace tabopt {
+namespace ode {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// Gustafsson's PI control (Hairer and Wanner, Solving ODEs II, IV.2), with the usual safeguards.
+class StepControl {
+ public:
+  explicit StepControl(int estimate_order) : exponent_(1.0 / estimate_order) {}
+
+  /// The factor on the step after one whose error, over the tolerance, was `error`.
+  double factor(double error) {
+    const bool follows_rejection = rejected_;
+    rejected_ = error > 1;
+    if (rejected_) return std::max(least_factor, safety * std::pow(error, -exponent_));
+    error = std::max(error, least_error);
+    const double wanted = safety * std::pow(error, -0.7 * exponent_) * std::pow(previous_, 0.4 * exponent_);
+    previous_ = error;
+    return std::clamp(wanted, least_factor, follows_rejection ? 1 : greatest_factor);
+  }
+
+ private:
+  static constexpr double safety = 0.9;
+  static constexpr double least_factor = 0.2;
+  static constexpr double greatest_factor = 5;
+  static constexpr double least_error =
+      1e-6;  ///< An estimate that happens to vanish must not stall the next.
+
+  double exponent_;
+  double previous_ = 1;
+  bool rejected_ = false;
+};
+
+class Integration {
+ public:
+  Integration(const Scheme& scheme, const OdeProblem& problem, const OdeStepping& stepping,
+              const ProgressHandler& progress)
+      : problem_(&problem),
+        stepping_(&stepping),
+        size_(problem.initial.size()),
+        method_(plan_ode_method(scheme, !stepping.steps)),
+        model_(problem, method_.explicit_parts, method_.implicit_parts),
+        stepper_(size_ + OdeModel::clocks),
+        w_(problem.initial),
+        log_(summary_, problem.start_time, problem.final_time, progress) {
+    w_.resize(size_ + OdeModel::clocks);
+    remember(problem.start_time);
+  }
+
+  OdeSummary run() {
+    const auto began = std::chrono::steady_clock::now();
+    if (stepping_->steps) {
+      take_equal_steps(*stepping_->steps);
+    } else {
+      take_adaptive_steps();
+    }
+    summary_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+    summary_.levels = {summary_.steps};
+    summary_.implicit_solves = stepper_.implicit_solves();
+    summary_.explicit_evaluations = method_.explicit_parts == Parts::none ? 0 : model_.explicit_evaluations();
+    summary_.newton_iterations = model_.newton_iterations();
+    summary_.y.assign(w_.begin(), w_.begin() + size_);
+    return summary_;
+  }
+
+ private:
+  /// The last row of the step, or null if Newton's method failed.
+  const State* attempt(double dt) {
+    model_.begin_step(summary_.time, w_);
+    try {
+      return &stepper_.step(model_, method_.form, dt, w_);
+    } catch (const NewtonFailure&) {
+      return nullptr;
+    }
+  }
+
+  void accept(const State& next, double time) {
+    const double size = max_norm(std::span(next).first(size_));
+    if (size > problem_->bound) {
+      return fail(std::isinf(size) ? "the solution blew up"
+                                   : fmt::format("the solution blew up, to {:.3g},", size));
+    }
+    w_ = next;
+    remember(time);
+    log_.record_step(time);
+  }
+
+  void remember(double time) {
+    if (!stepping_->keep_history) return;
+    summary_.times.push_back(time);
+    summary_.states.emplace_back(w_.begin(), w_.begin() + size_);
+  }
+
+  void fail(const std::string& cause) {
+    summary_.failure =
+        fmt::format("{} in step {}, from time {:.6g}", cause, summary_.steps + 1, summary_.time);
+  }
+
+  void take_equal_steps(std::size_t steps) {
+    const double dt = (problem_->final_time - problem_->start_time) / steps;
+    for (std::size_t step = 1; step <= steps && !summary_.failure; ++step) {
+      const State* next = attempt(dt);
+      if (next == nullptr) return fail("Newton's iteration did not converge");
+      accept(*next, step == steps ? problem_->final_time : problem_->start_time + step * dt);
+    }
+  }
+
+  [[nodiscard]] double scaled_error(const State& next, const State& embedded) const {
+    const double relative = stepping_->relative_tolerance;
+    const double absolute = stepping_->absolute_tolerance.value_or(relative);
+    double sum = 0;
+    for (std::size_t i = 0; i < size_; ++i) {
+      const double scale = absolute + relative * std::max(std::abs(w_[i]), std::abs(next[i]));
+      sum += std::pow((next[i] - embedded[i]) / scale, 2);
+    }
+    return std::isnan(sum) ? infinity : std::sqrt(sum / size_);
+  }
+
+  void take_adaptive_steps() {
+    // A guess that is too long costs a rejection or two, and one that is too short a few steps.
+    constexpr double first_share = 0.1;
+    constexpr double least_relative_step = 16 * std::numeric_limits<double>::epsilon();
+    const double end = problem_->final_time;
+    const double duration = end - problem_->start_time;
+    double dt =
+        first_share * duration * std::pow(stepping_->relative_tolerance, 1.0 / method_.estimate_order);
+    StepControl control(method_.estimate_order);
+    while (log_.running()) {
+      if (summary_.steps + summary_.rejected_steps >= stepping_->max_steps) {
+        return fail(fmt::format("the limit of {} attempts was reached", stepping_->max_steps));
+      }
+      const double remaining = end - summary_.time;
+      dt = landing_step(dt, remaining);
+      const State* embedded = attempt(dt);
+      const State& next = stepper_.unsolved_row(method_.result_row);
+      const double error = embedded != nullptr ? scaled_error(next, *embedded) : infinity;
+      if (error <= 1) {
+        accept(next, dt == remaining ? end : summary_.time + dt);
+      } else if (dt <=
+                 least_relative_step * std::max(std::abs(summary_.time), least_relative_step * duration)) {
+        return fail(embedded == nullptr ? "Newton's iteration did not converge at any step size"
+                                        : "no step size met the tolerance");
+      } else {
+        ++summary_.rejected_steps;
+      }
+      dt *= control.factor(error);
+    }
+  }
+
+  const OdeProblem* problem_;
+  const OdeStepping* stepping_;
+  std::size_t size_;
+  OdeMethod method_;
+  OdeModel model_;
+  Stepper stepper_;
+  State w_;
+  OdeSummary summary_;
+  RunLog log_;
+};
+
+}  // namespace
+}  // namespace ode
+
+OdeSummary integrate(const Scheme& scheme, const OdeProblem& problem, const OdeStepping& stepping,
+                     const ProgressHandler& progress) {
+  ode::check_problem(problem);
+  if (stepping.steps) {
+    require_within("the number of steps", static_cast<double>(*stepping.steps), 1, 1e9);
+  } else {
+    require_within("the relative tolerance", stepping.relative_tolerance, 1e-14, 1);
+    require_positive("the absolute tolerance", stepping.absolute_tolerance);
+  }
+  return ode::Integration(scheme, problem, stepping, progress).run();
+}
+
+}  // namespace tabopt

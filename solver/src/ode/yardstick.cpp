@@ -1,0 +1,105 @@
+#include <algorithm>
+#include <cmath>
+#include <initializer_list>
+#include <stdexcept>
+
+#include <fmt/format.h>
+
+#include <tabopt/solver/ode_cases.hpp>
+#include <tabopt/solver/ode_yardstick.hpp>
+
+#include "ode/ode_method.hpp"
+
+namespace tabopt {
+namespace {
+
+struct Trial {
+  const OdeCase* ode_case;
+  std::optional<double> epsilon;
+  OdeProblem problem;
+  State reference;
+};
+
+std::vector<Trial> prepare(std::initializer_list<std::string_view> names,
+                           std::initializer_list<double> epsilons) {
+  std::vector<Trial> trials;
+  for (const std::string_view name : names) {
+    for (const double value : epsilons) {
+      const OdeCase* ode_case = find_ode_case(name);
+      const auto epsilon = ode_case->defaults.epsilon ? std::optional(value) : std::nullopt;
+      const OdeProblem problem = make_problem(*ode_case, {.epsilon = epsilon});
+      trials.push_back({ode_case, epsilon, problem, reference_solution(problem)});
+    }
+  }
+  return trials;
+}
+
+const std::vector<Trial>& trials_of(Yardstick yardstick) {
+  if (yardstick == Yardstick::stiff) {
+    static const auto trials = prepare({"kaps", "van-der-pol", "pareschi-russo"}, {1, 1e-3, 1e-6});
+    return trials;
+  }
+  if (yardstick == Yardstick::other_stiff) {
+    static const auto trials = prepare({"brusselator", "relaxation", "kinetics"}, {1e-1, 1e-3, 1e-6});
+    return trials;
+  }
+  static const auto trials = prepare({"kaps", "van-der-pol", "pareschi-russo", "kepler"}, {1});
+  return trials;
+}
+
+double geometric_mean(const std::vector<double>& values) {
+  double sum = 0;
+  for (const double value : values) sum += std::log(value);
+  return std::exp(sum / values.size());
+}
+
+}  // namespace
+
+Yardstick yardstick_for(const Scheme& scheme) {
+  return implicit_solves(ode::plan_ode_method(scheme, false).form) > 0 ? Yardstick::stiff
+                                                                       : Yardstick::non_stiff;
+}
+
+double JudgedCase::mean_error() const {
+  return geometric_mean(errors);
+}
+
+std::string JudgedCase::label() const {
+  return epsilon ? fmt::format("{}, epsilon {:g}", problem, *epsilon) : std::string(problem);
+}
+
+std::vector<JudgedCase> judge(const Scheme& scheme, Yardstick yardstick) {
+  std::vector<JudgedCase> cases;
+  for (const Trial& trial : trials_of(yardstick)) {
+    const std::size_t fewest = trial.ode_case->steps;
+    JudgedCase judged{trial.ode_case->name, trial.epsilon, {fewest, 2 * fewest, 4 * fewest}, {}};
+    for (const std::size_t steps : judged.steps) {
+      const OdeSummary run = integrate(scheme, trial.problem, {.steps = steps});
+      judged.errors.push_back(ode_errors(*trial.ode_case, run, trial.reference).all);
+    }
+    cases.push_back(judged);
+  }
+  return cases;
+}
+
+Gain gain(const std::vector<JudgedCase>& old_scheme, const std::vector<JudgedCase>& new_scheme) {
+  const auto same_runs = [](const JudgedCase& a, const JudgedCase& b) {
+    return a.problem == b.problem && a.epsilon == b.epsilon && a.steps == b.steps;
+  };
+  if (old_scheme.empty() || !std::ranges::equal(old_scheme, new_scheme, same_runs)) {
+    throw std::invalid_argument("a gain needs the errors of two schemes on one yardstick");
+  }
+  const auto counted = [](const JudgedCase& judged) {
+    return geometric_mean(
+        map_entries(judged.errors, [](double e) { return std::clamp(e, ode_error_floor, 1.0); }));
+  };
+  Gain result;
+  for (std::size_t k = 0; k < old_scheme.size(); ++k) {
+    result.cases.push_back(counted(old_scheme[k]) / counted(new_scheme[k]));
+  }
+  result.mean = geometric_mean(result.cases);
+  result.worst = std::ranges::min_element(result.cases) - result.cases.begin();
+  return result;
+}
+
+}  // namespace tabopt

@@ -7,9 +7,9 @@
 #include <fmt/ranges.h>
 
 #include <tabopt/solver/flow_files.hpp>
+#include <tabopt/solver/number_table.hpp>
 #include <tabopt/tableau/error.hpp>
 
-#include "number_table.hpp"
 #include "run_record.hpp"
 
 namespace tabopt {

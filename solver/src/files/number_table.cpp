@@ -1,5 +1,3 @@
-#include "number_table.hpp"
-
 #include <algorithm>
 #include <cctype>
 #include <charconv>
@@ -9,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/solver/number_table.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
@@ -27,8 +26,34 @@ bool is_blank(std::string_view line) {
   return line.find_first_not_of("\t;,| \"") == std::string_view::npos;
 }
 
+/// A spreadsheet's failed cell in any language, such as #DIV/0!, #NAME? or #N/A, or the ### of a narrow
+/// column.
+bool is_failed_cell(std::string_view field) {
+  if (field.size() < 3 || field.front() != '#') return false;
+  if (field.find_first_of("abcdefghijklmnopqrstuvwxyz") != std::string_view::npos) return false;
+  return field.ends_with('!') || field.ends_with('?') || field.starts_with("#N/") || field == "#NV" ||
+         field.find_first_not_of('#') == std::string_view::npos;
+}
+
 bool is_comment(std::string_view line) {
-  return trimmed(line).starts_with('#') || trimmed(line).starts_with('%') || line.starts_with("```");
+  line = trimmed(line);
+  if (!line.starts_with('#')) {
+    return line.starts_with('%') || line.starts_with('!') || line.starts_with("//") ||
+           line.starts_with("```");
+  }
+  const std::string_view first = line.substr(0, line.find_first_of(delimiters));
+  const std::string_view rest = line.substr(first.size());
+  const bool heads_a_row = rest.find_first_of("0123456789!?/") != std::string_view::npos &&
+                           rest.find_first_of("abcfghijklmnopqrstuvwxyz") == std::string_view::npos;
+  return !is_failed_cell(first) || (first.back() == '#' && !heads_a_row);
+}
+
+/// The text of a comment that may be a header: without its marks, and without a label such as "columns:".
+std::string_view uncommented(std::string_view line) {
+  if (!is_comment(line)) return line;
+  line.remove_prefix(std::min(line.size(), line.find_first_not_of("#%!/ ")));
+  const std::size_t label = line.find(": ");
+  return label < line.find_first_of("\t;,|") ? line.substr(label + 2) : line;
 }
 
 std::vector<std::string> fields_of(std::string_view line, char delimiter) {
@@ -91,8 +116,11 @@ struct Layout {
 
 Layout as_header(std::string_view line, std::size_t index, char delimiter, std::span<const ColumnName> names,
                  std::size_t required) {
-  const std::vector<std::string> fields =
-      fields_of(is_comment(line) ? trimmed(line).substr(1) : line, delimiter);
+  std::vector<std::string> fields = fields_of(uncommented(line), delimiter);
+  if (delimiter == ' ') {
+    std::erase_if(fields,
+                  [](const std::string& unit) { return unit.starts_with('(') || unit.starts_with('['); });
+  }
   Layout layout{delimiter, index + 1, fields.size(), std::vector<std::optional<std::size_t>>(names.size())};
   std::optional<std::string_view> repeated;
   for (std::size_t place = 0; place < fields.size(); ++place) {
@@ -122,7 +150,7 @@ std::optional<Layout> as_first_row(std::string_view line, std::size_t index, std
       if (layout.found < required) layout.places[layout.found] = place;
       ++layout.found;
     }
-    if (numbers_only && layout.found >= 3) return layout;
+    if (numbers_only && layout.found >= std::min<std::size_t>(3, required)) return layout;
   }
   return std::nullopt;
 }
@@ -147,7 +175,14 @@ Layout find_layout(std::span<const std::string_view> lines, std::span<const Colu
     }
   }
   if (header.found == required) return header;
-  if (header.found >= 2) {
+  // Even one name forbids reading the columns by position, if it stands over another column.
+  bool contradicts = false;
+  if (header.found == 1 && bare && bare->width == header.width) {
+    for (std::size_t column = 0; column < required; ++column) {
+      if (header.places[column]) contradicts = header.places[column] != bare->places[column];
+    }
+  }
+  if (header.found >= 2 || contradicts) {
     const auto missing =
         std::find(header.places.begin(), header.places.end(), std::nullopt) - header.places.begin();
     throw InputError(line_name(header.first_line - 1),
@@ -159,10 +194,14 @@ Layout find_layout(std::span<const std::string_view> lines, std::span<const Colu
                                listed(names.first(required)), required));
 }
 
-/// A row of units has next to no numbers.
+/// A row of units has no number, but for the 1 of a quantity that has no dimension in a wide table.
 bool gives_units(const std::vector<std::string>& fields) {
-  return std::count_if(fields.begin(), fields.end(),
-                       [](const std::string& field) { return number_of(field).has_value(); }) < 2;
+  return std::none_of(fields.begin(), fields.end(),
+                      [&](const std::string& field) {
+                        return is_failed_cell(field) ||
+                               (number_of(field) && (field != "1" || fields.size() < 3));
+                      }) &&
+         2 * static_cast<std::size_t>(std::count(fields.begin(), fields.end(), "1")) < fields.size();
 }
 
 /// Refuses a file whose commas may not be decimal ones.
@@ -215,11 +254,12 @@ NumberTable read_number_table(std::string_view bytes, std::span<const ColumnName
     if (is_blank(lines[index]) || is_comment(lines[index]) || trimmed(lines[index]) == "\x1a") continue;
     std::vector<std::string> fields = fields_of(lines[index], layout.delimiter);
     while (fields.size() > layout.width && fields.back().empty()) fields.pop_back();
-    if (fields.size() > layout.width) {
+    if (index == layout.first_line && gives_units(fields)) continue;
+    // Blanks cannot mark an empty field, so a short row may lack any of them.
+    if (fields.size() > layout.width || (layout.delimiter == ' ' && fields.size() < layout.width)) {
       throw InputError(line_name(index),
                        fmt::format("{} fields, but the table has {} columns", fields.size(), layout.width));
     }
-    if (index == layout.first_line && gives_units(fields)) continue;
     fields.resize(layout.width);
     for (std::size_t column = 0; column < names.size(); ++column) {
       if (!layout.places[column]) continue;

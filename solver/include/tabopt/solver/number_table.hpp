@@ -21,6 +21,9 @@ struct NumberTable {
 /// Reads the named columns of a delimited text, as people and spreadsheets save it. The first `required`
 /// names must be there, with finite values; a file without a header must hold just those, in that order.
 /// Other columns are ignored. Throws InputError with the line and the cause.
+///
+///     const std::array<ColumnName, 2> names{{{"real", "re"}, {"imaginary", "im imag"}}};
+///     const NumberTable spectrum = read_number_table("im;re\n2,5;-1\n", names, 2);
 NumberTable read_number_table(std::string_view bytes, std::span<const ColumnName> names,
                               std::size_t required);
 

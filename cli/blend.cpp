@@ -3,6 +3,7 @@
 #include <tabopt/optimizer/best_blend.hpp>
 
 #include "commands.hpp"
+#include "design/problem_options.hpp"
 #include "design/result_output.hpp"
 #include "support/console.hpp"
 
@@ -50,7 +51,7 @@ std::unique_ptr<Command> blend_command() {
   arguments->output.add_options(*command);
   command->example("tabopt blend ars222");
   command->example("tabopt blend mine.txt --objective cfl --min-weight 0.2 -o blended.json");
-  command->on_run([arguments] { return run(*arguments); });
+  on_design_run(*command, [arguments] { return run(*arguments); });
   return command;
 }
 

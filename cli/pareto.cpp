@@ -91,8 +91,9 @@ ExitStatus run(Arguments& arguments) {
   const ParetoSummary summary = pareto_front(arguments.problem, arguments.options);
   line.clear();
   if (summary.front.empty()) {
-    if (arguments.json) print_json({{"front", Json::array()}, {"message", summary.advice}});
-    fmt::print(stderr, "no scheme found: {}\n", summary.advice);
+    if (arguments.json)
+      print_json({{"front", Json::array()}, {"message", with_option_names(summary.advice)}});
+    fmt::print(stderr, "no scheme found: {}\n", with_option_names(summary.advice));
     return ExitStatus::failed;
   }
   if (summary.interrupted) warn("interrupted, so the front is incomplete");
@@ -123,7 +124,7 @@ std::unique_ptr<Command> pareto_command() {
       "spaced lambdas below it. Writes the certified schemes, front.csv and a plot that marks the paper's "
       "schemes.");
   command->option("--points", arguments->options.points, "N", "Searches along the front");
-  add_family_options(*command, arguments->problem);
+  add_problem_options(*command, arguments->problem, true);
   command->group("Effort");
   add_restart_options(*command, arguments->options.search);
   command->group("Output");
@@ -133,7 +134,7 @@ std::unique_ptr<Command> pareto_command() {
   command->flag("--json", arguments->json, "Print one JSON object");
   command->example("tabopt pareto --stages 4 -o front");
   command->example("tabopt pareto --stages 5 --stability l --points 6 --plot stable.png");
-  command->on_run([arguments] { return run(*arguments); });
+  on_design_run(*command, [arguments] { return run(*arguments); });
   return command;
 }
 

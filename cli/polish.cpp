@@ -3,6 +3,7 @@
 #include <tabopt/optimizer/polish.hpp>
 
 #include "commands.hpp"
+#include "design/problem_options.hpp"
 #include "design/result_output.hpp"
 #include "support/console.hpp"
 
@@ -61,7 +62,7 @@ std::unique_ptr<Command> polish_command() {
   arguments->output.add_options(*command);
   command->example("tabopt polish tvd3-4 -o repaired.json");
   command->example("tabopt polish copied.txt --order 3 --digits 60 -o exact.json");
-  command->on_run([arguments] { return run(*arguments); });
+  on_design_run(*command, [arguments] { return run(*arguments); });
   return command;
 }
 

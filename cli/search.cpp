@@ -62,7 +62,7 @@ std::string stop_note(const SearchSummary& summary) {
 }
 
 ExitStatus print(const Arguments& arguments, SearchSummary summary) {
-  for (const std::string& warning : summary.warnings) warn(warning);
+  for (const std::string& warning : summary.warnings) warn(with_option_names(warning));
   Json report = {{"objective", summary.scheme ? Json(summary.objective) : Json()},
                  {"restarts", summary.restarts},
                  {"feasible", summary.feasible},
@@ -112,16 +112,7 @@ std::unique_ptr<Command> search_command() {
       "Optimises under the order conditions and the TVD or SSP inequalities, from random starts and from "
       "changes to the best points. With a fixed number of restarts, a seed gives the same file on any number "
       "of threads or MPI ranks. Ctrl-C keeps the best scheme so far.");
-  command->choice(
-      "--objective", problem.objective, objective_names(),
-      "Maximise lambda + sum of theta, the last theta, lambda, or the SSP coefficient, or minimise the "
-      "principal error norm. Families without a blend start from ssp");
-  add_family_options(*command, problem);
-  command->option("--ssp-ratio", problem.ssp_ratio, "X",
-                  "For an SSP pair: the implicit term's forward Euler limit over the explicit term's");
-  command->option("--min-ssp", problem.min_ssp, "X",
-                  "With --objective error and no blend: floor on the SSP coefficient");
-  command->flag("--no-blend", problem.without_blend, "With --objective error: do not ask for a TVD blend");
+  add_problem_options(*command, problem);
 
   command->group("Effort");
   add_restart_options(*command, options);
@@ -143,7 +134,7 @@ std::unique_ptr<Command> search_command() {
   command->example("tabopt search --objective weight --stability l --min-diagonal 0.1 -o stable.json");
   command->example("tabopt search --family erk --objective ssp --stages 5 --order 4");
   command->example("mpirun -n 8 tabopt search --stages 10 --checkpoint run.ckpt -o ten.json");
-  command->on_run([self = command.get(), arguments] { return run(*self, *arguments); });
+  on_design_run(*command, [self = command.get(), arguments] { return run(*self, *arguments); });
   return command;
 }
 

@@ -1,42 +1,69 @@
 #include "design/problem_options.hpp"
 
+#include <algorithm>
+#include <array>
+#include <type_traits>
+
 #include <fmt/format.h>
 
+#include <tabopt/optimizer/problem_fields.hpp>
+#include <tabopt/tableau/error.hpp>
+
 namespace tabopt::cli {
+namespace {
 
-void add_family_options(Command& command, Problem& problem) {
-  command.option("-s,--stages", problem.stages, "N",
-                 fmt::format("Stages, up to {}; an explicit first stage counts", max_search_stages));
-  command.option("-p,--order", problem.order, "N",
-                 fmt::format("Order of the pair or method, up to {}", max_search_order));
-  command.option("--min-lambda", problem.min_lambda, "X", "Floor on lambda");
-  command.option("--min-weight", problem.min_weight, "X", "Floor on the last weight theta");
+template <class Value>
+void add_field(Command& command, const ProblemField& field, Value& value) {
+  const std::string names = fmt::format("{}--{}",
+                                        field.name == "stages"  ? "-s,"
+                                        : field.name == "order" ? "-p,"
+                                                                : "",
+                                        field.name);
+  const std::string help(field.help);
+  if constexpr (std::is_same_v<Value, bool>) {
+    command.flag(names, value, help);
+  } else if constexpr (std::is_enum_v<Value>) {
+    command.choice(names, value, words_for(value), help);
+  } else if constexpr (std::is_same_v<Value, std::vector<std::string>>) {
+    command.option(names, value, "NAME=VALUE", help);
+  } else {
+    command.option(names, value,
+                   std::is_same_v<Value, int> || std::is_same_v<Value, std::optional<int>> ? "N" : "X", help);
+  }
+}
 
-  command.group("Family");
-  command.choice(
-      "--family", problem.family, family_names(),
-      "Pairs: ars (explicit first stage, zero first implicit column), type-a (a_11 != 0), ck (explicit "
-      "first stage; no blend). Single methods: erk, dirk, sdirk");
-  command.choice<Stability>(
-      "--stability", problem.stability,
-      {{"none", Stability::none}, {"a", Stability::a_stable}, {"l", Stability::l_stable}},
-      "Require A- or L-stability of the implicit tableau");
-  command.flag("--stiffly-accurate", problem.stiffly_accurate, "Make each b the last row of its matrix");
-  command.flag("--separate-weights", problem.separate_weights, "Allow b~ != b");
-  command.flag("--separate-abscissae", problem.separate_abscissae, "Allow c~ != c");
-  command.flag("--equal-diagonals", problem.equal_diagonals, "Make the implicit diagonal entries equal");
-  command.option("--max-entry", problem.max_entry, "X", "Bound on the size of every coefficient");
-  command.option("--min-diagonal", problem.min_diagonal, "X",
-                 "Floor on a_kk, and on the blended diagonal A_k");
-  command.option("--max-diagonal", problem.max_diagonal, "X", "Bound on a_kk");
-  command.option("--min-abscissa", problem.min_abscissa, "X",
-                 "Floor on c and c~, an explicit first stage apart");
-  command.option("--max-abscissa", problem.max_abscissa, "X",
-                 "Bound on c and c~ (default: 1 with a blend, else none)");
-  command.option(
-      "--pin", problem.pins, "NAME=VALUE",
-      "Fix a number; may be repeated. Names: ae32 and ai32 (or ai10_2) in the explicit and implicit "
-      "matrices, be2, bi2, ce2, ci2, theta4, lambda");
+}  // namespace
+
+void add_problem_options(Command& command, Problem& problem, bool front_only) {
+  constexpr std::array headings = {"Options", "Family", "Stability", "Embedded methods"};
+  for (std::size_t topic = 0; topic < headings.size(); ++topic) {
+    command.group(headings[topic]);
+    for (const ProblemField& field : problem_fields()) {
+      if (static_cast<std::size_t>(field.topic) != topic || (front_only && !field.in_front)) continue;
+      std::visit([&](auto member) { add_field(command, field, problem.*member); }, field.member);
+    }
+  }
+}
+
+std::string with_option_names(std::string message) {
+  for (std::size_t open = message.find('`'); open != std::string::npos; open = message.find('`', open + 1)) {
+    const std::size_t close = message.find_first_not_of("abcdefghijklmnopqrstuvwxyz_", open + 1);
+    if (close == std::string::npos || close == open + 1 || message[close] != '`') continue;
+    std::string name = message.substr(open + 1, close - open - 1);
+    std::ranges::replace(name, '_', '-');
+    message.replace(open, close + 1 - open, "--" + name);
+  }
+  return message;
+}
+
+void on_design_run(Command& command, std::function<ExitStatus()> run) {
+  command.on_run([run = std::move(run)] {
+    try {
+      return run();
+    } catch (const InputError& error) {
+      throw InputError(with_option_names(error.what()));
+    }
+  });
 }
 
 void add_restart_options(Command& command, SearchOptions& options) {

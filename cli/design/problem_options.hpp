@@ -1,15 +1,24 @@
 #pragma once
 
+#include <functional>
+#include <string>
+
 #include <tabopt/optimizer/search.hpp>
 
 #include "support/command.hpp"
 
 namespace tabopt::cli {
 
-/// The options that say which schemes to consider, shared by `search` and `pareto`.
-void add_family_options(Command& command, Problem& problem);
+/// One option for each field of a Problem; with `front_only`, for those that `pareto` uses.
+void add_problem_options(Command& command, Problem& problem, bool front_only = false);
 
 /// --restarts, --seed and --threads.
 void add_restart_options(Command& command, SearchOptions& options);
+
+/// A message of the optimizer, with the command's options in place of the fields that it names.
+std::string with_option_names(std::string message);
+
+/// Sets the command's action, and gives its input errors `with_option_names`.
+void on_design_run(Command& command, std::function<ExitStatus()> run);
 
 }  // namespace tabopt::cli

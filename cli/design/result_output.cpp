@@ -9,6 +9,7 @@
 #include <tabopt/tableau/files.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 
+#include "design/problem_options.hpp"
 #include "support/console.hpp"
 
 namespace tabopt::cli {
@@ -73,9 +74,9 @@ ExitStatus ResultOutput::deliver(const Scheme& scheme, Json report, Facts facts)
 
 ExitStatus ResultOutput::fail(Json report, const std::string& message) const {
   report["scheme"] = nullptr;
-  report["message"] = message;
+  report["message"] = with_option_names(message);
   if (json_) print_json(report);
-  fmt::print(stderr, "{}\n", printable(message));
+  fmt::print(stderr, "{}\n", printable(with_option_names(message)));
   return ExitStatus::failed;
 }
 

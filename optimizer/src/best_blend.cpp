@@ -9,12 +9,14 @@
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/tvd.hpp>
 
-#include "certify.hpp"
+#include "certify/certify.hpp"
+#include "objectives/objective.hpp"
 
 namespace tabopt {
 namespace {
 
-constexpr double least_lambda = 1e-3;
+using namespace optimizer;
+
 constexpr double least_weight = 1e-3;
 
 /// Why the weight of a row must be 0, if its signs alone show that: a certified blend has no negative entry
@@ -61,18 +63,18 @@ Specification blend_specification(const Scheme& scheme, Objective objective, dou
                                   double min_weight) {
   const Pair<Coefficient> pair = scheme.pair();
   Specification spec({scheme.stages(), weight_count(pair)}, {both_colours.begin(), both_colours.end()});
-  const Shape& shape = spec.shape;
-  spec.objective = objective;
+  const Layout& layout = spec.layout;
+  spec.goal = definition_of(objective).goal({}, spec);
   spec.certificate = Certificate::tvd;
-  std::ranges::copy(flatten(scheme, shape), spec.fixed.begin());
-  for (std::size_t k = 0; k < shape.weights; ++k) {
+  std::ranges::copy(flatten(scheme, layout), spec.fixed.begin());
+  for (std::size_t k = 0; k < layout.weights; ++k) {
     const bool forced = !why_weight_is_zero(pair, k).empty();
-    spec.release(shape.theta(k), {is_euler_step(pair, k)   ? 1
-                                  : k + 1 == shape.weights ? min_weight
-                                                           : 0,
-                                  forced ? 0.0 : 1.0});
+    spec.release(layout.theta(k), {is_euler_step(pair, k)    ? 1
+                                   : k + 1 == layout.weights ? min_weight
+                                                             : 0,
+                                   forced ? 0.0 : 1.0});
   }
-  spec.release(shape.radius(), {std::max(min_lambda, least_lambda), max_radius});
+  spec.release(layout.radius(), {std::max(min_lambda, min_radius), max_radius});
   return spec;
 }
 
@@ -103,25 +105,27 @@ Pool explore(const Level& level, int restarts, const Entries* start = nullptr) {
 
 /// Among the points as good as `entries`, the best in the other of lambda and the last weight, and then in
 /// the sum. That point is a vertex, whose exact value can often be recognised.
-Entries break_ties(Specification spec, Entries entries, int restarts) {
+Entries break_ties(Specification spec, Objective objective, Entries entries, int restarts) {
   for (const Objective next :
-       {spec.objective == Objective::weight ? Objective::cfl : Objective::weight, Objective::sum}) {
-    const std::size_t won = spec.shape.radius() - (spec.objective == Objective::weight ? 1 : 0);
+       {objective == Objective::weight ? Objective::cfl : Objective::weight, Objective::sum}) {
+    const std::size_t won = spec.layout.radius() - (objective == Objective::weight ? 1 : 0);
     spec.bounds[won].lower = std::max(spec.bounds[won].lower, entries[won] - 1e-11);
-    spec.objective = next;
+    objective = next;
+    spec.goal = definition_of(objective).goal({}, spec);
     const Pool pool = explore(Level(spec), restarts, &entries);
     if (!pool.members.empty()) entries = pool.members.front().entries;
   }
   return entries;
 }
 
-std::optional<Certified> optimise(const Scheme& scheme, const Specification& spec, int restarts) {
+std::optional<Certified> optimise(const Scheme& scheme, const Specification& spec, Objective objective,
+                                  int restarts) {
   const Level level(spec);
   const std::vector<int> radicands = radicands_of(scheme);
   std::optional<Certified> best = certify_best(level, explore(level, restarts), -infinity, radicands);
-  if (!best || spec.objective == Objective::sum) return best;
+  if (!best || objective == Objective::sum) return best;
   Pool tied;
-  const Entries entries = break_ties(spec, map_entries(best->entries, to_double), restarts);
+  const Entries entries = break_ties(spec, objective, map_entries(best->entries, to_double), restarts);
   tied.add({level.score(entries), entries});
   const std::optional<Certified> better = certify_best(level, tied, best->score - 1e-9, radicands);
   return better ? better : best;
@@ -133,8 +137,7 @@ std::string worst_inequality(const Scheme& scheme) {
   std::vector<double> theta(weight_count(pair));
   theta.back() = least_weight;
   const ShuOsherForm<double> form = shu_osher_form(blend(map_entries(pair, to_double), theta));
-  const auto worst =
-      std::ranges::min(tvd_inequalities(form, least_lambda), {}, &TvdInequality<double>::value);
+  const auto worst = std::ranges::min(tvd_inequalities(form, min_radius), {}, &TvdInequality<double>::value);
   if (worst.value >= 0) return "";
   return fmt::format(" Even with IMEX Euler stages, {} is negative.",
                      inequality_name(worst.kind, worst.row, worst.column, form.implicit_first_stage));
@@ -143,22 +146,22 @@ std::string worst_inequality(const Scheme& scheme) {
 std::string explain_failure(const Scheme& scheme, const BlendOptions& options, double min_weight) {
   const std::string none = fmt::format("none of {} starts reached lambda >= {} with a last weight >= {}.",
                                        options.restarts, options.min_lambda, min_weight);
-  const Specification spec = blend_specification(scheme, Objective::cfl, least_lambda, least_weight);
-  const std::optional<Certified> weaker = optimise(scheme, spec, options.restarts);
+  const Specification spec = blend_specification(scheme, Objective::cfl, min_radius, least_weight);
+  const std::optional<Certified> weaker = optimise(scheme, spec, Objective::cfl, options.restarts);
   if (!weaker) return none + " Lower floors did not help." + worst_inequality(scheme);
   return fmt::format(
-      "{} A blend exists with lambda = {:.6g} and the last weight {:.6g}: lower --min-lambda or "
-      "--min-weight.",
-      none, weaker->score, weaker->entries[spec.shape.radius() - 1].to_double());
+      "{} A blend exists with lambda = {:.6g} and the last weight {:.6g}: lower `min_lambda` or "
+      "`min_weight`.",
+      none, weaker->score, weaker->entries[spec.layout.radius() - 1].to_double());
 }
 
 void check(const BlendOptions& options, double min_weight) {
-  if (options.objective == Objective::ssp || options.objective == Objective::error)
-    throw InputError("--objective must be weight, cfl or sum");
+  if (!definition_of(options.objective).needs_blend)
+    throw InputError("`objective` must be weight, cfl or sum");
   if (!(options.min_lambda >= 0 && options.min_lambda <= 100))
-    throw InputError("--min-lambda must be from 0 to 100");
-  if (!(min_weight >= 0 && min_weight <= 1)) throw InputError("--min-weight must be from 0 to 1");
-  if (options.restarts < 1) throw InputError("--restarts must be at least 1");
+    throw InputError("`min_lambda` must be from 0 to 100");
+  if (!(min_weight >= 0 && min_weight <= 1)) throw InputError("`min_weight` must be from 0 to 1");
+  if (options.restarts < 1) throw InputError("`restarts` must be at least 1");
 }
 
 }  // namespace
@@ -173,12 +176,12 @@ BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options) {
     return {{}, 0, obstacle + ". The last weight must then be 0, which is plain IMEX Euler."};
 
   const Specification spec = blend_specification(scheme, options.objective, options.min_lambda, min_weight);
-  const std::optional<Certified> best = optimise(scheme, spec, options.restarts);
+  const std::optional<Certified> best = optimise(scheme, spec, options.objective, options.restarts);
   if (!best) return {{}, 0, explain_failure(scheme, options, min_weight)};
   BlendSummary summary{scheme, best->score, ""};
 
-  summary.scheme->theta = spec.shape.thetas(best->entries);
-  summary.scheme->lambda = best->entries[spec.shape.radius()];
+  summary.scheme->theta = spec.layout.thetas(best->entries);
+  summary.scheme->lambda = best->entries[spec.layout.radius()];
   return summary;
 }
 

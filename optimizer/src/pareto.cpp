@@ -27,7 +27,7 @@ void keep_front(std::vector<Scheme>& schemes) {
 }  // namespace
 
 void ParetoOptions::check(Problem problem) const {
-  if (points < 2 || points > 1000) throw InputError("--points must be from 2 to 1000");
+  if (points < 2 || points > 1000) throw InputError("`points` must be from 2 to 1000");
   if (search.target || search.time_limit || !search.checkpoint.empty()) {
     throw InputError("a front takes no target, time limit or checkpoint");
   }

@@ -11,12 +11,14 @@
 #include <tabopt/tableau/order_conditions.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 
-#include "certify.hpp"
-#include "feasibility.hpp"
-#include "structure.hpp"
+#include "certify/certify.hpp"
+#include "local/feasibility.hpp"
+#include "problem/structure.hpp"
 
 namespace tabopt {
 namespace {
+
+using namespace optimizer;
 
 /// Beyond these orders there are too many conditions to solve in reasonable time.
 int max_order(const Scheme& scheme) {
@@ -138,7 +140,7 @@ PolishSummary nearest(const Scheme& scheme, int order, int digits) {
   for (const Keep keep :
        {Keep::named_structure, Keep::stage_order, Keep::equal_entries, Keep::simple_values}) {
     const Specification spec = structure_of(whole, order, keep, tolerance);
-    const auto written = project(spec, map_entries(flatten(whole, spec.shape), to_double), digits);
+    const auto written = project(spec, map_entries(flatten(whole, spec.layout), to_double), digits);
     if (!written) continue;
     PolishSummary summary = moved_to(scheme, assemble(spec, *written));
     if (summary.distance > 10 * shortest + 1e-14 || !claims_hold(*summary.scheme, digits)) continue;
@@ -151,8 +153,8 @@ PolishSummary nearest(const Scheme& scheme, int order, int digits) {
 }  // namespace
 
 PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
-  if (options.digits < 6 || options.digits > 1000) throw InputError("--digits must be from 6 to 1000");
-  if (!(options.max_move > 0)) throw InputError("--max-move must be positive");
+  if (options.digits < 6 || options.digits > 1000) throw InputError("`digits` must be from 6 to 1000");
+  if (!(options.max_move > 0)) throw InputError("`max_move` must be positive");
   Scheme claimed = scheme;
   const int order = options.order         ? *options.order
                     : scheme.claims.order ? *scheme.claims.order
@@ -177,7 +179,7 @@ PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
   } else if (summary.largest_move > options.max_move) {
     summary.scheme.reset();
     summary.explanation = fmt::format(
-        "{} would move by {:.2g}, more than --max-move allows ({}), which points to a wrong entry rather "
+        "{} would move by {:.2g}, more than `max_move` allows ({}), which points to a wrong entry rather "
         "than to rounding.{}",
         summary.moved_most, summary.largest_move, options.max_move, see_verify);
   } else if (summary.distance > 0) {

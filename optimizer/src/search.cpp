@@ -11,14 +11,17 @@
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
-#include "advice.hpp"
-#include "certify.hpp"
-#include "checkpoint.hpp"
-#include "shell_word.hpp"
-#include "sweep.hpp"
+#include "certify/certify.hpp"
+#include "objectives/objective.hpp"
+#include "problem/advice.hpp"
+#include "problem/shell_word.hpp"
+#include "restarts/checkpoint.hpp"
+#include "restarts/sweep.hpp"
 
 namespace tabopt {
 namespace {
+
+using namespace optimizer;
 
 constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
 constexpr double target_tolerance = 1e-6;
@@ -29,16 +32,16 @@ void check_start(const Problem& problem, const Scheme& start) {
       start.is_pair() == problem.is_pair() &&
       (start.is_pair() || start.explicit_part.has_value() == (problem.family == Family::erk));
   if (!same_parts)
-    throw InputError("--start", excerpt(start.name) + " does not have the tableaux of this --family");
+    throw InputError("`start`", excerpt(start.name) + " does not have the tableaux of this `family`");
   const int stages = static_cast<int>(start.stages());
   if (stages > problem.stages || (stages < problem.stages && !problem.pins.empty())) {
     throw InputError(
-        "--start",
-        fmt::format("{} has {} stages, but --stages is {}{}", excerpt(start.name), stages, problem.stages,
+        "`start`",
+        fmt::format("{} has {} stages, but `stages` is {}{}", excerpt(start.name), stages, problem.stages,
                     stages < problem.stages ? ", and with pins they must agree" : ""));
   }
   if (stages < fewest_stages(problem)) {
-    throw InputError("--start", fmt::format("{} has {} stages, too few for order {} in this family",
+    throw InputError("`start`", fmt::format("{} has {} stages, too few for order {} in this family",
                                             excerpt(start.name), stages, problem.order));
   }
 }
@@ -85,6 +88,9 @@ class Search {
   [[nodiscard]] double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
   }
+  [[nodiscard]] double objective_of(double score) const {
+    return score / ladder_.levels.back().spec().goal->scale();
+  }
   [[nodiscard]] bool interrupted() const { return options_.interrupted && options_.interrupted(); }
   [[nodiscard]] bool must_stop() const {
     return interrupted() || (options_.time_limit && seconds() >= *options_.time_limit);
@@ -107,14 +113,14 @@ class Search {
     const std::filesystem::path& path = options_.checkpoint;
     std::error_code ignored;
     if (!path.empty() && std::filesystem::exists(path, ignored)) {
-      ladder_.pools = load_checkpoint(path, identity(), map_entries(ladder_.levels, [](const Level& level) {
-                                        return level.spec().shape.size();
-                                      }));
+      std::vector<std::size_t> sizes;
+      for (const Level& level : ladder_.levels) sizes.push_back(level.spec().layout.size());
+      ladder_.pools = load_checkpoint(path, identity(), sizes);
       summary_.resumed = ladder_.pools.back().starts;
     } else if (options_.start) {
       const Level& level = ladder_.levels.front();
       if (auto climbed =
-              level.climb_from(map_entries(flatten(*options_.start, level.spec().shape), to_double))) {
+              level.climb_from(map_entries(flatten(*options_.start, level.spec().layout), to_double))) {
         climbed->hits = 0;
         ladder_.pools.front().add(std::move(*climbed));
       } else {
@@ -172,9 +178,9 @@ class Search {
   bool target_reached() {
     const Pool& pool = ladder_.pools.back();
     if (!options_.target || pool.members.empty()) return false;
-    const double wanted = problem_.objective == Objective::error ? *options_.target * (1 + target_tolerance)
-                                                                 : *options_.target - target_tolerance;
-    const double min_score = wanted / objective_from_score(problem_.objective, 1);
+    const double wanted =
+        objective_of(1) < 0 ? *options_.target * (1 + target_tolerance) : *options_.target - target_tolerance;
+    const double min_score = wanted / objective_of(1);
     std::vector<double> scores;
     for (const Candidate& member : pool.members) {
       if (member.score >= min_score) scores.push_back(member.score);
@@ -192,14 +198,14 @@ class Search {
     if (restarts_ != unlimited) progress.planned = restarts_;
     for (std::size_t level = 0; level < ladder_.pools.size(); ++level) {
       if (ladder_.pools[level].members.empty()) continue;
-      progress.stages = static_cast<int>(ladder_.levels[level].spec().shape.stages);
-      progress.best = objective_from_score(problem_.objective, ladder_.pools[level].members.front().score);
+      progress.stages = static_cast<int>(ladder_.levels[level].spec().layout.stages);
+      progress.best = objective_of(ladder_.pools[level].members.front().score);
     }
     options_.on_progress(progress);
   }
 
   void report(const Certified& best) {
-    summary_.objective = objective_from_score(problem_.objective, best.score);
+    summary_.objective = objective_of(best.score);
     summary_.hits = best.hits;
     Scheme& scheme = summary_.scheme.emplace(assemble(ladder_.levels.back().spec(), best.entries));
     scheme.name = fmt::format("Order {}, {} stages, {} {:.7g}", problem_.order, problem_.stages,
@@ -216,8 +222,7 @@ class Search {
                     name_of(summary_.stopped), start));
     for (std::string& flaw : flaws_of(scheme)) summary_.warnings.push_back(std::move(flaw));
     const double top_score = ladder_.pools.back().members.front().score;
-    const double loss =
-        std::abs(objective_from_score(problem_.objective, std::max(top_score - best.score, 0.0)));
+    const double loss = std::abs(objective_of(std::max(top_score - best.score, 0.0)));
     if (loss > target_tolerance && summary_.stopped != StopReason::target) {
       summary_.warnings.push_back(
           fmt::format("a point that is better by {:.2g} met the constraints in floating point, but could not "
@@ -242,11 +247,11 @@ class Search {
 }  // namespace
 
 void SearchOptions::check() const {
-  if (restarts == 0U) throw InputError("--restarts must be at least 1");
-  if (batch < 1 || batch > 16384) throw InputError("--batch must be from 1 to 16384");
+  if (restarts == 0U) throw InputError("`restarts` must be at least 1");
+  if (batch < 1 || batch > 16384) throw InputError("`batch` must be from 1 to 16384");
   if (threads < 0 || threads > 4096)
-    throw InputError("--threads must be from 1 to 4096, or 0 for every core");
-  if (time_limit && !(*time_limit > 0)) throw InputError("--time-limit must be positive");
+    throw InputError("`threads` must be from 1 to 4096, or 0 for every core");
+  if (time_limit && !(*time_limit > 0)) throw InputError("`time_limit` must be positive");
 }
 
 SearchSummary search(const Problem& problem, const SearchOptions& options) {

@@ -52,7 +52,7 @@ TEST_CASE("blend explains why it found none") {
   CHECK(contains(best_blend(built_in("ark436l2sa")).explanation, "cannot be eliminated"));
   BlendOptions options;
   options.min_lambda = 3;
-  CHECK(contains(best_blend(built_in("tvd3"), options).explanation, "lower --min-lambda"));
+  CHECK(contains(best_blend(built_in("tvd3"), options).explanation, "lower `min_lambda`"));
 }
 
 TEST_CASE("polish repairs the printed TVD3(4) with a tiny move") {

@@ -2,12 +2,13 @@
 
 #include <doctest/doctest.h>
 
-#include "certify.hpp"
-#include "convex_model.hpp"
-#include "random.hpp"
+#include "certify/certify.hpp"
+#include "coordinates/convex.hpp"
+#include "restarts/random.hpp"
 #include "support/support.hpp"
 
 using namespace tabopt;
+using namespace tabopt::optimizer;
 
 namespace {
 
@@ -64,7 +65,7 @@ TEST_CASE("derivatives agree with differences in both systems of coordinates") {
 TEST_CASE("an unused stage keeps a scheme certified, and adds 1 to the sum") {
   const Level lower(specify(Problem(), 3));
   const Level upper(specify(Problem(), 4));
-  const Certified tvd3{flatten(tabopt::testing::built_in("tvd3"), lower.spec().shape)};
+  const Certified tvd3{flatten(tabopt::testing::built_in("tvd3"), lower.spec().layout)};
   CHECK(embed_exactly(upper, lower, tvd3).value().score ==
         doctest::Approx(3 + 3.0 / 8 + 7.0 / 48 + 32.0 / 37));
 }
@@ -79,7 +80,7 @@ TEST_CASE("the default family needs 4 equations at order 3, and 13 at order 4") 
 
 TEST_CASE("convex coordinates reproduce the paper's TVD3, which is feasible in both") {
   const Specification spec = specify(Problem(), 3);
-  const Entries entries = map_entries(flatten(testing::built_in("tvd3"), spec.shape), to_double);
+  const Entries entries = map_entries(flatten(testing::built_in("tvd3"), spec.layout), to_double);
   const ConvexModel convex(spec);
   const Point x = convex.encode(convex_form(spec, entries));
   const Entries recovered = convex.model().entries_at(x);

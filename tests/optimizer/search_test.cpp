@@ -238,10 +238,10 @@ TEST_CASE("a checkpoint in the first format still opens") {
 }
 
 TEST_CASE("bad and impossible requests are explained") {
-  CHECK(contains(search(problem_of(2, 4, Objective::sum)).advice, "raise --stages"));
+  CHECK(contains(search(problem_of(2, 4, Objective::sum)).advice, "raise `stages`"));
   Problem problem;
   problem.min_weight = 0.9;  // Above the bound 1 - 1/n.
-  CHECK(contains(search(problem, with_restarts(20)).advice, "lower --min-weight"));
+  CHECK(contains(search(problem, with_restarts(20)).advice, "lower `min_weight`"));
 
   const auto refusal = [](std::vector<std::string> pins) {
     Problem pinned;
@@ -252,9 +252,9 @@ TEST_CASE("bad and impossible requests are explained") {
   CHECK(contains(refusal({"ai55=1"}), "not between 1 and 4"));
   CHECK(contains(refusal({"x=1"}), "NAME=VALUE"));
   CHECK(contains(refusal({"be2=0.3", "bi2=0.4"}), "contradict"));
-  CHECK(contains(input_error_of([] { problem_of(17, 3, Objective::sum).check(); }), "--stages"));
+  CHECK(contains(input_error_of([] { problem_of(17, 3, Objective::sum).check(); }), "`stages`"));
   CHECK(contains(input_error_of([] { problem_of(4, 3, Objective::sum, Family::erk).check(); }),
-                 "--objective ssp"));
+                 "`objective` ssp"));
 }
 
 TEST_CASE("without a floor on the last weight the best sum is IMEX Euler, with a warning") {

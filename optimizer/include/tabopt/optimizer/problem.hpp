@@ -62,13 +62,9 @@ struct Problem {
   /// implicit tableau, or the only one.
   std::vector<std::string> pins;
 
-  [[nodiscard]] bool is_pair() const {
-    return family == Family::ars || family == Family::type_a || family == Family::ck;
-  }
+  [[nodiscard]] bool is_pair() const;
   /// Whether the result has weights theta and a TVD certificate.
-  [[nodiscard]] bool has_blend() const {
-    return is_pair() && family != Family::ck && objective != Objective::ssp && !without_blend;
-  }
+  [[nodiscard]] bool has_blend() const;
 
   /// Throws InputError with the reason when the fields are out of range or contradict each other.
   void check() const;

@@ -1,0 +1,25 @@
+#include "constraints/constraint.hpp"
+
+#include <cmath>
+
+namespace tabopt::optimizer {
+
+std::span<const Property> all_properties() {
+  return {};
+}
+
+std::vector<const Constraint*> constraints_of(const Specification& spec) {
+  std::vector<const Constraint*> all = {&simplifying_constraint(), &order_constraint()};
+  if (spec.certificate == Certificate::tvd) all.push_back(&tvd_constraint());
+  if (spec.certificate == Certificate::ssp) all.push_back(&ssp_constraint());
+  all.insert(all.end(), {&abscissa_constraint(), &stability_constraint()});
+  for (const auto& own : spec.constraints) all.push_back(own.get());
+  return all;
+}
+
+void add_interval(const Traced& value, const Interval& range, TracedRows& out) {
+  if (std::isfinite(range.lower)) out.push_back(value - range.lower);
+  if (std::isfinite(range.upper)) out.push_back(range.upper - value);
+}
+
+}  // namespace tabopt::optimizer

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+
+#include "local/model.hpp"
+#include "local/slsqp.hpp"
+
+namespace tabopt::optimizer {
+
+/// Climbs from `x` to a local optimum and returns its score, or nothing if no feasible point was reached.
+///
+/// An SLSQP iteration costs the cube of the problem's size, so NLopt sees a working set only: the
+/// coordinates off their bounds, the independent equalities and the inequalities that are nearly active.
+/// After each run the Lagrange multipliers say which coordinates to release, until none would gain.
+std::optional<double> climb(const Model& model, Point& x, double tolerance, const StopRequest& stop = {});
+
+}  // namespace tabopt::optimizer

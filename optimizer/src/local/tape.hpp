@@ -1,0 +1,136 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+namespace tabopt::optimizer {
+
+class Tape;
+
+/// A scalar that records the arithmetic done on it, so that a formula template runs once and its tape runs
+/// at every iterate. Constants fold, which removes the terms that a family's zeros make vanish.
+class Traced {
+ public:
+  Traced(double constant = 0) : constant_(constant) {}
+
+  [[nodiscard]] bool is_constant() const { return tape_ == nullptr; }
+  [[nodiscard]] double constant() const { return constant_; }
+
+  friend Traced operator+(const Traced& x, const Traced& y);
+  friend Traced operator-(const Traced& x, const Traced& y);
+  friend Traced operator*(const Traced& x, const Traced& y);
+  friend Traced operator/(const Traced& x, const Traced& y);
+  friend Traced sqrt(const Traced& x);
+  friend bool is_zero(const Traced& x) { return x.is(0); }
+  Traced& operator+=(const Traced& y) { return *this = *this + y; }
+  Traced& operator-=(const Traced& y) { return *this = *this - y; }
+  Traced& operator*=(const Traced& y) { return *this = *this * y; }
+
+ private:
+  friend class Tape;
+  Traced(Tape* tape, std::uint32_t node) : tape_(tape), node_(node) {}
+  [[nodiscard]] bool is(double value) const { return is_constant() && constant_ == value; }
+
+  Tape* tape_ = nullptr;
+  std::uint32_t node_ = 0;
+  double constant_ = 0;
+};
+
+/// A straight-line program from some inputs to some outputs. It is immutable, so threads can share it.
+class Tape {
+ public:
+  using Formula = std::function<std::vector<Traced>(std::span<const Traced>)>;
+  using Locator = std::function<double(std::span<const double>)>;
+
+  Tape() = default;
+  /// Runs `formula` once and keeps the operations that its results need.
+  Tape(std::size_t inputs, const Formula& formula);
+
+  [[nodiscard]] std::size_t inputs() const { return inputs_; }
+  [[nodiscard]] std::size_t outputs() const { return outputs_.size(); }
+
+  /// The outputs for other traced inputs, some of which may be constants: this builds a smaller tape.
+  [[nodiscard]] std::vector<Traced> replay(std::span<const Traced> inputs) const;
+
+  /// `locate(arguments)`, differentiated as if it were constant. By the envelope theorem that is exact for
+  /// the place where a function of the arguments is least, when only that function's value there is used.
+  static Traced place_of_minimum(const std::vector<Traced>& arguments, const Locator& locate);
+
+ private:
+  friend class Evaluator;
+  friend Traced operator+(const Traced& x, const Traced& y);
+  friend Traced operator-(const Traced& x, const Traced& y);
+  friend Traced operator*(const Traced& x, const Traced& y);
+  friend Traced operator/(const Traced& x, const Traced& y);
+  friend Traced sqrt(const Traced& x);
+
+  enum class Code : std::uint8_t { add, subtract, multiply, divide, root, locate };
+  struct Operation {
+    Code code;
+    std::uint32_t result;
+    std::uint32_t left;  ///< For `locate`: an index into `locations_`.
+    std::uint32_t right;
+  };
+  struct Location {
+    Locator locate;
+    std::vector<std::uint32_t> arguments;
+  };
+
+  static Traced record(Code code, const Traced& x, const Traced& y);
+  std::uint32_t node_of(const Traced& x);
+  void drop_unused_operations();
+
+  std::size_t inputs_ = 0;
+  std::vector<double> nodes_;  ///< The inputs first. Holds the constants; the other nodes hold 0.
+  std::vector<Operation> operations_;
+  std::vector<Location> locations_;
+  std::vector<std::uint32_t> outputs_;
+};
+
+/// The memory in which one thread runs a tape, which must outlive it.
+class Evaluator {
+ public:
+  explicit Evaluator(const Tape& tape);
+
+  /// The outputs at `x`, valid until the next call.
+  const std::vector<double>& values(std::span<const double> x);
+
+  /// The exact derivatives at the last `x`, in forward mode: d output_i / d input_j is at i * inputs + j.
+  const std::vector<double>& jacobian();
+
+ private:
+  static constexpr std::size_t lanes = 8;
+  using Tangent = std::array<double, lanes>;
+
+  /// One use of the chain rule: tangent `result` from two others, with the partials of `operation`.
+  struct Link {
+    std::uint32_t operation;
+    std::uint32_t left;
+    std::uint32_t right;
+    std::uint32_t result;
+  };
+  /// What depends on one group of `lanes` inputs. Tangent 0 is zero, and the next `lanes` are the inputs'.
+  struct Group {
+    std::vector<Link> links;
+    std::vector<std::uint32_t> outputs;
+  };
+
+  void plan_groups();
+  void linearise();
+  double locate(const Tape::Location& location);
+
+  const Tape* tape_;
+  std::vector<double> nodes_;
+  std::vector<double> values_;
+  std::vector<double> arguments_;
+  std::vector<Group> groups_;
+  std::vector<std::array<double, 2>> partials_;
+  std::vector<Tangent> tangents_;
+  std::vector<double> jacobian_;
+};
+
+}  // namespace tabopt::optimizer

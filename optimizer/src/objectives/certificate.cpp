@@ -1,0 +1,48 @@
+// The objectives that are numbers of a TVD or SSP certificate.
+
+#include <numeric>
+
+#include "objectives/objective.hpp"
+
+namespace tabopt::optimizer {
+namespace {
+
+/// lambda + the sum of theta.
+class Sum final : public Goal {
+ public:
+  [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const override {
+    return std::accumulate(entries.begin() + spec.layout.theta(0), entries.begin() + spec.layout.reach(),
+                           Traced());
+  }
+};
+
+class LastWeight final : public Goal {
+ public:
+  [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const override {
+    return entries[spec.layout.radius() - 1];
+  }
+};
+
+/// Lambda, or the SSP coefficient.
+class Radius final : public Goal {
+ public:
+  [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const override {
+    return entries[spec.layout.radius()];
+  }
+};
+
+}  // namespace
+
+std::shared_ptr<const Goal> sum_goal(const Problem& /*problem*/, Specification& /*spec*/) {
+  return std::make_shared<Sum>();
+}
+
+std::shared_ptr<const Goal> weight_goal(const Problem& /*problem*/, Specification& /*spec*/) {
+  return std::make_shared<LastWeight>();
+}
+
+std::shared_ptr<const Goal> radius_goal(const Problem& /*problem*/, Specification& /*spec*/) {
+  return std::make_shared<Radius>();
+}
+
+}  // namespace tabopt::optimizer

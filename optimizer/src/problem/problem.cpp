@@ -1,0 +1,95 @@
+#include <algorithm>
+#include <cmath>
+#include <type_traits>
+
+#include <fmt/format.h>
+
+#include <tabopt/optimizer/problem_fields.hpp>
+
+#include "constraints/constraint.hpp"
+#include "objectives/objective.hpp"
+#include "problem/families.hpp"
+#include "problem/messages.hpp"
+#include "problem/parametrisation.hpp"
+#include "problem/shell_word.hpp"
+
+namespace tabopt {
+namespace {
+
+using namespace optimizer;
+
+void check_range(const Problem& problem, const ProblemField& field) {
+  std::optional<double> value;
+  std::visit(
+      [&](auto member) {
+        if constexpr (std::is_convertible_v<decltype(problem.*member), std::optional<double>>)
+          value = problem.*member;
+      },
+      field.member);
+  if (!value) return;
+  require(!std::isnan(*value), mention(field.name) + " must be a number");
+  if (!field.range) return;
+  const auto [least, most, excludes_least] = *field.range;
+  require((excludes_least ? *value > least : *value >= least) && *value <= most,
+          fmt::format("{} must be {}", mention(field.name),
+                      !excludes_least    ? fmt::format("from {} to {}", least, most)
+                      : std::isinf(most) ? "positive"
+                                         : fmt::format("positive and at most {}", most)));
+}
+
+void check_combination(const Problem& p) {
+  require(p.min_diagonal <= std::min(p.max_entry, p.max_diagonal.value_or(infinity)),
+          "`min_diagonal` exceeds `max_diagonal` or `max_entry`");
+  require(p.min_abscissa.value_or(-infinity) <= p.max_abscissa.value_or(p.has_blend() ? 1 : infinity),
+          "`min_abscissa` exceeds `max_abscissa`");
+  require(!definition_of(p.objective).needs_blend || p.has_blend(),
+          fmt::format(
+              "`objective` {} needs a TVD blend, which only the families ars and type-a have, and not with "
+              "`no_blend`; use `objective` ssp or error",
+              name_of(p.objective)));
+  require(definition_of(p.family).has_implicit ||
+              (p.stability == Stability::none && !p.stiffly_accurate && !p.equal_diagonals),
+          "`stability`, `stiffly_accurate` and `equal_diagonals` need an implicit tableau, and this `family` "
+          "has none");
+  require(p.is_pair() || !(p.separate_weights || p.separate_abscissae),
+          "`separate_weights` and `separate_abscissae` need a pair: `family` ars, type-a or ck");
+  require(!p.min_ssp || !p.has_blend(),
+          "`min_ssp` does not combine with a TVD blend; add `objective` error `no_blend`");
+  require(p.ssp_ratio == 1 || (p.is_pair() && (p.objective == Objective::ssp || p.min_ssp)),
+          "`ssp_ratio` needs a pair, and `objective` ssp or `min_ssp`");
+}
+
+}  // namespace
+
+bool Problem::is_pair() const {
+  return definition_of(family).has_explicit && definition_of(family).has_implicit;
+}
+
+bool Problem::has_blend() const {
+  return definition_of(family).can_blend() && objective != Objective::ssp && !without_blend;
+}
+
+void Problem::check() const {
+  for (const ProblemField& field : problem_fields()) check_range(*this, field);
+  check_combination(*this);
+  for (const Property& property : all_properties()) property.check(*this);
+  require(pins.empty() || Parametrisation(specify(*this, stages)).consistent(),
+          "the pins contradict each other or the family (b sums to 1, and by default b~ = b and c~ = c)");
+}
+
+std::string Problem::command_line() const {
+  constexpr std::size_t always_stated = 3;
+  std::string line;
+  for (std::size_t i = 0; i < problem_fields().size(); ++i) {
+    const ProblemField& field = problem_fields()[i];
+    const std::vector<std::string> values = field_values(*this, field);
+    if (i >= always_stated && values == field_values(Problem(), field)) continue;
+    const bool flag = std::holds_alternative<bool Problem::*>(field.member);
+    const bool text = std::holds_alternative<std::vector<std::string> Problem::*>(field.member);
+    for (const std::string& value : values)
+      line += fmt::format(" --{}{}", field.name, flag ? "" : " " + (text ? shell_word(value) : value));
+  }
+  return line.substr(1);
+}
+
+}  // namespace tabopt

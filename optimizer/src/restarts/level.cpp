@@ -1,0 +1,59 @@
+#include "restarts/level.hpp"
+
+namespace tabopt::optimizer {
+namespace {
+
+/// A member of the pool, more likely a good one.
+const Entries& pick(const Pool& pool, Random& random) {
+  const double u = random.uniform();
+  return pool.members[static_cast<std::size_t>(u * u * u * pool.members.size())].entries;
+}
+
+}  // namespace
+
+Level::Level(Specification spec)
+    : spec_(std::move(spec)), butcher_(spec_), special_(special_coordinates(spec_)) {}
+
+std::optional<Candidate> Level::climb_from(const Entries& entries) const {
+  return climb_in(butcher().model, butcher().encode(entries), search_tolerance, {});
+}
+
+std::optional<Candidate> Level::sharpen(const Entries& entries) const {
+  return climb_in(butcher().model, butcher().encode(entries), 1e-13, {});
+}
+
+double Level::score(const Entries& entries) const {
+  return Evaluator(butcher().model.rows).values(butcher().encode(entries))[0];
+}
+
+std::optional<Candidate> Level::start(Random& random, const Pool& own, const Level* lower, const Pool* below,
+                                      const StopRequest& stop) const {
+  Parent parent;
+  if (below != nullptr && !below->members.empty() && random.chance(own.members.empty() ? 0.7 : 0.25)) {
+    parent = {&lower->spec_, &pick(*below, random)};
+  } else if (!own.members.empty() && random.chance(0.65)) {
+    parent = {&spec_, &pick(own, random)};
+  }
+  if (!special_ || random.chance(special_->butcher_share())) return butcher_.start(parent, random, stop);
+  std::optional<Candidate> found = special_->start(parent, random, stop);
+  if (!found || !special_->at_edge(found->entries)) return found;
+  const std::optional<Candidate> further =
+      climb_in(butcher().model, butcher().encode(found->entries), search_tolerance, stop);
+  return further ? further : found;
+}
+
+Entries Level::with_unused_stage(const Level& lower, const Entries& entries) const {
+  const Layout& from = lower.spec_.layout;
+  // The first stage that is computed has the weight 1 and meets every bound.
+  const std::size_t copied = spec_.implicit_first_stage() || from.stages == 1 ? 0 : 1;
+  return with_stage_copied(from, spec_.layout, entries, copied, 0);
+}
+
+std::optional<Candidate> Level::embed(const Level& lower, const Entries& entries) const {
+  const Point x = butcher().encode(with_unused_stage(lower, entries));
+  const std::vector<double> values = Evaluator(butcher().model.rows).values(x);
+  if (butcher().model.violation(values) > 1e-7) return std::nullopt;
+  return Candidate{values[0], butcher().model.entries_at(x), 0};
+}
+
+}  // namespace tabopt::optimizer

@@ -54,15 +54,21 @@ int sign_at(const Polynomial& p, const Rational& x) {
   return value.sign();
 }
 
-/// The signs, with zeros and repeats left out, of the Bernstein coefficients of p between two binary
-/// fractions. The first is that of p just above `from`, and each further one allows for one root.
-std::vector<int> bernstein_signs(Polynomial p, const Rational& from, const Rational& to) {
+/// A positive multiple of p(from + (to - from) / (1 + x)) (1 + x)^n, for two binary fractions.
+Polynomial on_interval(Polynomial p, const Rational& from, const Rational& to) {
   const Integer scale = std::max<Integer>(denominator(from), denominator(to));
   for (std::size_t k = 0; k < p.size(); ++k) p[k] <<= (bit_length(scale) - 1) * (p.size() - 1 - k);
-  translate(p, numerator(from * scale));
+  if (from != 0) translate(p, numerator(from * scale));
   stretch(p, numerator((to - from) * scale));
   std::reverse(p.begin(), p.end());
   translate(p, 1);
+  return p;
+}
+
+/// The signs, with zeros and repeats left out, of the Bernstein coefficients between two binary fractions.
+/// The first is that of the polynomial just above `from`, and each further one allows for one root.
+std::vector<int> bernstein_signs(const Polynomial& polynomial, const Rational& from, const Rational& to) {
+  const Polynomial p = on_interval(polynomial, from, to);
   std::vector<int> signs;
   for (auto k = p.rbegin(); k != p.rend(); ++k) {
     if (*k != 0 && (signs.empty() || signs.back() != k->sign())) signs.push_back(k->sign());
@@ -176,6 +182,18 @@ std::optional<Rational> first_negative(Polynomial p, int bits) {
   if (p.front() < 0) return Rational(0);
   const Rational least = power_of_two(-root_bound_exponent({p.rbegin(), p.rend()}));
   return first_negative_between(p, least, power_of_two(root_bound_exponent(p) + 1), bits);
+}
+
+bool is_nonnegative_up_to(Polynomial p, const Rational& end) {
+  trim(p);
+  return !first_negative(on_interval(std::move(p), 0, end), 0);
+}
+
+Rational last_positive_before(Polynomial p, const Rational& end) {
+  trim(p);
+  for (Integer& x : p) x = -x;
+  const std::optional<Rational> x = first_negative(on_interval(std::move(p), 0, end));
+  return x ? end / (1 + *x) : Rational(0);
 }
 
 bool is_hurwitz(const Polynomial& p) {

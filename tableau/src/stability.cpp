@@ -3,77 +3,22 @@
 #include <limits>
 #include <utility>
 
-#include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/reduction.hpp>
 #include <tabopt/tableau/stability_function.hpp>
 #include <tabopt/tableau/stability_polynomials.hpp>
 
+#include "scaled_method.hpp"
+
 namespace tabopt {
+
+using namespace analysis;
+
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
-constexpr double bits_per_digit = 3.3219280948873623;
 
-/// The stages on which the update depends, directly or through others.
-Tableau<Coefficient> used_stages(const Tableau<Coefficient>& tableau) {
-  const std::size_t s = tableau.stages();
-  const Matrix<Coefficient> a = with_update_row(tableau);
-  std::vector<std::size_t> used = {s};
-  for (std::size_t k = 0; k < used.size(); ++k) {
-    for (std::size_t j = 0; j < s; ++j) {
-      if (!is_zero(a(used[k], j)) && std::find(used.begin(), used.end(), j) == used.end()) used.push_back(j);
-    }
-  }
-  std::sort(used.begin(), used.end());
-  Tableau<Coefficient> reduced = zero_tableau<Coefficient>(used.size() - 1);
-  for (std::size_t i = 0; i < reduced.stages(); ++i) {
-    reduced.b[i] = tableau.b[used[i]];
-    for (std::size_t j = 0; j < reduced.stages(); ++j) reduced.a(i, j) = a(used[i], used[j]);
-  }
-  return reduced;
-}
-
-/// How long the integer entries may be for the polynomials to cost about 10^9 word products: each of the
-/// s^3 or s^4 steps multiplies an entry by a number s times as long.
-long affordable_bits(std::size_t stages, bool triangular) {
-  const double s = std::max<double>(stages, 1);
-  const double steps = triangular ? s * s * s : s * s * s * s / 12;
-  return static_cast<long>(64 * std::min(std::sqrt(5e9 / (steps * s)), 2000 / s));
-}
-
-/// A tableau of integers over one denominator.
-struct ScaledTableau {
-  Tableau<Integer> integers;
-  Integer scale = 1;
-  int rounded_digits = 0;
-};
-
-ScaledTableau scaled_to_integers(const Tableau<Coefficient>& tableau, int digits) {
-  const long budget = affordable_bits(tableau.stages(), is_lower_triangular(tableau.a));
-  ScaledTableau scaled;
-  bool exact = true;
-  long magnitude = 0;
-  const Matrix<Coefficient> entries = with_update_row(tableau);
-  for (std::size_t i = 0; i < entries.size(); ++i) {
-    for (const Coefficient& entry : entries.row(i)) {
-      const Rational& x = entry.value().number;
-      magnitude = std::max(magnitude, bit_length(numerator(x)) - bit_length(denominator(x)) + 1);
-      exact = exact && entry.is_rational() && bit_length(scaled.scale) <= budget;
-      if (exact) scaled.scale = lcm(scaled.scale, Integer(denominator(x)));
-    }
-  }
-  if (!exact || bit_length(scaled.scale) + magnitude > budget) {
-    const auto affordable = static_cast<int>(static_cast<double>(budget - magnitude) / bits_per_digit);
-    if (affordable < 30)
-      throw InputError("the entries are too large for a stability function of this degree");
-    scaled.rounded_digits = std::min(digits, affordable);
-    scaled.scale = numerator(power_of_ten(scaled.rounded_digits));
-  }
-  scaled.integers = map_entries(tableau, [&](const Coefficient& x) {
-    return Integer(Integer(numerator(x.value().number)) * scaled.scale /
-                   Integer(denominator(x.value().number)));
-  });
-  return scaled;
-}
+/// A term counts as real when it is this many times larger, for its kind, than the terms that vanish.
+constexpr int jump_over_rounding = 10000;
 
 /// P is the product of Q and the Taylor series of R, whose coefficients are b . A^(k-1) e.
 StabilityFunction<Integer> general_stability_function(const Tableau<Integer>& tableau) {
@@ -87,17 +32,6 @@ StabilityFunction<Integer> general_stability_function(const Tableau<Integer>& ta
     power = multiply(tableau.a, power);
   }
   return {p, q};
-}
-
-/// The tolerance, raised to cover what rounding the tableau may have done.
-Rational effective_tolerance(const StabilityPolynomials& r, double tolerance) {
-  const Rational noise = r.rounded_digits == 0 ? Rational(0) : power_of_ten(-r.rounded_digits * 3 / 4);
-  return std::max(Rational(tolerance), noise);
-}
-
-/// Whether |x| <= ratio |y|.
-bool is_within(const Integer& x, const Rational& ratio, const Integer& y) {
-  return abs(x) * Integer(denominator(ratio)) <= abs(y) * Integer(numerator(ratio));
 }
 
 /// A positive multiple of level q - p.
@@ -123,20 +57,56 @@ struct ImaginaryAxis {
   }
 };
 
-/// Whether the lowest term of `difference` that is above `tolerance` times `unit` is negative.
-bool starts_negative(const Polynomial& difference, const Integer& unit, const Rational& tolerance) {
-  const auto lowest = std::find_if(difference.begin(), difference.end(),
-                                   [&](const Integer& x) { return !is_within(x, tolerance, unit); });
-  return lowest != difference.end() && *lowest < 0;
+/// For each coefficient of |p(iy)|^2, the sum of the sizes of the products that make it.
+Polynomial product_sizes(const Polynomial& p) {
+  const Polynomial sizes_of_p = map_entries(p, [](const Integer& x) { return Integer(abs(x)); });
+  Polynomial sizes(p.size());
+  for (std::size_t i = 0; i < p.size(); ++i) {
+    for (std::size_t j = i % 2; j < p.size(); j += 2) sizes[(i + j) / 2] += sizes_of_p[i] * sizes_of_p[j];
+  }
+  return sizes;
+}
+
+/// |Q(iy)|^2 - |P(iy)|^2 without its first terms, which the order makes 0 but for rounding. The first real
+/// term is near 1 / p! for order p, so it is judged beside the products that cancel in it, not beside 1.
+Polynomial axis_headroom(const StabilityPolynomials& r, const ImaginaryAxis& axis, double tolerance) {
+  Polynomial difference = headroom(1, axis.q, axis.p);
+  Polynomial sizes = product_sizes(r.numerator);
+  Polynomial of_q = product_sizes(r.denominator);
+  sizes.resize(difference.size());
+  of_q.resize(difference.size());
+  const Rational slack = effective_tolerance(r, tolerance);
+  Rational rounding = rounding_threshold(r, tolerance, r.looks_rounded);
+  for (std::size_t k = 0; k < difference.size(); ++k) {
+    if (difference[k] == 0) continue;
+    const Integer size = sizes[k] + of_q[k];
+    if (!is_within(difference[k], slack, axis.q[0])) break;
+    if (!is_within(difference[k], rounding, size) && (k > 2 || !r.looks_rounded)) break;
+    const double share = nearest_double(Rational(abs(difference[k])) / Rational(size));
+    rounding = std::max(rounding, Rational(jump_over_rounding * share));
+    difference[k] = 0;
+  }
+  return difference;
+}
+
+bool starts_negative(const Polynomial& p) {
+  const auto lowest = std::find_if(p.begin(), p.end(), [](const Integer& x) { return x != 0; });
+  return lowest != p.end() && *lowest < 0;
+}
+
+/// Where `headroom` last turns negative before `end`, at which the tolerance is used up.
+double last_crossing(const Polynomial& headroom, const Rational& end) {
+  return end == 0 ? 0 : nearest_double(last_positive_before(headroom, end));
 }
 
 }  // namespace
 
 StabilityPolynomials stability_polynomials(const Tableau<Coefficient>& tableau, int digits) {
-  const ScaledTableau scaled = scaled_to_integers(used_stages(tableau), digits);
-  StabilityFunction<Integer> r = is_lower_triangular(scaled.integers.a)
-                                     ? triangular_stability_function(scaled.integers)
-                                     : general_stability_function(scaled.integers);
+  const ScaledMethod scaled = scaled_to_integers(without_unused_stages({tableau}), digits);
+  const Tableau<Integer>& integers = scaled.integers.front();
+  const bool triangular = is_lower_triangular(integers.a);
+  StabilityFunction<Integer> r =
+      triangular ? triangular_stability_function(integers) : general_stability_function(integers);
   Integer power = 1;
   for (std::size_t k = r.numerator.size(); k-- > 0; power *= scaled.scale) {
     r.numerator[k] *= power;
@@ -144,18 +114,19 @@ StabilityPolynomials stability_polynomials(const Tableau<Coefficient>& tableau, 
   }
   trim(r.numerator);
   trim(r.denominator);
-  return {std::move(r.numerator), std::move(r.denominator), scaled.rounded_digits};
+  return {std::move(r.numerator), std::move(r.denominator), scaled.rounded_digits, scaled.looks_rounded,
+          triangular};
 }
 
 StabilityPolynomials without_rounding_terms(StabilityPolynomials r, double tolerance) {
-  const Rational threshold = effective_tolerance(r, std::min(tolerance, 1e-8));
-  const auto negligible_after = [&](const Polynomial& f, std::size_t degree) {
+  const auto negligible_after = [&](const Polynomial& f, std::size_t degree, bool cancels) {
+    const Rational threshold = rounding_threshold(r, tolerance, cancels);
     return std::all_of(f.begin() + std::min(degree + 1, f.size()), f.end(),
                        [&](const Integer& x) { return is_within(x, threshold, r.denominator[degree]); });
   };
   std::size_t degree = 0;
-  while (!negligible_after(r.denominator, degree)) ++degree;
-  if (negligible_after(r.numerator, degree)) r.numerator.resize(degree + 1);
+  while (!negligible_after(r.denominator, degree, r.looks_rounded && !r.triangular)) ++degree;
+  if (negligible_after(r.numerator, degree, r.looks_rounded)) r.numerator.resize(degree + 1);
   r.denominator.resize(degree + 1);
   trim(r.numerator);
   return r;
@@ -192,23 +163,22 @@ double real_stability_interval(const StabilityPolynomials& r, double tolerance) 
   const Rational slack = effective_tolerance(r, tolerance);
   const Polynomial p = reflected(r.numerator);
   const Polynomial q = reflected(r.denominator);
-  if (starts_negative(headroom(1, q, p), q[0], slack)) return 0;
   // Q stays positive up to the first pole, and R leaves the band before it gets there.
   double interval = infinity;
   for (const Polynomial& side : {p, map_entries(p, [](const Integer& x) { return Integer(-x); })}) {
     if (const auto end = first_negative(headroom(1 + slack, q, side))) {
-      interval = std::min(interval, nearest_double(*end));
+      interval = std::min(interval, last_crossing(headroom(1, q, side), *end));
     }
   }
   return interval;
 }
 
 double imaginary_stability_interval(const StabilityPolynomials& r, double tolerance) {
-  const Rational slack = effective_tolerance(r, tolerance);
   const ImaginaryAxis axis(r);
-  if (starts_negative(headroom(1, axis.q, axis.p), axis.q[0], slack)) return 0;
-  const auto end = axis.first_above(slack, 60);
-  return end ? std::sqrt(nearest_double(*end)) : infinity;
+  const Polynomial difference = axis_headroom(r, axis, tolerance);
+  if (starts_negative(difference)) return 0;
+  const auto end = axis.first_above(effective_tolerance(r, tolerance), 60);
+  return end ? std::sqrt(last_crossing(difference, *end)) : infinity;
 }
 
 double excess_on_imaginary_axis(const StabilityPolynomials& r) {

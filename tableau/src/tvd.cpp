@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <tabopt/tableau/exact.hpp>
+#include <tabopt/tableau/parachute.hpp>
 #include <tabopt/tableau/tvd.hpp>
 
 namespace tabopt {
@@ -22,21 +22,9 @@ std::string inequality_name(InequalityKind kind, std::size_t row, std::size_t co
 }
 
 std::optional<double> largest_certified_cfl(const Scheme& scheme) {
-  require_diagonally_implicit_pair(scheme);
-  const auto convert = [](const Coefficient& x) {
-    return to_rational(x.is_rational() ? x : Coefficient(decimal_text(to_rational(x), 100)));
-  };
-  const Pair<Coefficient> written = scheme.pair();
-  const Pair<Rational> pair = map_entries(written, convert);
-  const StageForm<Rational> form = scheme.theta.empty()
-                                       ? stage_form(pair, weight_count(written))
-                                       : blend(pair, map_entries(blend_weights(scheme), convert));
-  const Rational noise = scheme.is_rational() ? Rational(0) : power_of_ten(-80);
-  const std::optional<Rational> exact = largest_certified_cfl(shu_osher_form(form), noise);
-  if (!exact) return std::nullopt;
-  const double nearest = nearest_double(*exact);
-  if (!std::isfinite(nearest)) return std::nullopt;
-  return Rational(nearest) <= *exact + noise ? nearest : std::nextafter(nearest, 0.0);
+  const double largest = certify_tvd(scheme).lambda_max;
+  if (largest == 0 || !std::isfinite(largest)) return std::nullopt;
+  return largest;
 }
 
 }  // namespace tabopt

@@ -109,7 +109,7 @@ TEST_CASE("SSP coefficients are the known ones") {
 
 TEST_CASE("a stored -1e-16 does not drop the SSP coefficient") {
   const Scheme scheme =
-      scheme_of(R"("ssp": 1, "explicit": {"A": [[0], [1], [-1e-16, 0]], "b": [0.5, 0.5, 0]})");
+      scheme_of(R"("ssp": 1, "explicit": {"A": [[0], [1], [-1e-16, 0]], "b": [0.5, 0.25, 0.25]})");
   CHECK(verify(scheme).stiff_part().ssp == Approx(1));
   CHECK(check_claims(scheme).results.at(0).verdict == Verdict::within_tolerance);
   CHECK_FALSE(check_claims(scheme, exactly).ok());

@@ -32,7 +32,7 @@ bool names(const std::vector<NamedValue>& list, const std::string& name) {
 
 /// The growth of the total variation, with each Fourier mode stepped on its own.
 double growth_by_fourier(const Scheme& scheme, const Counterexample& example) {
-  const auto form = blended_form(scheme, [](const Coefficient& x) { return x.to_double(); });
+  const auto form = parachute_form(scheme, [](const Coefficient& x) { return x.to_double(); });
   const std::size_t n = example.cells;
   const auto wave = [&](double phase) { return std::polar(1.0, 2 * std::numbers::pi * phase / n); };
   std::vector<double> w(n);
@@ -129,7 +129,7 @@ TEST_CASE("counterexamples are real, and certified blends have none") {
     }
     scheme.lambda = exact_coefficient(Rational(1 + random() % 12) / 10);
     const bool holds = check_claims(scheme).ok();
-    const std::optional<Counterexample> found = find_counterexample(scheme, {});
+    const std::optional<Counterexample> found = analysis::find_counterexample(scheme, {});
     certified += holds ? 1 : 0;
     if (!found) continue;
     ++refuted;

@@ -4,19 +4,30 @@
 #include <string>
 #include <vector>
 
+#include <tabopt/tableau/detail/real.hpp>
+#include <tabopt/tableau/load.hpp>
+#include <tabopt/tableau/trees.hpp>
 #include <tabopt/verify/report.hpp>
 
-// The analyses that `verify` and `check_claims` are put together from. Their options have passed
-// `check_options`, and `digits` covers the tolerances.
+// The analyses that `verify` and `check_claims` are put together from. Their options have passed `resolved`.
 
-namespace tabopt {
+namespace tabopt::analysis {
 
-/// One tableau, or the explicit and the implicit one of a pair.
-template <class Scalar>
-using Method = std::vector<Tableau<Scalar>>;
+// parts.cpp
+
+using Parts = std::vector<const Part*>;
+
+/// Which of a part's weights.
+enum class Weights { main, embedded, dense };
 
 /// The scheme's parts, the explicit one first.
-std::vector<const Part*> parts_of(const Scheme& scheme);
+Parts parts_of(const Scheme& scheme);
+
+/// Those of them that have these weights.
+Parts parts_with(const Scheme& scheme, Weights weights);
+
+/// With the embedded weights if those are asked for, and otherwise with b.
+Method<Coefficient> method_of(const Parts& parts, Weights weights = Weights::main);
 
 /// "explicit" or "implicit".
 const char* name_of(const Part& part, const Scheme& scheme);
@@ -27,7 +38,27 @@ std::string matrix_entry_name(std::size_t row, std::size_t column);
 /// The verdict on a claim that is violated by `miss`, given whether that is tolerated.
 Verdict verdict_of(bool exact, bool tolerated, double miss);
 
-// order.cpp
+/// The options, checked, with a working precision that resolves every tolerance.
+VerifyOptions resolved(VerifyOptions options);
+
+// order/
+
+/// Weights at the root of every tree.
+struct Root {
+  std::vector<Coefficient> weights;
+  Colour colour = Colour::explicit_part;
+  /// For dense output, the power of t that these multiply. Their target is 0 at every other order.
+  int power = 0;
+};
+
+/// The order conditions of the method's matrices with these roots.
+struct Conditions {
+  Method<Coefficient> method;
+  std::vector<Root> roots;
+};
+
+Conditions conditions_of(const Method<Coefficient>& method);
+Conditions conditions_of(const Parts& parts, Weights weights);
 
 /// The conditions of one order.
 struct OrderLevel {
@@ -36,21 +67,24 @@ struct OrderLevel {
   bool exact = false;
   double error_norm = 0;
   std::optional<OrderCondition> first_failure;
+  bool jumps = false;       ///< They miss by far more than the lower orders and the written digits do.
+  bool true_error = false;  ///< That, at an order where it rules out rounding.
+  bool gross = false;       ///< They fail, and not narrowly.
 };
 
-/// The highest order that is examined.
-int order_limit(const Method<Coefficient>& method, std::optional<int> claimed);
+/// The highest order that is examined in full.
+int order_limit(const Method<Coefficient>& method);
 
-/// The levels from order 1 on. They end at `last`, after one that misses by more than `narrow_miss_limit`, or
-/// before one that would take too long.
-std::vector<OrderLevel> order_levels(const Method<Coefficient>& method, int last,
-                                     const VerifyOptions& options);
+/// The levels from order 1 on. They end at `last`, after a gross one, or before one that would take too long.
+std::vector<OrderLevel> order_levels(const Conditions& conditions, int last, const VerifyOptions& options);
 
 OrderReport summarise(const std::vector<OrderLevel>& levels);
 ClaimResult order_claim(const std::string& label, int claimed, const std::vector<OrderLevel>& levels);
-double error_norm(const Method<Coefficient>& method, int order);
 
-// diagnosis.cpp
+/// The order on linear problems with constant coefficients. For a pair it is examined up to 10.
+int linear_order(const Method<Coefficient>& method, const VerifyOptions& options);
+
+// diagnosis/
 
 struct OrderFailure {
   Method<Coefficient> method;  ///< With the weights that fail.
@@ -58,9 +92,11 @@ struct OrderFailure {
   bool embedded = false;
   int order = 0;  ///< Aimed for.
   OrderCondition condition;
+  std::vector<OrderLevel> levels{};
   /// The other weights of each part, whose order a repair must keep.
   std::vector<std::vector<Coefficient>> kept_weights{};
   int kept_order = 0;
+  std::vector<SchemeParameter> parameters{};
 };
 
 Diagnosis diagnose(const OrderFailure& failure, const VerifyOptions& options);
@@ -89,16 +125,8 @@ ClaimResult ssp_claim(const Method<Coefficient>& method, const Coefficient& clai
 
 // tvd.cpp and counterexample.cpp, for diagonally implicit pairs.
 
-/// The blend, or the pair itself where there is no theta.
-template <class Convert>
-auto blended_form(const Scheme& scheme, Convert convert) {
-  const Pair<Coefficient> written = scheme.pair();
-  const auto pair = map_entries(written, convert);
-  return scheme.theta.empty() ? stage_form(pair, weight_count(written))
-                              : blend(pair, map_entries(blend_weights(scheme), convert));
-}
-
-TvdReport tvd_certificate(const Scheme& scheme, const VerifyOptions& options);
+TvdReport tvd_report(const Scheme& scheme, const VerifyOptions& options);
+ClaimResult tvd_claim(const Scheme& scheme, const std::optional<TvdReport>& tvd);
 std::optional<Counterexample> find_counterexample(const Scheme& scheme, const VerifyOptions& options);
 
-}  // namespace tabopt
+}  // namespace tabopt::analysis

@@ -1,13 +1,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "real.hpp"
+#include "analyses.hpp"
 
 // One step of the linear problem is a cyclic convolution, and the differences of any data are a positive
 // combination of those of square waves. So on a given grid the step raises the total variation of some data
 // only if it raises that of a square wave, and one impulse response shows them all.
 
-namespace tabopt {
+namespace tabopt::analysis {
 namespace {
 
 /// Solves w_j + d (w_j - w_(j-1)) = r_j in place. The last value is a mean of r with geometric weights.
@@ -82,7 +82,7 @@ std::optional<Counterexample> best_trial(const StageForm<double>& form, double l
 
 std::optional<Counterexample> find_counterexample(const Scheme& scheme, const VerifyOptions& options) {
   const WorkingPrecision precision(options.digits);
-  const StageForm<Real> precise = blended_form(scheme, to_real);
+  const StageForm<Real> precise = parachute_form(scheme, to_real);
   const auto round = [](const Real& x) { return reported(x); };
   const StageForm<double> quick{map_entries(precise.explicit_a, round),
                                 map_entries(precise.implicit_a, round)};
@@ -100,4 +100,4 @@ std::optional<Counterexample> find_counterexample(const Scheme& scheme, const Ve
   return std::nullopt;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::analysis

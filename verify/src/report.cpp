@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "analyses.hpp"
+#include <tabopt/verify/report.hpp>
 
 namespace tabopt {
 
@@ -40,26 +40,6 @@ const PartReport& Report::stiff_part() const {
   if (implicit_part) return *implicit_part;
   if (explicit_part) return *explicit_part;
   throw std::logic_error("the report is empty");
-}
-
-Verdict verdict_of(bool exact, bool tolerated, double miss) {
-  if (tolerated) return exact ? Verdict::exact : Verdict::within_tolerance;
-  return miss <= narrow_miss_limit ? Verdict::narrow_miss : Verdict::fails;
-}
-
-std::vector<const Part*> parts_of(const Scheme& scheme) {
-  std::vector<const Part*> parts;
-  if (scheme.explicit_part) parts.push_back(&*scheme.explicit_part);
-  if (scheme.implicit_part) parts.push_back(&*scheme.implicit_part);
-  return parts;
-}
-
-const char* name_of(const Part& part, const Scheme& scheme) {
-  return scheme.explicit_part && &part == &*scheme.explicit_part ? "explicit" : "implicit";
-}
-
-std::string matrix_entry_name(std::size_t row, std::size_t column) {
-  return fmt::format("a{}{}{}", row + 1, std::max(row, column) >= 9 ? "," : "", column + 1);
 }
 
 }  // namespace tabopt

@@ -5,10 +5,11 @@
 #include <string_view>
 #include <utility>
 
-namespace tabopt {
+namespace tabopt::analysis {
 namespace {
 
 constexpr std::string_view decimal_digits = "0123456789";
+constexpr int least_rounded_denominator = 30;
 
 std::size_t end_of_digits(std::string_view text, std::size_t from) {
   return std::min(text.size(), text.find_first_not_of(decimal_digits, from));
@@ -34,7 +35,7 @@ Rational rounding_of_decimal(std::string_view text, std::size_t point) {
 
 }  // namespace
 
-Rational rounding_of(const Coefficient& x) {
+Rational rounding_of(const Coefficient& x, Fractions fractions) {
   const std::string& text = x.text();
   Rational rounding;
   for (std::size_t point = text.find('.'); point != std::string::npos; point = text.find('.', point + 1)) {
@@ -42,7 +43,9 @@ Rational rounding_of(const Coefficient& x) {
   }
   const Integer q = denominator(x.value().number);
   if (rounding == 0 && x.is_rational() && q > 100000000) return Rational(10) / Rational(q * q);
-  return rounding;
+  const bool short_fraction = rounding == 0 && x.is_rational() && q >= least_rounded_denominator &&
+                              abs(numerator(x.value().number)) > 1 && text.find('.') == std::string::npos;
+  return short_fraction && fractions == Fractions::may_be_rounded ? 1 / Rational(q * q) : rounding;
 }
 
 std::optional<Rational> simple_fraction_near(const Rational& x, const Rational& distance) {
@@ -63,4 +66,4 @@ std::optional<Rational> simple_fraction_near(const Rational& x, const Rational& 
   }
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::analysis

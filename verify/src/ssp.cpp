@@ -4,11 +4,12 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/tableau/reduction.hpp>
 #include <tabopt/tableau/ssp.hpp>
 
-#include "real.hpp"
+#include "analyses.hpp"
 
-namespace tabopt {
+namespace tabopt::analysis {
 namespace {
 
 template <class Scalar>
@@ -19,19 +20,23 @@ std::vector<Matrix<Scalar>> terms_at(const Method<Scalar>& method, const Scalar&
   return terms;
 }
 
-/// The most negative entry of the canonical form, or 0. Empty when the form does not exist.
+/// The most negative entry of the canonical form, or 0. Empty when the form does not exist. Below a radius of
+/// 1 the weights of the steps are divided by it, or any method would be within the slack at a small radius.
 template <class Scalar>
 std::optional<Scalar> least_entry(const Method<Scalar>& method, const Scalar& radius, const Scalar& ratio) {
   const std::optional<CanonicalForm<Scalar>> form = canonical_form(terms_at(method, radius, ratio));
   if (!form) return std::nullopt;
   Scalar least{};
+  const Scalar unit = radius > 0 && radius < 1 ? radius : Scalar(1);
   for (std::size_t i = 0; i < form->start.size(); ++i) {
     if constexpr (std::is_floating_point_v<Scalar>) {
       if (!std::isfinite(form->start[i])) return std::nullopt;
     }
     least = std::min(least, form->start[i]);
     for (const Matrix<Scalar>& steps : form->steps) {
-      for (const Scalar& x : steps.row(i)) least = std::min(least, x);
+      for (const Scalar& x : steps.row(i)) {
+        if (x < 0) least = std::min<Scalar>(least, x / unit);
+      }
     }
   }
   return least;
@@ -50,9 +55,11 @@ bool can_be_positive(const std::vector<Matrix<long double>>& terms, long double 
         if (term(i, j) > slack) continue;
         long double square = 0;
         for (const Matrix<long double>& left : terms) {
-          for (std::size_t k = 0; k < term.size(); ++k) square += left(i, k) * term(k, j);
+          for (std::size_t k = 0; k < term.size(); ++k) {
+            if (left(i, k) > slack && term(k, j) > slack) square += left(i, k) * term(k, j);
+          }
         }
-        if (term(i, j) < -slack || square > std::sqrt(slack)) return false;
+        if (term(i, j) < -slack || square > slack) return false;
       }
     }
   }
@@ -61,8 +68,9 @@ bool can_be_positive(const std::vector<Matrix<long double>>& terms, long double 
 
 }  // namespace
 
-double ssp_coefficient(const Method<Coefficient>& method, const Coefficient& ratio,
+double ssp_coefficient(const Method<Coefficient>& written, const Coefficient& ratio,
                        const VerifyOptions& options) {
+  const Method<Coefficient> method = irreducible_form(written);
   // While the signs hold, the rows of the form are convex weights, so extended precision is enough.
   const WorkingPrecision precision(options.digits);
   const Method<long double> extended = map_method(method, to_extended);
@@ -86,8 +94,9 @@ double ssp_coefficient(const Method<Coefficient>& method, const Coefficient& rat
   return static_cast<double>(std::round(below * 1e12L) / 1e12L);
 }
 
-ClaimResult ssp_claim(const Method<Coefficient>& method, const Coefficient& claimed, const Coefficient& ratio,
-                      const VerifyOptions& options) {
+ClaimResult ssp_claim(const Method<Coefficient>& written, const Coefficient& claimed,
+                      const Coefficient& ratio, const VerifyOptions& options) {
+  const Method<Coefficient> method = irreducible_form(written);
   ClaimResult result{fmt::format("SSP coefficient {:.10g}", claimed.to_double())};
   if (method.size() == 2) result.claim += fmt::format(" at ratio {:.10g}", ratio.to_double());
   std::vector<Coefficient> entries = entries_of(method);
@@ -111,11 +120,14 @@ ClaimResult ssp_claim(const Method<Coefficient>& method, const Coefficient& clai
       verdict_of(exact && *least == 0, -*least <= shortest_decimal(options.tolerances.ssp), result.miss);
   if (!exact && *least == 0)
     result.detail = fmt::format("to {} digits, not in exact arithmetic", options.digits);
+  if (*least == 0) return result;
+  const double coefficient = ssp_coefficient(method, ratio, options);
+  if (coefficient == 0) result.verdict = Verdict::fails;
   if (!holds(result.verdict)) {
     result.detail = fmt::format("the Shu-Osher form has the entry {:.3g}; the coefficient is {:.10g}",
-                                -result.miss, ssp_coefficient(method, ratio, options));
+                                -result.miss, coefficient);
   }
   return result;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::analysis

@@ -8,7 +8,7 @@
 
 #include "analyses.hpp"
 
-namespace tabopt {
+namespace tabopt::analysis {
 namespace {
 
 /// The coefficients of p / p(0).
@@ -90,4 +90,4 @@ ClaimResult stability_claim(const Tableau<Coefficient>& tableau, Stability claim
   }
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::analysis

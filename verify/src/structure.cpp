@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "real.hpp"
+#include <tabopt/tableau/reduction.hpp>
 
-namespace tabopt {
+#include "analyses.hpp"
+
+namespace tabopt::analysis {
 namespace {
 
 /// Compares numbers to the tolerance on order conditions.
@@ -36,12 +38,12 @@ Shape shape_of(const Matrix<Real>& a, const Closeness& close) {
   return singly ? Shape::sdirk : Shape::dirk;
 }
 
-/// The largest q with A c^(k-1) = c^k / k and b . c^(k-1) = 1 / k for k <= q. It cannot exceed s.
-int stage_order(const Tableau<Real>& tableau, const Closeness& close) {
+int stage_order(const Tableau<Coefficient>& written, const Closeness& close) {
+  const Tableau<Real> tableau = map_entries(without_unused_stages({written}).front(), to_real);
   const std::vector<Real> c = row_sums(tableau.a);
   std::vector<Real> power(c.size(), Real(1));
   int order = 0;
-  for (int k = 1; k <= static_cast<int>(c.size()); order = k++) {
+  for (int k = 1; k <= static_cast<int>(written.stages()); order = k++) {
     if (!close(dot(tableau.b, power), Real(1) / k)) break;
     const std::vector<Real> integrals = multiply(tableau.a, power);
     for (std::size_t i = 0; i < c.size(); ++i) power[i] *= c[i];
@@ -78,7 +80,7 @@ Structure structure_of(const Tableau<Coefficient>& tableau, const VerifyOptions&
   const Closeness close({tableau}, options);
   const Tableau<Real> real = map_entries(tableau, to_real);
   return {shape_of(real.a, close), close.all(real.b, real.a.row(real.stages() - 1)),
-          stage_order(real, close)};
+          stage_order(tableau, close)};
 }
 
 PairStructure structure_of(const Pair<Coefficient>& pair, const VerifyOptions& options) {
@@ -126,4 +128,8 @@ ClaimResult abscissae_claim(const Part& part, const std::string& name, const Ver
   return result;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::analysis
+
+int tabopt::stage_order(const Tableau<Coefficient>& tableau, const VerifyOptions& options) {
+  return analysis::stage_order(tableau, analysis::Closeness({tableau}, analysis::resolved(options)));
+}

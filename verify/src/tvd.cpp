@@ -1,153 +1,53 @@
 #include <algorithm>
-#include <cmath>
 
 #include <fmt/format.h>
 
-#include "real.hpp"
+#include "analyses.hpp"
 
-namespace tabopt {
-namespace {
+namespace tabopt::analysis {
 
-template <class From, class Convert>
-auto map_form(const ShuOsherForm<From>& form, Convert convert) {
-  return ShuOsherForm<std::invoke_result_t<Convert, const From&>>{
-      map_entries(form.diagonal, convert), map_entries(form.alpha, convert), map_entries(form.beta, convert),
-      form.implicit_first_stage, form.obstruction};
-}
-
-/// The Shu-Osher form to the working precision, with whatever is below the noise set to 0.
-ShuOsherForm<Rational> rounded_form(const Scheme& scheme, int digits) {
-  const Pair<Coefficient> pair = scheme.pair();
-  const double growth = growth_per_stage({pair.explicit_part, pair.implicit_part});
-  // Each row of the elimination divides by a diagonal entry.
-  double guard = 0;
-  for (std::size_t k = 0; k < pair.stages(); ++k) {
-    guard += growth + std::max(0.0, -decimal_exponent(pair.implicit_part.a(k, k).value().number));
+TvdReport tvd_report(const Scheme& scheme, const VerifyOptions& options) {
+  const TvdCertificate found = certify_tvd(scheme, options.tolerances.tvd, options.digits);
+  TvdReport report{found.obstacle.empty()
+                       ? verdict_of(found.exact && found.miss == 0, found.certified, found.miss)
+                       : Verdict::fails,
+                   found.lambda,
+                   found.lambda_max,
+                   found.margin,
+                   found.miss,
+                   found.violated,
+                   found.binding,
+                   found.obstacle,
+                   found.form,
+                   {},
+                   {}};
+  const double bound = 1 - 1.0 / std::max(found.solves, 1);
+  if (scheme.claims.embedded_parachute) {
+    report.worth = {parachute_weight(map_entries(embedded_pair(scheme).implicit_part, to_double)),
+                    found.solves, bound};
+  } else if (!scheme.theta.empty()) {
+    report.worth = {scheme.theta.back().to_double(), found.solves, bound};
   }
-  const WorkingPrecision precision(digits, std::min(guard, 3000.0));
-  const Real noise = real_of(precision.noise());
-  StageForm<Real> form = blended_form(scheme, to_real);
-  for (std::size_t k = 0; k < form.rows(); ++k) {
-    if (abs(form.implicit_a(k, k)) <= noise) form.implicit_a(k, k) = 0;
-  }
-  return map_form(shu_osher_form(form),
-                  [&](const Real& x) { return abs(x) <= noise ? Rational(0) : rational_of(x); });
-}
-
-bool is_exact_affordable(const Scheme& scheme) {
-  const Pair<Coefficient> pair = scheme.pair();
-  std::vector<Coefficient> entries = entries_of({pair.explicit_part, pair.implicit_part});
-  entries.insert(entries.end(), scheme.theta.begin(), scheme.theta.end());
-  return (!scheme.lambda || scheme.lambda->is_rational()) &&
-         can_eliminate_exactly(entries, pair.stages() + 1);
-}
-
-double rounded_down(const Rational& x, const Rational& noise) {
-  const double nearest = nearest_double(x);
-  return !std::isfinite(nearest) || Rational(nearest) <= x + noise ? nearest : std::nextafter(nearest, 0.0);
-}
-
-std::string describe_obstruction(const ShuOsherForm<Rational>& form, std::size_t row, std::size_t column) {
-  const std::size_t shift = form.implicit_first_stage ? 0 : 1;
-  return fmt::format(
-      "stage {0} uses the implicit term of stage {1}, which has no implicit solve to eliminate it with, so "
-      "no "
-      "certificate independent of epsilon exists unless theta_{0} = 0",
-      row + shift, column + shift);
-}
-
-/// Sorts the inequalities into those that are violated and those that bind.
-class Tally {
- public:
-  Tally(Rational tolerance, Rational noise) : tolerance_(std::move(tolerance)), noise_(std::move(noise)) {}
-
-  /// Returns the value, or 0 for one that is below the noise.
-  template <class Name>
-  double add(const Rational& value, bool can_bind, Name name, TvdReport& report) const {
-    const double rounded = abs(value) <= noise_ ? 0 : reported(value);
-    report.miss = std::max(report.miss, -rounded);
-    if (rounded < 0 && value < -tolerance_) {
-      report.violated.push_back({name(), rounded});
-    } else if (can_bind && rounded <= narrow_miss_limit) {
-      report.binding.push_back({name(), rounded});
-    }
-    return rounded;
-  }
-
- private:
-  Rational tolerance_;
-  Rational noise_;
-};
-
-void check_inequalities(const ShuOsherForm<Rational>& form, const Rational& lambda, const Tally& tally,
-                        TvdReport& report) {
-  report.margin = HUGE_VAL;
-  for (const TvdInequality<Rational>& inequality : tvd_inequalities(form, lambda)) {
-    const auto name = [&] {
-      return inequality_name(inequality.kind, inequality.row, inequality.column, form.implicit_first_stage);
-    };
-    const bool diagonal = inequality.kind == InequalityKind::diagonal;
-    const double value = tally.add(inequality.value, !diagonal, name, report);
-    if (!diagonal) report.margin = std::min(report.margin, value);
-  }
-}
-
-void check_weights(const std::vector<Coefficient>& theta, const Tally& tally, TvdReport& report) {
-  for (std::size_t k = 0; k < theta.size(); ++k) {
-    tally.add(
-        to_rational(theta[k]), false, [&] { return fmt::format("theta_{}", k + 1); }, report);
-    tally.add(
-        1 - to_rational(theta[k]), false, [&] { return fmt::format("1 - theta_{}", k + 1); }, report);
-  }
-}
-
-Worth worth_of(const Scheme& scheme, const ShuOsherForm<Rational>& form) {
-  const auto solves = static_cast<int>(
-      std::count_if(form.diagonal.begin(), form.diagonal.end(), [](const Rational& x) { return x != 0; }));
-  return {scheme.theta.back().to_double(), solves, 1 - 1.0 / std::max(solves, 1)};
-}
-
-bool has_slope(const ShuOsherForm<Rational>& form) {
-  return form.beta != Matrix<Rational>(form.beta.size());
-}
-
-}  // namespace
-
-TvdReport tvd_certificate(const Scheme& scheme, const VerifyOptions& options) {
-  const bool exact = is_exact_affordable(scheme);
-  const ShuOsherForm<Rational> form =
-      exact ? shu_osher_form(blended_form(scheme, to_rational)) : rounded_form(scheme, options.digits);
-  const Rational noise = exact ? Rational(0) : power_of_ten(-options.digits);
-  const Rational tolerance = shortest_decimal(options.tolerances.tvd);
-
-  // Entries that are 0 but for the rounding of a file's digits must not set the largest lambda.
-  std::optional<Rational> largest = largest_certified_cfl(form, noise);
-  if (tolerance > noise && (!largest || (scheme.lambda && *largest < to_rational(*scheme.lambda)))) {
-    largest = std::max(largest, largest_certified_cfl(form, tolerance));
-  }
-  const Rational lambda = scheme.lambda ? to_rational(*scheme.lambda) : largest.value_or(0);
-
-  TvdReport report;
-  const Tally tally(tolerance, noise);
-  check_inequalities(form, lambda, tally, report);
-  check_weights(scheme.theta, tally, report);
-  std::stable_sort(report.violated.begin(), report.violated.end(),
-                   [](const NamedValue& x, const NamedValue& y) { return x.value < y.value; });
-  report.verdict = verdict_of(exact && report.miss == 0, report.violated.empty(), report.miss);
-  report.lambda = nearest_double(lambda);
-  report.lambda_max = largest ? rounded_down(*largest, noise) : 0;
-  if (form.obstruction) {
-    report.obstacle = describe_obstruction(form, form.obstruction->first, form.obstruction->second);
-  } else if (report.certified() && !has_slope(form)) {
-    report.lambda_max = HUGE_VAL;
-  } else if (report.certified() && lambda == 0) {
-    report.obstacle =
-        "a stage takes an explicit step from a value of weight 0, so no lambda > 0 is certified";
-  }
-  if (!report.obstacle.empty()) report.verdict = Verdict::fails;
-  report.form = map_form(form, nearest_double);
-  if (!scheme.theta.empty()) report.worth = worth_of(scheme, form);
   return report;
 }
 
-}  // namespace tabopt
+ClaimResult tvd_claim(const Scheme& scheme, const std::optional<TvdReport>& tvd) {
+  ClaimResult result{scheme.lambda ? fmt::format("TVD at lambda = {:.10g}", scheme.lambda->to_double())
+                                   : "TVD"};
+  if (scheme.claims.embedded_parachute) result.claim.insert(0, "own parachute, ");
+  if (!tvd) {
+    result.detail = "a certificate needs an explicit and a diagonally implicit tableau";
+    return result;
+  }
+  result.verdict = tvd->verdict;
+  result.miss = tvd->miss;
+  if (!tvd->obstacle.empty()) {
+    result.detail = "not certified: " + tvd->obstacle;
+  } else if (!tvd->violated.empty()) {
+    result.detail =
+        fmt::format("not certified: {} = {:.4g}", tvd->violated.front().name, tvd->violated.front().value);
+  }
+  return result;
+}
+
+}  // namespace tabopt::analysis

@@ -10,48 +10,10 @@
 #include "analyses.hpp"
 
 namespace tabopt {
+
+using namespace analysis;
+
 namespace {
-
-using Parts = std::vector<const Part*>;
-
-/// Which of a part's weights.
-enum class Weights { main, embedded };
-
-Method<Coefficient> method_of(const Parts& parts, Weights weights = Weights::main) {
-  return map_entries(parts, [&](const Part* part) {
-    return Tableau<Coefficient>{part->tableau.a,
-                                weights == Weights::main ? part->tableau.b : part->b_embedded};
-  });
-}
-
-/// The options with a working precision that resolves every tolerance.
-VerifyOptions resolved(VerifyOptions options) {
-  check_options(options);
-  const Tolerances& t = options.tolerances;
-  for (const double tolerance : {t.order, t.stability, t.ssp, t.tvd}) {
-    if (tolerance > 0)
-      options.digits = std::max(options.digits, static_cast<int>(20 - 1.5 * std::log10(tolerance)));
-  }
-  return options;
-}
-
-ClaimResult tvd_claim(const Scheme& scheme, const std::optional<TvdReport>& tvd) {
-  ClaimResult result{scheme.lambda ? fmt::format("TVD at lambda = {:.10g}", scheme.lambda->to_double())
-                                   : "TVD"};
-  if (!tvd) {
-    result.detail = "a certificate needs an explicit and a diagonally implicit tableau";
-    return result;
-  }
-  result.verdict = tvd->verdict;
-  result.miss = tvd->miss;
-  if (!tvd->obstacle.empty()) {
-    result.detail = "not certified: " + tvd->obstacle;
-  } else if (!tvd->violated.empty()) {
-    result.detail =
-        fmt::format("not certified: {} = {:.4g}", tvd->violated.front().name, tvd->violated.front().value);
-  }
-  return result;
-}
 
 /// The analyses of one scheme. Those that both the claims and the report need are done once.
 class Verification {
@@ -61,11 +23,10 @@ class Verification {
   Verification(const Scheme& scheme, const VerifyOptions& options, Depth depth)
       : scheme_(scheme), options_(resolved(options)), depth_(depth), parts_(parts_of(scheme)) {
     check_shape(scheme);
-    std::copy_if(parts_.begin(), parts_.end(), std::back_inserter(embedded_parts_),
-                 [](const Part* part) { return !part->b_embedded.empty(); });
+    embedded_parts_ = parts_with(scheme, Weights::embedded);
     const bool steppable = scheme.is_pair() && is_lower_triangular(parts_[0]->tableau.a, true) &&
                            is_lower_triangular(parts_[1]->tableau.a);
-    if (steppable && (claims_tvd() || depth == Depth::full)) tvd_ = tvd_certificate(scheme, options_);
+    if (steppable && (claims_tvd() || depth == Depth::full)) tvd_ = tvd_report(scheme, options_);
   }
 
   ClaimsReport claims() {
@@ -76,7 +37,9 @@ class Verification {
       if (!holds(result.verdict)) results.push_back(std::move(result));
     }
     if (claimed.order) results.push_back(order_claim("order", *claimed.order, levels(parts_, Weights::main)));
-    if (claimed.embedded_order) results.push_back(embedded_claim(*claimed.embedded_order));
+    if (claimed.embedded_order)
+      results.push_back(weights_claim("embedded", Weights::embedded, *claimed.embedded_order));
+    if (claimed.dense_order) results.push_back(weights_claim("dense", Weights::dense, *claimed.dense_order));
     for (const Part* part : parts_) {
       if (!part->c.empty()) results.push_back(abscissae_claim(*part, name_of(*part, scheme_), options_));
     }
@@ -108,27 +71,31 @@ class Verification {
   }
 
  private:
-  [[nodiscard]] bool claims_tvd() const { return scheme_.lambda || !scheme_.theta.empty(); }
+  [[nodiscard]] bool claims_tvd() const {
+    return scheme_.lambda || !scheme_.theta.empty() || scheme_.claims.embedded_parachute;
+  }
   [[nodiscard]] Coefficient ssp_ratio() const { return scheme_.claims.ssp_ratio.value_or(Coefficient("1")); }
 
   const std::vector<OrderLevel>& levels(const Parts& parts, Weights weights) {
     const auto [place, is_new] = levels_.try_emplace({parts, weights});
     if (is_new) {
-      const Method<Coefficient> method = method_of(parts, weights);
-      const std::optional<int> claimed =
-          weights == Weights::main ? scheme_.claims.order : scheme_.claims.embedded_order;
-      const int last = order_limit(method, claimed) + 1;
-      place->second =
-          order_levels(method, depth_ == Depth::full ? last : std::min(last, claimed.value_or(0)), options_);
+      const Conditions conditions = conditions_of(parts, weights);
+      const Claims& claims = scheme_.claims;
+      const std::optional<int> claimed = weights == Weights::main       ? claims.order
+                                         : weights == Weights::embedded ? claims.embedded_order
+                                                                        : claims.dense_order;
+      const int last = order_limit(conditions.method) + 1;
+      place->second = order_levels(
+          conditions, depth_ == Depth::full ? last : std::min(last, claimed.value_or(0)), options_);
     }
     return place->second;
   }
 
-  ClaimResult embedded_claim(int claimed) {
-    if (!embedded_parts_.empty())
-      return order_claim("embedded order", claimed, levels(embedded_parts_, Weights::embedded));
-    return {fmt::format("embedded order {}", claimed), Verdict::fails, HUGE_VAL,
-            "there are no embedded weights"};
+  ClaimResult weights_claim(const std::string& kind, Weights weights, int claimed) {
+    const Parts parts = parts_with(scheme_, weights);
+    if (!parts.empty()) return order_claim(kind + " order", claimed, levels(parts, weights));
+    return {fmt::format("{} order {}", kind, claimed), Verdict::fails, HUGE_VAL,
+            fmt::format("there are no {} weights", kind)};
   }
 
   PartReport part_report(const Part& part, Report& report) {
@@ -196,7 +163,7 @@ class Verification {
       return;
     }
     const std::vector<OrderLevel>& seen = levels(parts_, Weights::main);
-    const auto nearly = static_cast<int>(seen.size()) - (seen.back().residual > narrow_miss_limit ? 1 : 0);
+    const auto nearly = static_cast<int>(seen.size()) - (seen.back().gross ? 1 : 0);
     if (!claimed && nearly > reached.order) {
       Diagnosis diagnosis = diagnosis_of(parts_, Weights::main, nearly, *reached.first_failure);
       if (diagnosis.cause == Diagnosis::Cause::unexplained) return;
@@ -269,14 +236,6 @@ ClaimsReport check_claims(const Scheme& scheme, const VerifyOptions& options) {
 
 Report verify(const Scheme& scheme, const VerifyOptions& options) {
   return Verification(scheme, options, Verification::Depth::full).report();
-}
-
-double principal_error_norm(const Scheme& scheme, int order) {
-  check_shape(scheme);
-  const Method<Coefficient> method = method_of(parts_of(scheme));
-  const int limit = order_limit(method, order);
-  if (order < 0 || order > limit) throw InputError("order", fmt::format("must be from 0 to {}", limit));
-  return error_norm(method, order);
 }
 
 }  // namespace tabopt

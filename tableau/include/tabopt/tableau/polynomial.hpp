@@ -31,6 +31,12 @@ Polynomial reflected(Polynomial p);
 /// binary digits count as one double root.
 std::optional<Rational> first_negative(Polynomial p, int bits = 60);
 
+/// Whether p(x) >= 0 from 0 to `end`, a positive binary fraction.
+bool is_nonnegative_up_to(Polynomial p, const Rational& end);
+
+/// The supremum of the x from 0 to `end`, a positive binary fraction, with p(x) > 0; 0 when there is none.
+Rational last_positive_before(Polynomial p, const Rational& end);
+
 /// Whether every root has Re z < 0, by Routh's criterion. Exact until the entries of Routh's array pass
 /// 1200 digits, and carried on with that many.
 bool is_hurwitz(const Polynomial& p);

@@ -106,9 +106,8 @@ std::optional<Scalar> largest_certified_cfl(const ShuOsherForm<Scalar>& form, co
   return least;
 }
 
-/// The same for a scheme's own blend, decided in exact arithmetic, or at 100 digits for an irrational
-/// scheme, and rounded down. Without theta the pair itself is judged. Throws InputError unless the scheme is
-/// a diagonally implicit pair.
+/// The same for a scheme's parachute: `lambda_max` of `certify_tvd` in parachute.hpp, at the default
+/// tolerance. Throws InputError unless the scheme is a diagonally implicit pair.
 std::optional<double> largest_certified_cfl(const Scheme& scheme);
 
 }  // namespace tabopt

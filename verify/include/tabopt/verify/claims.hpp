@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include <tabopt/tableau/parachute.hpp>
 #include <tabopt/tableau/scheme.hpp>
 
 namespace tabopt {
@@ -38,10 +39,10 @@ std::string to_string(const ClaimResult& result);
 /// How far a scheme may miss. With 0 it must hold exactly, or to the working precision where it is irrational
 /// or its numbers are too long for exact arithmetic; only Verdict::exact rules that out.
 struct Tolerances {
-  double order = 1e-12;      ///< On |Phi(t) - 1 / gamma(t)|, and on a given c against the row sums.
-  double stability = 1e-10;  ///< On |R| - 1 in the left half-plane, and on |R(infinity)|.
-  double ssp = 1e-14;        ///< On the signs of the canonical Shu-Osher form.
-  double tvd = 1e-12;        ///< On the TVD inequalities, and on 0 <= theta <= 1.
+  double order = 1e-12;                ///< On |Phi(t) - 1 / gamma(t)|, and on a given c against the row sums.
+  double stability = 1e-10;            ///< On |R| - 1 in the left half-plane, and on |R(infinity)|.
+  double ssp = 1e-14;                  ///< On the signs of the canonical Shu-Osher form.
+  double tvd = default_tvd_tolerance;  ///< On the TVD inequalities, and on 0 <= theta <= 1.
 
   /// The defaults, scaled so that `order` is `tolerance`.
   static Tolerances scaled_to(double tolerance) {

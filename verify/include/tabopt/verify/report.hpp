@@ -5,9 +5,11 @@
 #include <string>
 #include <vector>
 
+#include <tabopt/tableau/parachute.hpp>
 #include <tabopt/tableau/stability.hpp>
 #include <tabopt/tableau/tvd.hpp>
 #include <tabopt/verify/claims.hpp>
+#include <tabopt/verify/properties.hpp>
 
 namespace tabopt {
 
@@ -103,11 +105,6 @@ struct PartReport {
   std::optional<OrderReport> embedded_order;
   std::optional<StabilityReport> stability;  ///< Empty when left out.
   double ssp = 0;
-};
-
-struct NamedValue {
-  std::string name;
-  double value = 0;
 };
 
 /// One step of w_t + (lambda + mu) F(w) = 0, upwind and periodic, that raises the total variation.

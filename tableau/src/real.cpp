@@ -1,12 +1,11 @@
-#include "real.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
+#include <tabopt/tableau/detail/real.hpp>
 #include <tabopt/tableau/polynomial.hpp>
 
-namespace tabopt {
+namespace tabopt::analysis {
 namespace {
 
 std::recursive_mutex& precision_mutex() {
@@ -61,18 +60,6 @@ double decimal_exponent(const Rational& x) {
   return std::log10(2.0) * static_cast<double>(bit_length(numerator(x)) - bit_length(denominator(x)));
 }
 
-template <>
-Real dot(const std::span<const Real>& row, const std::vector<Real>& x) {
-  Real sum;
-  Real term;
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    if (row[j].is_zero()) continue;
-    mpfr_mul(term.backend().data(), row[j].backend().data(), x[j].backend().data(), MPFR_RNDN);
-    mpfr_add(sum.backend().data(), sum.backend().data(), term.backend().data(), MPFR_RNDN);
-  }
-  return sum;
-}
-
 double product_cost(double words) {
   return 40 + 2.5 * std::pow(words, 1.6);
 }
@@ -112,6 +99,24 @@ double growth_per_stage(const Method<Coefficient>& method) {
   for (const Coefficient& x : entries_of(method))
     largest = std::max(largest, decimal_exponent(x.value().number));
   return largest + std::log10(2.0 * method.front().stages());
+}
+
+}  // namespace tabopt::analysis
+
+namespace tabopt {
+
+using analysis::Real;
+
+template <>
+Real dot(const std::span<const Real>& row, const std::vector<Real>& x) {
+  Real sum;
+  Real term;
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    if (row[j].is_zero()) continue;
+    mpfr_mul(term.backend().data(), row[j].backend().data(), x[j].backend().data(), MPFR_RNDN);
+    mpfr_add(sum.backend().data(), sum.backend().data(), term.backend().data(), MPFR_RNDN);
+  }
+  return sum;
 }
 
 }  // namespace tabopt

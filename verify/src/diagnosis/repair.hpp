@@ -3,9 +3,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "conditions.hpp"
+#include "diagnosis/conditions.hpp"
 
-namespace tabopt {
+namespace tabopt::analysis {
 
 /// A place in a method. The row after the last of A holds the weights.
 struct Entry {
@@ -44,4 +44,4 @@ struct RepairSearch {
 RepairSearch find_repairs(const OrderFailure& failure, int order, const Forest& forest, const Pivot& pivot,
                           double allowance);
 
-}  // namespace tabopt
+}  // namespace tabopt::analysis

@@ -8,10 +8,15 @@
 #include <boost/multiprecision/mpfr.hpp>
 
 #include <tabopt/tableau/exact.hpp>
+#include <tabopt/tableau/tableau.hpp>
 
-#include "analyses.hpp"
+// Multiprecision arithmetic that the tableau and verify libraries share. It is no part of their interface.
 
-namespace tabopt {
+namespace tabopt::analysis {
+
+/// One tableau, or the explicit and the implicit one of a pair.
+template <class Scalar>
+using Method = std::vector<Tableau<Scalar>>;
 
 /// A floating-point number of the precision that the enclosing WorkingPrecision sets.
 using Real = boost::multiprecision::number<boost::multiprecision::mpfr_float_backend<0>,
@@ -53,10 +58,6 @@ double reported(const Rational& x);
 /// log10 |x| to within 1, however large or small x is.
 double decimal_exponent(const Rational& x);
 
-/// Most of the time goes into this sum, so it does without a temporary for each term.
-template <>
-Real dot(const std::span<const Real>& row, const std::vector<Real>& x);
-
 /// Roughly the nanoseconds that a product of two numbers this many 64-bit words long takes. Budgets are
 /// counted in these and not read from a clock, so that a report is the same on every machine.
 double product_cost(double words);
@@ -77,5 +78,13 @@ template <class Convert>
 auto map_method(const Method<Coefficient>& method, Convert convert) {
   return map_entries(method, [&](const Tableau<Coefficient>& part) { return map_entries(part, convert); });
 }
+
+}  // namespace tabopt::analysis
+
+namespace tabopt {
+
+/// Most of the time goes into this sum, so it does without a temporary for each term.
+template <>
+analysis::Real dot(const std::span<const analysis::Real>& row, const std::vector<analysis::Real>& x);
 
 }  // namespace tabopt

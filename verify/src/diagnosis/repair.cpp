@@ -1,4 +1,4 @@
-#include "repair.hpp"
+#include "diagnosis/repair.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,7 +9,7 @@
 
 #include "rounding.hpp"
 
-namespace tabopt {
+namespace tabopt::analysis {
 namespace {
 
 constexpr double search_budget = 4e9;  ///< In units of `product_cost`.
@@ -280,4 +280,4 @@ RepairSearch find_repairs(const OrderFailure& failure, int order, const Forest& 
   return finder.results(complete);
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::analysis

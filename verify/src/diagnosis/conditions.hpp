@@ -2,9 +2,9 @@
 
 #include <tabopt/tableau/order_conditions.hpp>
 
-#include "real.hpp"
+#include "analyses.hpp"
 
-namespace tabopt {
+namespace tabopt::analysis {
 
 template <class Scalar>
 Forest forest_for(const Method<Scalar>& method, int order) {
@@ -25,6 +25,4 @@ inline double products_at(int order, const Forest& forest, const Method<Coeffici
   return count(order - 1) * entries + count(order) * 6 * method.front().stages();
 }
 
-extern template class ElementaryWeights<Real>;
-
-}  // namespace tabopt
+}  // namespace tabopt::analysis

@@ -3,10 +3,10 @@
 
 #include <fmt/format.h>
 
-#include "repair.hpp"
+#include "diagnosis/repair.hpp"
 #include "rounding.hpp"
 
-namespace tabopt {
+namespace tabopt::analysis {
 namespace {
 
 constexpr double survey_budget = 2e9;  ///< In units of `product_cost`.
@@ -71,7 +71,7 @@ std::string describe_rounding(const OrderFailure& failure, int order, double wor
 
 /// The highest order, up to the one aimed for, whose conditions can be evaluated many times over.
 int affordable_order(const OrderFailure& failure, Forest& forest, double words) {
-  const int last = std::min(failure.order, order_limit(failure.method, failure.order));
+  const int last = std::min(failure.order, order_limit(failure.method));
   for (int order = 1; order <= last; ++order) {
     forest.grow_to(order);
     if (3 * products_at(order, forest, failure.method) * product_cost(words) > survey_budget)
@@ -128,4 +128,4 @@ Diagnosis diagnose(const OrderFailure& failure, const VerifyOptions& options) {
   return diagnosis;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::analysis

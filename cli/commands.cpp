@@ -5,6 +5,7 @@ namespace tabopt::cli {
 std::vector<std::unique_ptr<Command>> all_commands() {
   std::vector<std::unique_ptr<Command>> commands;
   commands.push_back(search_command());
+  commands.back()->allow_ranks();
   commands.push_back(verify_command());
   commands.push_back(solve_command());
   commands.push_back(compare_command());

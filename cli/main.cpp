@@ -6,6 +6,7 @@
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/spelling.hpp>
+#include <tabopt/tableau/version.hpp>
 
 #include "commands.hpp"
 #include "support/console.hpp"
@@ -23,13 +24,14 @@ ExitStatus dispatch(const std::vector<std::string>& arguments) {
   const std::string& word = arguments.front();
   if (word == "help" && arguments.size() > 1) return dispatch({arguments[1], "--help"});
   if (word == "--version" || word == "--help" || word == "-h" || word == "help") {
-    fmt::print("{}", word == "--version" ? "tabopt " TABOPT_VERSION "\n" : overview(commands));
+    fmt::print("{}", word == "--version" ? fmt::format("tabopt {}\n", version()) : overview(commands));
     return ExitStatus::done;
   }
   std::vector<std::string_view> names;
+  names.reserve(commands.size());
+  for (const auto& command : commands) names.push_back(command->name());
   for (const auto& command : commands) {
-    if (command->name() == word) return command->run({arguments.begin() + 1, arguments.end()});
-    names.push_back(command->name());
+    if (command->name() == word) return command->run({arguments.begin() + 1, arguments.end()}, names);
   }
   const auto meant = likely_meant(word, names);
   throw InputError(fmt::format("{} is not a command; {}", excerpt(word),
@@ -37,7 +39,7 @@ ExitStatus dispatch(const std::vector<std::string>& arguments) {
 }
 
 int report(const char* message, ExitStatus status) {
-  std::fprintf(stderr, "error: %s\n", printable(message).c_str());
+  print_message(std::string("error: ") + message);
   return static_cast<int>(status);
 }
 
@@ -49,7 +51,8 @@ int main(int argc, char** argv) {
   using tabopt::cli::report;
   try {
     const ExitStatus status = tabopt::cli::dispatch({argv + 1, argv + argc});
-    if (std::fflush(stdout) != 0) return report("cannot write to standard output", ExitStatus::bad_input);
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
+      return report("cannot write to standard output", ExitStatus::bad_input);
     return static_cast<int>(status);
   } catch (const tabopt::InputError& error) {
     return report(error.what(), ExitStatus::bad_input);

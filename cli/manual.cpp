@@ -1,7 +1,3 @@
-#include <fmt/format.h>
-
-#include <tabopt/tableau/files.hpp>
-
 #include "commands.hpp"
 #include "support/reference.hpp"
 
@@ -12,19 +8,14 @@ enum class Form { man, markdown, bash };
 
 struct Arguments {
   Form form = Form::man;
-  std::optional<std::string> output;
+  std::string output = "-";
 };
 
 ExitStatus run(const Arguments& arguments) {
   const auto write = arguments.form == Form::man        ? man_page
                      : arguments.form == Form::markdown ? markdown_reference
                                                         : bash_completion;
-  const std::string text = write(all_commands());
-  if (arguments.output && *arguments.output != "-") {
-    write_file_atomically(*arguments.output, text);
-  } else {
-    fmt::print("{}", text);
-  }
+  write_output(arguments.output, write(all_commands()));
   return ExitStatus::done;
 }
 
@@ -38,7 +29,8 @@ std::unique_ptr<Command> manual_command() {
   command->choice<Form>("FORM", arguments->form,
                         {{"man", Form::man}, {"markdown", Form::markdown}, {"bash", Form::bash}},
                         "What to print");
-  command->option("-o,--output", arguments->output, "FILE", "Write to this file");
+  command->output("-o,--output", arguments->output, "Write to this file", Content::other,
+                  Dash::standard_output);
   command->example("tabopt manual man | man -l -");
   command->example("source <(tabopt manual bash)");
   command->on_run([arguments] { return run(*arguments); });

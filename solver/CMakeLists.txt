@@ -1,10 +1,11 @@
+tabopt_find_eigen()
 find_package(fmt REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
 tabopt_add_library(solver)
 target_link_libraries(tabopt_solver
   PUBLIC tabopt::tableau
-  PRIVATE fmt::fmt OpenMP::OpenMP_CXX tabopt_external::fftw3)
+  PRIVATE fmt::fmt OpenMP::OpenMP_CXX tabopt_external::fftw3 $<BUILD_INTERFACE:Eigen3::Eigen>)
 # Neither changes a value; both let loops with a comparison or a square root vectorise.
 target_compile_options(tabopt_solver PRIVATE -fno-math-errno -fno-trapping-math)
 # Clang leaves a few reductions scalar, which is no reason to fail a build.

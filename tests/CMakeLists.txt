@@ -15,7 +15,7 @@ target_link_libraries(test_support PUBLIC tabopt::tableau doctest::doctest fmt::
 
 # One program for each folder. A library's tests also see its internal headers.
 foreach(folder IN ITEMS tableau verify optimizer solver cli)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(test_${folder} ${sources})
   tabopt_set_options(test_${folder})
   target_link_libraries(test_${folder} PRIVATE test_support $<TARGET_NAME_IF_EXISTS:tabopt_${folder}>)
@@ -24,7 +24,7 @@ foreach(folder IN ITEMS tableau verify optimizer solver cli)
 endforeach()
 add_dependencies(test_cli tabopt)
 if(TABOPT_MPI AND MPIEXEC_EXECUTABLE AND MPI_CXX_LIB_NAMES)
-  set_property(SOURCE cli/search_test.cpp PROPERTY COMPILE_DEFINITIONS TABOPT_MPIEXEC="${MPIEXEC_EXECUTABLE}")
+  set_property(SOURCE cli/search_test.cpp cli/launcher_test.cpp APPEND PROPERTY COMPILE_DEFINITIONS TABOPT_MPIEXEC="${MPIEXEC_EXECUTABLE}")
 endif()
 
 add_test(NAME docs COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/docs.sh $<TARGET_FILE:tabopt>)

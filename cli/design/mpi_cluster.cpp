@@ -1,8 +1,12 @@
 #include "design/mpi_cluster.hpp"
 
-#include <cstdlib>
+#include <chrono>
+#include <cstdio>
 #include <exception>
 #include <numeric>
+#include <thread>
+
+#include <fmt/format.h>
 
 #ifdef TABOPT_HAS_MPI
 #include <mpi.h>
@@ -10,17 +14,20 @@
 
 #include <tabopt/tableau/error.hpp>
 
+#include "support/launcher.hpp"
+
 namespace tabopt::cli {
 namespace {
 
-bool one_of_several_ranks() {
-  for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* size = std::getenv(variable)) return std::atoi(size) > 1;
-  }
-  return false;
+#ifdef TABOPT_HAS_MPI
+/// A barrier that sleeps. MPI's own spins, and takes the core from a rank that is still at work.
+void wait_for_all_ranks() {
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(MPI_COMM_WORLD, &request);
+  for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;)
+    std::this_thread::sleep_for(std::chrono::microseconds(100));
 }
 
-#ifdef TABOPT_HAS_MPI
 class MpiCluster : public Cluster {
  public:
   MpiCluster() {
@@ -33,14 +40,20 @@ class MpiCluster : public Cluster {
   MpiCluster& operator=(const MpiCluster&) = delete;
 
   /// After an error the other ranks may be waiting. Leaving without MPI_Finalize makes the launcher end them.
+  /// Otherwise no rank leaves before the first has written its files: after Ctrl-C, Open MPI kills every rank
+  /// as soon as one has ended.
   ~MpiCluster() override {
-    if (std::uncaught_exceptions() == 0) MPI_Finalize();
+    if (std::uncaught_exceptions() > 0) return;
+    std::fflush(stdout);
+    wait_for_all_ranks();
+    MPI_Finalize();
   }
 
   [[nodiscard]] int rank() const override { return rank_; }
   [[nodiscard]] int size() const override { return size_; }
 
   std::vector<std::vector<double>> all_gather(const std::vector<double>& mine) override {
+    wait_for_all_ranks();
     const int count = static_cast<int>(mine.size());
     std::vector<int> counts(size_);
     MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, MPI_COMM_WORLD);
@@ -73,9 +86,18 @@ class MpiCluster : public Cluster {
 }  // namespace
 
 std::unique_ptr<Cluster> join_cluster([[maybe_unused]] int& threads) {
-  if (!one_of_several_ranks()) return nullptr;
+  const Launch tasks = launch();
+  if (tasks.tasks == 1) return nullptr;
 #ifdef TABOPT_HAS_MPI
   auto cluster = std::make_unique<MpiCluster>();
+  if (cluster->size() != tasks.tasks) {
+    throw InputError(
+        fmt::format("the launcher started {} tasks ({}), but MPI joined {}, so they would repeat one search "
+                    "and write the "
+                    "same files; use the mpirun of the MPI library that tabopt was built with, or srun "
+                    "--mpi=pmix, or, {}",
+                    tasks.tasks, tasks.variable, cluster->size(), independent_tasks_advice));
+  }
   if (MpiCluster::ranks_on_this_machine() > 1 && threads == 0) threads = 1;
   return cluster;
 #else

@@ -5,12 +5,11 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
-namespace CLI {
-class App;
-}
+#include "support/outputs.hpp"
 
 namespace tabopt::cli {
 
@@ -20,15 +19,19 @@ enum class ExitStatus {
   bad_input = 2,  ///< Unusable input; an InputError ends the program with this.
 };
 
-/// What the manual page and the shell completion need to know of an option.
+/// What --help, the manual page and the shell completion need to know of an option.
 struct OptionHelp {
   std::vector<std::string> names;  ///< With dashes; one bare name for a positional argument.
   std::string value;               ///< Empty for a flag.
   std::string text;
   std::vector<std::string> choices;
+  std::string group;
+  bool repeatable = false;
+
+  [[nodiscard]] bool positional() const { return names.front().front() != '-'; }
 };
 
-/// The options of one command. It confines CLI11, which is slow to compile, to a single source file.
+/// The options of one command.
 /// Bound variables must outlive the run, and their initial values are shown as the defaults.
 /// `names` is "--long", "-s,--long", or "NAME" for a required positional argument.
 /// Every command also takes --config FILE.
@@ -41,10 +44,27 @@ class Command {
 
   /// `Value` is int, std::uint64_t, double or std::string, an optional of one, or a vector of int, double or
   /// std::string. Doubles may be written as fractions or expressions and are always finite. A vector of
-  /// numbers takes comma-separated values; any vector option may be repeated.
+  /// numbers takes comma-separated values; any vector option may be repeated. With the placeholder SCHEME or
+  /// FILE, or the name SCHEME, the option is an input, which no output may replace.
   template <class Value>
   void option(const std::string& names, Value& value, const std::string& placeholder,
               const std::string& help);
+
+  /// An option that names a file to write. All of them go through `check_files` before the command runs.
+  /// `Value` is std::string, or an optional or a vector of it.
+  template <class Value>
+  void output(const std::string& names, Value& value, const std::string& help,
+              Content content = Content::other, Dash dash = Dash::refused) {
+    option(names, value, "FILE", help);
+    mark_last_option({true, content, dash});
+  }
+
+  /// An input that an output of the same content may replace, such as the state that a run continues.
+  template <class Value>
+  void input(const std::string& names, Value& value, const std::string& help, Content content) {
+    option(names, value, "FILE", help);
+    mark_last_option({false, content, Dash::refused});
+  }
 
   void flag(const std::string& names, bool& value, const std::string& help);
 
@@ -61,6 +81,15 @@ class Command {
     add_choice(names, words, initial, help, [&value, choices](std::size_t i) { value = choices[i].second; });
   }
 
+  /// Runs `check` once this option has been read. An InputError from it gets the option's name and place.
+  void validate(const std::string& name, std::function<void()> check);
+  /// Refuses two of these options together. One on the command line wins over the others in --config.
+  void exclusive(const std::vector<std::string>& names);
+  /// With `name` on the command line, these options of --config are dropped.
+  void supersedes(const std::string& name, const std::vector<std::string>& others);
+  /// Says that the command shares its work among MPI ranks. Any other is refused under a launcher.
+  void allow_ranks() { allows_ranks_ = true; }
+
   /// The heading in --help for the options that follow.
   void group(std::string heading) { group_ = std::move(heading); }
   void describe(std::string paragraph) { description_ = std::move(paragraph); }
@@ -70,8 +99,13 @@ class Command {
   /// Whether the user gave this option, such as "--mach".
   [[nodiscard]] bool given(const std::string& name) const;
 
-  /// Parses the arguments after the command's name and runs it.
-  ExitStatus run(std::vector<std::string> arguments);
+  /// Checks files whose names the command derives, such as snapshots or the contents of a folder, together
+  /// with those that its options name.
+  void check_outputs(std::vector<FileUse> derived = {}) const;
+
+  /// Parses the arguments after the command's name and runs it. Sections of --config that are headed by one
+  /// of the other `commands` are passed over.
+  ExitStatus run(std::vector<std::string> arguments, const std::vector<std::string_view>& commands = {});
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::string& summary() const { return summary_; }
@@ -80,6 +114,19 @@ class Command {
   [[nodiscard]] std::vector<OptionHelp> options() const;
 
  private:
+  struct Option;
+  struct FileRole {
+    bool written = false;
+    Content content = Content::other;
+    Dash dash = Dash::refused;
+  };
+
+  Option& add(const std::string& names, const std::string& placeholder, const std::string& help);
+  void mark_last_option(FileRole role);
+  [[nodiscard]] std::size_t index_of(const std::string& name) const;
+  void read_command_line(std::vector<std::string> arguments);
+  void read_config_file(const std::string& path, const std::vector<std::string_view>& commands);
+  void store_values();
   void add_choice(const std::string& names, const std::vector<std::string>& words, const std::string& initial,
                   const std::string& help, const std::function<void(std::size_t)>& choose);
 
@@ -89,7 +136,11 @@ class Command {
   std::string group_ = "Options";
   std::vector<std::string> examples_;
   std::function<ExitStatus()> run_;
-  std::unique_ptr<CLI::App> app_;
+  std::vector<Option> options_;
+  std::vector<std::vector<std::string>> exclusive_;
+  std::optional<std::string> config_;
+  bool wants_help_ = false;
+  bool allows_ranks_ = false;
 };
 
 }  // namespace tabopt::cli

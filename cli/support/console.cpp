@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <optional>
 
 #include <fmt/format.h>
 #include <sys/ioctl.h>
@@ -13,9 +14,10 @@
 namespace tabopt::cli {
 namespace {
 
-/// The number of UTF-8 characters.
-std::size_t display_width(std::string_view text) {
-  return std::count_if(text.begin(), text.end(), [](unsigned char c) { return (c & 0xC0U) != 0x80U; });
+std::optional<std::size_t> width_of_terminal(int descriptor) {
+  winsize size{};
+  if (ioctl(descriptor, TIOCGWINSZ, &size) != 0 || size.ws_col < 2) return std::nullopt;
+  return size.ws_col;
 }
 
 std::string csv_field(std::string text) {
@@ -32,38 +34,27 @@ std::string csv_field(std::string text) {
 
 }  // namespace
 
-std::string printable(std::string_view text) {
-  std::string shown(text);
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  return shown;
+std::size_t terminal_width() {
+  const char* chosen = std::getenv("COLUMNS");
+  if (const int columns = chosen != nullptr ? std::atoi(chosen) : 0; columns > 1) return columns;
+  // Output that is piped to a pager ends up on the terminal of standard error.
+  return width_of_terminal(STDOUT_FILENO).value_or(width_of_terminal(STDERR_FILENO).value_or(100));
+}
+
+void print_message(std::string_view message) {
+  const std::string line = printable(message);
+  // A closed or full standard error must not cost the result, so its errors are ignored.
+  std::fprintf(stderr, "%s\n", (isatty(STDERR_FILENO) != 0 ? wrap(line, "  ") : line).c_str());
 }
 
 void warn(std::string_view message) {
-  fmt::print(stderr, "warning: {}\n", printable(message));
+  print_message(fmt::format("warning: {}", message));
 }
 
 Scheme read_scheme(const std::string& where) {
   LoadedScheme loaded = load_scheme(where);
   for (const std::string& warning : loaded.warnings) warn(warning);
   return std::move(loaded.scheme);
-}
-
-std::string format_table(const std::vector<std::vector<std::string>>& rows, std::string_view indent) {
-  std::vector<std::size_t> widths;
-  for (const auto& row : rows) {
-    widths.resize(std::max(widths.size(), row.size()));
-    for (std::size_t j = 0; j < row.size(); ++j) widths[j] = std::max(widths[j], display_width(row[j]));
-  }
-  std::string text;
-  for (const auto& row : rows) {
-    std::string line(indent);
-    for (std::size_t j = 0; j < row.size(); ++j) {
-      line += printable(row[j]) + std::string(widths[j] + 2 - display_width(row[j]), ' ');
-    }
-    text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
-  }
-  return text;
 }
 
 std::string csv_row(const std::vector<std::string>& fields) {
@@ -80,9 +71,8 @@ bool ProgressLine::due() const {
 
 void ProgressLine::show(std::string_view text) {
   if (!due()) return;
-  winsize size{};
-  const bool known = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1;
-  fmt::print(stderr, "\r{}\x1b[K", printable(text.substr(0, known ? size.ws_col - 1 : 79)));
+  const std::size_t room = width_of_terminal(STDERR_FILENO).value_or(80) - 1;
+  std::fprintf(stderr, "\r%s\x1b[K", printable(text.substr(0, room)).c_str());
   shown_ = true;
   last_ = std::chrono::steady_clock::now();
 }

@@ -6,11 +6,23 @@
 #include <vector>
 
 #include <tabopt/tableau/scheme.hpp>
+#include <tabopt/tableau/text_layout.hpp>
 
 namespace tabopt::cli {
 
-/// Users' text without control characters, which a terminal would obey.
-std::string printable(std::string_view text);
+using tabopt::printable;
+
+/// The columns that output may take: COLUMNS, or else the terminal's width, or else 100.
+std::size_t terminal_width();
+
+/// `wrap_text` for the terminal.
+inline std::string wrap(std::string_view text, std::string_view hanging = "",
+                        std::size_t width = terminal_width()) {
+  return wrap_text(text, hanging, width);
+}
+
+/// Prints a message and a line end on standard error. It is wrapped for a terminal, and one line in a log.
+void print_message(std::string_view message);
 
 /// Prints "warning: ..." on standard error.
 void warn(std::string_view message);
@@ -18,8 +30,11 @@ void warn(std::string_view message);
 /// `load_scheme`, with its warnings printed.
 Scheme read_scheme(const std::string& where);
 
-/// Left-aligned columns two spaces apart, one line a row.
-std::string format_table(const std::vector<std::vector<std::string>>& rows, std::string_view indent = "");
+/// `layout_table` for the terminal.
+inline std::string format_table(const std::vector<std::vector<std::string>>& rows,
+                                std::string_view indent = "") {
+  return layout_table(rows, indent, terminal_width());
+}
 
 /// One line of CSV. Fields are quoted where needed, and text that a spreadsheet would run as a formula gets
 /// a leading apostrophe.

@@ -1,5 +1,6 @@
 #include "support/reference.hpp"
 
+#include <algorithm>
 #include <array>
 #include <map>
 
@@ -7,6 +8,8 @@
 #include <fmt/ranges.h>
 
 #include <tabopt/tableau/catalogue.hpp>
+#include <tabopt/tableau/text_decoding.hpp>
+#include <tabopt/tableau/version.hpp>
 
 #include "support/console.hpp"
 
@@ -15,25 +18,27 @@ namespace {
 
 constexpr std::string_view purpose = "Design, certify and run IMEX Runge-Kutta schemes";
 constexpr std::string_view exit_statuses =
-    "Exit status: 0 done and every claim holds; 1 a claim fails, no scheme was found, or a run broke\n"
-    "down; 2 unusable input.";
+    "Exit status: 0 done and every claim holds; 1 a claim fails, no scheme was found, or a run broke down; 2 "
+    "unusable input.";
 constexpr std::string_view conventions =
     "A SCHEME is a path, - for standard input, or a name from 'tabopt list'. A number may be a fraction or "
-    "an\n"
+    "an "
     "expression, such as 1/3 or sqrt(2). With --json, standard output is one JSON object; progress and "
-    "warnings\n"
-    "go to standard error. Every command takes --help, and --config FILE, which reads options from lines of "
-    "the\n"
-    "form 'name = value'; the command line wins.";
+    "warnings "
+    "go to standard error. Text fits COLUMNS, or the terminal, or else 100 columns.\n\n"
+    "Every command takes --help and --config FILE. The file, of up to 1 MiB, has lines of the form 'name = "
+    "value' or 'name: value'; those under a header such as [search] are for that command alone. A # after a "
+    "blank starts a comment. The command line wins, also over an option that it excludes.\n\n"
+    "Two outputs cannot share a file, and none replaces an input, a scheme or a checkpoint, except that a "
+    "new "
+    "scheme or state may replace an old one. A command that does not use MPI is refused under mpirun or "
+    "srun, "
+    "unless TABOPT_INDEPENDENT_TASKS=1 says that each task has its own job.";
 constexpr std::array main_job = {
     "tabopt search --stages 4 --order 3 -o found.json",
     "tabopt verify found.json",
     "tabopt solve square --scheme found.json --epsilon 1e-3 --plot square.svg",
 };
-
-bool is_positional(const OptionHelp& option) {
-  return option.names.front().front() != '-';
-}
 
 /// The options that `conventions` does not cover.
 std::vector<OptionHelp> own_options(const Command& command) {
@@ -47,13 +52,13 @@ std::vector<OptionHelp> own_options(const Command& command) {
 std::string usage(const Command& command) {
   std::string line = "tabopt " + command.name();
   for (const OptionHelp& option : command.options()) {
-    if (is_positional(option)) line += " " + option.names.front();
+    if (option.positional()) line += " " + option.names.front() + (option.repeatable ? "..." : "");
   }
   return line + " [OPTIONS]";
 }
 
 std::string heading(const OptionHelp& option) {
-  const bool shows_value = !option.value.empty() && option.choices.empty() && !is_positional(option);
+  const bool shows_value = !option.value.empty() && option.choices.empty() && !option.positional();
   return fmt::format("{}{}", fmt::join(option.names, ", "), shows_value ? " " + option.value : "");
 }
 
@@ -90,9 +95,20 @@ std::string markdown(std::string_view text) {
 /// The shell statement that completes the value of this option.
 std::string completion_of(const OptionHelp& option) {
   if (!option.choices.empty()) return fmt::format("words='{}'", fmt::join(option.choices, " "));
-  const std::string& kind = is_positional(option) ? option.names.front() : option.value;
+  const std::string& kind = option.positional() ? option.names.front() : option.value;
   if (kind.starts_with("SCHEME")) return "words=$schemes files=1";
   return kind == "FILE" || kind == "FOLDER" ? "files=1" : ":";
+}
+
+/// Indented command lines. One that is too long is continued with backslashes, so it can still be pasted.
+template <class Lines>
+std::string example_lines(const Lines& examples) {
+  std::string text = "Examples:\n";
+  for (const auto& example : examples) {
+    const std::string lines = wrap(fmt::format("  {}", example), "  ", terminal_width() - 2);
+    text += fmt::format("{}\n", fmt::join(split(lines, '\n'), " \\\n"));
+  }
+  return text;
 }
 
 }  // namespace
@@ -110,10 +126,27 @@ Commands:
 {}
 {}
 
-Examples:
-  {}
-)",
-                     purpose, format_table(rows, "  "), exit_statuses, fmt::join(main_job, "\n  "));
+{})",
+                     wrap(purpose), format_table(rows, "  "), wrap(exit_statuses), example_lines(main_job));
+}
+
+std::string help_text(const Command& command) {
+  const std::vector<OptionHelp> options = command.options();
+  std::vector<std::string> groups = {"Arguments"};
+  for (const OptionHelp& option : options) {
+    if (std::ranges::count(groups, option.group) == 0) groups.push_back(option.group);
+  }
+  std::string text = wrap(command.summary()) + "\n\n";
+  if (!command.description().empty()) text += wrap(command.description()) + "\n\n";
+  text += "Usage: " + usage(command) + "\n\n";
+  for (const std::string& group : groups) {
+    std::vector<std::vector<std::string>> rows;
+    for (const OptionHelp& option : options) {
+      if (option.group == group) rows.push_back({heading(option), meaning(option)});
+    }
+    if (!rows.empty()) text += fmt::format("{}:\n{}\n", wrap(group), format_table(rows, "  "));
+  }
+  return text + example_lines(command.examples());
 }
 
 std::string man_page(Commands commands) {
@@ -134,7 +167,7 @@ tabopt \- {}
 .SH EXAMPLES
 {}.SH COMMANDS
 )",
-                  TABOPT_VERSION, purpose, roff(conventions), roff(exit_statuses), roff_examples(main_job));
+                  version(), purpose, roff(conventions), roff(exit_statuses), roff_examples(main_job));
   for (const auto& command : commands) {
     page += fmt::format(".SS {}\n{}\n", roff(usage(*command)),
                         roff(command->summary() + ". " + command->description()));
@@ -155,7 +188,7 @@ std::string markdown_reference(Commands commands) {
   std::string page = fmt::format(
       "# Commands\n\n<!-- Written by: tabopt manual markdown -o docs/commands.md -->\n\n{}\n\n{}\n\n"
       "| command | what it does |\n|---|---|\n",
-      conventions, exit_statuses);
+      wrap(conventions, "", 110), wrap(exit_statuses, "", 110));
   for (const auto& command : commands)
     page += fmt::format("| [{0}](#{0}) | {1} |\n", command->name(), markdown(command->summary()));
   for (const auto& command : commands) {
@@ -179,7 +212,7 @@ std::string bash_completion(Commands commands) {
     std::string flags;
     std::string positional = ":";
     for (const OptionHelp& option : command->options()) {
-      if (is_positional(option)) {
+      if (option.positional()) {
         positional = completion_of(option);
         continue;
       }

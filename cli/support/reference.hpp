@@ -14,6 +14,9 @@ using Commands = std::span<const std::unique_ptr<Command>>;
 /// The text of `tabopt --help`.
 std::string overview(Commands commands);
 
+/// What `tabopt COMMAND --help` prints.
+std::string help_text(const Command& command);
+
 std::string man_page(Commands commands);
 std::string markdown_reference(Commands commands);
 std::string bash_completion(Commands commands);

@@ -9,7 +9,14 @@ function(tabopt_set_options target)
     # GCC 12 warns falsely inside std::string concatenation (GCC bug 105329).
     target_compile_options(${target} PRIVATE -Wno-restrict)
   endif()
-  target_compile_definitions(${target} PRIVATE TABOPT_VERSION="${PROJECT_VERSION}")
+  # Only the files that name the version are rebuilt when it changes.
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    file(STRINGS ${source} uses REGEX TABOPT_VERSION)
+    if(uses)
+      set_property(SOURCE ${source} APPEND PROPERTY COMPILE_DEFINITIONS TABOPT_VERSION="${PROJECT_VERSION}")
+    endif()
+  endforeach()
 endfunction()
 
 # Makes tabopt::<name> from src/ and include/ of the current folder.
@@ -24,3 +31,11 @@ function(tabopt_add_library name)
     PRIVATE src)
   tabopt_set_options(tabopt_${name})
 endfunction()
+
+# Eigen 5 declares itself incompatible with a request for 3.4, so the version is checked here.
+macro(tabopt_find_eigen)
+  find_package(Eigen3 REQUIRED NO_MODULE)
+  if(Eigen3_VERSION VERSION_LESS 3.4)
+    message(FATAL_ERROR "tabopt needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+  endif()
+endmacro()

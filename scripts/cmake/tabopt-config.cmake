@@ -2,6 +2,7 @@
 include(CMakeFindDependencyMacro)
 find_dependency(Boost 1.74)
 find_dependency(fmt)
+find_dependency(Iconv)
 find_dependency(OpenMP COMPONENTS CXX)
 find_dependency(Threads)
 include(${CMAKE_CURRENT_LIST_DIR}/Libraries.cmake)

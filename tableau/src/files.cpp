@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cerrno>
@@ -11,6 +12,7 @@
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/files.hpp>
+#include <tabopt/tableau/limits.hpp>
 
 namespace tabopt {
 namespace {
@@ -59,12 +61,22 @@ std::string read_file(const fs::path& path, std::size_t max_bytes) {
   const File opened(piped ? nullptr : std::fopen(path.c_str(), "rb"));
   std::FILE* file = piped ? stdin : opened.get();
   if (file == nullptr) fail(label, "read");
+  struct stat status {};
+  if (fstat(fileno(file), &status) != 0) fail(label, "read");
+  if (S_ISCHR(status.st_mode)) max_bytes = std::min(max_bytes, limits::file_bytes);
+  const auto check_size = [&](std::size_t size) {
+    if (size > max_bytes)
+      throw InputError(label.string(), fmt::format("larger than the limit of {} bytes", max_bytes));
+  };
   std::string bytes;
+  if (S_ISREG(status.st_mode)) {
+    check_size(status.st_size);
+    bytes.reserve(status.st_size);
+  }
   std::array<char, 65536> block{};
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), file)) {
+    check_size(bytes.size() + count);
     bytes.append(block.data(), count);
-    if (bytes.size() > max_bytes)
-      throw InputError(label.string(), fmt::format("larger than the limit of {} bytes", max_bytes));
   }
   if (std::ferror(file) != 0) fail(label, "read");
   return bytes;
@@ -83,6 +95,15 @@ void check_writable(const fs::path& path) {
   const fs::path probe = temporary_beside(behind_links(path));
   if (!File(std::fopen(probe.c_str(), "wbx"))) fail(path, "write");
   std::remove(probe.c_str());
+}
+
+std::string file_identity(const fs::path& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) == 0) return fmt::format("{}:{}", status.st_dev, status.st_ino);
+  const fs::path target = behind_links(path);
+  if (stat((target.has_parent_path() ? target.parent_path() : ".").c_str(), &status) != 0)
+    return target.lexically_normal().string();
+  return fmt::format("{}:{}/{}", status.st_dev, status.st_ino, target.filename().string());
 }
 
 void write_file_atomically(const fs::path& path, std::string_view content) {

@@ -1,6 +1,5 @@
 #include "support/support.hpp"
 
-#include <cstdio>
 #include <cstdlib>
 #include <fstream>
 #include <stdexcept>
@@ -13,6 +12,8 @@
 #include <tabopt/tableau/catalogue.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/files.hpp>
+
+extern char** environ;  // macOS declares it in no header.
 
 namespace tabopt::testing {
 
@@ -72,11 +73,9 @@ std::filesystem::path source_folder() {
 }
 
 std::optional<std::filesystem::path> external_corpus() {
-  const char* chosen = std::getenv("TABOPT_CORPUS");
-  std::filesystem::path folder = chosen != nullptr ? chosen : source_folder().parent_path() / "shared";
-  if (std::filesystem::is_directory(folder / "published")) return folder;
-  std::puts("skipped: a test over the external corpus, which is not present");
-  return std::nullopt;
+  const char* folder = std::getenv("TABOPT_CORPUS");
+  if (folder == nullptr || *folder == '\0') return std::nullopt;
+  return folder;
 }
 
 Scheme built_in(std::string_view name) {

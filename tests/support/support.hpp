@@ -45,8 +45,9 @@ Outcome run_tabopt(std::vector<std::string> arguments, std::string_view input = 
 std::string tabopt_program();
 std::filesystem::path source_folder();
 
-/// An optional corpus of third-party files: the folder in TABOPT_CORPUS, or else "shared" beside the
-/// checkout. Where it is absent this reports a skip and returns nothing.
+/// The folder of third-party files that TABOPT_CORPUS names, if it is set. A test that needs it is declared
+/// with
+/// `* doctest::skip(!external_corpus())`.
 std::optional<std::filesystem::path> external_corpus();
 
 /// A scheme of the catalogue.

@@ -1,0 +1,5 @@
+#include <tabopt/tableau/version.hpp>
+
+std::string_view tabopt::version() {
+  return TABOPT_VERSION;
+}

@@ -135,13 +135,13 @@ TEST_CASE("the vectorised log1p and expm1 agree with the C library") {
     for (const double sign : {1.0, -1.0}) {
       const double x = sign * std::exp(0.013 * k);
       const double ulps = 1e-15 * std::max(1.0, x);
-      if (x > -1) CHECK(std::abs(elementary::log1p(x) / std::log1p(x) - 1) < 1e-15);
-      CHECK(std::abs(elementary::expm1(x) / std::expm1(x) - 1) < ulps);
+      if (x > -1) CHECK(std::abs(euler::elementary::log1p(x) / std::log1p(x) - 1) < 1e-15);
+      CHECK(std::abs(euler::elementary::expm1(x) / std::expm1(x) - 1) < ulps);
     }
   }
-  CHECK(elementary::log1p(0) == 0);
-  CHECK(elementary::expm1(0) == 0);
-  CHECK(std::isnan(elementary::expm1(elementary::log1p(-1))));
+  CHECK(euler::elementary::log1p(0) == 0);
+  CHECK(euler::elementary::expm1(0) == 0);
+  CHECK(std::isnan(euler::elementary::expm1(euler::elementary::log1p(-1))));
 }
 
 TEST_CASE("both Euler terms follow their formulas at every boundary") {

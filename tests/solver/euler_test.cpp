@@ -5,7 +5,7 @@
 
 #include <tabopt/solver/euler.hpp>
 
-#include "euler/references.hpp"
+#include "euler/references/references.hpp"
 #include "sample_schemes.hpp"
 #include "support/support.hpp"
 
@@ -138,7 +138,7 @@ TEST_CASE("the incompressible reference holds the Taylor-Green flow and its pres
   const auto velocity = [](double x, double y) {
     return std::array{std::sin(x) * std::cos(y), -std::cos(x) * std::sin(y)};
   };
-  const Flow flow = incompressible_flow({side, side}, {0.01, 1, 2}, velocity, 0.5);
+  const Flow flow = euler::incompressible_flow({side, side}, {0.01, 1, 2}, velocity, 0.5);
   const double x = side.centre(3);
   const double y = side.centre(1);
   CHECK(within(1e-10, flow.values(Field::velocity_y)[13], velocity(x, y)[1]));
@@ -150,7 +150,7 @@ TEST_CASE("the exact Riemann solution has the known star state") {
   for (const auto& [mach, density, u, shock] :
        {std::tuple{1.0, 1.429397, 0.441537, 1.469809}, {1e-2, 1.000049999, 5.915843e-3, 118.32515}}) {
     const double time = 0.3 * mach;
-    const Flow flow = riemann_flow(grid, {mach, 1.4, 1}, {1, mach * mach, 0, 2, 1}, time);
+    const Flow flow = euler::riemann_flow(grid, {mach, 1.4, 1}, {1, mach * mach, 0, 2, 1}, time);
     CHECK(within(2e-5, flow.w[1000], density - 1));
     CHECK(within(2e-6, flow.values(Field::velocity_x)[1000], u));
     const auto front = static_cast<std::size_t>(1000 * (1 + shock * time));

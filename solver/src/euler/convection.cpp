@@ -1,11 +1,11 @@
-#include "convection.hpp"
+#include "euler/convection.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "parallel.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 using Row = Convection::Row;
@@ -208,4 +208,4 @@ void Convection::evaluate_tile(const Tile& tile, const Pressure& pressure, const
   }
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

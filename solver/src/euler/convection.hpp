@@ -4,10 +4,10 @@
 #include <cstddef>
 #include <vector>
 
-#include "gas_law.hpp"
-#include "stencil.hpp"
+#include "euler/gas_law.hpp"
+#include "euler/stencil.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 
 /// The explicit term -div(0, m (x) u + P), where P is the pressure less its tangent, with a dissipation that
 /// scales with a = 2 max(|u_i|, |u_{i+1}|) and so holds no sound speed.
@@ -50,4 +50,4 @@ class Convection {
   std::vector<Scratch> scratch_;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

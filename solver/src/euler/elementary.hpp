@@ -13,7 +13,7 @@
 // Mach number. The C library's versions do not vectorise portably. Both are good to a few units in the last
 // place.
 
-namespace tabopt::elementary {
+namespace tabopt::euler::elementary {
 
 template <std::size_t Exponent>
 TABOPT_INLINE double power(double x) {
@@ -69,4 +69,4 @@ TABOPT_INLINE double expm1(double x) {
   return scale * (r + r * r * polynomial<0, exp_series.size()>(exp_series, r)) + (scale - 1);
 }
 
-}  // namespace tabopt::elementary
+}  // namespace tabopt::euler::elementary

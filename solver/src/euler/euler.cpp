@@ -8,14 +8,22 @@
 #include <tabopt/solver/euler.hpp>
 #include <tabopt/tableau/error.hpp>
 
-#include "cases.hpp"
-#include "invariant_detector.hpp"
+#include "euler/cases/setup.hpp"
+#include "euler/detector/invariant_detector.hpp"
 #include "run_support.hpp"
 
 namespace tabopt {
+
+namespace euler {
 namespace {
 
-constexpr double cells_per_thread = 16384;
+/// Threads beyond the cores gain nothing, and each takes a stack and scratch rows, so a request is capped.
+int threads_for(int requested, double cells) {
+  constexpr double cells_per_thread = 16384;
+  constexpr int always_granted = 4;
+  if (requested > 0) return std::min(requested, std::max(omp_get_num_procs(), always_granted));
+  return static_cast<int>(std::clamp<double>(cells / cells_per_thread, 1, omp_get_max_threads()));
+}
 
 std::vector<EulerLevel> levels_for(const EulerOptions& options) {
   const SolveMode mode = options.method.mode;
@@ -74,6 +82,7 @@ class EulerRun {
         detector_(flow_, options.detector, options.xi, plan_.threads) {
     if (!detector_.current().physical) throw InputError("at the start, " + describe_fault(flow_));
     require_feasible_steps(plan_.final_time - plan_.start_time, time_step());
+    start_speed_ = speed_scale();
     summary_.density_range = summary_.momentum_range = Survey::nothing;
     record_state();
   }
@@ -119,6 +128,26 @@ class EulerRun {
     return wave_speed(flow_.gas, detector_.current().excess.max) * dt > spacing_ ? 1 : 0;
   }
 
+  /// The speeds that the current state can give rise to: its own, and those that its pressure holds in store.
+  [[nodiscard]] double speed_scale() const {
+    constexpr double round_off = 1e-9;
+    const Extent h = detector_.current_h();
+    return detector_.current().speed() + h.width() + round_off * std::max(h.max, -h.min);
+  }
+
+  /// The Riemann invariants bound the speed in 1D, and vortices and focusing raise it by a small factor.
+  /// Through an open boundary a pressure gradient may also drive the flow, by as much again in each crossing
+  /// of sound.
+  [[nodiscard]] bool has_blown_up(double time) const {
+    constexpr double most_growth = 100;
+    double crossings = 0;
+    for (const Axis& axis : {flow_.grid.x, flow_.grid.y}) {
+      if (axis.boundary != Boundary::zero_gradient) continue;
+      crossings += (time - plan_.start_time) * wave_speed(flow_.gas, 0) / axis.length;
+    }
+    return detector_.current().speed() > (most_growth + crossings) * start_speed_;
+  }
+
   bool step_towards(double target) {
     const double remaining = target - flow_.time;
     const double dt = landing_step(time_step(), remaining);
@@ -135,6 +164,10 @@ class EulerRun {
       const std::string fault = describe_fault(flow_);
       cascade_.undo(flow_.w);
       return fail(fault);
+    }
+    if (has_blown_up(flow_.time + dt)) {
+      cascade_.undo(flow_.w);
+      return fail(fmt::format("the flow has blown up, to a speed of {:.3g}", detector_.current().speed()));
     }
     flow_.time = dt == remaining ? target : flow_.time + dt;
     record_state();
@@ -160,6 +193,7 @@ class EulerRun {
   const EulerPlan& plan_;
   Flow& flow_;
   double spacing_;
+  double start_speed_ = 0;
   std::map<EulerSpace, EulerModel> models_;
   Cascade cascade_;
   InvariantDetector detector_;
@@ -174,10 +208,11 @@ EulerErrors errors_of(const Flow& flow, const Flow& reference) {
 }
 
 }  // namespace
+}  // namespace euler
 
 EulerPlan plan_euler(const EulerOptions& options) {
   EulerPlan plan;
-  plan_case(options, plan);
+  euler::plan_case(options, plan);
   if (options.start && plan.final_time < plan.start_time) {
     throw InputError(fmt::format("the starting state is at time {}, past the final time {}", plan.start_time,
                                  plan.final_time));
@@ -191,23 +226,22 @@ EulerPlan plan_euler(const EulerOptions& options) {
   require_within("the number of threads", options.threads, 0, 1024);
 
   plan.method = plan_method(options.method, true);
-  plan.levels = levels_for(options);
+  plan.levels = euler::levels_for(options);
   const double cells = static_cast<double>(plan.grid.x.cells) * static_cast<double>(plan.grid.y.cells);
-  require_memory(cells, bytes_per_cell(plan));
+  require_memory(cells, euler::bytes_per_cell(plan));
   require_within("the number of cells along an axis",
                  static_cast<double>(std::max(plan.grid.x.cells, plan.grid.y.cells)), 1, 1e7);
-  const double useful = std::clamp<double>(cells / cells_per_thread, 1, omp_get_max_threads());
-  plan.threads = options.threads > 0 ? options.threads : static_cast<int>(useful);
+  plan.threads = euler::threads_for(options.threads, cells);
   return plan;
 }
 
 EulerSummary solve_euler(const EulerOptions& options) {
   EulerSummary summary;
   summary.plan = plan_euler(options);
-  summary.flow = initial_flow(options, summary.plan);
-  EulerRun(options, summary).run();
-  if (options.reference && !summary.failure) summary.reference = reference_flow(options, summary.flow);
-  if (summary.reference) summary.errors = errors_of(summary.flow, *summary.reference);
+  euler::start_case(options, summary);
+  euler::EulerRun(options, summary).run();
+  if (options.reference && !summary.failure) euler::find_reference(options, summary);
+  if (summary.reference) summary.errors = euler::errors_of(summary.flow, *summary.reference);
   return summary;
 }
 

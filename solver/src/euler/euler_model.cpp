@@ -2,9 +2,9 @@
 
 #include <tabopt/solver/euler_model.hpp>
 
-#include "acoustic_solver.hpp"
-#include "convection.hpp"
-#include "gas_law.hpp"
+#include "euler/acoustics/acoustic_solver.hpp"
+#include "euler/convection.hpp"
+#include "euler/gas_law.hpp"
 
 namespace tabopt {
 
@@ -12,28 +12,28 @@ struct EulerModel::Parts {
   Grid grid;
   Gas gas;
   bool viscous;
-  Pressure pressure;
+  euler::Pressure pressure;
   double speed;
-  Convection convection;
-  RowOperators operators;
-  std::unique_ptr<AcousticSolver> solver;
+  euler::Convection convection;
+  euler::RowOperators operators;
+  std::unique_ptr<euler::AcousticSolver> solver;
 };
 
 EulerModel::EulerModel(const Grid& grid, const Gas& gas, EulerSpace space, int threads) {
-  const Stencil stencil = stencil_of(space);
+  const euler::Stencil stencil = euler::stencil_of(space);
   const bool periodic = grid.x.boundary == Boundary::periodic && grid.y.boundary == Boundary::periodic;
   threads = std::max(threads, 1);
   parts_ = std::make_unique<Parts>(
-      Parts{grid, gas, stencil.viscosity != 0, Pressure(gas, 0), wave_speed(gas, 0),
-            Convection(grid, gas, space, threads), RowOperators(grid, stencil),
-            (periodic ? make_periodic_solver : make_modal_solver)(grid, stencil, threads)});
+      Parts{grid, gas, stencil.viscosity != 0, euler::Pressure(gas, 0), euler::wave_speed(gas, 0),
+            euler::Convection(grid, gas, space, threads), euler::RowOperators(grid, stencil),
+            (periodic ? euler::make_periodic_solver : euler::make_modal_solver)(grid, stencil, threads)});
 }
 
 EulerModel::~EulerModel() = default;
 
 void EulerModel::linearise(double excess_density) {
-  parts_->pressure = Pressure(parts_->gas, excess_density);
-  parts_->speed = wave_speed(parts_->gas, excess_density);
+  parts_->pressure = euler::Pressure(parts_->gas, excess_density);
+  parts_->speed = euler::wave_speed(parts_->gas, excess_density);
 }
 
 void EulerModel::explicit_term(std::span<const double> w, std::span<double> out) {
@@ -50,19 +50,19 @@ bool EulerModel::explicit_term_in_pieces(std::span<const double> w, const PieceH
 void EulerModel::implicit_term(std::span<const double> w, std::span<double> out) {
   const Grid& grid = parts_->grid;
   const double speed = parts_->speed;
-  RowOperators& operators = parts_->operators;
+  euler::RowOperators& operators = parts_->operators;
   std::fill(out.begin(), out.end(), 0.0);
   for (std::size_t j = 0; j < grid.y.cells; ++j) {
     double* d = &out[j * grid.x.cells];
     double* mx = d + grid.cells();
     double* my = mx + grid.cells();
-    operators.add_x_derivative(-1, plane_of(grid, w.data(), 1), j, d, d);
-    operators.add_y_derivative(-1, plane_of(grid, w.data(), 2), j, d, d);
-    operators.add_x_derivative(-speed * speed, plane_of(grid, w.data(), 0), j, mx, mx);
-    operators.add_y_derivative(-speed * speed, plane_of(grid, w.data(), 0), j, my, my);
+    operators.add_x_derivative(-1, euler::plane_of(grid, w.data(), 1), j, d, d);
+    operators.add_y_derivative(-1, euler::plane_of(grid, w.data(), 2), j, d, d);
+    operators.add_x_derivative(-speed * speed, euler::plane_of(grid, w.data(), 0), j, mx, mx);
+    operators.add_y_derivative(-speed * speed, euler::plane_of(grid, w.data(), 0), j, my, my);
     for (std::size_t plane = 0; plane < 3 && parts_->viscous; ++plane) {
       double* row = d + plane * grid.cells();
-      operators.add_viscosity(speed, plane_of(grid, w.data(), plane), j, row, row);
+      operators.add_viscosity(speed, euler::plane_of(grid, w.data(), plane), j, row, row);
     }
   }
 }

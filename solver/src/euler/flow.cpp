@@ -4,9 +4,10 @@
 
 #include <tabopt/solver/flow.hpp>
 
-#include "stencil.hpp"
+#include "euler/stencil.hpp"
 
 namespace tabopt {
+
 namespace {
 
 std::vector<double> vorticity_of(const Flow& flow) {
@@ -14,11 +15,11 @@ std::vector<double> vorticity_of(const Flow& flow) {
   const std::vector<double> u = flow.values(Field::velocity_x);
   const std::vector<double> v = flow.values(Field::velocity_y);
   std::vector<double> vorticity(grid.cells());
-  RowOperators operators(grid, stencil_of(EulerSpace::third));
+  euler::RowOperators operators(grid, euler::stencil_of(EulerSpace::third));
   for (std::size_t j = 0; j < grid.y.cells; ++j) {
     double* row = &vorticity[j * grid.x.cells];
-    operators.add_x_derivative(1, {&grid, v.data(), Normal::y}, j, row, row);
-    operators.add_y_derivative(-1, {&grid, u.data(), Normal::x}, j, row, row);
+    operators.add_x_derivative(1, {&grid, v.data(), euler::Normal::y}, j, row, row);
+    operators.add_y_derivative(-1, {&grid, u.data(), euler::Normal::x}, j, row, row);
   }
   return vorticity;
 }

@@ -1,4 +1,4 @@
-#include "fourier.hpp"
+#include "euler/fourier.hpp"
 
 #include <algorithm>
 #include <mutex>
@@ -6,7 +6,7 @@
 
 #include <fftw3.h>
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 /// FFTW's planner may be used by one thread at a time.
@@ -78,4 +78,4 @@ void Fourier<Value>::inverse_to(Complex* modes, Value* values) {
 template class Fourier<double>;
 template class Fourier<Complex>;
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

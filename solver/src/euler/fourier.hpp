@@ -8,7 +8,7 @@
 
 struct fftw_plan_s;
 
-namespace tabopt {
+namespace tabopt::euler {
 
 using Complex = std::complex<double>;
 
@@ -74,4 +74,4 @@ class Fourier {
 extern template class Fourier<double>;
 extern template class Fourier<Complex>;
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

@@ -4,9 +4,9 @@
 
 #include <tabopt/solver/flow.hpp>
 
-#include "elementary.hpp"
+#include "euler/elementary.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 
 /// c / M, the speed of sound waves at an excess density.
 inline double wave_speed(const Gas& gas, double excess) {
@@ -82,4 +82,4 @@ class Pressure {
   double factor_;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

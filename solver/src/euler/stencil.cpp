@@ -1,4 +1,4 @@
-#include "stencil.hpp"
+#include "euler/stencil.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 
 #include "kernel.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 /// The cell whose value a ghost takes.
@@ -223,4 +223,4 @@ std::vector<Tile> tiles_of(const Grid& grid) {
   return tiles;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

@@ -8,7 +8,7 @@
 #include <tabopt/solver/euler_model.hpp>
 #include <tabopt/solver/flow.hpp>
 
-namespace tabopt {
+namespace tabopt::euler {
 
 using Index = std::ptrdiff_t;
 
@@ -106,4 +106,4 @@ struct Tile {
 
 std::vector<Tile> tiles_of(const Grid& grid);
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

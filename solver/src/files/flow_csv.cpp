@@ -107,8 +107,9 @@ std::vector<std::size_t> rows_by_cell(const Grid& grid, const NumberTable& table
 std::optional<RunRecord> record_in(const NumberTable& table) {
   RunRecord record{};
   for (std::size_t k = 0; k < record.size(); ++k) {
-    if (table.columns[record_columns + k].empty()) return std::nullopt;
-    record[k] = table.columns[record_columns + k].front();
+    const std::vector<double>& column = table.columns[record_columns + k];
+    if (column.empty() && k < first_record_size) return std::nullopt;
+    record[k] = column.empty() ? std::nan("") : column.front();
   }
   return record;
 }

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/solver/euler.hpp>
 #include <tabopt/solver/flow_files.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/files.hpp>
@@ -15,6 +16,15 @@ namespace tabopt {
 namespace {
 
 constexpr std::size_t largest_file = std::size_t{1} << 32;
+constexpr std::size_t largest_stream = std::size_t{1} << 27;  // Only reading it all shows that it never ends.
+
+std::string read_flow_bytes(const std::filesystem::path& path) {
+  std::error_code no_regular_file;
+  const std::uintmax_t size = std::filesystem::file_size(path, no_regular_file);
+  if (no_regular_file || path == "-") return read_file(path, largest_stream);
+  if (size > largest_file) throw InputError(path.string(), "a state may take at most 4 GiB");
+  return read_file(path, largest_file);
+}
 
 bool names_vtk(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
@@ -47,12 +57,13 @@ RunRecord run_record_of(const Flow& flow) {
           thresholds[1],
           velocity[0],
           velocity[1],
-          flow.density_ratio.value_or(unknown)};
+          flow.density_ratio.value_or(unknown),
+          flow.origin ? static_cast<double>(static_cast<int>(*flow.origin)) : unknown};
 }
 
 void apply_run_record(const RunRecord& record, Flow& flow) {
-  const auto& [time, mach, gamma, base_density, boundary_x, boundary_y, threshold_x, threshold_y, u, v,
-               ratio] = record;
+  const auto& [time, mach, gamma, base_density, boundary_x, boundary_y, threshold_x, threshold_y, u, v, ratio,
+               origin] = record;
   require_within("the time", time, 0, 1e15);
   require_positive("the base density", base_density);
   flow.time = time;
@@ -63,10 +74,15 @@ void apply_run_record(const RunRecord& record, Flow& flow) {
   if (std::isfinite(u + v)) flow.carrying_velocity = {u, v};
   if (std::isfinite(ratio)) flow.density_ratio = ratio;
   require_within("the density ratio", flow.density_ratio, 1, 1e9);
+  if (std::isnan(origin)) return;
+  flow.origin = EulerCase::custom;  // For a case of a later release.
+  for (const EulerCaseInfo& info : euler_cases()) {
+    if (static_cast<int>(info.problem) == origin) flow.origin = info.problem;
+  }
 }
 
 LoadedFlow load_flow(const std::filesystem::path& path) {
-  const std::string bytes = read_file(path, largest_file);
+  const std::string bytes = read_flow_bytes(path);
   try {
     return bytes.starts_with("# vtk") ? parse_flow_vtk(bytes) : parse_flow_csv(bytes);
   } catch (const InputError& error) {

@@ -12,13 +12,22 @@
 namespace tabopt {
 namespace {
 
-constexpr std::string_view preamble =
-    "# vtk DataFile Version 3.0\ntabopt flow, format 1\nBINARY\nDATASET STRUCTURED_POINTS\nFIELD FieldData "
-    "3\n";
 constexpr std::string_view time_header = "TimeValue 1 1 double\n";
-constexpr std::string_view run_header = "\ntabopt_run 1 11 double\n";
 constexpr std::string_view grid_header = "\ntabopt_grid 1 6 double\n";
 constexpr unsigned byte_bits = 8;
+
+constexpr int current_format = 2;
+
+std::string preamble(int format) {
+  return fmt::format(
+      "# vtk DataFile Version 3.0\ntabopt flow, format {}\nBINARY\nDATASET STRUCTURED_POINTS\nFIELD "
+      "FieldData 3\n",
+      format);
+}
+
+std::string run_header(std::size_t entries) {
+  return fmt::format("\ntabopt_run 1 {} double\n", entries);
+}
 
 /// VTK's binary numbers are big-endian.
 void append(std::string& bytes, std::span<const double> values) {
@@ -90,9 +99,9 @@ std::string flow_vtk(const Flow& flow) {
   const Grid& grid = flow.grid;
   std::string bytes;
   bytes.reserve(9 * sizeof(double) * grid.cells() + 1024);
-  bytes.append(preamble).append(time_header);
+  bytes.append(preamble(current_format)).append(time_header);
   append(bytes, std::array{flow.time});
-  bytes += run_header;
+  bytes += run_header(run_record_names.size());
   append(bytes, run_record_of(flow));
   bytes += grid_header;
   for (const Axis& axis : {grid.x, grid.y})
@@ -113,12 +122,15 @@ std::string flow_vtk(const Flow& flow) {
 
 LoadedFlow parse_flow_vtk(std::string_view bytes) {
   VtkReader reader(bytes);
-  reader.expect(preamble);
+  const int format = bytes.starts_with(preamble(1)) ? 1 : current_format;
+  reader.expect(preamble(format));
   reader.expect(time_header);
   reader.number();
-  reader.expect(run_header);
   RunRecord record{};
-  for (double& value : record) value = reader.number();
+  record.fill(std::nan(""));
+  const std::size_t entries = format == 1 ? first_record_size : record.size();
+  reader.expect(run_header(entries));
+  for (std::size_t k = 0; k < entries; ++k) record[k] = reader.number();
   reader.expect(grid_header);
   const Grid grid{reader.axis(), reader.axis()};
   reader.require_numbers(9 * static_cast<double>(grid.x.cells) * static_cast<double>(grid.y.cells));

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include <tabopt/solver/cascade.hpp>
@@ -26,6 +28,14 @@ enum class EulerCase {
   explosion,         ///< Density 2 within r = 0.2, else 1, on 100 x 100 cells of (-0.5, 0.5)^2 to time 0.125.
   custom,            ///< EulerOptions::start, with no reference and no default final time.
 };
+
+struct EulerCaseInfo {
+  std::string_view name;  ///< Such as "shear-layer".
+  EulerCase problem;
+  bool is_one_dimensional;
+};
+
+std::vector<EulerCaseInfo> euler_cases();
 
 /// With L = min(dx, dy), U = max(|u|, |v|), and u +- h the Riemann invariants:
 struct StepRule {
@@ -71,7 +81,7 @@ struct EulerOptions {
   /// boundaries.
   std::optional<Flow> start{};
   bool reference = true;  ///< Whether to compute the case's reference and the errors.
-  int threads = 0;        ///< 0 for as many cores as the grid can use. The result does not depend on it.
+  int threads = 0;  ///< At most this many; 0 for as many cores as the grid can use. No digit depends on it.
   std::vector<double> snapshot_times{};  ///< Steps are shortened to land on them.
   std::function<void(const Flow&)> on_snapshot{};
   ProgressHandler on_step{};
@@ -115,6 +125,8 @@ struct EulerSummary : RunSummary {
   std::size_t smoothed_steps = 0;  ///< In which the local test found rough cells.
   Extent density_range;            ///< Over all steps.
   Extent momentum_range;           ///< Of the norm, over all steps.
+  /// Why a case that has a reference got none, such as a start from another case's state or a change of gas.
+  std::string no_reference_reason{};
 };
 
 /// Throws as plan_euler does. A run that breaks down returns its last good state, with RunSummary::failure

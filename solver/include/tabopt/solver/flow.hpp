@@ -58,6 +58,8 @@ enum class Field : std::uint8_t {
   vorticity,  ///< v_x - u_y, by fourth-order differences
 };
 
+enum class EulerCase;  // In euler.hpp.
+
 /// Point values at the cell centres, at one time.
 struct Flow {
   Grid grid;
@@ -70,6 +72,8 @@ struct Flow {
   /// What the case began with, so that a restart is judged against the same reference.
   std::optional<std::array<double, 2>> carrying_velocity{};
   std::optional<double> density_ratio{};
+  /// The case whose own solution this is, and `custom` if it is none's. Empty when that is not known.
+  std::optional<EulerCase> origin{};
 
   /// The gas at rest at its base density.
   [[nodiscard]] static Flow at_rest(const Grid& grid, const Gas& gas);

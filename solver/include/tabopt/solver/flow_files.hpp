@@ -10,8 +10,8 @@ namespace tabopt {
 
 /// A header and one line of numbers a cell: x, y, density, u, v, excess_density, and then what a restart
 /// needs, the same on every line: time, mach, gamma, base_density, boundary_x, boundary_y, threshold_x,
-/// threshold_y, carrying_u, carrying_v, density_ratio. Boundaries are 0 for periodic, 1 for a wall and 2 for
-/// zero gradient.
+/// threshold_y, carrying_u, carrying_v, density_ratio, origin. The origin is the number of an EulerCase.
+/// Boundaries are 0 for periodic, 1 for a wall and 2 for zero gradient.
 std::string flow_csv(const Flow& flow);
 
 /// A binary legacy VTK file of structured points, with cell data density, velocity, momentum, vorticity and
@@ -34,6 +34,7 @@ LoadedFlow parse_flow_csv(std::string_view bytes);
 LoadedFlow parse_flow_vtk(std::string_view bytes);
 
 /// Reads either kind from a path, or from standard input for "-". Errors start with the path.
+/// A file may hold 4 GiB, and a pipe or a device, whose length is not known beforehand, 128 MiB.
 LoadedFlow load_flow(const std::filesystem::path& path);
 
 /// Throws InputError unless the path ends in .csv or .vtk and can be written. Call it before long work.

@@ -2,10 +2,10 @@
 #include <cmath>
 #include <vector>
 
-#include "gas_law.hpp"
-#include "references.hpp"
+#include "euler/gas_law.hpp"
+#include "euler/references/references.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 constexpr std::size_t radial_cells = 2500;
@@ -126,4 +126,4 @@ std::optional<Flow> explosion_flow(const Grid& grid, const Gas& gas, const Disc&
   return flow;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

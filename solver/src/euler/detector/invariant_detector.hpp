@@ -7,10 +7,10 @@
 #include <tabopt/solver/cascade.hpp>
 #include <tabopt/solver/euler.hpp>
 
-#include "rough_extrema.hpp"
-#include "survey.hpp"
+#include "euler/detector/rough_extrema.hpp"
+#include "euler/detector/survey.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 
 /// MOOD's test on the Riemann invariants, with Phi = max(|u| + h) along x and max(|v| + h) along y.
 /// A candidate passes if it is physical and Phi <= E + tolerance + dt growth in both directions. The
@@ -50,4 +50,4 @@ class InvariantDetector final : public Detector {
   double growth_ = 0;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

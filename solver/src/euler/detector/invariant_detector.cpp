@@ -1,9 +1,9 @@
-#include "invariant_detector.hpp"
+#include "euler/detector/invariant_detector.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 constexpr double wave_tolerance = 0.01;  // Of the range of h.
@@ -67,4 +67,4 @@ bool InvariantDetector::end_step() {
   return true;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

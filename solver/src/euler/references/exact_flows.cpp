@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "gas_law.hpp"
-#include "references.hpp"
+#include "euler/gas_law.hpp"
+#include "euler/references/references.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 /// The self-similar solution, in excess densities so that it keeps its digits at any Mach number.
@@ -112,4 +112,4 @@ Flow riemann_flow(const Grid& grid, const Gas& gas, const RiemannData& data, dou
   return flow;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

@@ -1,4 +1,4 @@
-#include "dense_lu.hpp"
+#include "euler/acoustics/dense_lu.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 
 #include "kernel.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 TABOPT_KERNEL void add_scaled(double factor, const double* other, double* row, std::size_t count) {
@@ -57,4 +57,4 @@ void DenseLu::solve(double* x) const {
   }
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

@@ -3,10 +3,10 @@
 #include <cstddef>
 #include <vector>
 
-#include "fourier.hpp"
-#include "stencil.hpp"
+#include "euler/fourier.hpp"
+#include "euler/stencil.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 
 /// A real basis along one axis, in which the derivative takes the normal momentum m to k m and the density d
 /// to -k d. On a periodic axis the modes are the real and imaginary parts of the Fourier coefficients, those
@@ -73,4 +73,4 @@ class LineTransform {
   std::vector<double> coefficients_;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

@@ -2,9 +2,9 @@
 
 #include <memory>
 
-#include "stencil.hpp"
+#include "euler/stencil.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 
 /// A direct solver for the implicit acoustics, with B = 1 - t C viscosity (Vx + Vy):
 ///
@@ -28,4 +28,4 @@ std::unique_ptr<AcousticSolver> make_periodic_solver(const Grid& grid, const Ste
 /// For any boundaries.
 std::unique_ptr<AcousticSolver> make_modal_solver(const Grid& grid, const Stencil& stencil, int threads);
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

@@ -6,7 +6,7 @@
 
 #include <tabopt/solver/flow.hpp>
 
-namespace tabopt {
+namespace tabopt::euler {
 
 /// The vortex of Michel-Dansac and Thomann, centred on (1/2, 1/2) at time 0 and carried by `velocity`. It is
 /// exact in the plane; at a distance of 1/2 its speed is below 1e-6. The base density must be 1.
@@ -41,4 +41,4 @@ using VelocityField = std::function<std::array<double, 2>(double x, double y)>;
 /// filtered Fourier method on a finer grid. The density is the base density plus its term in M^2.
 Flow incompressible_flow(const Grid& grid, const Gas& gas, const VelocityField& initial, double time);
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

@@ -1,4 +1,4 @@
-#include "rough_extrema.hpp"
+#include "euler/detector/rough_extrema.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,7 @@
 #include "kernel.hpp"
 #include "parallel.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 constexpr std::size_t reach = 2;
@@ -144,4 +144,4 @@ bool RoughExtrema::smooth(std::span<double> w, Tolerances tolerances) {
   return mixed;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

@@ -4,11 +4,11 @@
 #include <numbers>
 #include <vector>
 
-#include "fourier.hpp"
-#include "gas_law.hpp"
-#include "references.hpp"
+#include "euler/fourier.hpp"
+#include "euler/gas_law.hpp"
+#include "euler/references/references.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 using Spectrum = AlignedVector<Complex>;
@@ -172,4 +172,4 @@ Flow incompressible_flow(const Grid& grid, const Gas& gas, const VelocityField& 
   return flow;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

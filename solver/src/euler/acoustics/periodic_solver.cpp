@@ -2,8 +2,8 @@
 #include <array>
 #include <vector>
 
-#include "acoustic_solver.hpp"
-#include "fourier.hpp"
+#include "euler/acoustics/acoustic_solver.hpp"
+#include "euler/fourier.hpp"
 #include "huge_pages.hpp"
 #include "kernel.hpp"
 #include "parallel.hpp"
@@ -16,7 +16,7 @@
 // transform goes row by row, then by blocks of columns, each of which is transformed, divided and transformed
 // back in cache.
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 constexpr std::size_t block_columns = 8;
@@ -236,4 +236,4 @@ std::unique_ptr<AcousticSolver> make_periodic_solver(const Grid& grid, const Ste
   return std::make_unique<PeriodicSolver>(grid, stencil, threads);
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

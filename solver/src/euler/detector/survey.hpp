@@ -8,10 +8,10 @@
 
 #include <tabopt/solver/cascade.hpp>
 
-#include "gas_law.hpp"
-#include "stencil.hpp"
+#include "euler/gas_law.hpp"
+#include "euler/stencil.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 
 /// The extremes of a state: all that the time step and the detector need to know of it.
 struct Survey {
@@ -59,4 +59,4 @@ class Surveyor {
   std::vector<std::array<Row, 3>> scratch_;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

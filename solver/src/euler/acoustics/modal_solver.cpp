@@ -2,9 +2,9 @@
 #include <array>
 #include <vector>
 
-#include "acoustic_solver.hpp"
-#include "axis_modes.hpp"
-#include "dense_lu.hpp"
+#include "euler/acoustics/acoustic_solver.hpp"
+#include "euler/acoustics/axis_modes.hpp"
+#include "euler/acoustics/dense_lu.hpp"
 #include "huge_pages.hpp"
 #include "parallel.hpp"
 
@@ -17,7 +17,7 @@
 // unknowns. If the other axis has it too, the ghosts of that one remain as four dense systems of (rank * line
 // modes / 2) unknowns.
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 constexpr std::size_t max_rank = 2 * max_reach - 1;
@@ -348,4 +348,4 @@ std::unique_ptr<AcousticSolver> make_modal_solver(const Grid& grid, const Stenci
   return std::make_unique<ModalSolver>(grid, stencil, threads);
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

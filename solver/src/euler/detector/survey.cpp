@@ -1,11 +1,11 @@
-#include "survey.hpp"
+#include "euler/detector/survey.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "parallel.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 using Row = Surveyor::Row;
@@ -126,4 +126,4 @@ Survey Surveyor::survey_tile(const Tile& tile, const double* w, std::array<Row, 
   return survey;
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

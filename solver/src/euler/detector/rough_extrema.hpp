@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "stencil.hpp"
+#include "euler/stencil.hpp"
 
-namespace tabopt {
+namespace tabopt::euler {
 
 /// The local test, and its local remedy. A cell is rough along an axis if
 ///
@@ -56,4 +56,4 @@ class RoughExtrema {
   State before_;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

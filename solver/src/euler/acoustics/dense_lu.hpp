@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-namespace tabopt {
+namespace tabopt::euler {
 
 /// row += factor * other.
 void add_multiple(double factor, const double* other, double* row, std::size_t count);
@@ -29,4 +29,4 @@ class DenseLu {
   std::vector<std::size_t> pivots_;
 };
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

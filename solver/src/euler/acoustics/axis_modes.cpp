@@ -1,10 +1,10 @@
-#include "axis_modes.hpp"
+#include "euler/acoustics/axis_modes.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-namespace tabopt {
+namespace tabopt::euler {
 namespace {
 
 std::size_t period_of(const Axis& axis) {
@@ -109,4 +109,4 @@ void LineTransform::to_values(bool is_normal, double scale) {
   fourier_.inverse();
 }
 
-}  // namespace tabopt
+}  // namespace tabopt::euler

@@ -24,6 +24,21 @@ TABOPT_KERNEL Extent scan_extent(const double* values, std::size_t count) {
   return {low + poison, high + poison};
 }
 
+/// How many stages, from the first on, come out the same in both levels. An update is not a stage.
+std::size_t shared_stages(const CascadeLevel& above, const CascadeLevel& below) {
+  if (!below.reuse_stages || above.model != below.model) return 0;
+  const auto same_row = [](const Matrix<double>& a, const Matrix<double>& b, std::size_t row) {
+    return std::ranges::equal(a.row(row).first(row + 1), b.row(row).first(row + 1));
+  };
+  std::size_t row = 1;
+  while (row + 1 < std::min(above.form.rows(), below.form.rows()) &&
+         same_row(above.form.explicit_a, below.form.explicit_a, row) &&
+         same_row(above.form.implicit_a, below.form.implicit_a, row)) {
+    ++row;
+  }
+  return row - 1;
+}
+
 }  // namespace
 
 Extent extent_of(std::span<const double> values) {
@@ -36,7 +51,10 @@ bool BoundsDetector::accepts(std::span<const double> /*previous*/, std::span<con
 }
 
 Cascade::Cascade(std::vector<CascadeLevel> levels, std::size_t size, int threads)
-    : levels_(std::move(levels)), counts_(levels_.size()), stepper_(size, threads) {
+    : levels_(std::move(levels)),
+      counts_(levels_.size()),
+      shared_(levels_.size() + 1),
+      stepper_(size, threads) {
   if (levels_.empty()) {
     throw std::invalid_argument("a cascade needs at least one level");
   }
@@ -46,13 +64,22 @@ Cascade::Cascade(std::vector<CascadeLevel> levels, std::size_t size, int threads
     }
     stepper_.reserve(level.form);
   }
+  for (std::size_t level = 1; level < levels_.size(); ++level) {
+    shared_[level] = shared_stages(levels_[level - 1], levels_[level]);
+    stepper_.reserve(levels_[level - 1].form, shared_[level]);
+  }
 }
 
 std::size_t Cascade::advance(State& w, double dt, Detector& detector, std::size_t first_level) {
   const std::size_t parachute = levels_.size() - 1;
-  for (std::size_t level = std::min(first_level, parachute);; ++level) {
-    State& candidate = stepper_.step(*levels_[level].model, levels_[level].form, dt, w);
-    if (detector.accepts(w, candidate) || level == parachute) {
+  first_level = std::min(first_level, parachute);
+  for (std::size_t level = first_level;; ++level) {
+    const StageReuse reuse{.keep = shared_[level + 1], .known = level > first_level ? shared_[level] : 0};
+    State& candidate = stepper_.step(*levels_[level].model, levels_[level].form, dt, w, reuse);
+    const bool as_it_is = detector.accepts(w, candidate) || level == parachute;
+    if (as_it_is || (detector.repair(candidate) && detector.accepts(w, candidate))) {
+      last_was_repaired_ = !as_it_is;
+      repairs_ += last_was_repaired_ ? 1 : 0;
       w.swap(candidate);
       previous_ = &candidate;
       last_level_ = level;
@@ -68,6 +95,7 @@ void Cascade::undo(State& w) {
   }
   w.swap(*std::exchange(previous_, nullptr));
   --counts_[last_level_];
+  repairs_ -= last_was_repaired_ ? 1 : 0;
 }
 
 }  // namespace tabopt

@@ -4,6 +4,7 @@
 #include <tabopt/tableau/catalogue.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/limits.hpp>
+#include <tabopt/tableau/parachute.hpp>
 #include <tabopt/tableau/stability.hpp>
 #include <tabopt/tableau/tvd.hpp>
 
@@ -14,8 +15,18 @@ double rounded(const Coefficient& x) {
   return x.to_double();
 }
 
-bool has_a_stable_pair(const Scheme& scheme) {
-  return linear_stability(scheme.pair().implicit_part).a_stable;
+double weight_of(const StageForm<double>& form) {
+  const auto update = form.implicit_a.row(form.rows() - 1);
+  return parachute_weight(Tableau<double>{form.implicit_a, {update.begin(), update.end()}});
+}
+
+void set_candidate(MethodPlan& plan, const Scheme& candidate) {
+  plan.candidate = pair_form(candidate);
+  plan.candidate_name = candidate.name;
+  const auto stability = linear_stability(candidate.pair().implicit_part);
+  plan.candidate_is_a_stable = stability.a_stable;
+  plan.candidate_is_l_stable = stability.l_stable;
+  plan.stiff_amplification = stiff_amplification(plan.candidate);
 }
 
 }  // namespace
@@ -26,30 +37,29 @@ StageForm<double> pair_form(const Scheme& scheme) {
 }
 
 StageForm<double> blend_form(const Scheme& scheme) {
-  if (scheme.theta.empty()) return pair_form(scheme);
   require_diagonally_implicit_pair(scheme);
-  return blend(map_entries(scheme.pair(), rounded), map_entries(blend_weights(scheme), rounded));
+  if (!scheme.claims.embedded_parachute) return parachute_form(scheme, rounded);
+  // The update keeps a row of its own even where it is the last stage, which a cascade can then reuse.
+  return stage_form(map_entries(embedded_pair(scheme), rounded), scheme.stages() + 1);
 }
 
 MethodPlan plan_method(const Method& method, bool need_a_stable) {
   MethodPlan plan;
   plan.certified_lambda = largest_certified_cfl(method.scheme);
-  plan.parachute_replaced = method.scheme.theta.empty() && !plan.certified_lambda;
+  plan.parachute_replaced =
+      method.scheme.theta.empty() && !method.scheme.claims.embedded_parachute && !plan.certified_lambda;
   const Scheme parachute = plan.parachute_replaced ? substepped_imex1(1) : method.scheme;
   if (plan.parachute_replaced) plan.certified_lambda = largest_certified_cfl(parachute);
   plan.parachute = blend_form(parachute);
   plan.parachute_name = parachute.name;
+  plan.parachute_is_embedded = parachute.claims.embedded_parachute;
+  plan.parachute_weight = weight_of(plan.parachute);
 
-  Scheme candidate = method.candidate.value_or(method.scheme);
-  require_diagonally_implicit_pair(candidate);
-  plan.candidate_is_a_stable = has_a_stable_pair(candidate);
+  set_candidate(plan, method.candidate ? *method.candidate : method.scheme);
   if (need_a_stable && method.mode == SolveMode::mood && !method.candidate && !plan.candidate_is_a_stable) {
-    candidate = catalogue_scheme("ars443").value();
-    plan.candidate_replaced = plan.candidate_is_a_stable = true;
+    set_candidate(plan, catalogue_scheme("ars443").value());
+    plan.candidate_replaced = true;
   }
-  plan.candidate = pair_form(candidate);
-  plan.stiff_amplification = stiff_amplification(plan.candidate);
-  plan.candidate_name = candidate.name;
   return plan;
 }
 

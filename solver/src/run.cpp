@@ -82,6 +82,7 @@ void RunLog::finish(const Cascade& cascade) {
   summary_->seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
   summary_->levels = cascade.counts();
   summary_->implicit_solves = cascade.implicit_solves();
+  summary_->repaired_steps = cascade.repairs();
 }
 
 }  // namespace tabopt

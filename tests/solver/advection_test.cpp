@@ -1,5 +1,8 @@
 #include <array>
 #include <cmath>
+#include <limits>
+#include <map>
+#include <numeric>
 #include <random>
 
 #include <doctest/doctest.h>
@@ -10,30 +13,11 @@
 #include <tabopt/tableau/tvd.hpp>
 
 #include "sample_schemes.hpp"
+#include "scalar_data.hpp"
 #include "support/support.hpp"
 
 namespace tabopt::testing {
 namespace {
-
-double total_variation(const State& w) {
-  double sum = std::abs(w.front() - w.back());
-  for (std::size_t j = 1; j < w.size(); ++j) sum += std::abs(w[j] - w[j - 1]);
-  return sum;
-}
-
-/// Noise, plateaus or a random walk.
-State random_data(std::mt19937& random) {
-  State w(3 + random() % 30);
-  const unsigned kind = random() % 3;
-  double value = 0;
-  for (double& entry : w) {
-    const double noise = std::uniform_real_distribution(-1.0, 1.0)(random);
-    if (kind == 0 || (kind == 1 && random() % 4 == 0)) value = noise;
-    if (kind == 2) value += noise * noise * noise;
-    entry = value;
-  }
-  return w;
-}
 
 /// The most by which one step of many raised the total variation or widened the range.
 double worst_growth(const StageForm<double>& form, double lambda, Reconstruction reconstruction) {
@@ -49,7 +33,7 @@ double worst_growth(const StageForm<double>& form, double lambda, Reconstruction
     const Extent after = extent_of(next);
     REQUIRE(std::isfinite(after.width()));
     worst = std::max(
-        {worst, total_variation(next) - total_variation(w), after.max - before.max, before.min - after.min});
+        {worst, variation_of(next) - variation_of(w), after.max - before.max, before.min - after.min});
   }
   return worst;
 }
@@ -75,7 +59,7 @@ TEST_CASE("no certified blend of the catalogue raises total variation or range, 
   int certified = 0;
   for (const CatalogueEntry& entry : catalogue()) {
     const Scheme scheme = built_in(entry.name);
-    if (scheme.theta.empty()) continue;
+    if (scheme.theta.empty() && !scheme.claims.embedded_parachute) continue;
     const std::optional<double> lambda = largest_certified_cfl(scheme);
     if (!lambda) continue;
     ++certified;
@@ -164,15 +148,43 @@ TEST_CASE("the exact cell averages travel with the wave") {
   CHECK(shifted.errors.linf < 1e-10 * 1e12);
 }
 
-TEST_CASE("a run that overflows stops at its last finite state") {
-  const AdvectionSummary summary = solve_advection({.method = {built_in("tvd3"), SolveMode::unlimited},
-                                                    .epsilon = 1,
-                                                    .cells = 50,
-                                                    .final_time = 1e3,
-                                                    .lambda = 9});
-  CHECK(contains(summary.failure.value(), "not finite in cell"));
-  CHECK(summary.levels[0] == summary.steps);
-  CHECK(std::isfinite(extent_of(summary.w).min));
+TEST_CASE("every case has the bounds, the mass and the variation of its definition, at any time") {
+  const std::map<std::string_view, std::array<double, 2>> mean_and_variation = {
+      {"square", {0.5, 2}},
+      {"sine", {0.5, 2}},
+      {"box-bump", {0.3 + 0.75 * 0.35 * 3 / 8, 3.5}},
+      {"two-boxes", {0.4, 3}}};
+  for (const AdvectionCaseInfo& info : advection_cases()) {
+    for (const double time : {0.0, 0.137, 0.3}) {
+      const AdvectionSummary run = solve_advection({info.problem, {built_in("imex1")}, 1, 997, time});
+      const auto [mean, variation] = mean_and_variation.at(info.name);
+      INFO(info.name);
+      CHECK(std::abs(std::accumulate(run.exact.begin(), run.exact.end(), 0.0) / 997 - 1 - mean) < 1e-12);
+      CHECK(variation_of(run.exact) <= variation + 1e-12);
+      CHECK(variation_of(run.exact) > variation - 1e-3);
+      CHECK(extent_of(run.exact).min >= 1);
+      CHECK(extent_of(run.exact).max <= 2);
+      CHECK(run.errors.l1 < 0.1);
+    }
+  }
+}
+
+TEST_CASE("a run that blows up stops at its last good state") {
+  AdvectionOptions options{.method = {built_in("tvd3"), SolveMode::unlimited},
+                           .epsilon = 1,
+                           .cells = 50,
+                           .final_time = 1e3,
+                           .lambda = 9};
+  const AdvectionSummary grown = solve_advection(options);
+  CHECK(contains(grown.failure.value(), "has blown up: in cell"));
+  CHECK(grown.overshoot > 1);
+  CHECK(grown.overshoot <= 100);
+
+  options.most_overshoot = std::numeric_limits<double>::infinity();
+  const AdvectionSummary overflowed = solve_advection(options);
+  CHECK(contains(overflowed.failure.value(), "not finite in cell"));
+  CHECK(overflowed.levels[0] == overflowed.steps);
+  CHECK(std::isfinite(extent_of(overflowed.w).min));
 }
 
 }  // namespace

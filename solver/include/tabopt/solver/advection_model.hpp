@@ -34,6 +34,8 @@ class AdvectionModel final : public ImexModel {
     /// The limiter's switch: a cell whose two differences to its neighbours have a Euclidean norm below this
     /// is at a smooth extremum, and is not limited. 0 keeps the term TVD; infinity never limits.
     double smooth_radius = 0;
+
+    bool operator==(const Parameters&) const = default;
   };
 
   explicit AdvectionModel(const Parameters& parameters) : parameters_(parameters) {}

@@ -22,6 +22,10 @@ class Detector {
   /// Whether `candidate` may follow `previous`. The last level of a cascade is shown to the detector too, but
   /// taken whatever the answer, so the last candidate that a detector saw is always the new state.
   virtual bool accepts(std::span<const double> previous, std::span<const double> candidate) = 0;
+
+  /// Optional: mends in place the candidate that accepts() has just refused, and returns true to have it
+  /// judged again. After false the candidate is dropped, whatever it holds. The last level is never repaired.
+  virtual bool repair(std::span<double> /*candidate*/) { return false; }
 };
 
 struct Extent {
@@ -61,10 +65,14 @@ class BoundsDetector final : public Detector {
 struct CascadeLevel {
   StageForm<double> form;
   ImexModel* model = nullptr;
+  /// Whether to take over the first stages of the level above, where that has the same model and the same
+  /// rows. A blend shares those of weight 1 with its pair, and an embedded parachute all of them.
+  bool reuse_stages = true;
 };
 
-/// The MOOD procedure (Michel-Dansac and Thomann 2022, Algorithm 1): each level recomputes the whole step
-/// until the detector accepts one. The last level is the parachute. A step allocates nothing.
+/// The MOOD procedure (Michel-Dansac and Thomann 2022, Algorithm 1): each level makes the step again
+/// until the detector accepts one, as it is or repaired. The last level is the parachute. A step allocates
+/// nothing.
 class Cascade {
  public:
   /// For states of `size` numbers. Throws InputError for a form that the stepper cannot run, and
@@ -81,15 +89,21 @@ class Cascade {
   /// Steps taken at each level.
   [[nodiscard]] const std::vector<std::size_t>& counts() const { return counts_; }
 
+  /// Steps that were taken after Detector::repair. They are among the counts.
+  [[nodiscard]] std::size_t repairs() const { return repairs_; }
+
   /// Implicit solves so far, those of rejected candidates included.
   [[nodiscard]] std::size_t implicit_solves() const { return stepper_.implicit_solves(); }
 
  private:
   std::vector<CascadeLevel> levels_;
   std::vector<std::size_t> counts_;
+  std::vector<std::size_t> shared_;  ///< The stages that each level takes from the one above, and then a 0.
   Stepper stepper_;
   State* previous_ = nullptr;
   std::size_t last_level_ = 0;
+  std::size_t repairs_ = 0;
+  bool last_was_repaired_ = false;
 };
 
 }  // namespace tabopt

@@ -13,13 +13,17 @@ enum class SolveMode {
   mood,       ///< The candidate wherever the detector accepts it, and otherwise the blend.
   tvd,        ///< The blend alone.
   unlimited,  ///< The candidate alone.
+  /// For scalar problems. A candidate that leaves the bounds is repaired, and is accepted unless its total
+  /// variation has passed the initial one; see repair.hpp. It pays with an L-stable pair.
+  repair,
 };
 
 /// How a run steps in time.
 struct Method {
-  Scheme scheme;  ///< A diagonally implicit pair. Its blend is the parachute.
+  Scheme scheme;  ///< A diagonally implicit pair. Its blend, or its embedded method, is the parachute.
   SolveMode mode = SolveMode::mood;
   std::optional<Scheme> candidate{};  ///< Its pair replaces the scheme's own as the top level.
+  bool reuse_stages = true;           ///< See CascadeLevel. The paper's method does not.
 };
 
 /// A method ready to run.
@@ -37,13 +41,18 @@ struct MethodPlan {
   bool parachute_replaced = false;
   /// The parachute's largest certified lambda for first-order upwind; empty when none is.
   std::optional<double> certified_lambda;
+
+  bool parachute_is_embedded = false;  ///< It is the pair's own stages with the embedded weights.
+  double parachute_weight = 0;         ///< Its leading error is 1 minus this, times that of IMEX1.
+  bool candidate_is_l_stable = false;
 };
 
 /// With `need_a_stable`, and no candidate given, MOOD takes ARS(4,4,3) in place of a pair that is not
 /// A-stable. Throws InputError unless the scheme and the candidate are diagonally implicit pairs.
 MethodPlan plan_method(const Method& method, bool need_a_stable = false);
 
-/// A scheme's pair, and its blend, for a Stepper or a Cascade. Without theta the blend is the pair itself.
+/// A scheme's pair, and its blend, for a Stepper or a Cascade. Without theta the blend is the pair itself,
+/// with the embedded weights if it claims to carry its own parachute.
 /// Both throw InputError unless the scheme is a diagonally implicit pair.
 StageForm<double> pair_form(const Scheme& scheme);
 StageForm<double> blend_form(const Scheme& scheme);

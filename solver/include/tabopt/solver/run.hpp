@@ -36,9 +36,13 @@ struct RunSummary {
   double time = 0;                  ///< Of the last good state, which is the one returned.
   /// Why the run ended before its final time. After a breakdown this names the step and the cell.
   std::optional<std::string> failure;
+  std::size_t repaired_steps = 0;  ///< Those of the top level that were taken after a repair.
 
   /// Steps taken below the top level.
   [[nodiscard]] std::size_t fallbacks() const { return steps - levels.front(); }
+
+  /// Steps taken at the top level as they came.
+  [[nodiscard]] std::size_t accepted_steps() const { return levels.front() - repaired_steps; }
 };
 
 }  // namespace tabopt

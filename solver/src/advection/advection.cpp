@@ -1,22 +1,21 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 
 #include <fmt/format.h>
 
 #include <tabopt/solver/advection.hpp>
 #include <tabopt/solver/advection_model.hpp>
+#include <tabopt/solver/repair.hpp>
 
+#include "cases.hpp"
 #include "run_support.hpp"
 
 // The run advances 1 + (w - 1) / epsilon, which lies in [1, 2]. The equation is linear, so nothing changes
 // but that the wave keeps all its digits at any epsilon, and that its tails never become subnormal.
 
-namespace tabopt {
+namespace tabopt::advection {
 namespace {
-
-using std::numbers::pi;
 
 constexpr Extent scaled_bounds{1, 2};
 constexpr double uncertified_lambda = 0.5;
@@ -28,22 +27,13 @@ double fraction_of(double x) {
 /// The exact scaled solution.
 class Wave {
  public:
-  Wave(AdvectionCase problem, const AdvectionPlan& plan)
-      : square_(problem == AdvectionCase::square),
+  Wave(const Case& definition, const AdvectionPlan& plan)
+      : case_(&definition),
         cells_(static_cast<double>(plan.cells)),
-        frequency_(square_ ? 1 : 1 + plan.epsilon) {}
+        frequency_(definition.unit_period ? 1 : 1 + plan.epsilon) {}
 
   [[nodiscard]] double average(double cell, double time) const {
-    const double left = cell - cells_ * fraction_of(frequency_ * time);  // In cells, at time 0.
-    if (!square_) {
-      const double half_cell = pi / cells_;
-      return 1.5 + 0.5 * std::sin(half_cell * (2 * left + 1)) * std::sin(half_cell) / half_cell;
-    }
-    double covered = 0;
-    for (const double rise : {-0.75 * cells_, 0.25 * cells_}) {
-      covered += std::clamp(rise + cells_ / 2 - left, 0.0, 1.0) - std::clamp(rise - left, 0.0, 1.0);
-    }
-    return 1 + covered;
+    return 1 + case_->average(cell - cells_ * fraction_of(frequency_ * time), cells_);
   }
 
   [[nodiscard]] State averages(double time) const {
@@ -52,23 +42,24 @@ class Wave {
     return w;
   }
 
-  /// The greatest cell average less the least. They lie half a period apart.
+  /// The greatest cell average less the least.
   [[nodiscard]] double height(double time) const {
-    const double crest = (square_ ? 0.5 : 0.25) + frequency_ * time;
-    const auto average_at = [&](double phase) {
-      return average(std::floor(cells_ * fraction_of(phase)), time);
+    const auto average_at = [&](double place) {
+      return average(std::floor(cells_ * fraction_of(place + frequency_ * time)), time);
     };
-    return average_at(crest) - average_at(crest + 0.5);
+    return average_at(case_->crest) - average_at(case_->trough);
   }
+
+  [[nodiscard]] double variation() const { return case_->variation; }
 
   /// The limiter's switch. Schmidtmann, Seibold and Torrilhon take sqrt(5/2) dx^2 max |w''| over the smooth
   /// parts; twice that covers every cell near an extremum in which the limiter would act.
   [[nodiscard]] double smooth_radius() const {
-    return square_ ? 0 : std::sqrt(2.5) * std::pow(2 * pi / cells_, 2);
+    return 2 * std::sqrt(2.5) * case_->curvature / (cells_ * cells_);
   }
 
  private:
-  bool square_;
+  const Case* case_;
   double cells_;
   double frequency_;
 };
@@ -100,16 +91,46 @@ struct History {
   std::optional<double> lost_height_max{};
 };
 
-History run(const AdvectionOptions& options, const Wave& wave, AdvectionSummary& summary) {
+double overshoot_of(const Extent& range) {
+  return std::max(scaled_bounds.min - range.min, range.max - scaled_bounds.max);
+}
+
+/// How far round-off can take the scaled state outside its bounds. That in the solves grows with mu, and so
+/// with 1 / epsilon.
+double slack_for(const AdvectionPlan& plan) {
+  return std::clamp(1e-14 / plan.epsilon, 1e-14, 1e-11);
+}
+
+/// Names the first cell that is not finite, or else the one furthest out.
+std::string describe_blow_up(const State& w, const Extent& range) {
+  if (!std::isfinite(range.width())) {
+    const auto bad =
+        std::find_if(w.begin(), w.end(), [](double value) { return !(std::abs(value) < 1e307); });
+    return fmt::format("w is not finite in cell {}", bad - w.begin());
+  }
+  const bool above = range.max - scaled_bounds.max == overshoot_of(range);
+  return fmt::format("w has blown up: in cell {} it is out of bounds by {:.3g} times the wave's height",
+                     std::find(w.begin(), w.end(), above ? range.max : range.min) - w.begin(),
+                     overshoot_of(range));
+}
+
+template <class ScalarDetector>
+History run(const AdvectionOptions& options, const Wave& wave, ScalarDetector&& detector,
+            AdvectionSummary& summary) {
   const AdvectionPlan& plan = summary.plan;
-  AdvectionModel candidate(candidate_space(options, plan, wave));
-  AdvectionModel parachute(parachute_space(options, plan));
+  const AdvectionModel::Parameters top = candidate_space(options, plan, wave);
+  const AdvectionModel::Parameters bottom = parachute_space(options, plan);
+  AdvectionModel candidate(top);
+  AdvectionModel parachute(bottom);
   std::vector<CascadeLevel> levels;
   if (options.method.mode != SolveMode::tvd) levels.push_back({plan.method.candidate, &candidate});
-  if (options.method.mode != SolveMode::unlimited) levels.push_back({plan.method.parachute, &parachute});
+  if (options.method.mode != SolveMode::unlimited) {
+    // The certificate holds for the parachute's own differences in space, so stages made with others are of
+    // no use.
+    levels.push_back(
+        {plan.method.parachute, top == bottom ? &candidate : &parachute, options.method.reuse_stages});
+  }
   Cascade cascade(std::move(levels), plan.cells);
-  // Round-off in the solves grows with mu, and so with 1 / epsilon.
-  BoundsDetector detector(scaled_bounds, std::clamp(1e-14 / plan.epsilon, 1e-14, 1e-11));
 
   History history{wave.averages(0), {}};
   history.range = extent_of(history.w);
@@ -121,11 +142,9 @@ History run(const AdvectionOptions& options, const Wave& wave, AdvectionSummary&
     const double step = landing_step(dt, remaining);
     cascade.advance(history.w, step, detector);
     const Extent seen = detector.seen();
-    if (!std::isfinite(seen.width())) {
-      const auto bad =
-          std::find_if(history.w.begin(), history.w.end(), [](double w) { return !(std::abs(w) < 1e307); });
-      summary.failure = fmt::format("step {}, from time {:.6g}: w is not finite in cell {}",
-                                    summary.steps + 1, summary.time, bad - history.w.begin());
+    if (!std::isfinite(seen.width()) || overshoot_of(seen) > options.most_overshoot) {
+      summary.failure = fmt::format("step {}, from time {:.6g}: {}", summary.steps + 1, summary.time,
+                                    describe_blow_up(history.w, seen));
       cascade.undo(history.w);
       break;
     }
@@ -141,12 +160,15 @@ History run(const AdvectionOptions& options, const Wave& wave, AdvectionSummary&
 }
 
 }  // namespace
+}  // namespace tabopt::advection
+
+namespace tabopt {
 
 AdvectionPlan plan_advection(const AdvectionOptions& options) {
-  const bool square = options.problem == AdvectionCase::square;
+  const advection::Case& definition = advection::definition_of(options.problem);
   AdvectionPlan plan;
-  plan.epsilon = options.epsilon.value_or(square ? 1e-3 : 1);
-  plan.cells = options.cells.value_or(square ? 4000 : 400);
+  plan.epsilon = options.epsilon.value_or(definition.info.epsilon);
+  plan.cells = options.cells.value_or(definition.info.cells);
   const auto cells = static_cast<double>(plan.cells);
   require_positive("epsilon", plan.epsilon);
   require_within("epsilon", plan.epsilon, 1e-15, 1e15);
@@ -157,15 +179,17 @@ AdvectionPlan plan_advection(const AdvectionOptions& options) {
   plan.method = plan_method(options.method);
   const std::size_t states =
       std::max(Stepper::states_needed(plan.method.candidate), Stepper::states_needed(plan.method.parachute));
-  require_memory(cells, static_cast<double>((states + 1) * sizeof(double)));
+  // Besides the stepper's: the state, the stages kept for the parachute, and the repair's intervals.
+  require_memory(cells, static_cast<double>((states + plan.method.candidate.rows()) * sizeof(double)));
 
   const double courant_number = options.space == AdvectionSpace::third ? limited_courant_number : 1;
   if (plan.method.certified_lambda) plan.certified_lambda = courant_number * *plan.method.certified_lambda;
   const std::optional<Coefficient>& claimed = options.method.scheme.lambda;
-  const double fallback = courant_number * (claimed ? claimed->to_double() : uncertified_lambda);
+  const double fallback = courant_number * (claimed ? claimed->to_double() : advection::uncertified_lambda);
   plan.lambda = options.lambda.value_or(plan.certified_lambda.value_or(fallback));
-  plan.dx = ((square ? 1 : 0) + 1 / plan.epsilon) / cells;
+  plan.dx = ((definition.unit_period ? 1 : 0) + 1 / plan.epsilon) / cells;
   require_feasible_steps(options.final_time, plan.lambda * plan.dx);
+  plan.longest_lambda = std::min(plan.lambda, options.final_time / plan.dx);
   return plan;
 }
 
@@ -173,8 +197,13 @@ AdvectionSummary solve_advection(const AdvectionOptions& options) {
   AdvectionSummary summary;
   summary.plan = plan_advection(options);
   const AdvectionPlan& plan = summary.plan;
-  const Wave wave(options.problem, plan);
-  History history = run(options, wave, summary);
+  const advection::Wave wave(advection::definition_of(options.problem), plan);
+  const Extent bounds = advection::scaled_bounds;
+  const double slack = advection::slack_for(plan);
+  advection::History history =
+      options.method.mode == SolveMode::repair
+          ? run(options, wave, RepairDetector({bounds, wave.variation()}, plan.cells, slack), summary)
+          : run(options, wave, BoundsDetector(bounds, slack), summary);
 
   const double epsilon = plan.epsilon;
   summary.w = std::move(history.w);
@@ -186,6 +215,9 @@ AdvectionSummary solve_advection(const AdvectionOptions& options) {
   summary.space_time_mean =
       epsilon * history.lost_height_sum / std::max(1.0, static_cast<double>(summary.steps));
   summary.space_time_max = epsilon * history.lost_height_max.value_or(0);
+  // A parachute's step is taken untested, so its round-off may pass the slack a few times over.
+  const double overshoot = advection::overshoot_of(history.range);
+  summary.overshoot = overshoot > 10 * slack ? overshoot : 0;
 
   const auto unscaled = [epsilon](double w) { return 1 + epsilon * (w - 1); };
   summary.range = {unscaled(history.range.min), unscaled(history.range.max)};

@@ -1,0 +1,118 @@
+// The repair beside the step that it mends: found-lowmach-4 on a box, with the states of a real run.
+//
+// The repair's time is all that --mode repair adds to an accepted step of MOOD: the repair itself, the second
+// look at the bounds, and the total variation. The step's is that of the stepper and the first look.
+
+#include <algorithm>
+#include <chrono>
+#include <cstdlib>
+#include <new>
+
+#include <fmt/format.h>
+
+#include <tabopt/solver/advection_model.hpp>
+#include <tabopt/solver/method.hpp>
+#include <tabopt/solver/repair.hpp>
+#include <tabopt/tableau/catalogue.hpp>
+
+namespace {
+
+using namespace tabopt;
+using Clock = std::chrono::steady_clock;
+
+std::size_t allocations = 0;
+
+double nanoseconds(Clock::duration duration) {
+  return std::chrono::duration<double, std::nano>(duration).count();
+}
+
+bool measure(std::size_t cells, std::size_t steps, bool third) {
+  const StageForm<double> pair = pair_form(*catalogue_scheme("found-lowmach-4"));
+  AdvectionModel model({1001.0 / static_cast<double>(cells), 1, 1000,
+                        third ? Reconstruction::limited : Reconstruction::upwind,
+                        third ? Differences::centred : Differences::upwind});
+  Stepper stepper(cells);
+  stepper.reserve(pair);
+  RepairDetector detector({{1, 2}, 2}, cells, 1e-11);
+  State w(cells);
+  // The least time of each step over the rounds, which all make the same run.
+  std::vector<double> stepping(steps, 1e99);
+  std::vector<double> repairing = stepping;
+  std::size_t repaired = 0;
+  const std::size_t allocations_before = allocations;
+  for (int round = 0; round < 3; ++round) {
+    for (std::size_t j = 0; j < cells; ++j) w[j] = 4 * j >= cells && 4 * j < 3 * cells ? 2 : 1;
+    repaired = 0;
+    for (std::size_t step = 0; step < steps; ++step) {
+      const auto start = Clock::now();
+      State& candidate = stepper.step(model, pair, 1 / static_cast<double>(steps), w);
+      const bool accepted = detector.accepts(w, candidate);
+      const auto middle = Clock::now();
+      if (!accepted && detector.repair(candidate) && detector.accepts(w, candidate)) ++repaired;
+      repairing[step] = std::min(repairing[step], nanoseconds(Clock::now() - middle));
+      stepping[step] = std::min(stepping[step], nanoseconds(middle - start));
+      w.swap(candidate);
+    }
+  }
+  const std::size_t allocated = allocations - allocations_before;
+  double step_time = 0;
+  double repair_time = 0;
+  for (std::size_t step = 0; step < steps; ++step) {
+    step_time += stepping[step] / static_cast<double>(cells * steps);
+    repair_time += repairing[step] / static_cast<double>(cells * steps);
+  }
+  const bool met = repair_time <= step_time / 2 && allocated == 0 && repaired > 0;
+  fmt::print(
+      "{:>6} cells, {:<6}, {} of {} steps repaired: step {:.2f} ns a cell, repair {:.2f}; ratio {:.2f}, "
+      "target <= "
+      "0.5; {} allocations   {}\n",
+      cells, third ? "third" : "upwind", repaired, steps, step_time, repair_time, repair_time / step_time,
+      allocated, met ? "met" : "MISSED");
+  return met;
+}
+
+/// The time for a cell when each of many overshoots must cross all those before it to find room.
+double worst_case(std::size_t cells) {
+  BoundsRepair repair({0, 1}, cells);
+  State w(cells);
+  double least = 1e99;
+  for (int round = 0; round < 5; ++round) {
+    for (std::size_t j = 0; j < cells; ++j)
+      w[j] = j < cells / 4 || j > 3 * cells / 4 ? 0 : (j % 2 == 0 ? 1.3 : 0.8);
+    const auto start = Clock::now();
+    if (!repair.apply(w)) std::abort();
+    least = std::min(least, nanoseconds(Clock::now() - start) / static_cast<double>(cells));
+  }
+  return least;
+}
+
+}  // namespace
+
+[[gnu::noinline]] void* operator new(std::size_t bytes) {
+  ++allocations;
+  if (void* memory = std::malloc(std::max<std::size_t>(bytes, 1))) return memory;
+  throw std::bad_alloc();
+}
+
+[[gnu::noinline]] void operator delete(void* memory) noexcept {
+  std::free(memory);
+}
+
+[[gnu::noinline]] void operator delete(void* memory, std::size_t /*bytes*/) noexcept {
+  std::free(memory);
+}
+
+int main() try {
+  bool met = true;
+  for (const bool third : {false, true}) {
+    met = measure(4'000, 133, third) && met;
+    met = measure(32'000, 533, third) && met;
+  }
+  const double growth = worst_case(1'000'000) / worst_case(10'000);
+  fmt::print("a sawtooth of overshoots: a cell of 1e6 costs {:.2f} times one of 1e4, target <= 2   {}\n",
+             growth, growth <= 2 ? "met" : "MISSED");
+  return met && growth <= 2 ? EXIT_SUCCESS : EXIT_FAILURE;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "error: %s\n", error.what());
+  return EXIT_FAILURE;
+}

@@ -1,0 +1,264 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include <tabopt/solver/repair.hpp>
+
+#include "kernel.hpp"
+
+// Handing excess to both neighbours until none is left is the divisible sandpile, whose result does not
+// depend on the order of the moves. An interval of full cells passes an excess to its two ends by the lever
+// rule, so it is enough to keep the interval's excess and its moment, and to take in an end cell whenever
+// that overflows.
+
+namespace tabopt {
+namespace {
+
+using Index = std::ptrdiff_t;
+using Interval = BoundsRepair::Interval;
+
+/// Long runs of cells are passed over, or taken in, this many at a time.
+constexpr int chunk = 64;
+
+/// A repair keeps the sum of its input, whose round-off grows with its size. A candidate that is further out
+/// than this many times the range of the bounds has lost too many digits, and has no accuracy to save.
+constexpr double most_repairable = 100;
+
+TABOPT_KERNEL double sum_of_jumps(const double* w, std::size_t count) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(32)
+  for (std::size_t j = 1; j < count; ++j) sum += std::abs(w[j] - w[j - 1]);
+  return sum;
+}
+
+/// The first cell from `j` on with sign (w - bound) > slack, or `size`.
+TABOPT_KERNEL Index next_excess(const double* w, Index j, Index size, double sign, double bound,
+                                double slack) {
+  for (; j + chunk <= size; j += chunk) {
+    Index found = 0;
+#pragma omp simd reduction(| : found)
+    for (Index k = j; k < j + chunk; ++k) found |= sign * (w[k] - bound) > slack ? 1 : 0;
+    if (found != 0) break;
+  }
+  while (j < size && !(sign * (w[j] - bound) > slack)) ++j;
+  return j;
+}
+
+/// Sums over a chunk of cells, of e = sign (w - bound).
+struct ChunkSums {
+  double excess;  ///< Of e.
+  double moment;  ///< Of e times the cell's place in the chunk.
+  double room;    ///< Of -e, where that is positive.
+};
+
+TABOPT_KERNEL ChunkSums sum_chunk(const double* w, double sign, double bound) {
+  double excess = 0;
+  double moment = 0;
+  double room = 0;
+#pragma omp simd reduction(+ : excess, moment, room)
+  for (int k = 0; k < chunk; ++k) {
+    const double e = sign * (w[k] - bound);
+    excess += e;
+    moment += e * k;
+    room -= smaller(e, 0);
+  }
+  return {excess, moment, room};
+}
+
+/// A row of cells, and one of its bounds.
+struct Row {
+  std::span<double> w;
+  double sign;  ///< 1 for the upper bound, -1 for the lower.
+  double bound;
+  Ends ends;
+
+  [[nodiscard]] Index size() const { return std::ssize(w); }
+  [[nodiscard]] bool is_wall(Index j) const { return ends == Ends::closed && (j < 0 || j >= size()); }
+  [[nodiscard]] Index wrapped(Index j) const { return j < 0 ? j + size() : j - (j < size() ? 0 : size()); }
+  [[nodiscard]] double& operator[](Index j) const { return w.data()[wrapped(j)]; }
+  [[nodiscard]] double excess(Index j) const { return sign * ((*this)[j] - bound); }
+};
+
+/// An interval of cells that have been set to the bound, and what was taken from them.
+class Pile {
+ public:
+  Pile(const Row& row, Index cell) : row_(row), cells_{cell - 1, cell} { take_right(); }
+
+  /// Grows until both ends have room for their shares, or no other cell is left. The intervals in `full` lie
+  /// to the left, in order, and one that the pile reaches is crossed in one move.
+  void spread(std::vector<Interval>& full) {
+    // A pile that has grown by many cells is probably on a plateau, and tries chunks.
+    constexpr Index singles = chunk / 4;
+    for (Index moves = 1; !covers_row(); ++moves) {
+      if (overflows_right()) {
+        take_right();
+        while (moves % singles == 0 && take_chunk_right()) continue;
+      } else if (overflows_left()) {
+        take_left();
+        while (moves % singles == 0 && take_chunk_left()) continue;
+        for (; !full.empty() && cells_.left < full.back().right; full.pop_back()) {
+          move_left_end(std::min(cells_.left, full.back().left));
+        }
+      } else {
+        return;
+      }
+    }
+  }
+
+  /// Hands the shares to the ends, and says whether they had room, give or take `slack` a cell.
+  bool settle(double slack) {
+    if (!covers_row()) {
+      const double right = std::clamp(right_moment() / width(), 0.0, std::max(excess_, 0.0));
+      give(cells_.right, right);
+      give(cells_.left, excess_ - right);
+      return true;
+    }
+    // Every cell is full, but for the one at which the ends of a periodic pile meet.
+    double left_over = excess_;
+    if (row_.ends == Ends::periodic && cells_.right - cells_.left == row_.size()) {
+      left_over += row_.excess(cells_.right);
+      give(cells_.right, excess_);
+    }
+    return left_over <= slack * width();
+  }
+
+  [[nodiscard]] const Interval& cells() const { return cells_; }
+
+ private:
+  [[nodiscard]] double width() const { return static_cast<double>(cells_.right - cells_.left); }
+
+  [[nodiscard]] bool covers_row() const {
+    return cells_.right - cells_.left >= row_.size() + (row_.ends == Ends::closed ? 1 : 0);
+  }
+
+  /// The right end's share, times the width.
+  [[nodiscard]] double right_moment() const {
+    if (row_.is_wall(cells_.right)) return 0;
+    return row_.is_wall(cells_.left) ? excess_ * width() : moment_;
+  }
+
+  [[nodiscard]] bool overflows_right() const {
+    return !row_.is_wall(cells_.right) && right_moment() + row_.excess(cells_.right) * width() > 0;
+  }
+
+  [[nodiscard]] bool overflows_left() const {
+    return !row_.is_wall(cells_.left) && (excess_ + row_.excess(cells_.left)) * width() > right_moment();
+  }
+
+  void take_right() {
+    const double taken = row_.excess(cells_.right);
+    excess_ += taken;
+    moment_ += taken * width();
+    row_[cells_.right++] = row_.bound;
+  }
+
+  void take_left() {
+    excess_ += row_.excess(cells_.left);
+    row_[cells_.left] = row_.bound;
+    move_left_end(cells_.left - 1);
+  }
+
+  /// The chunk from the cell `first` on; null if it would cross the end of the row, or meet the pile's other
+  /// end.
+  [[nodiscard]] double* chunk_from(Index first) const {
+    const bool fits = cells_.right - cells_.left + chunk < row_.size() && !row_.is_wall(first) &&
+                      row_.wrapped(first) + chunk <= row_.size();
+    return fits ? &row_[first] : nullptr;
+  }
+
+  // Each takes in a whole chunk if that end's share would fill all the room in it, wherever that is.
+
+  bool take_chunk_right() {
+    double* cells = chunk_from(cells_.right);
+    if (cells == nullptr) return false;
+    const ChunkSums sums = sum_chunk(cells, row_.sign, row_.bound);
+    if (!(right_moment() > sums.room * (width() + chunk))) return false;
+    excess_ += sums.excess;
+    moment_ += sums.excess * width() + sums.moment;
+    cells_.right += chunk;
+    std::fill_n(cells, chunk, row_.bound);
+    return true;
+  }
+
+  bool take_chunk_left() {
+    double* cells = chunk_from(cells_.left - chunk + 1);
+    if (cells == nullptr) return false;
+    const ChunkSums sums = sum_chunk(cells, row_.sign, row_.bound);
+    if (!(excess_ * width() - right_moment() > sums.room * (width() + chunk))) return false;
+    move_left_end(cells_.left - chunk);
+    excess_ += sums.excess;
+    moment_ += sums.excess + sums.moment;
+    std::fill_n(cells, chunk, row_.bound);
+    return true;
+  }
+
+  void move_left_end(Index left) {
+    moment_ += excess_ * static_cast<double>(cells_.left - left);
+    cells_.left = left;
+  }
+
+  void give(Index cell, double share) {
+    if (row_.is_wall(cell)) return;
+    row_[cell] += row_.sign * share;
+    if (row_.excess(cell) > 0) row_[cell] = row_.bound;
+  }
+
+  Row row_;
+  Interval cells_;
+  double excess_ = 0;
+  double moment_ = 0;  ///< Of the excess, about the left end.
+};
+
+}  // namespace
+
+double total_variation(std::span<const double> w, Ends ends) {
+  const bool wraps = ends == Ends::periodic && !w.empty();
+  return sum_of_jumps(w.data(), w.size()) + (wraps ? std::abs(w.front() - w.back()) : 0);
+}
+
+BoundsRepair::BoundsRepair(Extent bounds, std::size_t size, Ends ends, double slack)
+    : bounds_(bounds), size_(size), ends_(ends), slack_(slack) {
+  if (!(bounds.min <= bounds.max)) throw std::invalid_argument("the lower bound is above the upper one");
+  full_.reserve(size / 2 + 2);  // A cell with room lies between any two intervals.
+}
+
+bool BoundsRepair::apply(std::span<double> w) {
+  if (w.size() != size_) {
+    throw std::invalid_argument("the state does not have the size that the repair was made for");
+  }
+  const double round_off =
+      4 * std::numeric_limits<double>::epsilon() * std::max(std::abs(bounds_.min), std::abs(bounds_.max));
+  for (const Row& row : {Row{w, 1, bounds_.max, ends_}, Row{w, -1, bounds_.min, ends_}}) {
+    full_.clear();
+    for (Index j = 0; (j = next_excess(w.data(), j, row.size(), row.sign, row.bound, slack_)) < row.size();) {
+      Pile pile(row, j);
+      pile.spread(full_);
+      if (!pile.settle(std::max(slack_, round_off))) return false;
+      full_.push_back(pile.cells());
+      j = pile.cells().right;
+    }
+  }
+  return true;
+}
+
+RepairDetector::RepairDetector(const ScalarLimits& limits, std::size_t size, double slack)
+    : limits_(limits), bounds_(limits.bounds, slack), repair_(limits.bounds, size, limits.ends, slack) {
+  // Each difference may be off by the last digit of a value.
+  const double largest = std::max(std::abs(limits.bounds.min), std::abs(limits.bounds.max));
+  limits_.variation +=
+      4 * slack + static_cast<double>(size) * std::numeric_limits<double>::epsilon() * largest;
+}
+
+bool RepairDetector::accepts(std::span<const double> previous, std::span<const double> candidate) {
+  in_bounds_ = bounds_.accepts(previous, candidate);
+  return in_bounds_ && total_variation(candidate, limits_.ends) <= limits_.variation;
+}
+
+bool RepairDetector::repair(std::span<double> candidate) {
+  Extent reach = seen();
+  reach.include(limits_.bounds);
+  return !in_bounds_ && reach.width() <= most_repairable * limits_.bounds.width() && repair_.apply(candidate);
+}
+
+}  // namespace tabopt

@@ -1,10 +1,9 @@
 #include "reproduce/advection_runs.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "solve_plots.hpp"
+#include "solve/plots.hpp"
 
 namespace tabopt::cli::paper {
 
@@ -17,17 +16,12 @@ AdvectionOptions square_options(Method method, double epsilon, double lambda, Ad
           .space = space};
 }
 
-double overshoot(const AdvectionSummary& run) {
-  const double epsilon = run.plan.epsilon;
-  return std::max({0.0, 1 - run.range.min, run.range.max - (1 + epsilon)}) / epsilon;
-}
-
 Row stays_in_bounds(const std::string& label, const AdvectionSummary& run, std::string cause) {
-  return {label + ": overshoot", Rule::at_most, round_off, overshoot(run), std::move(cause), "in bounds"};
+  return {label + ": overshoot", Rule::at_most, round_off, run.overshoot, std::move(cause), "in bounds"};
 }
 
 Row leaves_bounds(const std::string& label, const AdvectionSummary& run, std::string cause) {
-  return {label + ": overshoot", Rule::above, round_off, overshoot(run), std::move(cause), "out of bounds"};
+  return {label + ": overshoot", Rule::above, round_off, run.overshoot, std::move(cause), "out of bounds"};
 }
 
 void add_profile(Panel& panel, const AdvectionSummary& run, const std::string& label) {
@@ -36,7 +30,7 @@ void add_profile(Panel& panel, const AdvectionSummary& run, const std::string& l
     panel.series.pop_back();
     panel.y_range = {1 - 0.3 * run.plan.epsilon, 1 + 1.3 * run.plan.epsilon};
   }
-  if (overshoot(run) < 10) {
+  if (run.overshoot < 10) {
     panel.series.push_back({label, run.x, run.w});
   } else {
     panel.series.push_back({label + ", blown up", {0}, {0}});

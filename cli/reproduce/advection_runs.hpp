@@ -12,9 +12,6 @@ namespace tabopt::cli::paper {
 /// The square wave to time 1, on the paper's grid of dx = 0.1.
 AdvectionOptions square_options(Method method, double epsilon, double lambda, AdvectionSpace space);
 
-/// The most by which w ever left its bounds, as a share of the wave's height.
-double overshoot(const AdvectionSummary& run);
-
 /// A smaller overshoot is round-off.
 inline constexpr double round_off = 1e-9;
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/tableau/version.hpp>
+
 #include "reproduce/report.hpp"
 
 namespace tabopt::cli::paper {
@@ -144,10 +146,11 @@ std::string overview_html(const Reproduction& reproduction) {
         section.study.source, section.findings.tally());
   }
   add("Total", "", reproduction.tally());
-  std::string html = fmt::format("<p>Made by <code>{}</code>, version " TABOPT_VERSION
-                                 ", in {:.0f} s. It holds {} of the {} sections.</p>\n",
-                                 escaped(reproduction.command), reproduction.seconds(),
-                                 reproduction.sections.size(), studies.size());
+  std::string html = fmt::format(
+      "<p>Made by <code>{}</code>, version {}"
+      ", in {:.0f} s. It holds {} of the {} sections.</p>\n",
+      escaped(reproduction.command), version(), reproduction.seconds(), reproduction.sections.size(),
+      studies.size());
   if (reproduction.coarse)
     html += "<p>The grids are coarse, and some rows differ for that reason alone.</p>\n";
   for (const std::string& failure : reproduction.failures)

@@ -21,19 +21,20 @@ Method Named::method() const {
   return result;
 }
 
-ProgressHandler Lab::progress(const Method& method, std::size_t cells) {
-  return [this, name = method.scheme.name, cells](const RunProgress& now) {
-    if (line_.due()) line_.show(fmt::format("  {} on {} cells: {:.0f}%", name, cells, 100 * now.fraction));
-    return true;
-  };
+void Lab::require_time() const {
+  if (should_stop()) throw Breakdown("stopped before it had finished");
 }
 
 AdvectionSummary Lab::run(AdvectionOptions options) {
-  options.on_step = progress(options.method, options.cells.value_or(0));
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  options.method.reuse_stages = false;
+  // How far an unlimited run grows is one of the findings.
+  if (options.method.mode == SolveMode::unlimited) options.most_overshoot = infinity;
+  options.on_step = monitor_.watch("  " + options.method.scheme.name);
   AdvectionSummary summary = solve_advection(options);
+  require_time();
   if (options.method.mode != SolveMode::unlimited) require_success(summary, options.method);
   if (summary.failure) {
-    constexpr double infinity = std::numeric_limits<double>::infinity();
     summary.errors = {infinity, infinity, infinity};
     summary.overshoot_error = infinity;
   }
@@ -42,8 +43,10 @@ AdvectionSummary Lab::run(AdvectionOptions options) {
 
 EulerSummary Lab::run(EulerOptions options) {
   options.threads = threads_;
-  options.on_step = progress(options.method, plan_euler(options).grid.cells());
+  options.method.reuse_stages = false;
+  options.on_step = monitor_.watch("  " + options.method.scheme.name);
   EulerSummary summary = solve_euler(options);
+  require_time();
   require_success(summary, options.method);
   return summary;
 }
@@ -53,9 +56,12 @@ SearchSummary Lab::run(const Problem& problem) {
   options.threads = threads_;
   options.restarts = by_size<std::uint64_t>(64, SearchOptions::default_restarts, 5000);
   options.on_progress = [this](const SearchProgress& now) {
-    if (line_.due()) line_.show(fmt::format("  {} restarts", now.restarts));
+    monitor_.show(fmt::format("  {} restarts", now.restarts));
   };
+  options.seed = seed_;
+  options.interrupted = [this] { return should_stop(); };
   SearchSummary summary = search(problem, options);
+  require_time();
   if (!summary.scheme) throw Breakdown("the search found no scheme: " + summary.advice);
   return summary;
 }

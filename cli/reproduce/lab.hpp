@@ -2,13 +2,14 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <stdexcept>
 
 #include <tabopt/optimizer/search.hpp>
 #include <tabopt/solver/advection.hpp>
 #include <tabopt/solver/euler.hpp>
 
-#include "support/console.hpp"
+#include "solve/monitor.hpp"
 
 namespace tabopt::cli::paper {
 
@@ -43,10 +44,12 @@ class Breakdown : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Makes the runs of the studies, and shows their progress.
+/// Makes the runs of the studies by the paper's method, in which a rejected step starts afresh, and shows
+/// their progress. Each throws Breakdown after a signal or past the time limit.
 class Lab {
  public:
-  Lab(Size size, int threads) : size_(size), threads_(threads) {}
+  Lab(Size size, int threads, std::uint64_t seed, std::optional<double> time_limit)
+      : size_(size), threads_(threads), seed_(seed), monitor_(time_limit) {}
 
   template <class Value>
   [[nodiscard]] Value by_size(Value quick, Value standard, Value full) const {
@@ -64,15 +67,18 @@ class Lab {
   /// Throws Breakdown if no scheme is found.
   SearchSummary run(const Problem& problem);
 
+  [[nodiscard]] bool should_stop() const { return monitor_.should_stop(); }
+
   /// Removes the progress line, before other output.
-  void clear() { line_.clear(); }
+  void clear() { monitor_.clear(); }
 
  private:
-  ProgressHandler progress(const Method& method, std::size_t cells);
+  void require_time() const;
 
   Size size_;
   int threads_;
-  ProgressLine line_;
+  std::uint64_t seed_;
+  Monitor monitor_;
 };
 
 }  // namespace tabopt::cli::paper

@@ -17,7 +17,7 @@ DataTable other_steps(Lab& lab) {
       for (const Named& named : contenders) {
         const AdvectionSummary run =
             lab.run(square_options(named.method(), epsilon, lambda, AdvectionSpace::upwind));
-        table.rows.back().push_back(rounded(overshoot(run)));
+        table.rows.back().push_back(rounded(run.overshoot));
       }
     }
   }

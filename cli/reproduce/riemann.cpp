@@ -3,7 +3,7 @@
 
 #include "reproduce/euler_runs.hpp"
 #include "reproduce/studies.hpp"
-#include "solve_plots.hpp"
+#include "solve/plots.hpp"
 
 namespace tabopt::cli::paper {
 namespace {

@@ -2,10 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "compare/study.hpp"
+#include <tabopt/solver/study.hpp>
+
 #include "reproduce/euler_runs.hpp"
 #include "reproduce/studies.hpp"
-#include "solve_plots.hpp"
+#include "solve/plots.hpp"
 
 namespace tabopt::cli::paper {
 namespace {
@@ -30,8 +31,9 @@ Comparison table_4(Lab& lab) {
     ours.push_back(density_deviation(lab.run(coarse_options(mach)).flow));
     table.rows.push_back({fmt::format("M = {:g}", mach), Rule::value, paper, ours.back()});
   }
-  table.rows.push_back({"order in M, from 0.1 to 1e-07", Rule::order, 2,
-                        observed_order(ours.front(), ours.back(), 1e6).value_or(std::nan(""))});
+  table.rows.push_back(
+      {"order in M, from 0.1 to 1e-07", Rule::order, 2,
+       tabopt::study::observed_order(ours.front(), ours.back(), 1e6).value_or(std::nan(""))});
   return table;
 }
 

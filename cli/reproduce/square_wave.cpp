@@ -2,7 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "compare/study.hpp"
+#include <tabopt/solver/study.hpp>
+
 #include "reproduce/advection_runs.hpp"
 #include "reproduce/studies.hpp"
 
@@ -47,10 +48,10 @@ Panel profiles(Lab& lab, double epsilon, bool acoustic, std::vector<Row>& rows) 
     } else if (epsilon == 1) {
       rows.push_back(leaves_bounds(label, run));
     } else if (acoustic) {
-      rows.push_back({label + ": overshoot", Rule::above, 1, overshoot(run), "", "too large to draw"});
+      rows.push_back({label + ": overshoot", Rule::above, 1, run.overshoot, "", "too large to draw"});
     } else {
       rows.push_back(leaves_bounds(label, run));
-      rows.push_back({label + ": size of it", Rule::at_most, 1, overshoot(run), not_a_stable, "moderate"});
+      rows.push_back({label + ": size of it", Rule::at_most, 1, run.overshoot, not_a_stable, "moderate"});
     }
   }
   rows.push_back({fmt::format("L1 error of MOOD3(4) over that of MOOD3, {}", where), Rule::at_most, 1,
@@ -89,7 +90,7 @@ bool diverges(const Series& errors) {
 /// Between the last two grids.
 double final_order(const Series& errors) {
   if (diverges(errors)) return std::nan("");
-  return observed_order(errors.y.rbegin()[1], errors.y.back(), 2).value_or(std::nan(""));
+  return tabopt::study::observed_order(errors.y.rbegin()[1], errors.y.back(), 2).value_or(std::nan(""));
 }
 
 void add_order_rows(const Named& named, double epsilon, const Series& l1, const Series& l1o,

@@ -2,7 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "compare/study.hpp"
+#include <tabopt/solver/study.hpp>
+
 #include "reproduce/euler_runs.hpp"
 #include "reproduce/studies.hpp"
 
@@ -103,8 +104,9 @@ void add_part(std::size_t index, const Errors& errors, Findings& findings) {
       const std::string label = fmt::format("{}, {}²: ", named.name, grids.at(g));
       table.rows.push_back({label + "error", Rule::error, paper.at(g), ours.y[g], cause_for(part, named)});
       if (g == 0) continue;
-      orders.push_back({label + "order", Rule::order, observed_order(paper.at(g - 1), paper.at(g), 2).value(),
-                        observed_order(ours.y[g - 1], ours.y[g], 2).value_or(std::nan("")),
+      orders.push_back({label + "order", Rule::order,
+                        tabopt::study::observed_order(paper.at(g - 1), paper.at(g), 2).value(),
+                        tabopt::study::observed_order(ours.y[g - 1], ours.y[g], 2).value_or(std::nan("")),
                         cause_for(part, named)});
     }
     table.rows.insert(table.rows.end(), orders.begin(), orders.end());

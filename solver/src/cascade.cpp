@@ -28,7 +28,7 @@ TABOPT_KERNEL Extent scan_extent(const double* values, std::size_t count) {
 std::size_t shared_stages(const CascadeLevel& above, const CascadeLevel& below) {
   if (!below.reuse_stages || above.model != below.model) return 0;
   const auto same_row = [](const Matrix<double>& a, const Matrix<double>& b, std::size_t row) {
-    return std::ranges::equal(a.row(row).first(row + 1), b.row(row).first(row + 1));
+    return std::equal(a.row(row).begin(), a.row(row).begin() + row + 1, b.row(row).begin());
   };
   std::size_t row = 1;
   while (row + 1 < std::min(above.form.rows(), below.form.rows()) &&

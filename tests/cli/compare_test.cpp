@@ -50,6 +50,40 @@ TEST_CASE("compare's error at equal work is that of a run with this work") {
   CHECK(std::abs(ranking[1]["error"].get<double>() / direct - 1) < 0.01);
 }
 
+TEST_CASE("with a number of solves compare ranks real runs, says why one lost, and plots them") {
+  const TemporaryFolder folder;
+  const auto study = json_of({"compare", "square", "--scheme", "tvd3-4", "--scheme", "found-lowmach-4:repair",
+                              "--solves", "100,400", "--plot-solutions", folder.path("w.svg")});
+  const auto& ranking = study["equal_work"]["ranking"];
+  CHECK(study["equal_work"]["solves"] == 400);
+  REQUIRE(ranking[1]["scheme"] == "tvd3-4");
+  CHECK(ranking[1]["error"].get<double>() > 2 * ranking[0]["error"].get<double>());
+  CHECK(contains(ranking[1]["reason"].get<std::string>(), "fell back"));
+  CHECK(!ranking[0].contains("reason"));
+
+  const auto& run = study["schemes"][0]["runs"][1];
+  CHECK(run["implicit_solves"] <= 400);
+  CHECK(run["implicit_solves"] > 390);
+  const auto again = json_of({"solve", "square", "--scheme", "tvd3-4", "--steps", run["steps"].dump()});
+  CHECK(again["errors"]["w"]["l1"] == ranking[1]["error"]);
+  CHECK(contains(folder.read("w.svg"), "found-lowmach-4:repair: 399 solves"));
+}
+
+TEST_CASE("compare finds the order in time on one grid") {
+  const Outcome outcome = run_tabopt({"compare", "sine", "--epsilon", "0.01", "--cells", "2000", "--scheme",
+                                      "ars222:unlimited", "--steps", "100,200", "-o", "-"});
+  const std::string last = outcome.out.substr(outcome.out.rfind("2000,w,") + 7);
+  CHECK(outcome.out.starts_with("scheme,cells"));
+  CHECK(std::abs(std::stod(last.substr(last.find(',') + 1)) - 2) < 0.05);
+}
+
+TEST_CASE("compare holds flows to a number of solves too") {
+  const auto study = json_of(
+      {"compare", "vortex", "--cells", "16", "--scheme", "ars222", "--scheme", "ars443", "--solves", "80"});
+  CHECK(study["schemes"][0]["runs"][0]["steps"] == 40);
+  CHECK(study["schemes"][1]["runs"][0]["steps"] == 20);
+}
+
 TEST_CASE("compare passes solve's options to the Euler cases") {
   const auto run = json_of({"compare", "vortex", "--mach", "0.1", "--scheme", "ars443", "--cells",
                             "12,16"})["schemes"][0]["runs"][1];
@@ -77,9 +111,14 @@ TEST_CASE("compare refuses what it cannot compare") {
       {{"compare", "sine", "--scheme", "tvd3", "--scheme", "tvd3"}, "twice"},
       {{"compare", "sine", "--scheme", "tvd3", "--cells", "100,0"}, "--cells"},
       {{"compare", "sine", "--scheme", "tvd3", "--scheme", "rk4"}, "rk4"},
-      {{"compare", "sine", "--scheme", own + ":tvd", "-o", own}, "own file"},
-      {{"compare", "sine", "--scheme", "tvd3", "--candidate", own, "-o", own}, "own file"},
-      {{"compare", "custom", "--scheme", "tvd3"}, "no reference"},
+      {{"compare", "sine", "--scheme", own + ":tvd", "-o", own}, "overwritten"},
+      {{"compare", "sine", "--scheme", "tvd3", "--candidate", own, "-o", own}, "overwritten"},
+      {{"compare", "sine", "--scheme", "tvd3", "--solves", "2"}, "one step may take"},
+      {{"compare", "sine", "--scheme", "tvd3", "--solves", "20,40", "--cells", "8,16,32"}, "one for each"},
+      {{"compare", "sine", "--scheme", "tvd3", "--plot", folder.path("a.svg"), "--plot-solutions",
+        folder.path("a.svg")},
+       "same file"},
+      {{"compare", "custom", "--scheme", "tvd3"}, "not one of"},
       {{"compare", "shear-layer", "--scheme", "imex1", "--boundary", "wall", "--cells", "8"},
        "no reference"}};
   for (const auto& entry : cases) {

@@ -163,6 +163,16 @@ TEST_CASE("reproduce runs the chosen sections alone") {
   CHECK(occurrences(folder.read("a/b/report.html"), "<section") == 2);
 }
 
+TEST_CASE("at its time limit reproduce keeps the sections that have finished") {
+  const TemporaryFolder folder;
+  const Outcome outcome = run_tabopt({"reproduce", "--full", "--only", "gamma,vortex", "--time-limit", "0.5",
+                                      "--threads", "1", "--json", "-o", folder.root()});
+  const json report = json::parse(outcome.out);
+  CHECK(outcome.status == 1);
+  CHECK(report["sections"].contains("gamma"));
+  CHECK(contains(report["failures"].at(0).get<std::string>(), "vortex: stopped"));
+}
+
 TEST_CASE("reproduce refuses bad input before it works") {
   const TemporaryFolder folder;
   const std::string out = folder.path("out");

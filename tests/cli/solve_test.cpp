@@ -51,6 +51,82 @@ TEST_CASE("solve warns of what is not certified, and of nothing else") {
   CHECK(!contains(solve({"sine", "--epsilon", "0.1", "--candidate", "ars443"}).out, "note:"));
 }
 
+TEST_CASE("solve counts accepted, repaired and rejected steps") {
+  const Arguments run = {"square", "--space", "upwind", "--steps", "133", "--scheme"};
+  const auto with = [&](const Arguments& more) {
+    Arguments all = run;
+    all.insert(all.end(), more.begin(), more.end());
+    return all;
+  };
+  const auto ours = solve_json(with({"found-lowmach-4", "--mode", "repair"}));
+  CHECK(ours["steps"] == 133);
+  CHECK(ours["implicit_solves"] == 399);
+  CHECK(ours["repaired_steps"] == 133);
+  CHECK(ours["errors"]["w"]["l1"] < 0.037);
+  CHECK(solve_json(with({"found-lowmach-4:repair"}))["errors"] == ours["errors"]);
+  CHECK(contains(solve(with({"found-lowmach-4:repair"})).out, "0 accepted, 133 repaired, 0 rejected"));
+  CHECK(contains(solve(with({"found-lowmach-4"})).out, "repair"));
+
+  const auto paper = solve_json(with({"tvd3-4"}));
+  const int rejected = paper["rejected_steps"];
+  CHECK(paper["mode"] == "mood");
+  CHECK(paper["accepted_steps"] == 133 - rejected);
+  CHECK(paper["implicit_solves"] == 399 + 2 * rejected);
+  const auto afresh = solve_json(with({"tvd3-4", "--no-reuse"}));
+  CHECK(afresh["implicit_solves"] == 399 + 4 * afresh["rejected_steps"].get<int>());
+  CHECK(solve_json(with({"tvd3-4:tvd"}))["mode"] == "tvd");
+}
+
+TEST_CASE("a run that blows up exits 1") {
+  const Outcome outcome = solve({"square", "--scheme", "tvd3:unlimited", "--steps", "100", "--json"});
+  CHECK(outcome.status == 1);
+  CHECK(contains(outcome.err, "blown up"));
+  CHECK(nlohmann::json::parse(outcome.out)["ok"] == false);
+}
+
+TEST_CASE("solve shows the step that it took, and warns of no other") {
+  const TemporaryFolder folder;
+  // dx is 100.1, so the one step to time 1 has lambda = 0.00999.
+  const Outcome outcome = solve({"square", "--cells", "10", "--lambda", "5", "--plot", folder.path("a.svg")});
+  CHECK(outcome.err.empty());
+  CHECK(contains(outcome.out, "0.00999"));
+  CHECK(contains(folder.read("a.svg"), "lambda = 0.00999"));
+}
+
+TEST_CASE("solve and verify agree on the certificate of rounded digits") {
+  const TemporaryFolder folder;
+  for (const char* digits : {"6", "12", "14"}) {
+    const std::string scheme =
+        folder.write("s.json", run_tabopt({"export", "found-sum-4", "--to", "json", "--digits", digits}).out);
+    const auto tvd = nlohmann::json::parse(run_tabopt({"verify", scheme, "--json"}).out).at("tvd");
+    const auto run = solve_json({"square", "--scheme", scheme, "--space", "upwind"});
+    INFO(digits);
+    CHECK((run["lambda_certified"].is_null() ? 0 : run["lambda_certified"].get<double>()) ==
+          tvd.at("lambda_max"));
+  }
+}
+
+TEST_CASE("solve writes the state alone to standard output, and over no scheme") {
+  const Outcome piped = solve({"sine", "--cells", "10", "-o", "-"});
+  CHECK(piped.out.starts_with("x,w,exact\n"));
+  CHECK(std::count(piped.out.begin(), piped.out.end(), '\n') == 11);
+  CHECK(contains(piped.err, "implicit solves"));
+
+  const TemporaryFolder folder;
+  const std::string text = run_tabopt({"export", "tvd3", "--to", "json"}).out;
+  CHECK(solve({"square", "-o", folder.write("scheme.json", text)}).status == 2);
+  CHECK(folder.read("scheme.json") == text);
+}
+
+TEST_CASE("a time limit stops a run, and keeps its state") {
+  const TemporaryFolder folder;
+  const Outcome outcome =
+      solve({"sine", "--final-time", "1e7", "--time-limit", "0.2", "-o", folder.path("w.csv")});
+  CHECK(outcome.status == 1);
+  CHECK(contains(outcome.err, "stopped after step"));
+  CHECK(folder.read("w.csv").starts_with("x,w,exact\n"));
+}
+
 TEST_CASE("a scheme fresh from search runs both problems") {
   const TemporaryFolder folder;
   const std::string scheme = folder.path("found.json");
@@ -105,6 +181,18 @@ TEST_CASE("a restart is judged against the reference of the run that it continue
   }
 }
 
+TEST_CASE("a restart that leaves its case's solution reports no errors, and says why") {
+  const TemporaryFolder folder;
+  const std::string state = folder.path("state.vtk");
+  solve_json({"vortex", "--cells", "16", "--final-time", "0.05", "-o", state});
+  for (Arguments run : {Arguments{"moving-vortex"}, {"vortex", "--mach", "0.5"}, {"vortex", "--gamma", "2"}}) {
+    run.insert(run.end(), {"--restart", state, "--final-time", "0.06"});
+    const auto report = solve_json(run);
+    CHECK(!report.contains("errors"));
+    CHECK(report.contains("no_reference"));
+  }
+}
+
 TEST_CASE("meshio reads the VTK file as the CSV file has it") {
   const TemporaryFolder folder;
   solve_json({"moving-vortex", "--cells", "12x7", "-o", folder.path("a.vtk"), "-o", folder.path("a.csv")});
@@ -149,7 +237,7 @@ TEST_CASE("solve runs a user's state, and keeps the last good one when it breaks
   CHECK(solve_json({"custom", "--restart", folder.path("out.csv"), "--final-time", "1"})["steps"] > 0);
 }
 
-TEST_CASE("an interrupted run writes the state that it has reached") {
+TEST_CASE("an interrupted run writes the state that it has reached, however often it is told to end") {
   const TemporaryFolder folder;
   const Arguments run = {"solve", "vortex",      "--cells", "16", "--final-time",
                          "1e7",   "--snapshots", "0.1",     "-o", folder.path("v.vtk")};
@@ -157,7 +245,7 @@ TEST_CASE("an interrupted run writes the state that it has reached") {
     for (int wait = 0; wait < 3000 && !std::filesystem::exists(folder.path("v_0001.vtk")); ++wait) {
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
     }
-    kill(process, SIGINT);
+    for (const int signal : {SIGTERM, SIGINT, SIGTERM}) kill(process, signal);
   });
   CHECK(outcome.status == 1);
   CHECK(contains(outcome.err, "stopped after step"));
@@ -186,6 +274,14 @@ TEST_CASE("solve refuses unusable input before it starts") {
       {{"custom", "--initial", state}, "--final-time"},
       {{"custom", "--initial", folder.write("bad.csv", "x,y,u,v\n"), "--final-time", "1"}, "bad.csv: line 1"},
       {{"custom", "--initial", state, "--final-time", "1", "-o", state}, "would be overwritten"},
+      {{"vortex", "--mode", "repair"}, "scalar"},
+      {{"vortex", "--epsilon", "1"}, "not for vortex"},
+      {{"vortex", "-o", "-"}, "standard output"},
+      {{"square", "-o", "-", "--json"}, "standard output"},
+      {{"square", "-o", folder.path("q.svg"), "--plot", folder.path("./q.svg")}, "same file"},
+      {{"square", "--steps", "0"}, "--steps"},
+      {{"square", "--steps", "9", "--lambda", "1"}, "only one of"},
+      {{"square", "--scheme", "tvd3:tvd", "--candidate", "ars443"}, "blend alone"},
       {{"spiral"}, "not one of"}};
   for (const auto& entry : cases) {
     const Outcome outcome = solve(entry.first);

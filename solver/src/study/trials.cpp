@@ -77,9 +77,7 @@ Trial trial_of(const EulerOptions& options) {
   Trial trial{{}, grid.cells(), summary};
   if (summary.failure) return trial;
   if (!summary.errors || !summary.reference) {
-    throw InputError(
-        "with these boundaries and this final time the case has no reference, so there are no errors to "
-        "compare");
+    throw InputError("the case has no reference to compare with: " + summary.no_reference_reason);
   }
   trial.errors = {summary.errors->density, summary.errors->momentum};
   const auto middle_row = [&](const Flow& flow) {

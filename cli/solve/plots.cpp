@@ -1,4 +1,4 @@
-#include "solve_plots.hpp"
+#include "solve/plots.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -64,7 +64,7 @@ std::vector<std::pair<std::string, Field>> plot_fields() {
 Panel advection_panel(const AdvectionSummary& summary, const std::string& label) {
   const AdvectionPlan& plan = summary.plan;
   Panel panel{fmt::format("epsilon = {:g}, {} cells, lambda = {:.4g}, t = {:g}", plan.epsilon, plan.cells,
-                          plan.lambda, summary.time),
+                          plan.longest_lambda, summary.time),
               "x", plan.epsilon < faint ? "w - 1" : "w"};
   panel.series = {{"exact", summary.x, summary.exact, Series::Style::reference},
                   {label, summary.x, summary.w, style_for(plan.cells)}};
@@ -72,6 +72,22 @@ Panel advection_panel(const AdvectionSummary& summary, const std::string& label)
     for (double& w : series.y) w -= plan.epsilon < faint ? 1 : 0;
   }
   panel.x_range = {0, plan.dx * static_cast<double>(plan.cells)};
+  panel.y_range = padded_range(panel.series);
+  return panel;
+}
+
+Panel profile_panel(std::string title, const std::string& field, std::vector<Series> series) {
+  const Extent reference = extent_of(series.front().y);
+  const double offset = reference.width() < faint * reference.max ? std::round(reference.min) : 0;
+  for (Series& one : series) {
+    for (double& value : one.y) value -= offset;
+    if (one.style == Series::Style::line) one.style = style_for(one.x.size());
+  }
+  Panel panel{std::move(title), "x", offset != 0 ? fmt::format("{} - {:g}", field, offset) : field,
+              std::move(series)};
+  const std::vector<double>& x = panel.series.front().x;
+  const double half_cell = x.size() > 1 ? (x[1] - x[0]) / 2 : 1;
+  panel.x_range = {x.front() - half_cell, x.back() + half_cell};
   panel.y_range = padded_range(panel.series);
   return panel;
 }

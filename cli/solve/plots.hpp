@@ -17,6 +17,9 @@ std::vector<std::pair<std::string, Field>> plot_fields();
 /// The solution against the exact one.
 Panel advection_panel(const AdvectionSummary& summary, const std::string& label);
 
+/// Solutions on one row of cells. The first series is the reference.
+Panel profile_panel(std::string title, const std::string& field, std::vector<Series> series);
+
 /// A field in colour.
 Panel map_panel(const Flow& flow, Field field);
 

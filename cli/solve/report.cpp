@@ -1,11 +1,13 @@
-#include "solve_report.hpp"
+#include "solve/report.hpp"
 
 #include <array>
 
 #include <fmt/format.h>
 
+#include <tabopt/solver/study.hpp>
 #include <tabopt/tableau/stability.hpp>
 
+#include "solve/options.hpp"
 #include "support/console.hpp"
 #include "support/json_output.hpp"
 
@@ -15,7 +17,6 @@ namespace {
 using Rows = std::vector<std::vector<std::string>>;
 
 // In the order of their enumerations.
-constexpr std::array mode_names = {"mood", "tvd", "unlimited"};
 constexpr std::array space_names = {"upwind", "third", "fifth"};
 constexpr std::array space_phrases = {"first-order upwind", "third order in space", "fifth order in space"};
 constexpr std::array boundary_names = {"periodic", "wall", "zero-gradient"};
@@ -43,25 +44,22 @@ struct Report {
 };
 
 std::string parachute_label(const MethodPlan& plan) {
-  return plan.parachute_replaced ? plan.parachute_name : "blend of " + plan.parachute_name;
+  if (plan.parachute_replaced) return plan.parachute_name;
+  return (plan.parachute_is_embedded ? "embedded method of " : "blend of ") + plan.parachute_name;
 }
 
 std::vector<std::string> parachute_warnings(SolveMode mode, const MethodPlan& plan) {
   if (mode == SolveMode::unlimited) return {"an unlimited run is not certified to be TVD at any step"};
-  if (plan.parachute_replaced) {
-    return {
-        "the scheme is not certified TVD and has no theta, so IMEX1 stands in for its blend; 'tabopt blend' "
-        "looks for one"};
-  }
+  if (plan.parachute_replaced)
+    return {"the scheme is not certified TVD and has no theta, so IMEX1 stands in for its blend"};
   if (!plan.certified_lambda)
-    return {"the scheme's blend is not certified TVD at any step; 'tabopt verify' says why"};
+    return {"the scheme's parachute is not certified TVD at any step; 'tabopt verify' says why"};
   return {};
 }
 
 void print_as_json(const Report& report, const RunSummary& run, const MethodPlan& plan,
                    const ReportOptions& options) {
-  Json object = {
-      {"ok", !run.failure}, {"case", options.case_name}, {"mode", name_in(mode_names, options.mode)}};
+  Json object = {{"ok", !run.failure}, {"case", options.case_name}, {"mode", mode_name(options.mode)}};
   if (run.failure) object["failure"] = *run.failure;
   if (options.mode != SolveMode::tvd) {
     object["candidate"] = {{"name", plan.candidate_name},
@@ -71,11 +69,16 @@ void print_as_json(const Report& report, const RunSummary& run, const MethodPlan
   if (options.mode != SolveMode::unlimited) {
     object["parachute"] = {{"name", plan.parachute_name},
                            {"certified", plan.certified_lambda.has_value()},
-                           {"replaced", plan.parachute_replaced}};
+                           {"replaced", plan.parachute_replaced},
+                           {"embedded", plan.parachute_is_embedded},
+                           {"weight", plan.parachute_weight}};
   }
   object.update({{"time", run.time},
                  {"steps", run.steps},
                  {"levels", run.levels},
+                 {"accepted_steps", run.accepted_steps()},
+                 {"repaired_steps", run.repaired_steps},
+                 {"rejected_steps", run.fallbacks()},
                  {"implicit_solves", run.implicit_solves},
                  {"seconds", run.seconds}});
   for (const auto& [field, range] : report.ranges) {
@@ -90,10 +93,15 @@ void print_as_json(const Report& report, const RunSummary& run, const MethodPlan
   print_json(object);
 }
 
-void print_as_text(const Report& report, const RunSummary& run, const ReportOptions& options) {
-  fmt::print("{}: {}\n{} step{} to time {:g}, {} implicit solves, {:.3g} s\n\n", options.case_name,
-             report.heading, run.steps, run.steps == 1 ? "" : "s", run.time, run.implicit_solves,
-             run.seconds);
+std::string text_of(const Report& report, const RunSummary& run, const ReportOptions& options) {
+  std::string text = wrap(fmt::format("{}: {}\n{} step{} to time {:g}, {} implicit solves, {:.3g} s\n",
+                                      options.case_name, report.heading, run.steps, run.steps == 1 ? "" : "s",
+                                      run.time, run.implicit_solves, run.seconds),
+                          "  ");
+  if (options.mode == SolveMode::repair) {
+    text += fmt::format("{} accepted, {} repaired, {} rejected\n", run.accepted_steps(), run.repaired_steps,
+                        run.fallbacks());
+  }
   Rows levels = {{"level", "steps", "method"}};
   for (std::size_t k = 0; k < run.levels.size(); ++k) {
     levels.push_back({std::to_string(k), std::to_string(run.levels[k]), printable(report.levels[k])});
@@ -107,12 +115,13 @@ void print_as_text(const Report& report, const RunSummary& run, const ReportOpti
     errors.push_back({field, fmt::format("{:.4e}", norms.l1), fmt::format("{:.4e}", norms.l2),
                       fmt::format("{:.4e}", norms.linf)});
   }
-  fmt::print("{}\n{}\n", format_table(levels), format_table(ranges));
-  if (!report.errors.empty()) fmt::print("{}\n", format_table(errors));
-  fmt::print("{}", format_table(report.figures));
-  if (!report.notes.empty() || !options.files.empty()) fmt::print("\n");
-  for (const std::string& note : report.notes) fmt::print("note: {}\n", printable(note));
-  for (const std::string& file : options.files) fmt::print("wrote {}\n", printable(file));
+  text += fmt::format("\n{}\n{}\n", format_table(levels), format_table(ranges));
+  if (!report.errors.empty()) text += format_table(errors) + "\n";
+  text += format_table(report.figures);
+  if (!report.notes.empty() || !options.files.empty()) text += "\n";
+  for (const std::string& note : report.notes) text += wrap("note: " + printable(note), "  ") + "\n";
+  for (const std::string& file : options.files) text += fmt::format("wrote {}\n", printable(file));
+  return text;
 }
 
 void print(const Report& report, const RunSummary& run, const MethodPlan& plan,
@@ -120,35 +129,48 @@ void print(const Report& report, const RunSummary& run, const MethodPlan& plan,
   if (options.json) {
     print_as_json(report, run, plan, options);
   } else {
-    print_as_text(report, run, options);
+    fmt::print(options.on_standard_error ? stderr : stdout, "{}", text_of(report, run, options));
   }
 }
 
-/// Says so when a candidate that is not A-stable loses more than a few of the steps.
-void note_fallbacks(Report& report, const RunSummary& run, const MethodPlan& plan, SolveMode mode) {
-  const std::size_t fallbacks = run.fallbacks();
-  if (mode != SolveMode::mood || plan.candidate_is_a_stable || fallbacks < 2 || 20 * fallbacks < run.steps)
-    return;
+/// Gives the advice when the candidate loses more than a few of the steps.
+void note_fallbacks(Report& report, const RunSummary& run, const std::string& advice) {
+  if (advice.empty() || !study::falls_back_often(run)) return;
   report.notes.push_back(
-      fmt::format("the pair of {} is not A-stable, and fell back in {} of {} steps; for smooth "
-                  "solutions try one that is, such as --candidate ars443",
-                  plan.candidate_name, fallbacks, run.steps));
+      fmt::format("the candidate fell back in {} of {} steps: {}", run.fallbacks(), run.steps, advice));
 }
 
 }  // namespace
 
 std::string method_label(SolveMode mode, const MethodPlan& plan) {
   if (mode == SolveMode::tvd) return parachute_label(plan);
-  return plan.candidate_name + (mode == SolveMode::mood ? " under MOOD" : ", unlimited");
+  if (mode == SolveMode::unlimited) return plan.candidate_name + ", unlimited";
+  return plan.candidate_name + (mode == SolveMode::mood ? " under MOOD" : " under repair");
+}
+
+std::string fallback_advice(SolveMode mode, const MethodPlan& plan, bool scalar) {
+  if (!plan.candidate_is_a_stable) {
+    return fmt::format("its pair is not A-stable, so it amplifies stiff waves; try --candidate ars443{}",
+                       scalar && mode == SolveMode::mood ? ", and at a jump --mode repair too" : "");
+  }
+  if (!scalar) return "";
+  if (mode == SolveMode::mood) return "MOOD rejects any overshoot, however small; try --mode repair";
+  return plan.candidate_is_l_stable
+             ? "a repair cannot remove ripples that lie within the bounds"
+             : "its pair is not L-stable, so it leaves ripples within the bounds; try --candidate ars443";
 }
 
 std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan) {
   std::vector<std::string> warnings = parachute_warnings(mode, plan.method);
-  if (mode != SolveMode::unlimited && plan.certified_lambda && plan.lambda > *plan.certified_lambda) {
+  if (mode == SolveMode::unlimited && !plan.method.candidate_is_a_stable)
+    warnings.emplace_back(
+        "the pair is not A-stable, so alone it may blow up once the fast wave crosses a cell in a step");
+  if (mode != SolveMode::unlimited && plan.certified_lambda && plan.longest_lambda > *plan.certified_lambda) {
     const bool limited = plan.certified_lambda != plan.method.certified_lambda;
-    warnings.push_back(fmt::format(
-        "lambda = {} is above the largest certified value, {}{}; total variation may grow", plan.lambda,
-        *plan.certified_lambda, limited ? " (half the scheme's own, for the limiter)" : ""));
+    warnings.push_back(
+        fmt::format("lambda = {} is above the largest certified value, {}{}; total variation may grow",
+                    plan.longest_lambda, *plan.certified_lambda,
+                    limited ? " (half the scheme's own, for the limiter)" : ""));
   }
   return warnings;
 }
@@ -176,20 +198,22 @@ void print_report(const AdvectionSummary& summary, AdvectionSpace space, const R
   const AdvectionPlan& plan = summary.plan;
   Report report;
   report.heading = fmt::format("epsilon = {:g}, {} cells, {}, lambda = {:.6g}", plan.epsilon, plan.cells,
-                               name_in(space_phrases, space), plan.lambda);
+                               name_in(space_phrases, space), plan.longest_lambda);
   if (options.mode != SolveMode::tvd) report.levels.push_back("pair of " + plan.method.candidate_name);
   if (options.mode != SolveMode::unlimited) report.levels.push_back(parachute_label(plan.method));
   report.keys = {{"epsilon", plan.epsilon},
                  {"cells", plan.cells},
                  {"space", name_in(space_names, space)},
                  {"lambda", plan.lambda},
+                 {"lambda_taken", plan.longest_lambda},
                  {"lambda_certified", json_number(plan.certified_lambda)}};
   report.ranges = {{"w", summary.range}};
   report.errors = {{"w", summary.errors}};
+  report.add_figure("overshoot", "overshoot, over the wave's height", summary.overshoot);
   report.add_figure("overshoot_error", "L1 error with overshoots", summary.overshoot_error);
   report.add_figure("space_time_mean", "space-time error, mean", summary.space_time_mean);
   report.add_figure("space_time_max", "space-time error, max", summary.space_time_max);
-  note_fallbacks(report, summary, plan.method, options.mode);
+  note_fallbacks(report, summary, fallback_advice(options.mode, plan.method, true));
   print(report, summary, plan.method, options);
 }
 
@@ -224,6 +248,7 @@ void print_report(const EulerSummary& summary, const ReportOptions& options) {
                      {"momentum_x", errors->momentum_x},
                      {"momentum_y", errors->momentum_y}};
   }
+  if (!summary.no_reference_reason.empty()) report.keys["no_reference"] = summary.no_reference_reason;
   if (summary.smoothed_steps > 0) {
     report.figures.push_back({"steps with local smoothing", std::to_string(summary.smoothed_steps)});
   }
@@ -240,7 +265,7 @@ void print_report(const EulerSummary& summary, const ReportOptions& options) {
         "the scheme's own pair is not A-stable, so the top level is {}; --candidate overrides this",
         plan.method.candidate_name));
   }
-  note_fallbacks(report, summary, plan.method, options.mode);
+  note_fallbacks(report, summary, fallback_advice(options.mode, plan.method, false));
   print(report, summary, plan.method, options);
 }
 

@@ -11,6 +11,7 @@
 #include "reproduce/lab.hpp"
 #include "reproduce/report.hpp"
 #include "support/console.hpp"
+#include "support/shared_options.hpp"
 
 namespace tabopt::cli {
 namespace {
@@ -21,6 +22,8 @@ struct Arguments {
   bool full = false;
   bool quick = false;
   int threads = 0;
+  std::uint64_t seed = SearchOptions{}.seed;
+  std::optional<double> time_limit;
   bool json = false;
 };
 
@@ -49,22 +52,21 @@ std::vector<paper::Study> chosen_studies(const std::vector<std::string>& only) {
 }
 
 paper::Size size_of(const Arguments& arguments) {
-  if (arguments.full && arguments.quick) throw InputError("give only one of --full and --quick");
   if (arguments.full) return paper::Size::full;
   return arguments.quick ? paper::Size::quick : paper::Size::standard;
 }
 
-ExitStatus run(const Arguments& arguments) {
-  if (arguments.threads < 0 || arguments.threads > 1024)
-    throw InputError("--threads", "must be from 0 to 1024");
-  paper::Lab lab(size_of(arguments), arguments.threads);
+ExitStatus run(const Arguments& arguments, const Command& command) {
+  paper::Lab lab(size_of(arguments), arguments.threads, arguments.seed, arguments.time_limit);
   const std::vector<paper::Study> chosen = chosen_studies(arguments.only);
   const std::filesystem::path folder = arguments.folder;
   paper::prepare_folder(folder);
+  command.check_outputs({{"--output", folder / paper::report_file}});
 
   paper::Reproduction reproduction{fmt::format("tabopt reproduce{}", lab.by_size(" --quick", "", " --full")),
                                    arguments.quick};
   for (const std::string& list : arguments.only) reproduction.command += " --only " + list;
+  if (command.given("--seed")) reproduction.command += fmt::format(" --seed {}", arguments.seed);
   std::vector<std::string> files = {paper::report_file};
   for (std::size_t k = 0; k < chosen.size(); ++k) {
     const paper::Study& study = chosen[k];
@@ -77,17 +79,19 @@ ExitStatus run(const Arguments& arguments) {
       lab.clear();
     } catch (const paper::Breakdown& error) {
       lab.clear();
-      fmt::print(stderr, "error: {}\n",
-                 reproduction.failures.emplace_back(fmt::format("{}: {}", study.name, error.what())));
+      print_message("error: " +
+                    reproduction.failures.emplace_back(fmt::format("{}: {}", study.name, error.what())));
     }
     // After every section, so that an interrupt leaves a report of those that have finished.
     write_file_atomically(folder / paper::report_file, paper::report_html(reproduction));
+    if (lab.should_stop() && !reproduction.failures.empty()) break;
   }
   if (arguments.json) {
     paper::print_report_json(reproduction, arguments.folder, files);
   } else {
-    fmt::print("{}\nwrote {} and {} files beside it\n", paper::report_text(reproduction),
-               printable((folder / paper::report_file).string()), files.size() - 1);
+    fmt::print("{}\n{}\n", paper::report_text(reproduction),
+               wrap(fmt::format("wrote {} and {} files beside it",
+                                printable((folder / paper::report_file).string()), files.size() - 1)));
   }
   return reproduction.failures.empty() ? ExitStatus::done : ExitStatus::failed;
 }
@@ -102,19 +106,21 @@ std::unique_ptr<Command> reproduce_command() {
       "Writes report.html, which sets each of the paper's values beside ours and says whether ours agrees, "
       "is "
       "better or differs. Beside it go each table as CSV and each figure as an image. Rows that differ are "
-      "findings, so the exit status is 1 only if a run breaks down. The figures need gnuplot.");
+      "findings, so the exit status is 1 only if a run breaks down or is stopped. The figures need gnuplot.");
   command->option("-o,--output", arguments->folder, "FOLDER",
                   "Created if need be; the files of an earlier run are replaced");
   command->option("--only", arguments->only, "SECTION,...", "Some of: " + section_names());
   command->flag("--full", arguments->full, "Use all of the paper's grids, which takes several minutes");
   command->flag("--quick", arguments->quick, "Use coarse grids, for a first look within seconds");
-  command->option("--threads", arguments->threads, "N",
-                  "For the search and the Euler runs; 0 for as many as they can use");
+  command->exclusive({"--full", "--quick"});
+  add_threads_option(*command, arguments->threads);
+  add_seed_option(*command, arguments->seed);
+  add_time_limit_option(*command, arguments->time_limit);
   command->flag("--json", arguments->json, "Print every row, as one JSON object");
   command->example("tabopt reproduce -o results");
   command->example("tabopt reproduce --only gamma,search --json");
   command->example("tabopt reproduce --full --only vortex -o vortex");
-  command->on_run([arguments] { return run(*arguments); });
+  command->on_run([arguments, self = command.get()] { return run(*arguments, *self); });
   return command;
 }
 

@@ -11,6 +11,9 @@ namespace tabopt::cli {
 /// A short name for the method of a run, such as "ARS(4,4,3) under MOOD".
 std::string method_label(SolveMode mode, const MethodPlan& plan);
 
+/// Why a candidate is rejected often and what may help, in a clause; empty if nothing is known.
+std::string fallback_advice(SolveMode mode, const MethodPlan& plan, bool scalar);
+
 /// What the user should know before a run starts.
 std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan);
 std::vector<std::string> warnings_for(SolveMode mode, const EulerPlan& plan);
@@ -20,9 +23,10 @@ struct ReportOptions {
   SolveMode mode = SolveMode::mood;
   bool json = false;
   std::vector<std::string> files{};  ///< That were written.
+  bool on_standard_error = false;    ///< For the text, when standard output holds the state.
 };
 
-/// Prints the result on standard output.
+/// Prints the result.
 void print_report(const AdvectionSummary& summary, AdvectionSpace space, const ReportOptions& options);
 void print_report(const EulerSummary& summary, const ReportOptions& options);
 

@@ -1,29 +1,55 @@
-#include "solve_options.hpp"
+#include "solve/options.hpp"
 
 #include <algorithm>
+#include <array>
+#include <filesystem>
 #include <utility>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <tabopt/solver/flow_files.hpp>
+#include <tabopt/solver/ode_cases.hpp>
 #include <tabopt/tableau/error.hpp>
 
 #include "support/console.hpp"
+#include "support/shared_options.hpp"
 
 namespace tabopt::cli {
 namespace {
 
-std::vector<std::pair<std::string, AnyCase>> case_names() {
-  return {{"square", AdvectionCase::square},
-          {"sine", AdvectionCase::sine},
-          {"vortex", EulerCase::vortex},
-          {"moving-vortex", EulerCase::moving_vortex},
-          {"shear-layer", EulerCase::shear_layer},
-          {"acoustic-riemann", EulerCase::acoustic_riemann},
-          {"shear-riemann", EulerCase::shear_riemann},
-          {"explosion", EulerCase::explosion},
-          {"custom", EulerCase::custom}};
+std::vector<std::pair<std::string, SolveMode>> mode_choices() {
+  std::vector<std::pair<std::string, SolveMode>> choices;
+  for (const SolveMode mode : {SolveMode::mood, SolveMode::repair, SolveMode::tvd, SolveMode::unlimited})
+    choices.emplace_back(mode_name(mode), mode);
+  return choices;
+}
+
+std::vector<std::pair<std::string, AnyCase>> case_names(CaseArguments::Start start) {
+  std::vector<std::pair<std::string, AnyCase>> names;
+  for (const AdvectionCaseInfo& info : advection_cases()) names.emplace_back(info.name, info.problem);
+  for (const EulerCaseInfo& info : euler_cases()) {
+    if (info.problem != EulerCase::custom || start == CaseArguments::Start::any)
+      names.emplace_back(info.name, info.problem);
+  }
+  return names;
 }
 
 }  // namespace
+
+std::string_view mode_name(SolveMode mode) {
+  constexpr std::array names = {"mood", "tvd", "unlimited", "repair"};
+  return names.at(static_cast<std::size_t>(mode));
+}
+
+SchemeName::SchemeName(const std::string& text) : where(text) {
+  if (std::error_code ignored; std::filesystem::exists(text, ignored)) return;
+  for (const auto& [word, meaning] : mode_choices()) {
+    if (!text.ends_with(":" + word)) continue;
+    where.resize(text.size() - word.size() - 1);
+    mode = meaning;
+  }
+}
 
 void refuse_options(const Command& command, const std::vector<std::string>& names,
                     const std::string& reason) {
@@ -32,13 +58,25 @@ void refuse_options(const Command& command, const std::vector<std::string>& name
   }
 }
 
-void CaseArguments::add_to(Command& command) {
+std::size_t positive_count(const std::string& option, int count) {
+  if (count < 1) throw InputError(option, fmt::format("{} is not a positive whole number", count));
+  return static_cast<std::size_t>(count);
+}
+
+void CaseArguments::add_to(Command& command, Start start) {
   command_ = &command;
-  command.choice("CASE", problem_, case_names(), "The problem");
+  start_ = start;
+  command.choice("CASE", problem_, case_names(start), "The problem");
+  command.option("--final-time", final_time_, "T", "When to stop (default: the case's own time)");
+  add_time_limit_option(command, time_limit_);
+  add_threads_option(command, euler_.threads);
+
+  command.group("Advection and Euler equations");
   command.choice(
-      "--mode", mode_,
-      {{"mood", SolveMode::mood}, {"tvd", SolveMode::tvd}, {"unlimited", SolveMode::unlimited}},
-      "The candidate with the scheme's TVD blend as its parachute, the blend alone, or the candidate alone");
+      "--mode", mode_, mode_choices(),
+      "mood: the candidate, or the scheme's TVD parachute where that is rejected. repair, for "
+      "advection: the same, but overshoots are repaired first. tvd: the parachute alone. unlimited: "
+      "the candidate alone");
   command.option(
       "--candidate", candidate_, "SCHEME",
       "The pair at the top level. By default the scheme's own; under MOOD the Euler cases take ars443 "
@@ -48,15 +86,15 @@ void CaseArguments::add_to(Command& command) {
       {{"upwind", EulerSpace::upwind}, {"third", EulerSpace::third}, {"fifth", EulerSpace::fifth}},
       "The order in space; fifth is for the Euler cases (default: third, but upwind for an Euler case "
       "with --mode tvd)");
-  command.option("--final-time", final_time_, "T", "When to stop (default: the case's own time)");
+  command.flag("--no-reuse", no_reuse_,
+               "Solve again the stages that a parachute shares with a rejected candidate, as the paper does");
   add_advection_options(command);
   add_euler_options(command);
+  if (start == Start::any) add_start_options(command);
 }
 
 void CaseArguments::add_advection_options(Command& command) {
-  command.group("Advection (square, sine)");
-  command.option("--epsilon", advection_.epsilon, "X",
-                 "The wave's height, and 1 over the fast speed (default: 1e-3 for square, 1 for sine)");
+  command.group("Advection");
   command.option("--lambda", advection_.lambda, "X",
                  "dt / dx (default: the largest certified value, which the limiter halves)");
   command.flag("--no-limiter", no_limiter_, "Do not limit the candidate's third-order reconstruction");
@@ -81,6 +119,7 @@ void CaseArguments::add_euler_options(Command& command) {
                  "On all sides (default: periodic, but zero-gradient in x for the Riemann problems)");
   command.choice("--boundary-x", euler_.boundary_x, boundaries, "On the left and the right");
   command.choice("--boundary-y", euler_.boundary_y, boundaries, "At the bottom and the top");
+  command.supersedes("--boundary", {"--boundary-x", "--boundary-y"});
   command.option("--velocity", velocity_, "U,V",
                  "The velocity that carries a vortex (default: 1,0.5 for moving-vortex)");
   command.option("--density-ratio", euler_.density_ratio, "X",
@@ -93,52 +132,67 @@ void CaseArguments::add_euler_options(Command& command) {
                  "extrema, or the paper's rule as printed");
   command.option("--xi", euler_.xi, "X",
                  "How fast the detector's thresholds follow the solution, from 0 to 1");
+}
+
+void CaseArguments::add_start_options(Command& command) {
   command.option(
       "--initial", initial_, "FILE",
       "The state of the case custom at time 0: a CSV table of x, y, density, u, v at the centres of a "
       "uniform grid");
-  command.option(
-      "--restart", restart_, "FILE",
-      "Continue from a .vtk or .csv state that a run wrote, with its grid, time, gas and boundaries");
+  command.input(
+      "--restart", restart_,
+      "Continue from a .vtk or .csv state that a run wrote, with its grid, time, gas and boundaries",
+      Content::state);
+  command.exclusive({"--initial", "--restart"});
   command.flag("--no-reference", no_reference_, "Do not compute the reference solution and the errors");
-  command.option("--threads", euler_.threads, "N",
-                 "0 for as many as the grid can use; results do not depend on it");
 }
 
 std::string CaseArguments::case_name() const {
-  const auto names = case_names();
+  const auto names = case_names(start_);
   return std::find_if(names.begin(), names.end(), [&](const auto& entry) { return entry.second == problem_; })
       ->first;
 }
 
-std::vector<std::string> CaseArguments::input_files() const {
-  std::vector<std::string> files;
-  if (candidate_) files.push_back(*candidate_);
-  if (initial_) files.push_back(*initial_);
-  return files;
+void CaseArguments::only_for(const std::vector<CaseKind>& kinds,
+                             const std::vector<std::string>& names) const {
+  if (std::count(kinds.begin(), kinds.end(), kind()) > 0) return;
+  constexpr std::array kind_names = {"advection", "Euler", "ODE"};
+  std::vector<std::string_view> owners;
+  owners.reserve(kinds.size());
+  for (const CaseKind owner : kinds) owners.emplace_back(kind_names.at(static_cast<std::size_t>(owner)));
+  refuse_options(
+      *command_, names,
+      fmt::format("this is for the {} cases, not for {}", fmt::join(owners, " and "), case_name()));
 }
 
-Method CaseArguments::method() const {
-  Method method;
-  method.mode = mode_;
+void CaseArguments::check() const {
+  // In the order of CaseKind.
+  constexpr std::array step_options = {"--lambda or --steps", "--cfl, --acoustic-cfl, --dt or --steps",
+                                       "--steps"};
+  const std::string step =
+      fmt::format("the step of {} is set by {}", case_name(), step_options.at(problem_.index()));
+  if (kind() != CaseKind::advection) refuse_options(*command_, {"--lambda"}, step);
+  if (kind() != CaseKind::euler) refuse_options(*command_, {"--cfl", "--acoustic-cfl", "--dt"}, step);
+  only_for({CaseKind::advection, CaseKind::euler}, {"--candidate", "--space", "--no-reuse"});
+  only_for({CaseKind::advection}, {"--no-limiter", "--upwind-implicit"});
+  only_for({CaseKind::euler}, {"--mach", "--gamma", "--boundary", "--boundary-x", "--boundary-y",
+                               "--velocity", "--density-ratio", "--detector", "--xi"});
+  if (start_ == Start::any) only_for({CaseKind::euler}, {"--initial", "--restart", "--no-reference"});
   if (candidate_ && mode_ == SolveMode::tvd)
     throw InputError("--candidate", "--mode tvd runs the blend alone");
-  if (candidate_) method.candidate = read_scheme(*candidate_);
+}
+
+Method CaseArguments::method(const SchemeName& scheme) const {
+  Method method{read_scheme(scheme.where), scheme.mode.value_or(mode_)};
+  if (candidate_ && method.mode != SolveMode::tvd) method.candidate = read_scheme(*candidate_);
+  method.reuse_stages = !no_reuse_;
   return method;
 }
 
 AdvectionOptions CaseArguments::advection_options() const {
-  refuse_options(*command_, {"--cfl", "--acoustic-cfl", "--dt"},
-                 "the step of " + case_name() + " is set by --lambda");
-  refuse_options(*command_,
-                 {"--mach", "--gamma", "--boundary", "--boundary-x", "--boundary-y", "--velocity",
-                  "--density-ratio", "--detector", "--xi", "--initial", "--restart", "--no-reference"},
-                 "this is for the Euler cases, not for " + case_name());
   if (space_ == EulerSpace::fifth) throw InputError("--space", "fifth order is for the Euler cases");
-  if (euler_.threads < 0) throw InputError("--threads", "must not be negative");
   AdvectionOptions options = advection_;
   options.problem = std::get<AdvectionCase>(problem_);
-  options.method = method();
   options.final_time = final_time_.value_or(options.final_time);
   options.space = space_ == EulerSpace::upwind ? AdvectionSpace::upwind : AdvectionSpace::third;
   options.limit_candidate = !no_limiter_;
@@ -147,9 +201,6 @@ AdvectionOptions CaseArguments::advection_options() const {
 }
 
 std::optional<StepRule> CaseArguments::step_rule() const {
-  if ((cfl_ ? 1 : 0) + (acoustic_cfl_ ? 1 : 0) + (dt_ ? 1 : 0) > 1) {
-    throw InputError("give only one of --cfl, --acoustic-cfl and --dt");
-  }
   if (cfl_) return StepRule{StepRule::Kind::material, *cfl_};
   if (acoustic_cfl_) return StepRule{StepRule::Kind::acoustic, *acoustic_cfl_};
   if (dt_) return StepRule{StepRule::Kind::fixed, *dt_};
@@ -158,7 +209,6 @@ std::optional<StepRule> CaseArguments::step_rule() const {
 
 std::optional<Flow> CaseArguments::start() const {
   const bool custom = problem_ == AnyCase(EulerCase::custom);
-  if (initial_ && restart_) throw InputError("give only one of --initial and --restart");
   if (initial_ && !custom)
     throw InputError("--initial", "this goes with the case 'custom': tabopt solve custom --initial FILE");
   if (!initial_ && !restart_) {
@@ -179,13 +229,8 @@ std::optional<Flow> CaseArguments::start() const {
 }
 
 EulerOptions CaseArguments::euler_options() const {
-  refuse_options(*command_, {"--lambda"},
-                 "the step of " + case_name() + " is set by --cfl, --acoustic-cfl or --dt");
-  refuse_options(*command_, {"--epsilon", "--no-limiter", "--upwind-implicit"},
-                 "this is for square and sine, not for " + case_name());
   EulerOptions options = euler_;
   options.problem = std::get<EulerCase>(problem_);
-  options.method = method();
   options.final_time = final_time_;
   options.space = space_;
   options.step = step_rule();

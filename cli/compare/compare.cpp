@@ -1,0 +1,269 @@
+#include <algorithm>
+#include <functional>
+
+#include <fmt/format.h>
+
+#include <tabopt/solver/trials.hpp>
+#include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/spelling.hpp>
+
+#include "commands.hpp"
+#include "compare/output.hpp"
+#include "solve/monitor.hpp"
+#include "solve/options.hpp"
+#include "solve/report.hpp"
+#include "support/console.hpp"
+
+namespace tabopt::cli {
+namespace {
+
+using study::Resolution;
+
+struct Arguments {
+  CaseArguments problem;
+  std::vector<std::string> schemes;
+  std::vector<int> cells;
+  std::vector<int> steps;
+  std::vector<int> solves;
+  std::vector<double> epsilons;
+  study::Norm norm = study::Norm::l1;
+  std::optional<std::string> output;
+  std::optional<std::string> plot;
+  std::optional<std::string> solution_plot;
+  bool json = false;
+};
+
+/// A scheme whose runs have been checked, and not yet made.
+struct Entry {
+  study::Contender contender;
+  Description description;
+  std::function<study::Trial(const Resolution&, const ProgressHandler&)> run;
+};
+
+/// In rising order, and each once.
+std::vector<std::size_t> counts_of(const std::string& option, const std::vector<int>& given) {
+  std::vector<std::size_t> counts;
+  counts.reserve(given.size());
+  for (const int count : given) counts.push_back(positive_count(option, count));
+  std::sort(counts.begin(), counts.end());
+  counts.erase(std::unique(counts.begin(), counts.end()), counts.end());
+  return counts;
+}
+
+/// The grids of a convergence study; or the one grid of `solve`, for a study in time.
+std::vector<std::size_t> default_grids(const CaseArguments& problem, bool one) {
+  if (problem.kind() == CaseKind::advection) {
+    for (const AdvectionCaseInfo& info : advection_cases()) {
+      if (problem.problem() != AnyCase(info.problem)) continue;
+      const std::size_t first = info.coarsest_cells;
+      return one ? std::vector{info.cells} : std::vector{first, 2 * first, 4 * first, 8 * first};
+    }
+  }
+  if (one) {
+    EulerOptions options = problem.euler_options();
+    options.method.scheme = substepped_imex1(1);
+    return {plan_euler(options).grid.x.cells};
+  }
+  for (const EulerCaseInfo& info : euler_cases()) {
+    if (problem.problem() == AnyCase(info.problem) && info.is_one_dimensional) return {100, 200, 400, 800};
+  }
+  return {16, 32, 64};
+}
+
+/// Pairs the grids with the steps or the solves. A single value serves every run.
+std::vector<Resolution> resolutions_of(const Arguments& arguments) {
+  const bool by_solves = !arguments.solves.empty();
+  const std::string option = by_solves ? "--solves" : "--steps";
+  const std::vector<std::size_t> efforts = counts_of(option, by_solves ? arguments.solves : arguments.steps);
+  const std::vector<std::size_t> cells = arguments.cells.empty()
+                                             ? default_grids(arguments.problem, !efforts.empty())
+                                             : counts_of("--cells", arguments.cells);
+  if (efforts.size() > 1 && cells.size() > 1 && efforts.size() != cells.size())
+    throw InputError(option, fmt::format("give one value, or one for each of the {} grids", cells.size()));
+  std::vector<Resolution> resolutions(std::max(cells.size(), efforts.size()));
+  for (std::size_t k = 0; k < resolutions.size(); ++k) {
+    resolutions[k].cells = cells[std::min(k, cells.size() - 1)];
+    if (efforts.empty()) continue;
+    (by_solves ? resolutions[k].solves : resolutions[k].steps) = efforts[std::min(k, efforts.size() - 1)];
+  }
+  return resolutions;
+}
+
+std::string run_name(const std::string& label, const Resolution& resolution) {
+  std::string name = fmt::format("{} on {} cells", label, resolution.cells);
+  if (resolution.steps) name += fmt::format(" in {} steps", *resolution.steps);
+  if (resolution.solves) name += fmt::format(" with {} solves", *resolution.solves);
+  return name;
+}
+
+/// Reads the scheme and checks each of its runs, so that no refusal comes after long work.
+template <class Options>
+Entry prepare(Options options, const CaseArguments& problem, const std::string& label,
+              const std::vector<Resolution>& resolutions) {
+  options.method = problem.method(SchemeName(label));
+  const SolveMode mode = options.method.mode;
+  MethodPlan method;
+  std::vector<std::string> warnings;
+  for (const Resolution& resolution : resolutions) {
+    try {
+      const auto plan = study::plan_trial(options, resolution);
+      method = plan.method;
+      if (auto more = warnings_for(mode, plan); more.size() > warnings.size()) warnings = std::move(more);
+    } catch (const InputError& error) {
+      throw InputError(run_name(label, resolution), error.what());
+    }
+  }
+  for (const std::string& warning : warnings) warn(fmt::format("{}: {}", label, warning));
+  if (method.candidate_replaced) {
+    warn(fmt::format(
+        "{}: its pair is not A-stable, so {} is the top level and the scheme acts only in fallbacks; add "
+        ":unlimited or :tvd to its name to judge the scheme itself",
+        label, method.candidate_name));
+  }
+  return {{label, method.parachute_weight},
+          {mode, method_label(mode, method),
+           fallback_advice(mode, method, problem.kind() == CaseKind::advection)},
+          [options](const Resolution& resolution, const ProgressHandler& on_step) mutable {
+            options.on_step = on_step;
+            return study::run_trial(options, resolution);
+          }};
+}
+
+std::vector<Entry> prepare_all(const Arguments& arguments, const std::vector<Resolution>& resolutions) {
+  const CaseArguments& problem = arguments.problem;
+  if (arguments.epsilons.size() > 1) throw InputError("--epsilon", "only the ODE cases take several values");
+  std::vector<Entry> entries;
+  for (const std::string& label : arguments.schemes) {
+    if (problem.kind() == CaseKind::euler) {
+      entries.push_back(prepare(problem.euler_options(), problem, label, resolutions));
+      continue;
+    }
+    AdvectionOptions options = problem.advection_options();
+    for (const double epsilon : arguments.epsilons) options.epsilon = epsilon;
+    entries.push_back(prepare(options, problem, label, resolutions));
+  }
+  return entries;
+}
+
+/// Takes the resolutions in turn, so that an interrupt leaves every scheme with the coarse ones.
+void run_all(std::vector<Entry>& entries, const std::vector<Resolution>& resolutions, Monitor& monitor) {
+  for (const Resolution& resolution : resolutions) {
+    for (Entry& entry : entries) {
+      const std::string name = run_name(entry.contender.label, resolution);
+      study::Trial trial = entry.run(resolution, monitor.watch(name));
+      monitor.clear();
+      if (trial.run.failure) print_message(fmt::format("error: {}: {}", name, *trial.run.failure));
+      const bool stopped = trial.run.failure && monitor.should_stop();
+      entry.contender.trials.push_back(std::move(trial));
+      if (stopped) return;
+    }
+  }
+}
+
+void report(const Comparison& comparison, const Arguments& arguments) {
+  std::FILE* const text = arguments.output == "-" ? stderr : stdout;
+  if (!arguments.json) fmt::print(text, "{}", comparison_text(comparison));
+  std::vector<std::string> files;
+  if (arguments.output) write_output(files.emplace_back(*arguments.output), comparison_csv(comparison));
+  std::erase(files, "-");
+  const auto save = [&](const std::optional<Figure>& figure, const std::string& path, const char* otherwise) {
+    if (!figure) return warn(fmt::format("{}, so {} is not written", otherwise, path));
+    save_figure(*figure, files.emplace_back(path));
+  };
+  if (arguments.plot) save(error_figure(comparison), *arguments.plot, "no run has a positive error");
+  if (arguments.solution_plot)
+    save(solution_figure(comparison), *arguments.solution_plot, "none of the finest runs finished");
+  if (arguments.json) return print_comparison_json(comparison, files);
+  for (const std::string& file : files) fmt::print(text, "wrote {}\n", printable(file));
+}
+
+void check(const Arguments& arguments) {
+  const std::vector<std::string>& schemes = arguments.schemes;
+  arguments.problem.check();
+  arguments.problem.only_for({CaseKind::advection, CaseKind::ode}, {"--epsilon"});
+  if (schemes.empty()) throw InputError("name the schemes, as in --scheme ars222 --scheme ars443");
+  for (const std::string& label : schemes) {
+    if (std::count(schemes.begin(), schemes.end(), label) > 1)
+      throw InputError("--scheme", excerpt(label) + " is given twice");
+  }
+  if (arguments.json && arguments.output == "-")
+    throw InputError("-o - and --json would both write to standard output");
+  if (arguments.plot) check_plot_path(*arguments.plot);
+  if (arguments.solution_plot) check_plot_path(*arguments.solution_plot);
+}
+
+ExitStatus run(const Arguments& arguments, const Command& command) {
+  check(arguments);
+  const std::vector<Resolution> resolutions = resolutions_of(arguments);
+  std::vector<Entry> entries = prepare_all(arguments, resolutions);
+  if (command.given("--dt") && resolutions.size() > 1)
+    warn("--dt is the same on every grid, so the orders are those in space alone; --cfl refines both");
+  Monitor monitor(arguments.problem.time_limit());
+  run_all(entries, resolutions, monitor);
+
+  Comparison comparison{arguments.problem.case_name(), {"density", "momentum"}, arguments.norm};
+  if (arguments.problem.kind() == CaseKind::advection) comparison.fields = {"w"};
+  for (Entry& entry : entries) {
+    if (entry.contender.trials.empty()) continue;
+    comparison.contenders.push_back(std::move(entry.contender));
+    comparison.descriptions.push_back(std::move(entry.description));
+  }
+  report(comparison, arguments);
+  return comparison.ok() ? ExitStatus::done : ExitStatus::failed;
+}
+
+}  // namespace
+
+std::unique_ptr<Command> compare_command() {
+  auto command =
+      std::make_unique<Command>("compare", "Run several schemes on one case, and rank them at equal work");
+  auto arguments = std::make_shared<Arguments>();
+  command->describe(
+      "Prints each scheme's errors, observed orders and cost, and then ranks the schemes by their error at "
+      "equal work. Work is implicit solves times cells, rejected candidates included. With --solves every "
+      "run "
+      "does the same work; otherwise the ranking is interpolated, and in advection each scheme takes its own "
+      "largest certified step. A run that breaks down is marked, the others go on, and the exit status is 1. "
+      "Ctrl-C and --time-limit keep the runs that have finished.");
+  command->option("--scheme", arguments->schemes, "SCHEME",
+                  "A file or a name from 'tabopt list'; repeat it for each scheme. An ending such as :repair "
+                  "or :tvd overrides --mode for one scheme");
+  command->option(
+      "--cells", arguments->cells, "N1,N2,...",
+      "Cells along x of each grid (default: with --solves or --steps, the grid of 'solve'; else "
+      "100 to 800 for sine and the Riemann problems, 1000 to 8000 for other advection, and 16 to 64 "
+      "for other flows, by doubling)");
+  command->option("--solves", arguments->solves, "N1,N2,...",
+                  "Give each scheme as many equal steps as this many implicit solves pay for; one value, or "
+                  "one for each run");
+  command->option("--steps", arguments->steps, "N1,N2,...",
+                  "Take this many equal steps; one value, or one for each run");
+  command->option("--epsilon", arguments->epsilons, "X1,X2,...",
+                  "The stiffnesses of an ODE; in advection one value, the wave's height and 1 over the fast "
+                  "speed (default: the case's own)");
+  arguments->problem.add_to(*command, CaseArguments::Start::case_only);
+  command->exclusive({"--solves", "--steps", "--lambda", "--cfl", "--acoustic-cfl", "--dt"});
+  command->group("Output");
+  command->choice(
+      "--norm", arguments->norm,
+      {{"l1", study::Norm::l1}, {"l2", study::Norm::l2}, {"linf", study::Norm::linf}},
+      "Of the table, the ranking and the plots in advection and flows; CSV and JSON hold all three");
+  command->output("-o,--output", arguments->output,
+                  "Write every error, order and cost as CSV, with - for standard output", Content::other,
+                  Dash::standard_output);
+  command->output("--plot", arguments->plot,
+                  "Plot the error against the cells, the work and the seconds, as .svg or .png");
+  command->output("--plot-solutions", arguments->solution_plot,
+                  "Plot the finest runs against the exact wave, or a flow's density along its middle row");
+  command->flag("--json", arguments->json, "Print one JSON object");
+  command->example(
+      "tabopt compare square --scheme tvd3-4 --scheme found-lowmach-4:repair --solves 400 --plot-solutions "
+      "square.svg");
+  command->example("tabopt compare sine --scheme tvd3-4 --scheme tvd3-4:tvd --cells 100,200,400 -o sine.csv");
+  command->example(
+      "tabopt compare moving-vortex --mach 0.01 --scheme ars222 --scheme ars443 --cells 32,64 --norm linf");
+  command->on_run([arguments, self = command.get()] { return run(*arguments, *self); });
+  return command;
+}
+
+}  // namespace tabopt::cli

@@ -198,9 +198,10 @@ double cost_at(const Sweep& runs, double Run::*cost, double error) {
     errors.push_back(one.error);
   }
   if (costs.empty()) return HUGE_VAL;
-  std::ranges::sort(costs);
-  std::ranges::sort(errors, std::greater());
-  const std::size_t k = std::ranges::lower_bound(errors, error, std::greater()) - errors.begin();
+  std::sort(costs.begin(), costs.end());
+  std::sort(errors.begin(), errors.end(), std::greater());
+  const std::size_t k =
+      std::lower_bound(errors.begin(), errors.end(), error, std::greater()) - errors.begin();
   if (k == 0) return costs.front();
   if (k == errors.size()) return costs.back() * errors.back() / error;
   const double share = std::log(error / errors[k - 1]) / std::log(errors[k] / errors[k - 1]);
@@ -267,7 +268,7 @@ double report(const Results& ours, const std::vector<const Results*>& rivals,
     for (const double ratio : of_problem) fmt::print("{:>7.2f}", ratio);
     fmt::print("{:>7.2f}\n", geometric_mean(of_problem));
   }
-  const std::size_t worst = std::ranges::min_element(solves) - solves.begin();
+  const std::size_t worst = std::min_element(solves.begin(), solves.end()) - solves.begin();
   fmt::print("  mean {:.2f}, worst {:.2f} ({}, epsilon {:g}); in Newton iterations {:.2f}\n",
              geometric_mean(solves), solves[worst], cases[worst].ode_case->name, cases[worst].epsilon,
              geometric_mean(ratios(ours, rivals, &Run::iterations)));
@@ -340,7 +341,7 @@ int main(int count, char** arguments) try {
   for (const std::string& name : names) all.push_back({exported(name), {}});
   for (const Contender& rival : built_in_pairs()) {
     const auto same_order = [&](const Results& ours) { return ours.contender.order == rival.order; };
-    if (std::ranges::any_of(all, same_order)) all.push_back({rival, {}});
+    if (std::any_of(all.begin(), all.end(), same_order)) all.push_back({rival, {}});
   }
 
   SUNContext context = nullptr;

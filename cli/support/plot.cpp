@@ -17,6 +17,8 @@
 
 #include "support/console.hpp"
 
+extern char** environ;  // Not every system's headers declare it.
+
 namespace tabopt::cli {
 namespace {
 
@@ -51,14 +53,33 @@ std::string style_of(Series::Style style, std::size_t index) {
   return "lines lw 1.2 lc rgb 'black'";
 }
 
+/// For values that differ only in late digits, such as a density at low Mach number: the shortest number near
+/// them, from which a colour bar shows their differences. Otherwise 0.
+double common_part(const std::vector<double>& values) {
+  constexpr double readable_width = 1e-3;  // Of the values' size: the labels then need five digits at most.
+  if (values.empty()) return 0;
+  const auto [least, most] = std::minmax_element(values.begin(), values.end());
+  const double width = *most - *least;
+  const double middle = *least + width / 2;
+  if (!(width > 0 && width < readable_width * std::abs(middle))) return 0;
+  for (double power = std::pow(10, -std::floor(std::log10(std::abs(middle)))); power * width < 1;
+       power *= 10) {
+    const double rounded = std::round(middle * power) / power;
+    if (std::abs(rounded - middle) <= 2 * width) return rounded;
+  }
+  return middle;
+}
+
 /// Appends the data and settings to `script`, and returns the plot clause.
 std::string add_heatmap(const Heatmap& map, std::string& script) {
   const double dx = (map.x.to - map.x.from) / map.nx;
   const double dy = (map.y.to - map.y.from) / map.ny;
   double largest = 0;
+  const double offset = map.palette == Heatmap::Palette::sequential ? common_part(map.values) : 0;
+  if (offset != 0) script += fmt::format("set cblabel 'difference from {}'\n", offset);
   script += "$map << EOD\n";
   for (std::size_t i = 0; i < map.values.size(); ++i) {
-    script += fmt::format("{:.16g}{}", map.values[i], (i + 1) % map.nx == 0 ? '\n' : ' ');
+    script += fmt::format("{:.16g}{}", map.values[i] - offset, (i + 1) % map.nx == 0 ? '\n' : ' ');
     largest = std::max(largest, std::abs(map.values[i]));
   }
   script += fmt::format("EOD\nset xrange [{}:{}]\nset yrange [{}:{}]\n", map.x.from, map.x.to, map.y.from,

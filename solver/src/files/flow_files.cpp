@@ -18,14 +18,6 @@ namespace {
 constexpr std::size_t largest_file = std::size_t{1} << 32;
 constexpr std::size_t largest_stream = std::size_t{1} << 27;  // Only reading it all shows that it never ends.
 
-std::string read_flow_bytes(const std::filesystem::path& path) {
-  std::error_code no_regular_file;
-  const std::uintmax_t size = std::filesystem::file_size(path, no_regular_file);
-  if (no_regular_file || path == "-") return read_file(path, largest_stream);
-  if (size > largest_file) throw InputError(path.string(), "a state may take at most 4 GiB");
-  return read_file(path, largest_file);
-}
-
 bool names_vtk(const std::filesystem::path& path) {
   const std::string extension = lower_case(path.extension().string());
   if (extension != ".vtk" && extension != ".csv")
@@ -82,7 +74,9 @@ void apply_run_record(const RunRecord& record, Flow& flow) {
 }
 
 LoadedFlow load_flow(const std::filesystem::path& path) {
-  const std::string bytes = read_flow_bytes(path);
+  std::error_code ignored;
+  const bool has_size = path != "-" && std::filesystem::is_regular_file(path, ignored);
+  const std::string bytes = read_file(path, has_size ? largest_file : largest_stream);
   try {
     return bytes.starts_with("# vtk") ? parse_flow_vtk(bytes) : parse_flow_csv(bytes);
   } catch (const InputError& error) {

@@ -86,7 +86,8 @@ Gain gain(const std::vector<JudgedCase>& old_scheme, const std::vector<JudgedCas
   const auto same_runs = [](const JudgedCase& a, const JudgedCase& b) {
     return a.problem == b.problem && a.epsilon == b.epsilon && a.steps == b.steps;
   };
-  if (old_scheme.empty() || !std::ranges::equal(old_scheme, new_scheme, same_runs)) {
+  if (old_scheme.empty() ||
+      !std::equal(old_scheme.begin(), old_scheme.end(), new_scheme.begin(), new_scheme.end(), same_runs)) {
     throw std::invalid_argument("a gain needs the errors of two schemes on one yardstick");
   }
   const auto counted = [](const JudgedCase& judged) {
@@ -98,7 +99,7 @@ Gain gain(const std::vector<JudgedCase>& old_scheme, const std::vector<JudgedCas
     result.cases.push_back(counted(old_scheme[k]) / counted(new_scheme[k]));
   }
   result.mean = geometric_mean(result.cases);
-  result.worst = std::ranges::min_element(result.cases) - result.cases.begin();
+  result.worst = std::min_element(result.cases.begin(), result.cases.end()) - result.cases.begin();
   return result;
 }
 

@@ -34,7 +34,7 @@ LoadedFlow parse_flow_csv(std::string_view bytes);
 LoadedFlow parse_flow_vtk(std::string_view bytes);
 
 /// Reads either kind from a path, or from standard input for "-". Errors start with the path.
-/// A file may hold 4 GiB, and a pipe or a device, whose length is not known beforehand, 128 MiB.
+/// A file may hold 4 GiB, and a pipe, whose length is not known beforehand, 128 MiB.
 LoadedFlow load_flow(const std::filesystem::path& path);
 
 /// Throws InputError unless the path ends in .csv or .vtk and can be written. Call it before long work.

@@ -28,7 +28,8 @@ Case riemann(bool shear) {
     return exact_flow(shear, flow.grid, flow.gas, parameters, flow.time);
   };
   definition.could_have_made = [shear](const Flow& flow) {
-    return shear == std::ranges::any_of(flow.plane(2), [](double my) { return my > 0.5; });
+    return shear ==
+           std::any_of(flow.plane(2).begin(), flow.plane(2).end(), [](double my) { return my > 0.5; });
   };
   return definition;
 }

@@ -9,6 +9,7 @@
 
 #include "commands.hpp"
 #include "compare/output.hpp"
+#include "ode/ode.hpp"
 #include "solve/monitor.hpp"
 #include "solve/options.hpp"
 #include "solve/report.hpp"
@@ -21,6 +22,7 @@ using study::Resolution;
 
 struct Arguments {
   CaseArguments problem;
+  OdeArguments ode;
   std::vector<std::string> schemes;
   std::vector<int> cells;
   std::vector<int> steps;
@@ -180,6 +182,7 @@ void report(const Comparison& comparison, const Arguments& arguments) {
 void check(const Arguments& arguments) {
   const std::vector<std::string>& schemes = arguments.schemes;
   arguments.problem.check();
+  arguments.ode.check(arguments.problem);
   arguments.problem.only_for({CaseKind::advection, CaseKind::ode}, {"--epsilon"});
   if (schemes.empty()) throw InputError("name the schemes, as in --scheme ars222 --scheme ars443");
   for (const std::string& label : schemes) {
@@ -194,6 +197,21 @@ void check(const Arguments& arguments) {
 
 ExitStatus run(const Arguments& arguments, const Command& command) {
   check(arguments);
+  if (arguments.problem.kind() == CaseKind::ode) {
+    OdeRequest request{command,
+                       arguments.problem,
+                       arguments.ode,
+                       arguments.schemes,
+                       arguments.epsilons,
+                       counts_of("--cells", arguments.cells),
+                       counts_of("--steps", arguments.steps),
+                       counts_of("--solves", arguments.solves),
+                       {},
+                       arguments.plot,
+                       arguments.json};
+    if (arguments.output) request.outputs = {*arguments.output};
+    return compare_ode(request);
+  }
   const std::vector<Resolution> resolutions = resolutions_of(arguments);
   std::vector<Entry> entries = prepare_all(arguments, resolutions);
   if (command.given("--dt") && resolutions.size() > 1)
@@ -224,7 +242,8 @@ std::unique_ptr<Command> compare_command() {
       "run "
       "does the same work; otherwise the ranking is interpolated, and in advection each scheme takes its own "
       "largest certified step. A run that breaks down is marked, the others go on, and the exit status is 1. "
-      "Ctrl-C and --time-limit keep the runs that have finished.");
+      "Ctrl-C and --time-limit keep the runs that have finished. An ODE case is swept over five numbers of "
+      "steps and over epsilon from 1 to 1e-6, with the order of each variable.");
   command->option("--scheme", arguments->schemes, "SCHEME",
                   "A file or a name from 'tabopt list'; repeat it for each scheme. An ending such as :repair "
                   "or :tvd overrides --mode for one scheme");
@@ -243,6 +262,7 @@ std::unique_ptr<Command> compare_command() {
                   "speed (default: the case's own)");
   arguments->problem.add_to(*command, CaseArguments::Start::case_only);
   command->exclusive({"--solves", "--steps", "--lambda", "--cfl", "--acoustic-cfl", "--dt"});
+  arguments->ode.add_to(*command, true);
   command->group("Output");
   command->choice(
       "--norm", arguments->norm,
@@ -262,6 +282,7 @@ std::unique_ptr<Command> compare_command() {
   command->example("tabopt compare sine --scheme tvd3-4 --scheme tvd3-4:tvd --cells 100,200,400 -o sine.csv");
   command->example(
       "tabopt compare moving-vortex --mach 0.01 --scheme ars222 --scheme ars443 --cells 32,64 --norm linf");
+  command->example("tabopt compare van-der-pol --scheme ark324l2sa --scheme bhr553 --plot orders.svg");
   command->on_run([arguments, self = command.get()] { return run(*arguments, *self); });
   return command;
 }

@@ -32,6 +32,7 @@ std::vector<std::pair<std::string, AnyCase>> case_names(CaseArguments::Start sta
     if (info.problem != EulerCase::custom || start == CaseArguments::Start::any)
       names.emplace_back(info.name, info.problem);
   }
+  for (const OdeCase& ode_case : ode_cases()) names.emplace_back(ode_case.name, &ode_case);
   return names;
 }
 

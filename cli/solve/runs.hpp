@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "ode/ode.hpp"
 #include "solve/options.hpp"
 
 namespace tabopt::cli {
@@ -14,6 +15,7 @@ enum class View : std::uint8_t { map, cut };
 
 struct SolveArguments {
   CaseArguments problem;
+  OdeArguments ode;
   std::string scheme = "tvd3-4";
   std::optional<std::string> cells;
   std::optional<int> steps;

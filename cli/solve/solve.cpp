@@ -17,6 +17,7 @@ namespace {
 ExitStatus run(const SolveArguments& arguments, const Command& command) {
   const CaseArguments& problem = arguments.problem;
   problem.check();
+  arguments.ode.check(problem);
   problem.only_for({CaseKind::euler}, {"--field", "--view", "--snapshots"});
   problem.only_for({CaseKind::advection, CaseKind::ode}, {"--epsilon"});
   if (SchemeName(arguments.scheme).mode == SolveMode::tvd)
@@ -24,6 +25,15 @@ ExitStatus run(const SolveArguments& arguments, const Command& command) {
   if (arguments.json && std::count(arguments.outputs.begin(), arguments.outputs.end(), "-") > 0)
     throw InputError("-o - and --json would both write to standard output");
   if (arguments.plot) check_plot_path(*arguments.plot);
+  if (problem.kind() == CaseKind::ode) {
+    OdeRequest request{
+        command,           problem,        arguments.ode, {}, {}, arguments.cell_counts(1), {}, {},
+        arguments.outputs, arguments.plot, arguments.json};
+    if (command.given("--scheme")) request.schemes = {arguments.scheme};
+    if (arguments.epsilon) request.epsilons = {*arguments.epsilon};
+    if (arguments.steps) request.steps = {positive_count("--steps", *arguments.steps)};
+    return solve_ode(request);
+  }
   return problem.kind() == CaseKind::advection ? run_advection(arguments) : run_euler(arguments, command);
 }
 
@@ -64,7 +74,8 @@ std::unique_ptr<Command> solve_command() {
       std::make_unique<Command>("solve", "Run a scheme on 1D advection, 2D Euler flow or a stiff ODE");
   auto arguments = std::make_shared<SolveArguments>();
   command->describe(
-      "The advection cases solve w_t + w_x + w_x / epsilon = 0. The Euler cases solve the isentropic "
+      "The cases from kaps on are ODEs, which take single methods too, and ark436l2sa by default. The "
+      "advection cases solve w_t + w_x + w_x / epsilon = 0. The Euler cases solve the isentropic "
       "equations "
       "at any Mach number; custom starts from your own state. A run that breaks down or blows up exits 1, "
       "names the step and the cell, and keeps the last good state. Ctrl-C and --time-limit stop a run, and "
@@ -82,6 +93,7 @@ std::unique_ptr<Command> solve_command() {
                   "(default: the case's own; 1 for sine, 1e-3 for other advection)");
   arguments->problem.add_to(*command, CaseArguments::Start::any);
   command->exclusive({"--steps", "--lambda", "--cfl", "--acoustic-cfl", "--dt"});
+  arguments->ode.add_to(*command, false);
   command->group("Output");
   command->output("-o,--output", arguments->outputs,
                   "Write the final state as CSV, with - for standard output; a flow needs a .csv or .vtk "
@@ -100,6 +112,7 @@ std::unique_ptr<Command> solve_command() {
   command->flag("--json", arguments->json, "Print one JSON object");
   command->example(
       "tabopt solve square --scheme found-lowmach-4 --mode repair --steps 133 --plot square.svg");
+  command->example("tabopt solve van-der-pol --scheme bhr553 --epsilon 1e-6 --steps 20");
   command->example("tabopt solve sine --epsilon 0.1 --candidate ars443 --json");
   command->example("tabopt solve shear-layer --mach 1e-6 --cells 128 --plot vorticity.png");
   command->example("tabopt solve explosion --snapshots 0.05,0.1 -o blast.vtk --plot blast.png --view cut");

@@ -72,7 +72,8 @@ TEST_CASE("ode: the reference of every case agrees with many steps of an explici
 }
 
 TEST_CASE("ode: every kind of scheme attains its order, also where the terms depend on time") {
-  for (const char* name : {"rk4", "bs32", "ssprk104", "sdirk22", "ars343", "ssp3-433", "ark436l2sa"}) {
+  for (const char* name :
+       {"rk4", "bs32", "ssprk104", "sdirk22", "ars343", "ssp3-433", "ark436l2sa", "gauss2"}) {
     INFO(name);
     const Scheme scheme = built_in(name);
     for (const OdeProblem& problem : {forced(2), problem_of("kaps", {1.0})}) {
@@ -98,7 +99,7 @@ TEST_CASE("ode: a given Jacobian changes nothing but the work") {
 }
 
 TEST_CASE("ode: adaptive steps follow the tolerance") {
-  for (const char* name : {"ark324l2sa", "ark436l2sa", "dopri54", "bs32"}) {
+  for (const char* name : {"ark324l2sa", "ark436l2sa", "dopri54", "bs32", "rk4", "ars443", "radau-iia3"}) {
     INFO(name);
     const OdeProblem problem = problem_of("pareschi-russo", {0.01});
     const State reference = reference_solution(problem);
@@ -132,8 +133,7 @@ TEST_CASE("ode: a failure names its step and keeps the last good state") {
 
 TEST_CASE("ode: what cannot run is refused") {
   const OdeProblem problem = problem_of("kaps");
-  CHECK(contains(input_error_of([&] { integrate(built_in("gauss2"), problem, {.steps = 1}); }), "diagonal"));
-  CHECK(contains(input_error_of([&] { integrate(built_in("rk4"), problem, {}); }), "embedded"));
+  CHECK_THROWS_AS(integrate(built_in("rk4"), problem, {.relative_tolerance = 0}), InputError);
   CHECK_THROWS_AS(integrate(built_in("rk4"), problem, {.steps = 0}), InputError);
   CHECK_THROWS_AS(integrate(built_in("rk4"), {.initial = {1}}, {.steps = 1}), InputError);
   CHECK_THROWS_AS(problem_of("kepler", {1.0}), InputError);

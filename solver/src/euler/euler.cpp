@@ -107,7 +107,7 @@ class EulerRun {
     for (const EulerLevel& level : plan_.levels) {
       const auto model =
           models_.try_emplace(level.space, flow_.grid, flow_.gas, level.space, plan_.threads).first;
-      levels.push_back({form_of(level, plan_.method), &model->second});
+      levels.push_back({form_of(level, plan_.method), &model->second, options_.method.reuse_stages});
     }
     return levels;
   }
@@ -212,6 +212,8 @@ EulerErrors errors_of(const Flow& flow, const Flow& reference) {
 
 EulerPlan plan_euler(const EulerOptions& options) {
   EulerPlan plan;
+  if (options.method.mode == SolveMode::repair)
+    throw InputError("repair is for scalar problems, not for the Euler equations");
   euler::plan_case(options, plan);
   if (options.start && plan.final_time < plan.start_time) {
     throw InputError(fmt::format("the starting state is at time {}, past the final time {}", plan.start_time,

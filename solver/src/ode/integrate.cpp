@@ -9,6 +9,7 @@
 #include <tabopt/solver/ode.hpp>
 #include <tabopt/solver/stepper.hpp>
 
+#include "ode/coupled_step.hpp"
 #include "ode/ode_method.hpp"
 #include "ode/ode_model.hpp"
 #include "run_support.hpp"
@@ -60,6 +61,7 @@ class Integration {
         w_(problem.initial),
         log_(summary_, problem.start_time, problem.final_time, progress) {
     w_.resize(size_ + OdeModel::clocks);
+    if (method_.coupled) coupled_.emplace(problem, *method_.coupled, Parts::both);
     remember(problem.start_time);
   }
 
@@ -72,22 +74,45 @@ class Integration {
     }
     summary_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     summary_.levels = {summary_.steps};
-    summary_.implicit_solves = stepper_.implicit_solves();
+    summary_.implicit_solves = coupled_ ? coupled_->solves() : stepper_.implicit_solves();
     summary_.explicit_evaluations = method_.explicit_parts == Parts::none ? 0 : model_.explicit_evaluations();
-    summary_.newton_iterations = model_.newton_iterations();
+    summary_.newton_iterations = coupled_ ? coupled_->iterations() : model_.newton_iterations();
     summary_.y.assign(w_.begin(), w_.begin() + size_);
     return summary_;
   }
 
  private:
-  /// The last row of the step, or null if Newton's method failed.
-  const State* attempt(double dt) {
-    model_.begin_step(summary_.time, w_);
-    try {
-      return &stepper_.step(model_, method_.form, dt, w_);
-    } catch (const NewtonFailure&) {
-      return nullptr;
+  /// Replaces `w` by the last row of a step from it. False if Newton's method failed.
+  bool advance(double time, double dt, State& w) {
+    if (coupled_) {
+      const std::span<double> y = std::span(w).first(size_);
+      State change(size_);
+      coupled_->prepare(time, y, dt);
+      if (!coupled_->advance(time, y, change)) return false;
+      for (std::size_t i = 0; i < size_; ++i) y[i] += change[i];
+      return true;
     }
+    model_.begin_step(time, w);
+    try {
+      w.swap(stepper_.step(model_, method_.form, dt, w));
+    } catch (const NewtonFailure&) {
+      return false;
+    }
+    return true;
+  }
+
+  /// Leaves the result of a step in `next_`, and returns its error over the tolerance. Empty if Newton's
+  /// method failed.
+  std::optional<double> attempt(double dt) {
+    const double time = summary_.time;
+    next_ = rival_ = w_;
+    if (!advance(time, dt, rival_)) return std::nullopt;
+    if (method_.result_row) {
+      next_ = stepper_.unsolved_row(*method_.result_row);
+      return scaled_error(next_, rival_);
+    }
+    if (!advance(time, dt / 2, next_) || !advance(time + dt / 2, dt / 2, next_)) return std::nullopt;
+    return scaled_error(next_, rival_);
   }
 
   void accept(const State& next, double time) {
@@ -115,9 +140,9 @@ class Integration {
   void take_equal_steps(std::size_t steps) {
     const double dt = (problem_->final_time - problem_->start_time) / steps;
     for (std::size_t step = 1; step <= steps && !summary_.failure; ++step) {
-      const State* next = attempt(dt);
-      if (next == nullptr) return fail("Newton's iteration did not converge");
-      accept(*next, step == steps ? problem_->final_time : problem_->start_time + step * dt);
+      next_ = w_;
+      if (!advance(summary_.time, dt, next_)) return fail("Newton's iteration did not converge");
+      accept(next_, step == steps ? problem_->final_time : problem_->start_time + step * dt);
     }
   }
 
@@ -147,15 +172,14 @@ class Integration {
       }
       const double remaining = end - summary_.time;
       dt = landing_step(dt, remaining);
-      const State* embedded = attempt(dt);
-      const State& next = stepper_.unsolved_row(method_.result_row);
-      const double error = embedded != nullptr ? scaled_error(next, *embedded) : infinity;
+      const std::optional<double> estimate = attempt(dt);
+      const double error = estimate.value_or(infinity);
       if (error <= 1) {
-        accept(next, dt == remaining ? end : summary_.time + dt);
+        accept(next_, dt == remaining ? end : summary_.time + dt);
       } else if (dt <=
                  least_relative_step * std::max(std::abs(summary_.time), least_relative_step * duration)) {
-        return fail(embedded == nullptr ? "Newton's iteration did not converge at any step size"
-                                        : "no step size met the tolerance");
+        return fail(!estimate ? "Newton's iteration did not converge at any step size"
+                              : "no step size met the tolerance");
       } else {
         ++summary_.rejected_steps;
       }
@@ -169,7 +193,8 @@ class Integration {
   OdeMethod method_;
   OdeModel model_;
   Stepper stepper_;
-  State w_;
+  std::optional<CoupledStep> coupled_;
+  State w_, next_, rival_;
   OdeSummary summary_;
   RunLog log_;
 };
@@ -177,15 +202,24 @@ class Integration {
 }  // namespace
 }  // namespace ode
 
-OdeSummary integrate(const Scheme& scheme, const OdeProblem& problem, const OdeStepping& stepping,
-                     const ProgressHandler& progress) {
-  ode::check_problem(problem);
+void check_stepping(const Scheme& scheme, const OdeStepping& stepping) {
   if (stepping.steps) {
     require_within("the number of steps", static_cast<double>(*stepping.steps), 1, 1e9);
+    if (stepping.keep_history) {
+      require_within("the number of steps whose states are kept", static_cast<double>(*stepping.steps), 1,
+                     1e6);
+    }
   } else {
     require_within("the relative tolerance", stepping.relative_tolerance, 1e-14, 1);
     require_positive("the absolute tolerance", stepping.absolute_tolerance);
   }
+  ode::plan_ode_method(scheme, !stepping.steps);
+}
+
+OdeSummary integrate(const Scheme& scheme, const OdeProblem& problem, const OdeStepping& stepping,
+                     const ProgressHandler& progress) {
+  ode::check_problem(problem);
+  check_stepping(scheme, stepping);
   return ode::Integration(scheme, problem, stepping, progress).run();
 }
 

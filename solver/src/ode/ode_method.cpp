@@ -4,9 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/order_conditions.hpp>
-#include <tabopt/tableau/spelling.hpp>
 
 namespace tabopt {
 namespace ode {
@@ -20,16 +18,18 @@ std::vector<double> embedded_weights(const Part& part) {
   return map_entries(part.b_embedded, [](const Coefficient& x) { return x.to_double(); });
 }
 
-/// The order of the first tree on which the two weight vectors of a part differ. It only sets the exponent of
-/// the step control, so a coarse test, which rounded digits pass, is enough.
+/// The order of the first tree on which the weights differ from the embedded ones, or without those from the
+/// exact solution. It only sets the exponent of the step control, so a coarse test, which rounded digits
+/// pass, is enough.
 int first_differing_order(const Tableau<double>& tableau, const std::vector<double>& embedded) {
   constexpr int highest = 10;
   constexpr double rounding = 1e-5;
   const Forest forest(Colouring::single, highest);
   ElementaryWeights<double> weights(forest, tableau.a);
   for (std::size_t tree = 0; tree < forest.end_of(highest); ++tree) {
-    const double difference =
-        weights.elementary_weight(tableau.b, tree) - weights.elementary_weight(embedded, tree);
+    const double difference = embedded.empty() ? weights.residual(tableau.b, tree)
+                                               : weights.elementary_weight(tableau.b, tree) -
+                                                     weights.elementary_weight(embedded, tree);
     if (std::abs(difference) * forest[tree].density > rounding) return forest[tree].order;
   }
   return highest;
@@ -57,10 +57,7 @@ OdeMethod plan_ode_method(const Scheme& scheme, bool adaptive) {
     require_diagonally_implicit_pair(scheme);
   } else {
     const Part* only = explicit_part != nullptr ? explicit_part : implicit_part;
-    if (!is_lower_triangular(only->tableau.a)) {
-      throw InputError(excerpt(scheme.name),
-                       "A has entries above its diagonal; only explicit and diagonally implicit methods run");
-    }
+    if (!is_lower_triangular(only->tableau.a)) method.coupled = rounded(only->tableau);
     const bool is_explicit = is_lower_triangular(only->tableau.a, true);
     explicit_part = is_explicit ? only : nullptr;
     implicit_part = is_explicit ? nullptr : only;
@@ -69,22 +66,21 @@ OdeMethod plan_ode_method(const Scheme& scheme, bool adaptive) {
   }
   if (explicit_part != nullptr) pair.explicit_part = rounded(explicit_part->tableau);
   if (implicit_part != nullptr) pair.implicit_part = rounded(implicit_part->tableau);
-  if (!adaptive) {
-    method.form = stage_form(pair);
-    return method;
-  }
+  method.form = stage_form(pair);
+  method.solves = method.coupled ? stages : implicit_solves(method.form);
+  if (!adaptive) return method;
 
-  if (!has_error_estimate(scheme)) {
-    throw InputError(excerpt(scheme.name),
-                     "adaptive steps need embedded weights, other than b, in each part");
+  const bool embeds = has_error_estimate(scheme) && !method.coupled;
+  if (embeds) {
+    method.form = stage_form(pair, stages + 1);
+    const bool last_stage_is_result =
+        pair.stiffly_accurate() && pair.implicit_part.a(stages - 1, stages - 1) == 0;
+    method.result_row = method.form.rows() - (last_stage_is_result && stages > 1 ? 2 : 1);
   }
-  method.form = stage_form(pair, stages + 1);
-  const bool last_stage_is_result =
-      pair.stiffly_accurate() && pair.implicit_part.a(stages - 1, stages - 1) == 0;
-  method.result_row = method.form.rows() - (last_stage_is_result && stages > 1 ? 2 : 1);
   const auto add_estimate = [&](Matrix<double>& a, const Tableau<double>& tableau, const Part* part) {
-    const std::vector<double> embedded = part != nullptr ? embedded_weights(*part) : std::vector<double>();
-    a = with_row(a, embedded, method.form.implicit_first_stage ? 1 : 0);
+    const std::vector<double> embedded =
+        embeds && part != nullptr ? embedded_weights(*part) : std::vector<double>();
+    if (embeds) a = with_row(a, embedded, method.form.implicit_first_stage ? 1 : 0);
     if (part == nullptr) return;
     const int order = first_differing_order(tableau, embedded);
     if (method.estimate_order == 0 || order < method.estimate_order) method.estimate_order = order;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include <tabopt/tableau/blend.hpp>
 #include <tabopt/tableau/scheme.hpp>
@@ -13,9 +14,13 @@ namespace tabopt::ode {
 struct OdeMethod {
   Parts explicit_parts = Parts::explicit_part;
   Parts implicit_parts = Parts::implicit_part;
-  /// For adaptive steps the last row is the embedded update, and the result is the row `result_row`.
+  /// Of a fully implicit method, which the stepper cannot run.
+  std::optional<Tableau<double>> coupled;
   StageForm<double> form;
-  std::size_t result_row = 0;
+  std::size_t solves = 0;  ///< In a step.
+  /// Set when the last row of the form is the embedded update: the row of the result. Adaptive steps that
+  /// lack it compare a step with two halves.
+  std::optional<std::size_t> result_row;
   int estimate_order = 0;  ///< The error estimate of a step is O(dt^estimate_order).
 };
 

@@ -56,8 +56,7 @@ double geometric_mean(const std::vector<double>& values) {
 }  // namespace
 
 Yardstick yardstick_for(const Scheme& scheme) {
-  return implicit_solves(ode::plan_ode_method(scheme, false).form) > 0 ? Yardstick::stiff
-                                                                       : Yardstick::non_stiff;
+  return ode::plan_ode_method(scheme, false).solves > 0 ? Yardstick::stiff : Yardstick::non_stiff;
 }
 
 double JudgedCase::mean_error() const {

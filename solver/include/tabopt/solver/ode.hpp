@@ -33,7 +33,8 @@ struct OdeProblem {
   double bound = std::numeric_limits<double>::max();
 };
 
-/// Equal steps, or else steps chosen from the embedded weights.
+/// Equal steps, or else steps chosen from the embedded weights; without those, from a step against two
+/// halves.
 struct OdeStepping {
   std::optional<std::size_t> steps{};
   /// An adaptive step is accepted if the root mean square of error_i / (absolute + relative |y_i|) is
@@ -59,16 +60,19 @@ struct OdeSummary : RunSummary {
   }
 };
 
-/// Runs a pair or a single method, explicit or diagonally implicit. Newton's method solves each stage to
-/// round-off. If it fails in a fixed step, or the run blows up, `failure` names the step.
-/// Throws InputError for a fully implicit method, and for adaptive steps without embedded weights.
+/// Runs any single method, or a diagonally implicit pair. Newton's method solves each stage to round-off. If
+/// it fails in a fixed step, or the run blows up, `failure` names the step. Throws InputError for what cannot
+/// run.
 ///
 ///     OdeProblem decay{.f_implicit = [](double, auto y, auto out) { out[0] = -50 * y[0]; }, .initial = {1}};
 ///     const double y = integrate(*catalogue_scheme("ars443"), decay, {.steps = 20}).y[0];
 OdeSummary integrate(const Scheme& scheme, const OdeProblem& problem, const OdeStepping& stepping,
                      const ProgressHandler& progress = {});
 
-/// Whether `integrate` can choose this scheme's steps.
+/// Throws what `integrate` would for this scheme and these steps.
+void check_stepping(const Scheme& scheme, const OdeStepping& stepping);
+
+/// Whether each part has embedded weights, and they differ from its weights.
 bool has_error_estimate(const Scheme& scheme);
 
 /// The solution at the final time, by the Radau IIA method of order 9 with a local error under 1e-14.

@@ -36,7 +36,7 @@ struct JudgedCase {
   [[nodiscard]] std::string label() const;
 };
 
-/// The references are computed on the first call and kept. Throws InputError for a fully implicit method.
+/// The references are computed on the first call and kept. Throws as `integrate` does.
 std::vector<JudgedCase> judge(const Scheme& scheme, Yardstick yardstick);
 
 /// The old scheme's error over the new one's at the same steps, so that above 1 is better.

@@ -5,7 +5,9 @@
 
 #include <fmt/format.h>
 
+#include "solve/options.hpp"
 #include "solve/plots.hpp"
+#include "solve/report.hpp"
 #include "support/console.hpp"
 #include "support/json_output.hpp"
 
@@ -79,10 +81,9 @@ std::string why_it_lost(const Comparison& comparison, const Place& place) {
   const Contender& contender = comparison.contenders[place.contender];
   const RunSummary& run = contender.trials[place.trial].run;
   const std::string& advice = comparison.descriptions[place.contender].advice;
-  return fmt::format(
-      "{} of its {} steps fell back to a parachute of weight {:.2f}, whose diffusion sets the error{}{}",
-      run.fallbacks(), run.steps, std::max(0.0, contender.parachute_weight), advice.empty() ? "" : "; ",
-      advice);
+  return fmt::format("{} of its {} steps fell back to a diffusive parachute, of weight {:.2f}{}{}",
+                     run.fallbacks(), run.steps, std::max(0.0, contender.parachute_weight),
+                     advice.empty() ? "" : ": ", advice);
 }
 
 std::string ranking_text(const Comparison& comparison, const Ranking& ranking) {
@@ -93,7 +94,8 @@ std::string ranking_text(const Comparison& comparison, const Ranking& ranking) {
     const double ratio = place.error / ranking.places.front().error;
     rows.push_back({label, fmt::format("{:.4e}", place.error),
                     rows.empty() ? "the least" : fmt::format("{:.3g} times as large", ratio)});
-    if (place.lost_by_fallbacks) reasons += fmt::format("{}: {}.\n", label, why_it_lost(comparison, place));
+    if (place.lost_by_fallbacks)
+      reasons += fmt::format("{} lost because {}.\n", label, why_it_lost(comparison, place));
   }
   const Place& winner = ranking.places.front();
   const std::string work =
@@ -254,7 +256,8 @@ std::optional<Figure> solution_figure(const Comparison& comparison) {
   const std::size_t last = comparison.contenders.front().trials.size() - 1;
   std::vector<Series> series;
   std::string title;
-  for (const Contender& contender : comparison.contenders) {
+  for (std::size_t index = 0; index < comparison.contenders.size(); ++index) {
+    const Contender& contender = comparison.contenders[index];
     if (contender.trials.size() <= last || contender.trials[last].run.failure) continue;
     const Trial& trial = contender.trials[last];
     const study::Profile& profile = trial.profile;
@@ -266,10 +269,10 @@ std::optional<Figure> solution_figure(const Comparison& comparison) {
           fmt::format("{} on {} cells{}{}", comparison.case_name, trial.resolution.cells,
                       scalar ? "" : " along x, middle row", trial.resolution.solves ? ", at equal work" : "");
     }
-    series.push_back(
-        {fmt::format("{}: {} solves, {} error {:.3g}", contender.label, trial.run.implicit_solves,
-                     chosen_norm(comparison).title, trial.error(0, comparison.norm).value_or(0)),
-         profile.x, profile.values});
+    series.push_back({fmt::format("{}{}: {} solves, {} error {:.3g}", SchemeName(contender.label).where,
+                                  mode_phrase(comparison.descriptions[index].mode), trial.run.implicit_solves,
+                                  chosen_norm(comparison).title, trial.error(0, comparison.norm).value_or(0)),
+                      profile.x, profile.values});
   }
   if (series.empty()) return std::nullopt;
   return Figure{{profile_panel(title, comparison.fields.front(), std::move(series))}};

@@ -17,6 +17,7 @@ namespace {
 using Rows = std::vector<std::vector<std::string>>;
 
 // In the order of their enumerations.
+constexpr std::array mode_phrases = {" under MOOD", ", parachute alone", ", unlimited", " under repair"};
 constexpr std::array space_names = {"upwind", "third", "fifth"};
 constexpr std::array space_phrases = {"first-order upwind", "third order in space", "fifth order in space"};
 constexpr std::array boundary_names = {"periodic", "wall", "zero-gradient"};
@@ -142,15 +143,17 @@ void note_fallbacks(Report& report, const RunSummary& run, const std::string& ad
 
 }  // namespace
 
+std::string mode_phrase(SolveMode mode) {
+  return name_in(mode_phrases, mode);
+}
+
 std::string method_label(SolveMode mode, const MethodPlan& plan) {
-  if (mode == SolveMode::tvd) return parachute_label(plan);
-  if (mode == SolveMode::unlimited) return plan.candidate_name + ", unlimited";
-  return plan.candidate_name + (mode == SolveMode::mood ? " under MOOD" : " under repair");
+  return mode == SolveMode::tvd ? parachute_label(plan) : plan.candidate_name + mode_phrase(mode);
 }
 
 std::string fallback_advice(SolveMode mode, const MethodPlan& plan, bool scalar) {
   if (!plan.candidate_is_a_stable) {
-    return fmt::format("its pair is not A-stable, so it amplifies stiff waves; try --candidate ars443{}",
+    return fmt::format("its pair is not A-stable; try --candidate ars443{}",
                        scalar && mode == SolveMode::mood ? ", and at a jump --mode repair too" : "");
   }
   if (!scalar) return "";
@@ -165,12 +168,17 @@ std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan)
   if (mode == SolveMode::unlimited && !plan.method.candidate_is_a_stable)
     warnings.emplace_back(
         "the pair is not A-stable, so alone it may blow up once the fast wave crosses a cell in a step");
+  if (mode == SolveMode::repair && !plan.method.candidate_is_a_stable) {
+    warnings.emplace_back(
+        "the pair is not A-stable; the repair can hide that at a jump from bound to bound, but not in smooth "
+        "parts");
+  }
   if (mode != SolveMode::unlimited && plan.certified_lambda && plan.longest_lambda > *plan.certified_lambda) {
     const bool limited = plan.certified_lambda != plan.method.certified_lambda;
-    warnings.push_back(
-        fmt::format("lambda = {} is above the largest certified value, {}{}; total variation may grow",
-                    plan.longest_lambda, *plan.certified_lambda,
-                    limited ? " (half the scheme's own, for the limiter)" : ""));
+    warnings.push_back(fmt::format(
+        "lambda = {:.10g} is above the largest certified value, {:.10g}{}; total variation may grow",
+        plan.longest_lambda, *plan.certified_lambda,
+        limited ? " (half the scheme's own, for the limiter)" : ""));
   }
   return warnings;
 }

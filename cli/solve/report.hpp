@@ -8,6 +8,9 @@
 
 namespace tabopt::cli {
 
+/// The end of a method's name, such as " under MOOD".
+std::string mode_phrase(SolveMode mode);
+
 /// A short name for the method of a run, such as "ARS(4,4,3) under MOOD".
 std::string method_label(SolveMode mode, const MethodPlan& plan);
 

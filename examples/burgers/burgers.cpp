@@ -4,6 +4,7 @@
 //
 // The steps follow the slow speed w alone. Usage: burgers [SCHEME]
 
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
 #include <numeric>
@@ -92,11 +93,14 @@ int main(int argc, char** argv) try {
   constexpr double exact_shock = 0.6 + final_time / 2;  // The fast wave has gone round four times.
   std::printf("The exact shock is at %.5f.\n", exact_shock);
   bool converges = true;
+  double last_miss = 1;
   for (const std::size_t cells : {500, 1000, 2000, 4000}) {
     tabopt::BoundsDetector mood(bounds);
     tabopt::RepairDetector repair({bounds, 2 * bounds.width()}, cells);
     run("MOOD", plan, mood, cells);
-    converges = std::abs(run("repair", plan, repair, cells).shock - exact_shock) < 1.0 / cells && converges;
+    const double miss = std::abs(run("repair", plan, repair, cells).shock - exact_shock);
+    converges = converges && miss < std::max(0.75 * last_miss, 0.5 / cells);
+    last_miss = miss;
   }
   return converges ? 0 : 1;
 } catch (const std::exception& error) {

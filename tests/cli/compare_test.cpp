@@ -66,7 +66,7 @@ TEST_CASE("with a number of solves compare ranks real runs, says why one lost, a
   CHECK(run["implicit_solves"] > 390);
   const auto again = json_of({"solve", "square", "--scheme", "tvd3-4", "--steps", run["steps"].dump()});
   CHECK(again["errors"]["w"]["l1"] == ranking[1]["error"]);
-  CHECK(contains(folder.read("w.svg"), "found-lowmach-4:repair: 399 solves"));
+  CHECK(contains(folder.read("w.svg"), "found-lowmach-4 under repair: 399 solves"));
 }
 
 TEST_CASE("compare finds the order in time on one grid") {

@@ -7,6 +7,9 @@ option(TABOPT_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(TABOPT_BENCHMARKS "Build the benchmarks" OFF)
 option(TABOPT_MPI "Let search run under mpirun, if MPI is found" ON)
 option(TABOPT_WERROR "Treat compiler warnings as errors" OFF)
+# A compiler cache does best with one source at a time.
+string(COMPARE EQUAL "${CMAKE_CXX_COMPILER_LAUNCHER}" "" without_cache)
+option(TABOPT_BATCHES "Compile several sources at once, which shortens a full build" ${without_cache})
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
@@ -16,6 +19,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 include(GNUInstallDirs)
+include(scripts/cmake/Batches.cmake)
 include(scripts/cmake/Libraries.cmake)
 include(scripts/cmake/Targets.cmake)
 

@@ -17,6 +17,9 @@ function(tabopt_set_options target)
       set_property(SOURCE ${source} APPEND PROPERTY COMPILE_DEFINITIONS TABOPT_VERSION="${PROJECT_VERSION}")
     endif()
   endforeach()
+  if(TABOPT_BATCHES)
+    tabopt_compile_in_batches(${target})
+  endif()
 endfunction()
 
 # Makes tabopt::<name> from src/ and include/ of the current folder.

@@ -7,7 +7,7 @@ if(DEFINED TABOPT_URL)
   FetchContent_Declare(tabopt GIT_REPOSITORY ${TABOPT_URL} GIT_TAG ${TABOPT_TAG})
   FetchContent_MakeAvailable(tabopt)
 else()
-  add_subdirectory(../.. tabopt EXCLUDE_FROM_ALL)
+  add_subdirectory(${TABOPT_FOLDER} _deps/tabopt-build EXCLUDE_FROM_ALL)
 endif()
 
 add_executable(design ../../examples/design/design.cpp)

@@ -5,8 +5,8 @@ source_folder=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
+build=$work/build
 check() {
-  local build=$work/$1
   cmake -S "$source_folder/tests/package" -B "$build" -G Ninja "${@:2}" > /dev/null
   cmake --build "$build" --parallel "$(nproc)" --target design burgers | sed '/^\[/d'
   "$build/design" | grep 'last weight 0.54162'
@@ -15,4 +15,5 @@ check() {
 }
 
 check FetchContent -DTABOPT_URL="file://$source_folder" -DTABOPT_TAG="$(git -C "$source_folder" rev-parse HEAD)"
-check add_subdirectory
+# The same sources in the same folders, so the libraries are not compiled again.
+check add_subdirectory -UTABOPT_URL -DTABOPT_FOLDER="$build/_deps/tabopt-src"

@@ -26,21 +26,31 @@ std::string cell(const Json& value) {
   return value.is_null() ? "-" : value.dump();
 }
 
-ExitStatus run(bool json) {
+struct Arguments {
+  bool json = false;
+  bool sources = false;
+};
+
+ExitStatus run(const Arguments& arguments) {
   Json schemes = Json::array();
   for (const CatalogueEntry& entry : catalogue())
     schemes.push_back(describe(entry.name, *catalogue_scheme(entry.name)));
-  if (json) {
+  if (arguments.json) {
     print_json({{"schemes", schemes}});
     return ExitStatus::done;
   }
-  std::vector<std::vector<std::string>> rows = {
-      {"scheme", "name", "stages", "order", "lambda", "last weight", "source"}};
+  using Row = std::vector<std::string>;
+  const Row keys =
+      arguments.sources ? Row{"id", "source"} : Row{"id", "stages", "order", "lambda", "theta_last", "name"};
+  std::vector<Row> rows = {arguments.sources
+                               ? Row{"scheme", "source"}
+                               : Row{"scheme", "stages", "order", "lambda", "last weight", "name"}};
   for (const Json& scheme : schemes) {
     rows.emplace_back();
-    for (const Json& value : scheme) rows.back().push_back(cell(value));
+    for (const std::string& key : keys) rows.back().push_back(cell(scheme[key]));
   }
   fmt::print("{}", format_table(rows));
+  if (!arguments.sources) fmt::print("\n{}\n", wrap("'tabopt list --sources' says where each comes from."));
   return ExitStatus::done;
 }
 
@@ -48,13 +58,14 @@ ExitStatus run(bool json) {
 
 std::unique_ptr<Command> list_command() {
   auto command = std::make_unique<Command>("list", "Show the built-in schemes");
-  auto json = std::make_shared<bool>(false);
+  auto arguments = std::make_shared<Arguments>();
   command->describe(
       "Any command takes the name in the first column in place of a file. The source of a scheme that tabopt "
       "found is the command that finds it.");
-  command->flag("--json", *json, "Print one JSON object");
+  command->flag("--sources", arguments->sources, "Show where each scheme comes from");
+  command->flag("--json", arguments->json, "Print one JSON object");
   command->example("tabopt list");
-  command->on_run([json] { return run(*json); });
+  command->on_run([arguments] { return run(*arguments); });
   return command;
 }
 

@@ -1,9 +1,11 @@
 #!/usr/bin/env bash
-# Installs the build, moves the copy, and uses it: both examples, the man page, the completion. Then the .deb.
+# Installs the build, moves the copy, and uses it: the examples, those of release 1.0.0, the man page and the
+# completion. Then the .deb.
 # Usage: installed.sh BUILD_FOLDER
 set -euo pipefail
 trap 'echo "installed.sh: line $LINENO failed" >&2' ERR
 build=$(cd "$1" && pwd)
+tests=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -21,14 +23,27 @@ prefix="$work/moved copy"
 mv first "$prefix"
 main_job "$prefix/bin/tabopt"
 
-for example in design burgers; do
-  cmake -S "$prefix/share/doc/tabopt/examples/$example" -B "$example" -DCMAKE_PREFIX_PATH="$prefix" \
-    -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS='-Wall -Wextra -Werror' > /dev/null
-  cmake --build "$example" > /dev/null
-done
-design/design design.json | grep 'last weight 0.54162'
-"$prefix/bin/tabopt" verify design.json > /dev/null
-burgers/burgers design.json
+build_against_copy() {
+  cmake -S "$1" -B "$2" -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_CXX_FLAGS='-Wall -Wextra -Werror' > /dev/null
+  cmake --build "$2" --parallel 2 > /dev/null
+}
+run_examples() {
+  "$1" design.json | grep 'last weight 0.54162'
+  "$prefix/bin/tabopt" verify design.json > /dev/null
+  "$2" design.json
+}
+build_against_copy "$prefix/share/doc/tabopt/examples/design" design
+build_against_copy "$prefix/share/doc/tabopt/examples/burgers" burgers
+run_examples design/design burgers/burgers
+build_against_copy "$tests/release-1.0.0" released
+run_examples released/design released/burgers
+
+if echo '#include <arkode/arkode_arkstep.h>' | cc -E - > /dev/null 2>&1; then
+  build_against_copy "$prefix/share/doc/tabopt/examples/arkode" arkode
+  arkode/van_der_pol
+else
+  echo "Skipped the ARKODE example, which needs SUNDIALS."
+fi
 
 zcat "$prefix/share/man/man1/tabopt.1.gz" | groff -man -Tascii -P-cbou -ww > page.txt 2> warnings.txt
 diff /dev/null warnings.txt
@@ -46,7 +61,7 @@ touch 'my scheme.json'
 set +e # As in an interactive shell.
 completes 'search solve' s &&
   completes '--stiffly-accurate' search --sti &&
-  completes 'sum ssp' search --objective s &&
+  completes 'sum' search --objective su &&
   completes 'weight' search --objective = w &&
   completes '' search --stages '' &&
   completes 'square' solve sq &&

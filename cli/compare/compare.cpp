@@ -125,9 +125,16 @@ Entry prepare(Options options, const CaseArguments& problem, const std::string& 
   return {{label, method.parachute_weight},
           {mode, method_label(mode, method),
            fallback_advice(mode, method, problem.kind() == CaseKind::advection)},
-          [options](const Resolution& resolution, const ProgressHandler& on_step) mutable {
+          [options, label, known = warnings.size()](const Resolution& resolution,
+                                                    const ProgressHandler& on_step) mutable {
             options.on_step = on_step;
-            return study::run_trial(options, resolution);
+            study::Trial trial = study::run_trial(options, resolution);
+            if (!resolution.solves || trial.run.failure) return trial;
+            // Rejections have made the steps longer than the plan's, perhaps past the certified one.
+            const auto actual = warnings_for(options.method.mode,
+                                             study::plan_trial(options, {resolution.cells, trial.run.steps}));
+            for (; known < actual.size(); ++known) warn(fmt::format("{}: {}", label, actual[known]));
+            return trial;
           }};
 }
 

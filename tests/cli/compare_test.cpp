@@ -69,6 +69,15 @@ TEST_CASE("with a number of solves compare ranks real runs, says why one lost, a
   CHECK(contains(folder.read("w.svg"), "found-lowmach-4 under repair: 399 solves"));
 }
 
+TEST_CASE("compare warns when rejections leave too few solves for a certified step") {
+  // 10 steps are certified, and would cost 20 solves if none were rejected.
+  const auto warnings = [](const char* solves) {
+    return run_tabopt({"compare", "square", "--scheme", "tvd3", "--solves", solves}).err;
+  };
+  CHECK(contains(warnings("20"), "above the largest certified value"));
+  CHECK(warnings("60").empty());
+}
+
 TEST_CASE("compare finds the order in time on one grid") {
   const Outcome outcome = run_tabopt({"compare", "sine", "--epsilon", "0.01", "--cells", "2000", "--scheme",
                                       "ars222:unlimited", "--steps", "100,200", "-o", "-"});

@@ -7,6 +7,7 @@ std::vector<std::unique_ptr<Command>> all_commands() {
   commands.push_back(search_command());
   commands.back()->allow_ranks();
   commands.push_back(verify_command());
+  commands.push_back(diff_command());
   commands.push_back(solve_command());
   commands.push_back(compare_command());
   commands.push_back(reproduce_command());

@@ -13,6 +13,7 @@ std::vector<std::unique_ptr<Command>> all_commands();
 // Each is defined in the file of its name.
 std::unique_ptr<Command> blend_command();
 std::unique_ptr<Command> compare_command();
+std::unique_ptr<Command> diff_command();
 std::unique_ptr<Command> export_command();
 std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> manual_command();

@@ -61,9 +61,9 @@ Method<Coefficient> without_unused_stages(const Method<Coefficient>& method) {
   });
 }
 
-std::vector<std::size_t> first_equal_stages(const Method<Coefficient>& method) {
+std::vector<std::size_t> first_equal_stages(const Method<Coefficient>& method, double tolerance) {
   const WorkingPrecision precision(working_digits, growth_per_stage(method));
-  const Real noise = real_of(precision.noise());
+  const Real noise = real_of(precision.noise() + Rational(tolerance));
   const auto close = [&](const Real& x, const Real& y) { return abs(x - y) <= noise; };
   const Method<Real> real = map_method(method, to_real);
   // One class of all stages is split until the rows in each class have the same sums over every class.
@@ -93,6 +93,28 @@ Method<Coefficient> irreducible_form(const Method<Coefficient>& method) {
     }
     return merged;
   }));
+}
+
+bool are_equivalent(const Method<Coefficient>& x, const Method<Coefficient>& y, double tolerance) {
+  // Side by side in one tableau, each stage of the one meets its equals in the other.
+  const std::size_t s = x.front().stages();
+  const std::size_t all = s + y.front().stages();
+  Method<Coefficient> both(x.size(), zero_tableau<Coefficient>(all));
+  for (std::size_t part = 0; part < x.size(); ++part) {
+    for (std::size_t i = 0; i < all; ++i) {
+      const std::size_t from = i < s ? 0 : s;
+      const Tableau<Coefficient>& source = i < s ? x[part] : y[part];
+      both[part].b[i] = source.b[i - from];
+      for (std::size_t j = 0; j < source.stages(); ++j) both[part].a(i, from + j) = source.a(i - from, j);
+    }
+  }
+  const std::vector<std::size_t> first = first_equal_stages(both, tolerance);
+  const Rational slack = Rational(tolerance) + power_of_ten(-working_digits);
+  return std::all_of(both.begin(), both.end(), [&](const Tableau<Coefficient>& part) {
+    std::vector<Rational> excess(all);
+    for (std::size_t i = 0; i < all; ++i) excess[first[i]] += (i < s ? 1 : -1) * to_rational(part.b[i]);
+    return std::all_of(excess.begin(), excess.end(), [&](const Rational& sum) { return abs(sum) <= slack; });
+  });
 }
 
 }  // namespace tabopt

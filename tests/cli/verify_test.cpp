@@ -1,4 +1,5 @@
 #include <fstream>
+#include <sstream>
 
 #include <doctest/doctest.h>
 #include <nlohmann/json.hpp>
@@ -53,6 +54,46 @@ TEST_CASE("verify --json has the documented keys") {
   CHECK(report_on("imex1")["ssp"]["implicit"] == "inf");
 }
 
+TEST_CASE("verify --json has the keys of the further properties") {
+  check_against(report_on("ark324l2sa"), json::parse(R"({
+    "known_as": "ark324l2sa", "linear_order": {"coupled": 3}, "embedded_stability": {"a_stable": true},
+    "stiff_order": {"differential": 3, "algebraic": 2}, "own_parachute": {"certified": false},
+    "structure": {"implicit": {"stage_order": 2, "stiffly_accurate": true}, "reducible": false}})"));
+  CHECK(report_on("ark436l2sa")["joint_stability"]["diffusion_limit"].get<double>() ==
+        Approx(4).epsilon(1e-3));
+  CHECK(report_on("williamson3-2n")["structure"]["explicit"]["low_storage"]["A"][2] == -153.0 / 128);
+}
+
+TEST_CASE("verify and diff lead with their verdict and fit the terminal") {
+  for (std::vector<std::string> command :
+       std::vector<std::vector<std::string>>{{"verify", "ark548l2sa"},
+                                             {"verify", "dopri87"},
+                                             {"verify", "found-sum-6"},
+                                             {"verify", "tvd3", "carpenter-kennedy4-2n"},
+                                             {"diff", "rk4", "rk4"}}) {
+    command.insert(command.begin(), {"env", "COLUMNS=72", tabopt_program()});
+    const std::string out = run_program(command).out;
+    CHECK((out.starts_with("OK") || out.starts_with("SAME")));
+    std::istringstream lines(out);
+    std::size_t widest = 0;
+    for (std::string line; std::getline(lines, line);) widest = std::max(widest, line.size());
+    CHECK_MESSAGE(widest <= 72, out);
+  }
+}
+
+TEST_CASE("diff names the entries and the properties that differ") {
+  const char* mistyped =
+      R"({"explicit": {"A": [[0], [0.5], [0, 0.5], [0, 0, 0.9]], "b": ["1/6", "1/3", "1/3", "1/6"]}})";
+  const Outcome outcome = run_tabopt({"diff", "rk4", "-", "--json"}, mistyped);
+  CHECK(outcome.status == 1);
+  const json found = json::parse(outcome.out);
+  CHECK(found["entries"][0]["entry"] == "explicit a43");
+  CHECK(found["properties"][0] == json{{"property", "order"}, {"first", "4"}, {"second", "1"}});
+  CHECK(run_tabopt({"diff", "tvd3-4", "tvd3-4-polished"}).status == 1);
+  CHECK(run_tabopt({"diff", "tvd3-4", "tvd3-4-polished", "--tolerance", "1e-6"}).status == 0);
+  CHECK(run_tabopt({"diff", "rk4", "no-such-scheme"}).status == 2);
+}
+
 TEST_CASE("claims can come from the command line") {
   CHECK(run_tabopt({"verify", "-", "--order", "2"}, heun).status == 0);
   CHECK(run_tabopt({"verify", "-", "--order", "3"}, heun).status == 1);
@@ -100,25 +141,24 @@ TEST_CASE("verify --plot draws the regions") {
   CHECK(contains(folder.read("regions.svg"), "implicit part"));
 }
 
-TEST_CASE("the published and the faulty tableaux of the corpus have their expected properties") {
-  const auto corpus = external_corpus();
-  if (!corpus) return;
+TEST_CASE("the published and the faulty tableaux of the corpus have their expected properties" *
+          doctest::skip(!external_corpus())) {
+  const std::filesystem::path corpus = external_corpus().value_or("");
   for (const std::string folder : {"published", "faulty"}) {
-    const json expected = json::parse(std::ifstream(*corpus / (folder + "-expected.json")));
+    const json expected = json::parse(std::ifstream(corpus / (folder + "-expected.json")));
     CHECK(expected.size() >= 8);
     for (const auto& item : expected.items()) {
       INFO(item.key());
-      const json found = report_on(*corpus / folder / item.key());
+      const json found = report_on(corpus / folder / item.key());
       check_against(found, item.value());
       if (folder == "published") CHECK(found["ok"] == true);
     }
   }
 }
 
-TEST_CASE("the faults of the corpus are named") {
-  const auto corpus = external_corpus();
-  if (!corpus) return;
-  const auto diagnoses = [&](const char* name) { return report_on(*corpus / "faulty" / name)["diagnoses"]; };
+TEST_CASE("the faults of the corpus are named" * doctest::skip(!external_corpus())) {
+  const std::filesystem::path corpus = external_corpus().value_or("");
+  const auto diagnoses = [&](const char* name) { return report_on(corpus / "faulty" / name)["diagnoses"]; };
   const auto repair = [&](const char* name) {
     const json first = diagnoses(name).back()["repairs"][0];
     return first["entry"].get<std::string>() + " = " + first["value"].get<std::string>();

@@ -44,7 +44,8 @@ TEST_CASE("the joint limits of IMEX Euler are known in closed form") {
 }
 
 TEST_CASE("the joint limits are where stepping the test equation loses stability") {
-  for (const char* name : {"ars443", "bhr553", "bpr353", "ark324l2sa", "ark436l2sa", "ars343", "ssp3-433"}) {
+  for (const std::string_view name :
+       {"ars443", "bhr553", "bpr353", "ark324l2sa", "ark436l2sa", "ars343", "ssp3-433"}) {
     INFO(name);
     const Pair<Coefficient> written = testing::built_in(name).pair();
     const Pair<double> pair = map_entries(written, to_double);

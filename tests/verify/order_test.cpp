@@ -34,7 +34,7 @@ TEST_CASE("classical methods have their orders and published error norms") {
   CHECK(contains(input_error_of([] { principal_error_norm(built_in("imex1"), 9); }), "from 0 to 8"));
 }
 
-TEST_CASE("orders are examined to 12 for a method and to 8 for a pair") {
+TEST_CASE("orders are examined to 12 and beyond for a method, and to 8 for a pair") {
   const Report single = verify(collocation(11));
   CHECK(single.order().order == 12);
   CHECK(single.order().exact);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -81,6 +82,9 @@ std::vector<OrderLevel> order_levels(const Conditions& conditions, int last, con
 OrderReport summarise(const std::vector<OrderLevel>& levels);
 ClaimResult order_claim(const std::string& label, int claimed, const std::vector<OrderLevel>& levels);
 
+/// Throws InputError when the conditions are too many.
+EmbeddedQuality quality_of(const Parts& parts, int embedded_order);
+
 /// The order on linear problems with constant coefficients. For a pair it is examined up to 10.
 int linear_order(const Method<Coefficient>& method, const VerifyOptions& options);
 
@@ -100,6 +104,20 @@ struct OrderFailure {
 };
 
 Diagnosis diagnose(const OrderFailure& failure, const VerifyOptions& options);
+
+/// The levels of some parts' conditions with some of their weights.
+using LevelSource = std::function<const std::vector<OrderLevel>&(const Parts&, Weights)>;
+
+/// Adds to a report, whose orders are filled in, the diagnoses and the warnings on them.
+void explain_orders(const Scheme& scheme, const std::vector<SchemeParameter>& parameters,
+                    const LevelSource& levels, const VerifyOptions& options, Report& report);
+
+// stiff_limit.cpp
+
+/// `explicit_order` is that of the first part, and `stability` that of the last.
+StiffLimit stiff_limit_of(const Method<Coefficient>& method, int explicit_order,
+                          const LinearStability& stability, StiffEquation equation,
+                          const VerifyOptions& options);
 
 // structure.cpp
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <functional>
@@ -91,6 +92,10 @@ std::vector<StabilityRegion> stability_regions(const Scheme& scheme, const Repor
   const auto add = [&](StabilityRegion region, Of of, const Amplification& r) {
     region.of = of;
     region.cells = cells;
+    constexpr std::array titles = {"explicit part: |R| <= 1", "implicit part: |R| <= 1", "pair: |R| <= 1"};
+    region.title = titles.at(static_cast<std::size_t>(of));
+    region.x_label = of == Of::pair ? "Re z, taken implicitly" : "Re z";
+    region.y_label = of == Of::pair ? "Im z, taken explicitly" : "Im z";
     fill(region, r);
     regions.push_back(std::move(region));
   };

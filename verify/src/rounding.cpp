@@ -48,6 +48,12 @@ Rational rounding_of(const Coefficient& x, Fractions fractions) {
   return short_fraction && fractions == Fractions::may_be_rounded ? 1 / Rational(q * q) : rounding;
 }
 
+bool is_rounding_of(const Coefficient& written, const Rational& meant, double accuracy) {
+  const bool simple = simple_fraction_near(meant, Rational(accuracy)).has_value();
+  return abs(meant - to_rational(written)) <=
+         rounding_of(written, simple ? Fractions::look_exact : Fractions::may_be_rounded);
+}
+
 std::optional<Rational> simple_fraction_near(const Rational& x, const Rational& distance) {
   // The convergents p / q of the continued fraction of |x|.
   Integer p = 1;

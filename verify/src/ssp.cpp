@@ -42,10 +42,6 @@ std::optional<Scalar> least_entry(const Method<Scalar>& method, const Scalar& ra
   return least;
 }
 
-long double to_extended(const Coefficient& x) {
-  return mpfr_get_ld(to_real(x).backend().data(), MPFR_RNDN);
-}
-
 /// Kraaijevanger's criterion for a positive coefficient (BIT 31, 1991): K >= 0, and K^2 is 0 wherever K is.
 /// Without it the slack on signs would turn a coefficient of 0 into the square root of the slack.
 bool can_be_positive(const std::vector<Matrix<long double>>& terms, long double slack) {

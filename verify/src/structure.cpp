@@ -20,6 +20,7 @@ class Closeness {
   [[nodiscard]] bool all(std::span<const Real> x, std::span<const Real> y) const {
     return std::equal(x.begin(), x.end(), y.begin(), std::cref(*this));
   }
+  [[nodiscard]] const Real& threshold() const { return threshold_; }
   [[nodiscard]] Real noise() const { return real_of(precision_.noise()); }
 
  private:
@@ -52,6 +53,62 @@ int stage_order(const Tableau<Coefficient>& written, const Closeness& close) {
   return order;
 }
 
+bool is_fsal(const Tableau<Real>& tableau, const Closeness& close) {
+  const std::span<const Real> first = tableau.a.row(0);
+  return std::all_of(first.begin(), first.end(), [](const Real& x) { return x == 0; }) &&
+         close.all(tableau.b, tableau.a.row(tableau.stages() - 1));
+}
+
+/// b_i a_ij + b_j a_ji - b_i b_j, by which a step changes a quadratic invariant or a squared distance.
+Matrix<Real> stability_matrix(const Tableau<Real>& t) {
+  Matrix<Real> m(t.stages());
+  for (std::size_t i = 0; i < m.size(); ++i) {
+    for (std::size_t j = 0; j < m.size(); ++j)
+      m(i, j) = t.b[i] * t.a(i, j) + t.b[j] * t.a(j, i) - t.b[i] * t.b[j];
+  }
+  return m;
+}
+
+bool vanishes(const Matrix<Real>& m, const Closeness& close) {
+  const std::vector<Real> zeros(m.size());
+  for (std::size_t i = 0; i < m.size(); ++i) {
+    if (!close.all(m.row(i), zeros)) return false;
+  }
+  return true;
+}
+
+/// Whether no eigenvalue is below -slack: then elimination on m + slack I meets positive pivots only.
+bool is_semidefinite(Matrix<Real> m, const Real& slack) {
+  for (std::size_t p = 0; p < m.size(); ++p) {
+    const Real pivot = m(p, p) + slack;
+    if (pivot <= 0) return false;
+    for (std::size_t i = p + 1; i < m.size(); ++i) {
+      for (std::size_t j = p + 1; j <= i; ++j) m(i, j) -= m(i, p) * m(j, p) / pivot;
+    }
+  }
+  return true;
+}
+
+/// The method whose step undoes this one's step backwards: a_ij becomes b_j - a_ij.
+Tableau<Coefficient> adjoint_of(Tableau<Coefficient> tableau) {
+  for (std::size_t i = 0; i < tableau.stages(); ++i) {
+    for (std::size_t j = 0; j < tableau.stages(); ++j)
+      tableau.a(i, j) = Coefficient("", {to_rational(tableau.b[j]) - to_rational(tableau.a(i, j)), false});
+  }
+  return tableau;
+}
+
+Reducibility reducibility_of(const Method<Coefficient>& method, const VerifyOptions& options) {
+  const std::vector<std::size_t> used = used_stages(method);
+  const std::vector<std::size_t> first = first_equal_stages(method, options.tolerances.order);
+  Reducibility found;
+  for (std::size_t i = 0; i < first.size(); ++i) {
+    if (!std::binary_search(used.begin(), used.end(), i)) found.unused.push_back(i + 1);
+    if (first[i] != i) found.equal.emplace_back(first[i] + 1, i + 1);
+  }
+  return found;
+}
+
 PairType type_of(const Tableau<Coefficient>& implicit_part) {
   const Matrix<Coefficient>& a = implicit_part.a;
   if (!is_lower_triangular(a)) return PairType::other;
@@ -79,8 +136,20 @@ std::optional<Rational> exact_mismatch(const Part& part, std::size_t i) {
 Structure structure_of(const Tableau<Coefficient>& tableau, const VerifyOptions& options) {
   const Closeness close({tableau}, options);
   const Tableau<Real> real = map_entries(tableau, to_real);
-  return {shape_of(real.a, close), close.all(real.b, real.a.row(real.stages() - 1)),
-          stage_order(tableau, close)};
+  Structure found{shape_of(real.a, close), close.all(real.b, real.a.row(real.stages() - 1)),
+                  stage_order(tableau, close), is_fsal(real, close)};
+  found.reducibility = reducibility_of({tableau}, options);
+  if (found.shape == Shape::explicit_method) return found;
+  const Tableau<Coefficient> core = irreducible_form({tableau}).front();
+  if (core.stages() == 0) return found;
+  const Tableau<Real> real_core = map_entries(core, to_real);
+  const Matrix<Real> m = stability_matrix(real_core);
+  found.symplectic = vanishes(m, close);
+  found.algebraically_stable =
+      *std::min_element(real_core.b.begin(), real_core.b.end()) >= -close.threshold() &&
+      is_semidefinite(m, close.threshold() * m.size());
+  found.symmetric = are_equivalent({core}, {adjoint_of(core)}, options.tolerances.order);
+  return found;
 }
 
 PairStructure structure_of(const Pair<Coefficient>& pair, const VerifyOptions& options) {
@@ -88,7 +157,9 @@ PairStructure structure_of(const Pair<Coefficient>& pair, const VerifyOptions& o
   const Pair<Real> real = map_entries(pair, to_real);
   return {type_of(pair.implicit_part),
           close.all(row_sums(real.explicit_part.a), row_sums(real.implicit_part.a)),
-          close.all(real.explicit_part.b, real.implicit_part.b)};
+          close.all(real.explicit_part.b, real.implicit_part.b),
+          is_fsal(real.explicit_part, close) && is_fsal(real.implicit_part, close),
+          reducibility_of({pair.explicit_part, pair.implicit_part}, options)};
 }
 
 ClaimResult explicitness_claim(const Tableau<Coefficient>& tableau) {

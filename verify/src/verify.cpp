@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <tabopt/tableau/error.hpp>
+#include <tabopt/verify/render.hpp>
 #include <tabopt/verify/verify.hpp>
 
 #include "analyses.hpp"
@@ -23,7 +24,11 @@ class Verification {
   Verification(const Scheme& scheme, const VerifyOptions& options, Depth depth)
       : scheme_(scheme), options_(resolved(options)), depth_(depth), parts_(parts_of(scheme)) {
     check_shape(scheme);
-    embedded_parts_ = parts_with(scheme, Weights::embedded);
+    for (const auto& [field, order] : {std::pair{"order", scheme.claims.order},
+                                       {"embedded_order", scheme.claims.embedded_order},
+                                       {"dense_order", scheme.claims.dense_order}}) {
+      if (order.value_or(0) < 0) throw InputError(field, "must not be negative");
+    }
     const bool steppable = scheme.is_pair() && is_lower_triangular(parts_[0]->tableau.a, true) &&
                            is_lower_triangular(parts_[1]->tableau.a);
     if (steppable && (claims_tvd() || depth == Depth::full)) tvd_ = tvd_report(scheme, options_);
@@ -51,21 +56,25 @@ class Verification {
     return {results};
   }
 
-  Report report() {
+  Report report(const std::vector<SchemeParameter>& parameters) {
     Report report;
     report.claims = claims();
     report.rational = scheme_.is_rational();
     report.digits = options_.digits;
     if (scheme_.explicit_part) report.explicit_part = part_report(*scheme_.explicit_part, report);
     if (scheme_.implicit_part) report.implicit_part = part_report(*scheme_.implicit_part, report);
-    if (scheme_.is_pair()) report.pair = pair_report();
+    if (scheme_.is_pair()) report.pair = pair_report(report);
     if (tvd_ && !scheme_.theta.empty()) {
       double objective = tvd_->lambda;
       for (const Coefficient& weight : blend_weights(scheme_)) objective += weight.to_double();
       report.objective = objective;
     }
-    explain_order(report);
-    if (!embedded_parts_.empty()) explain_embedded_order(report);
+    if (scheme_.implicit_part) add_stiff_limits(report);
+    report.known_as = find_in_catalogue(scheme_, options_.tolerances.order);
+    const auto source = [&](const Parts& parts, Weights weights) -> auto& {
+      return levels(parts, weights);
+    };
+    explain_orders(scheme_, parameters, source, options_, report);
     note_omissions(report);
     return report;
   }
@@ -98,96 +107,81 @@ class Verification {
             fmt::format("there are no {} weights", kind)};
   }
 
+  /// Runs an analysis that may be out of reach, and says so in the report if it is.
+  template <class Analysis>
+  static void attempt(const std::string& what, Report& report, Analysis analysis) {
+    try {
+      analysis();
+    } catch (const InputError& error) {
+      report.omissions.push_back(fmt::format("{}: {}", what, error.what()));
+    }
+  }
+
+  /// Fills in what a part and a pair report alike.
+  template <class Found>
+  void add_orders(const Parts& parts, Found& found, Report& report) {
+    const auto all_have = [&](auto member) {
+      return std::none_of(parts.begin(), parts.end(),
+                          [&](const Part* part) { return (part->*member).empty(); });
+    };
+    found.order = summarise(levels(parts, Weights::main));
+    found.linear_order = std::max(found.order.order, linear_order(method_of(parts), options_));
+    if (all_have(&Part::b_dense)) found.dense_order = summarise(levels(parts, Weights::dense));
+    if (!all_have(&Part::b_embedded)) return;
+    const OrderReport& embedded = found.embedded_order.emplace(summarise(levels(parts, Weights::embedded)));
+    attempt("the quality of the embedded weights", report,
+            [&] { found.embedded_quality = quality_of(parts, embedded.order); });
+  }
+
   PartReport part_report(const Part& part, Report& report) {
     PartReport found;
     found.structure = structure_of(part.tableau, options_);
-    found.order = summarise(levels({&part}, Weights::main));
-    if (!part.b_embedded.empty()) found.embedded_order = summarise(levels({&part}, Weights::embedded));
+    add_orders({&part}, found, report);
     found.ssp = ssp_coefficient({part.tableau}, ssp_ratio(), options_);
-    try {
+    attempt(fmt::format("stability of the {} part", name_of(part, scheme_)), report, [&] {
       found.stability = stability_of(part.tableau, options_);
-    } catch (const InputError& error) {
-      report.omissions.push_back(
-          fmt::format("stability of the {} part: {}", name_of(part, scheme_), error.what()));
-    }
+      if (!part.b_embedded.empty())
+        found.embedded_stability = stability_of({part.tableau.a, part.b_embedded}, options_);
+    });
+    found.low_storage = low_storage_form(part.tableau, options_.tolerances.order);
+    found.internal_amplification = internal_amplification(part.tableau);
     return found;
   }
 
-  PairReport pair_report() {
+  PairReport pair_report(Report& report) {
     PairReport found;
     found.structure = structure_of(scheme_.pair(), options_);
-    found.order = summarise(levels(parts_, Weights::main));
-    if (embedded_parts_ == parts_) found.embedded_order = summarise(levels(parts_, Weights::embedded));
+    add_orders(parts_, found, report);
     found.ssp = ssp_coefficient(method_of(parts_), ssp_ratio(), options_);
     found.tvd = tvd_;
-    if (found.tvd && !found.tvd->certified())
-      found.tvd->counterexample = find_counterexample(scheme_, options_);
+    if (!found.tvd) return found;
+    if (!found.tvd->certified()) found.tvd->counterexample = find_counterexample(scheme_, options_);
+    attempt("joint stability", report, [&] {
+      const double tolerance = options_.tolerances.stability;
+      found.joint_stability = {wave_limit(scheme_.pair(), tolerance),
+                               diffusion_limit(scheme_.pair(), tolerance)};
+    });
+    if (scheme_.claims.embedded_parachute) {
+      found.own_parachute = found.tvd;
+    } else if (found.embedded_order) {
+      Scheme carrying = scheme_;
+      carrying.claims.embedded_parachute = true;
+      carrying.theta.clear();
+      carrying.lambda.reset();
+      found.own_parachute = tvd_report(carrying, options_);
+    }
     return found;
   }
 
-  Diagnosis diagnosis_of(const Parts& parts, Weights weights, int order, const OrderCondition& condition) {
-    OrderFailure failure{method_of(parts, weights), {}, weights == Weights::embedded, order, condition};
-    for (const Part* part : parts) {
-      failure.part_names.emplace_back(name_of(*part, scheme_));
-      if (failure.embedded) failure.kept_weights.push_back(part->tableau.b);
-    }
-    if (failure.embedded) failure.kept_order = summarise(levels(parts, Weights::main)).order;
-    return diagnose(failure, options_);
-  }
-
-  /// Blames the labels when the embedded weights have the order that b lacks, as they are or once repaired.
-  void look_for_swap(Diagnosis& diagnosis) {
-    if (embedded_parts_ != parts_) return;
-    const OrderReport embedded = summarise(levels(parts_, Weights::embedded));
-    const bool as_written = embedded.order >= diagnosis.order;
-    if (!as_written &&
-        (!embedded.first_failure ||
-         diagnosis_of(parts_, Weights::embedded, diagnosis.order, *embedded.first_failure).cause ==
-             Diagnosis::Cause::unexplained)) {
-      return;
-    }
-    diagnosis.cause = Diagnosis::Cause::swapped_weights;
-    diagnosis.explanation = fmt::format("b and b_embedded seem swapped: b_embedded has order {}{}",
-                                        diagnosis.order, as_written ? "" : " once it is repaired");
-  }
-
-  /// Explains a claimed order that fails. Without a claim, points out an order that only rounding spoils.
-  void explain_order(Report& report) {
-    const OrderReport& reached = report.order();
-    if (!reached.first_failure) return;
-    const std::optional<int> claimed = scheme_.claims.order;
-    if (claimed && *claimed > reached.order) {
-      Diagnosis diagnosis = diagnosis_of(parts_, Weights::main, *claimed, *reached.first_failure);
-      if (diagnosis.cause == Diagnosis::Cause::unexplained) look_for_swap(diagnosis);
-      report.diagnoses.push_back(std::move(diagnosis));
-      return;
-    }
-    const std::vector<OrderLevel>& seen = levels(parts_, Weights::main);
-    const auto nearly = static_cast<int>(seen.size()) - (seen.back().gross ? 1 : 0);
-    if (!claimed && nearly > reached.order) {
-      Diagnosis diagnosis = diagnosis_of(parts_, Weights::main, nearly, *reached.first_failure);
-      if (diagnosis.cause == Diagnosis::Cause::unexplained) return;
-      report.warnings.push_back(
-          fmt::format("the order is {}, but order {} is missed only narrowly", reached.order, nearly));
-      report.diagnoses.push_back(std::move(diagnosis));
-    } else if (!claimed && reached.order == 0) {
-      report.warnings.emplace_back("the weights do not sum to 1, so the method is not consistent");
-    }
-  }
-
-  /// Embedded weights without a claim are expected to be one order below the method.
-  void explain_embedded_order(Report& report) {
-    const OrderReport reached = summarise(levels(embedded_parts_, Weights::embedded));
-    const std::optional<int> claimed = scheme_.claims.embedded_order;
-    const int aim = claimed.value_or(scheme_.claims.order.value_or(report.order().order) - 1);
-    if (!reached.first_failure || reached.order >= aim) return;
-    Diagnosis diagnosis = diagnosis_of(embedded_parts_, Weights::embedded, aim, *reached.first_failure);
-    if (!claimed) {
-      if (reached.order > 0 && diagnosis.cause == Diagnosis::Cause::unexplained) return;
-      report.warnings.push_back(
-          fmt::format("the embedded weights have order {}, where {} would be usual", reached.order, aim));
-    }
-    report.diagnoses.push_back(std::move(diagnosis));
+  void add_stiff_limits(Report& report) {
+    const std::optional<StabilityReport>& stability = report.stiff_part().stability;
+    if (!stability) return;
+    const int order = summarise(levels({parts_.front()}, Weights::main)).order;
+    const auto limit = [&](StiffEquation equation) {
+      return stiff_limit_of(method_of(parts_), order, stability->verdict, equation, options_);
+    };
+    report.stiff_limit = limit(StiffEquation::purely_implicit);
+    if (scheme_.is_pair()) report.stiff_limit_with_explicit_term = limit(StiffEquation::with_explicit_term);
   }
 
   void note_omissions(Report& report) const {
@@ -214,7 +208,6 @@ class Verification {
   VerifyOptions options_;
   Depth depth_;
   Parts parts_;
-  Parts embedded_parts_;  ///< Those that have embedded weights.
   std::optional<TvdReport> tvd_;
   std::map<std::pair<Parts, Weights>, std::vector<OrderLevel>> levels_;
 };
@@ -230,12 +223,31 @@ void check_options(const VerifyOptions& options) {
   if (options.digits < 30 || options.digits > 1000) throw InputError("digits", "must be from 30 to 1000");
 }
 
+void check_tolerance(double tolerance) {
+  if (!(tolerance >= 0 && tolerance <= 1e-3)) throw InputError("must be from 0 to 1e-3");
+}
+
 ClaimsReport check_claims(const Scheme& scheme, const VerifyOptions& options) {
   return Verification(scheme, options, Verification::Depth::claims_only).claims();
 }
 
 Report verify(const Scheme& scheme, const VerifyOptions& options) {
-  return Verification(scheme, options, Verification::Depth::full).report();
+  return Verification(scheme, options, Verification::Depth::full).report({});
+}
+
+Report verify_as_read(const LoadedScheme& loaded, const VerifyOptions& options) {
+  Report report = Verification(loaded.scheme, options, Verification::Depth::full).report(loaded.parameters);
+  report.assumptions = loaded.assumptions;
+  report.warnings.insert(report.warnings.begin(), loaded.unused.begin(), loaded.unused.end());
+  return report;
+}
+
+Verified verify_loaded(const std::string& where, const LoadedScheme& loaded, const VerifyOptions& options,
+                       bool strict) {
+  Verified result{where, loaded.scheme};
+  const Report& report = result.report.emplace(verify_as_read(loaded, options));
+  result.ok = report.ok() && (!strict || report.warnings.empty());
+  return result;
 }
 
 }  // namespace tabopt

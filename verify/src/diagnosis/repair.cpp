@@ -187,7 +187,7 @@ class RepairFinder {
     for (const Candidate& candidate : found_) {
       const Coefficient& written = entry_at(failure_.method, candidate.group.front());
       if (search.repairs.empty())
-        search.within_rounding = abs(candidate.value - candidate.written) <= rounding_of(written);
+        search.within_rounding = is_rounding_of(written, candidate.value, allowance_);
       const std::string name = group_name(candidate.group);
       if (std::any_of(search.repairs.begin(), search.repairs.end(),
                       [&](const Repair& r) { return r.entry == name; }))
@@ -274,6 +274,8 @@ std::string entry_name(const Entry& entry, const OrderFailure& failure) {
 
 RepairSearch find_repairs(const OrderFailure& failure, int order, const Forest& forest, const Pivot& pivot,
                           double allowance) {
+  RepairSearch of_parameters = find_parameter_repairs(failure, order, forest, pivot, allowance);
+  if (!of_parameters.repairs.empty()) return of_parameters;
   RepairFinder finder(failure, order, forest, pivot, allowance);
   bool complete = finder.try_all(single_entries(failure));
   if (complete && !finder.found_any()) complete = finder.try_all(shared_values(failure.method));

@@ -37,11 +37,16 @@ struct RepairSearch {
   std::vector<Repair> repairs;   ///< At most three, the likeliest first.
   bool within_rounding = false;  ///< Whether the likeliest stays within the rounding of its entry.
   bool complete = true;          ///< False when the budget ran out first.
+  bool parameter = false;        ///< Whether the likeliest is of a parameter of the file.
 };
 
 /// Looks for one value whose change brings every residual through `order` down to `allowance`. The forest
 /// holds those trees and the ones of the kept order. Needs a WorkingPrecision.
 RepairSearch find_repairs(const OrderFailure& failure, int order, const Forest& forest, const Pivot& pivot,
                           double allowance);
+
+/// The same among the file's parameters that set more than one entry. Needs a WorkingPrecision.
+RepairSearch find_parameter_repairs(const OrderFailure& failure, int order, const Forest& forest,
+                                    const Pivot& pivot, double allowance);
 
 }  // namespace tabopt::analysis

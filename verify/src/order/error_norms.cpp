@@ -11,7 +11,7 @@ namespace tabopt::analysis {
 namespace {
 
 constexpr double norm_budget = 2e10;  ///< In units of `product_cost`.
-constexpr int norm_digits = 60;
+constexpr int norm_digits = 40;
 
 std::vector<Residual> error_terms(const Method<Coefficient>& method, int order) {
   const Conditions conditions = conditions_of(method);
@@ -27,6 +27,19 @@ void check_range(const Method<Coefficient>& method, int order, const char* field
 }
 
 }  // namespace
+
+EmbeddedQuality quality_of(const Parts& parts, int embedded_order) {
+  const Method<Coefficient> embedded = method_of(parts, Weights::embedded);
+  check_range(embedded, embedded_order, "embedded_order", 2);
+  const double norm = error_norm(error_terms(embedded, embedded_order + 1));
+  if (norm == 0) return {0, HUGE_VAL, HUGE_VAL, HUGE_VAL};
+  const std::vector<Residual> next = error_terms(embedded, embedded_order + 2);
+  const std::vector<Residual> main = error_terms(method_of(parts), embedded_order + 2);
+  std::vector<Residual> difference = next;
+  for (std::size_t k = 0; k < main.size(); ++k) difference[k].value -= main[k].value;
+  return {norm, error_norm(next) / norm, error_norm(difference) / norm, error_norm(main) / norm};
+}
+
 }  // namespace tabopt::analysis
 
 namespace tabopt {
@@ -45,15 +58,7 @@ EmbeddedQuality embedded_quality(const Scheme& scheme, int embedded_order) {
   const Parts parts = parts_of(scheme);
   if (std::any_of(parts.begin(), parts.end(), [](const Part* part) { return part->b_embedded.empty(); }))
     throw InputError("b_embedded", "every part needs embedded weights");
-  const Method<Coefficient> embedded = method_of(parts, Weights::embedded);
-  check_range(embedded, embedded_order, "embedded_order", 2);
-  const double norm = error_norm(error_terms(embedded, embedded_order + 1));
-  if (norm == 0) return {0, HUGE_VAL, HUGE_VAL, HUGE_VAL};
-  const std::vector<Residual> next = error_terms(embedded, embedded_order + 2);
-  const std::vector<Residual> main = error_terms(method_of(parts), embedded_order + 2);
-  std::vector<Residual> difference = next;
-  for (std::size_t k = 0; k < main.size(); ++k) difference[k].value -= main[k].value;
-  return {norm, error_norm(next) / norm, error_norm(difference) / norm, error_norm(main) / norm};
+  return quality_of(parts, embedded_order);
 }
 
 }  // namespace tabopt

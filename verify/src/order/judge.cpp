@@ -31,7 +31,7 @@ LevelJudge::LevelJudge(const Conditions& conditions, const VerifyOptions& option
     entries.insert(entries.end(), root.weights.begin(), root.weights.end());
   for (const Coefficient& x : entries) {
     if (is_zero(x)) continue;
-    const Rational rounding = rounding_of(x, Fractions::may_be_rounded);
+    const Rational rounding = rounding_of(x);
     if (rounding > coarsest) continue;
     rounding_share_ =
         std::max<long double>(rounding_share_, std::abs(nearest_double(rounding / x.value().number)) / 100);

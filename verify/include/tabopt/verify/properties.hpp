@@ -1,5 +1,9 @@
 #pragma once
 
+#include <optional>
+#include <string>
+
+#include <tabopt/tableau/stiff_order.hpp>
 #include <tabopt/verify/claims.hpp>
 
 // Single properties of a scheme, each cheap to ask for alone. `verify` reports the same values.
@@ -23,5 +27,22 @@ EmbeddedQuality embedded_quality(const Scheme& scheme, int embedded_order);
 /// The largest q <= s with A c^(k-1) = c^k / k and b . c^(k-1) = 1 / k for k <= q, to the tolerance on order
 /// conditions. Stages that the update never sees do not count.
 int stage_order(const Tableau<Coefficient>& tableau, const VerifyOptions& options = {});
+
+/// The orders in the stiff limit, of a pair or of a single implicit method.
+struct StiffLimit {
+  std::optional<StiffOrder> order;  ///< None passes that of the explicit part, nor a term in epsilon 5.
+  /// False where |R(infinity)| = 1, so that errors do not decay. The terms in epsilon are then given as 0.
+  bool damped = true;
+  std::string reason;  ///< Why there is no order.
+};
+
+StiffLimit stiff_limit(const Scheme& scheme, StiffEquation equation = StiffEquation::purely_implicit,
+                       const VerifyOptions& options = {});
+
+/// The most by which an explicit method multiplies an error in one stage on its way to the update, for
+/// y' = z y with z in the part of the stability region that touches 0 (Ketcheson, Loczi and Parsani, SIAM J.
+/// Numer. Anal. 52, 2014), to about four digits. It is that of the Butcher form; other forms of the same
+/// method differ. Empty unless the tableau is explicit and the region's edge can be followed in doubles.
+std::optional<double> internal_amplification(const Tableau<Coefficient>& tableau);
 
 }  // namespace tabopt

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <vector>
 
 #include <tabopt/verify/report.hpp>
@@ -21,6 +22,9 @@ struct StabilityRegion {
   double y_extent = 0;  ///< y runs from minus this to plus this.
   std::size_t cells = 0;
   std::vector<double> stable{};  ///< 1 or 0, with x running fastest.
+  std::string title{};
+  std::string x_label{};
+  std::string y_label{};
 };
 
 /// The region of each part, and the joint one of a diagonally implicit pair, in windows that suit them.

@@ -3,12 +3,16 @@
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include <tabopt/tableau/joint_stability.hpp>
+#include <tabopt/tableau/low_storage.hpp>
 #include <tabopt/tableau/parachute.hpp>
 #include <tabopt/tableau/stability.hpp>
 #include <tabopt/tableau/tvd.hpp>
 #include <tabopt/verify/claims.hpp>
+#include <tabopt/verify/difference.hpp>
 #include <tabopt/verify/properties.hpp>
 
 namespace tabopt {
@@ -34,7 +38,9 @@ struct OrderReport {
 
 /// A change to one coefficient that makes the order conditions hold.
 struct Repair {
-  std::string entry;  ///< Such as "explicit a53". It names several when they share the one wrong value.
+  /// Such as "explicit a53". It names several when they share the one wrong value, or a parameter of the
+  /// file.
+  std::string entry;
   std::string written;
   std::string value;
   double residual = 0;  ///< The largest that is left.
@@ -47,6 +53,8 @@ struct Diagnosis {
     wrong_entry,      ///< See `repairs`.
     swapped_weights,  ///< The embedded weights have the order that b lacks.
     unexplained,      ///< A wrong label, or several wrong entries.
+    linear_only,      ///< The order holds on linear problems, where it was probably measured.
+    error_weights,    ///< The embedded weights are the difference between b and the true ones.
   };
 
   bool embedded = false;
@@ -68,10 +76,24 @@ enum class Shape {
 
 std::string_view to_string(Shape shape);
 
+/// Stages, counted from 1, that the update can do without.
+struct Reducibility {
+  std::vector<std::size_t> unused;  ///< It does not depend on them. The embedded weights may.
+  std::vector<std::pair<std::size_t, std::size_t>> equal;  ///< A stage, and a later one with the same value.
+
+  [[nodiscard]] bool reducible() const { return !unused.empty() || !equal.empty(); }
+};
+
 struct Structure {
   Shape shape = Shape::explicit_method;
   bool stiffly_accurate = false;
   int stage_order = 0;
+  bool fsal = false;  ///< The first stage is explicit, and the last is the first of the next step.
+  /// No b_i is negative, and b_i a_ij + b_j a_ji - b_i b_j is positive semidefinite.
+  bool algebraically_stable = false;
+  bool symplectic = false;  ///< That matrix is 0.
+  bool symmetric = false;   ///< A step back undoes a step.
+  Reducibility reducibility{};
 };
 
 /// The classes of Boscarino (SIAM J. Numer. Anal. 45, 2007), by the implicit matrix.
@@ -88,6 +110,8 @@ struct PairStructure {
   PairType type = PairType::other;
   bool same_abscissae = false;
   bool same_weights = false;
+  bool fsal = false;
+  Reducibility reducibility{};
 };
 
 struct StabilityReport {
@@ -105,6 +129,12 @@ struct PartReport {
   std::optional<OrderReport> embedded_order;
   std::optional<StabilityReport> stability;  ///< Empty when left out.
   double ssp = 0;
+  int linear_order = 0;  ///< On linear problems with constant coefficients.
+  std::optional<OrderReport> dense_order{};
+  std::optional<StabilityReport> embedded_stability{};
+  std::optional<EmbeddedQuality> embedded_quality{};
+  std::optional<LowStorage<Coefficient>> low_storage{};  ///< Williamson's lists, for a 2N method.
+  std::optional<double> internal_amplification{};
 };
 
 /// One step of w_t + (lambda + mu) F(w) = 0, upwind and periodic, that raises the total variation.
@@ -141,12 +171,23 @@ struct TvdReport {
   [[nodiscard]] bool certified() const { return holds(verdict); }
 };
 
+struct JointStability {
+  JointLimit wave;
+  JointLimit diffusion;
+};
+
 struct PairReport {
   PairStructure structure;
   OrderReport order;
   std::optional<OrderReport> embedded_order;
   double ssp = 0;                ///< At the claimed ratio of the forward Euler limits, or else at 1.
   std::optional<TvdReport> tvd;  ///< Empty unless the pair is diagonally implicit.
+  int linear_order = 0;          ///< Examined up to 10.
+  std::optional<OrderReport> dense_order{};
+  std::optional<EmbeddedQuality> embedded_quality{};
+  std::optional<JointStability> joint_stability{};
+  /// The certificate of the stages and the update with the embedded weights, whether that is claimed or not.
+  std::optional<TvdReport> own_parachute{};
 };
 
 struct Report {
@@ -158,8 +199,12 @@ struct Report {
   std::optional<PairReport> pair;
   std::optional<double> objective;  ///< lambda + sum of theta.
   std::vector<Diagnosis> diagnoses;
-  std::vector<std::string> warnings;   ///< Likely faults that no claim covers.
-  std::vector<std::string> omissions;  ///< What was left out, and why.
+  std::vector<std::string> warnings;       ///< Likely faults that no claim covers.
+  std::vector<std::string> omissions;      ///< What was left out, and why.
+  std::vector<std::string> assumptions{};  ///< The conventions that the file was taken to follow.
+  std::optional<CatalogueMatch> known_as{};
+  std::optional<StiffLimit> stiff_limit{};                     ///< Of any scheme with an implicit part.
+  std::optional<StiffLimit> stiff_limit_with_explicit_term{};  ///< Of a pair.
 
   [[nodiscard]] bool ok() const { return claims.ok(); }
   /// The implicit part, or else the only one: the part that stability claims are about.

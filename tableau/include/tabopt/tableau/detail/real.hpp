@@ -51,6 +51,10 @@ inline Real to_real(const Coefficient& x) {
   return real_of(x.value().number);
 }
 
+inline long double to_extended(const Coefficient& x) {
+  return mpfr_get_ld(to_real(x).backend().data(), MPFR_RNDN);
+}
+
 /// The nearest double, but never 0 for a number that is not.
 double reported(const Real& x);
 double reported(const Rational& x);

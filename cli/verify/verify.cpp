@@ -1,16 +1,16 @@
 #include <algorithm>
-#include <array>
 
 #include <fmt/format.h>
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/verify/regions.hpp>
-#include <tabopt/verify/verify.hpp>
+#include <tabopt/verify/render.hpp>
 
 #include "commands.hpp"
 #include "support/console.hpp"
 #include "support/plot.hpp"
-#include "verify_output.hpp"
+#include "support/shared_options.hpp"
+#include "verify/tolerance_option.hpp"
 
 namespace tabopt::cli {
 namespace {
@@ -21,6 +21,7 @@ struct Settings {
   int digits = VerifyOptions().digits;
   std::optional<int> order;
   std::optional<int> embedded_order;
+  std::optional<int> dense_order;
   std::optional<Stability> stability;
   bool strict = false;
   bool json = false;
@@ -28,9 +29,8 @@ struct Settings {
 };
 
 VerifyOptions checked_options(const Settings& settings) {
-  if (settings.tolerance < 0 || settings.tolerance > 1e-3)
-    throw InputError("--tolerance", "must be from 0 to 1e-3");
   if (settings.order.value_or(0) < 0) throw InputError("--order", "must not be negative");
+  if (settings.dense_order.value_or(0) < 0) throw InputError("--dense-order", "must not be negative");
   if (settings.embedded_order.value_or(0) < 0) throw InputError("--embedded-order", "must not be negative");
   const VerifyOptions options{Tolerances::scaled_to(settings.tolerance), settings.digits};
   check_options(options);
@@ -40,37 +40,64 @@ VerifyOptions checked_options(const Settings& settings) {
   return options;
 }
 
-/// An unusable file ends the command only when it is the only one.
-Verified verify_one(const std::string& where, const Settings& settings, const VerifyOptions& options) {
-  Verified result{where};
-  try {
-    result.scheme = read_scheme(where);
-    Claims& claims = result.scheme.claims;
-    if (settings.order) claims.order = settings.order;
-    if (settings.embedded_order) claims.embedded_order = settings.embedded_order;
-    claims.stability = settings.stability.value_or(claims.stability);
-    const Report& report = result.report.emplace(verify(result.scheme, options));
-    result.ok = report.ok() && (!settings.strict || report.warnings.empty());
-  } catch (const InputError& error) {
-    if (settings.schemes.size() == 1) throw;
-    result.error = error.what();
-    fmt::print(stderr, "error: {}\n", printable(result.error));
+Verified verify_method(const std::string& where, LoadedScheme loaded, const Settings& settings,
+                       const VerifyOptions& options) {
+  const auto is_among = [](const std::string& message, const std::vector<std::string>& list) {
+    return std::find(list.begin(), list.end(), message) != list.end();
+  };
+  for (const std::string& warning : loaded.warnings) {
+    const bool is_shown =
+        is_among(warning, loaded.assumptions) || (is_among(warning, loaded.unused) && !settings.json);
+    if (!is_shown) warn(warning);
   }
-  return result;
+  Claims& claims = loaded.scheme.claims;
+  if (settings.order) claims.order = settings.order;
+  if (settings.embedded_order) claims.embedded_order = settings.embedded_order;
+  if (settings.dense_order) claims.dense_order = settings.dense_order;
+  claims.stability = settings.stability.value_or(claims.stability);
+  return verify_loaded(where, loaded, options, settings.strict);
+}
+
+/// An unusable file or method ends the command only when it is the only one.
+std::vector<Verified> verify_all(const Settings& settings, const VerifyOptions& options) {
+  std::vector<Verified> all;
+  const auto add_unusable = [&](const std::string& where, const std::string& error) {
+    all.push_back({where, {}, {}, error});
+    print_message("error: " + error);
+  };
+  for (const std::string& where : settings.schemes) {
+    try {
+      std::vector<ListedMethod> methods = load_methods(where);
+      if (methods.size() > 1 && !settings.plot.empty()) {
+        throw InputError("--plot", fmt::format("draws one scheme at a time; pick one, as in '{}:{}'", where,
+                                               methods.front().name));
+      }
+      for (ListedMethod& method : methods) {
+        const std::string label = method.name.empty() ? where : where + ":" + method.name;
+        if (method.loaded) {
+          all.push_back(verify_method(label, std::move(*method.loaded), settings, options));
+        } else {
+          add_unusable(label, method.error);
+        }
+      }
+    } catch (const InputError& error) {
+      if (settings.schemes.size() == 1) throw;
+      add_unusable(where, error.what());
+    }
+  }
+  return all;
 }
 
 void plot_regions(const Scheme& scheme, const Report& report, const std::string& path) {
-  constexpr std::array titles = {"explicit part", "implicit part", "pair"};
   Figure figure;
   figure.title = scheme.name;
   for (StabilityRegion& region : stability_regions(scheme, report)) {
-    const bool pair = region.of == StabilityRegion::Of::pair;
     const Range x{region.x_from, region.x_to};
     const Range y{-region.y_extent, region.y_extent};
     figure.panels.push_back({
-        .title = fmt::format("{}: |R| <= 1", titles.at(static_cast<std::size_t>(region.of))),
-        .x_label = pair ? "Re z, taken implicitly" : "Re z",
-        .y_label = pair ? "Im z, taken explicitly" : "Im z",
+        .title = region.title,
+        .x_label = region.x_label,
+        .y_label = region.y_label,
         .series = {{"", {0, 0}, {y.from, y.to}, Series::Style::reference},
                    {"", {x.from, x.to}, {0, 0}, Series::Style::reference}},
         .heatmap =
@@ -85,17 +112,13 @@ void plot_regions(const Scheme& scheme, const Report& report, const std::string&
 
 ExitStatus run(const Settings& settings) {
   const VerifyOptions options = checked_options(settings);
-  std::vector<Verified> all;
-  all.reserve(settings.schemes.size());
-  for (const std::string& where : settings.schemes) all.push_back(verify_one(where, settings, options));
-
+  const std::vector<Verified> all = verify_all(settings, options);
   const Verified& first = all.front();
   if (settings.json) {
-    print_verify_json(all);
-  } else if (all.size() == 1 && first.report) {
-    fmt::print("{}", verify_text(first.scheme, *first.report, first.ok));
+    fmt::print("{}\n", all.size() == 1 ? report_json(first) : report_json(all));
   } else {
-    fmt::print("{}", verify_table(all));
+    fmt::print("{}",
+               all.size() == 1 ? report_text(first, terminal_width()) : report_text(all, terminal_width()));
   }
   if (!settings.plot.empty() && first.report) plot_regions(first.scheme, *first.report, settings.plot);
 
@@ -112,25 +135,27 @@ std::unique_ptr<Command> verify_command() {
   auto settings = std::make_shared<Settings>();
   command->describe(
       "Analyses an IMEX pair or a single Runge-Kutta method in exact or multiprecision arithmetic, checks "
-      "what "
-      "its file claims, and explains what fails. Several schemes give one table. The exit status is 0 when "
+      "what its file claims, and explains what fails. Several schemes, or a file of several, give one table, "
+      "and FILE:NAME picks one. The exit status is 0 when "
       "every claim holds, 1 when one does not, and 2 when a file is unusable.");
   command->option("SCHEME", settings->schemes, "",
                   "Files, - for standard input, or names from 'tabopt list'");
-  command->option(
-      "--tolerance", settings->tolerance, "X",
+  add_tolerance_option(
+      *command, settings->tolerance,
       "How far order conditions and TVD inequalities may miss. Stability gets 100 times this, and "
       "SSP signs a hundredth. 0 asks for exactness");
   command->option("--digits", settings->digits, "N",
                   "Working precision where arithmetic is not exact, from 30 to 1000");
-  command->option("--plot", settings->plot, "FILE", "Draw the stability regions, as .svg or .png");
+  command->output("--plot", settings->plot, "Draw the stability regions, as .svg or .png", Content::other,
+                  Dash::refused);
   command->flag("--strict", settings->strict,
-                "Also exit 1 on a likely fault that no claim covers, such as broken embedded weights");
+                "Also exit 1 on a likely fault that no claim covers, such as broken embedded weights or "
+                "numbers of the file that were not used");
   command->flag("--json", settings->json, "Print one JSON object");
   command->group("Claims, in place of the file's");
-  command->option("--order", settings->order, "P",
-                  "The order of the method, or the coupled order of the pair");
+  add_order_option(*command, settings->order, "The order of the method, or the coupled order of the pair");
   command->option("--embedded-order", settings->embedded_order, "P", "The same for the embedded weights");
+  command->option("--dense-order", settings->dense_order, "P", "The same for the dense output");
   command->choice<std::optional<Stability>>("--stability", settings->stability,
                                             {{"a", Stability::a_stable}, {"l", Stability::l_stable}},
                                             "A- or L-stability of the implicit part");

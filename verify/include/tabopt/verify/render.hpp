@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <tabopt/tableau/load.hpp>
+#include <tabopt/verify/report.hpp>
+
+// Reports as the text and the JSON that `tabopt verify` and `tabopt diff` print.
+
+namespace tabopt {
+
+/// What became of one input.
+struct Verified {
+  std::string where;
+  Scheme scheme{};
+  std::optional<Report> report{};  ///< Empty when the input is unusable.
+  std::string error{};
+  bool ok = false;
+};
+
+/// The highest order to which `polish` restores digits, and so to which a report suggests it.
+inline int highest_polished_order(const Scheme& scheme) {
+  return scheme.is_pair() ? 6 : 10;
+}
+
+/// Throws InputError unless a user's tolerance on order conditions is from 0 to 1e-3.
+void check_tolerance(double tolerance);
+
+/// `verify_as_read`, with the outcome: every claim holds, and with `strict` there is no warning either.
+Verified verify_loaded(const std::string& where, const LoadedScheme& loaded,
+                       const VerifyOptions& options = {}, bool strict = false);
+
+/// The full report, with the verdict first, in lines of at most `width` columns where no word is longer.
+std::string report_text(const Verified& verified, std::size_t width = 100);
+
+/// One line a scheme, then the reason for each failure.
+std::string report_text(const std::vector<Verified>& all, std::size_t width = 100);
+
+/// One object, with the keys of docs/verify.md.
+std::string report_json(const Verified& verified);
+
+/// `ok`, and those objects in a list `schemes`.
+std::string report_json(const std::vector<Verified>& all);
+
+/// One property of a scheme, such as "explicit real interval" and "2.785294".
+struct Property {
+  std::string name;
+  std::string value;
+};
+
+/// The properties of a report that two schemes can be compared by.
+std::vector<Property> properties_of(const Report& report);
+
+/// Whether two schemes are one method, and the entries and the properties in which they differ.
+std::string difference_text(const Verified& first, const Verified& second, const SchemeDifference& difference,
+                            std::size_t width = 100);
+std::string difference_json(const Verified& first, const Verified& second,
+                            const SchemeDifference& difference);
+
+}  // namespace tabopt

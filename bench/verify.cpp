@@ -1,9 +1,11 @@
-// Times `verify` and `check_claims`, and prints each figure beside its target.
+// Times `verify` and `check_claims`, and prints each figure beside its target. Arguments are further
+// schemes to time.
 
 #include <algorithm>
 #include <cmath>
 #include <ctime>
 #include <functional>
+#include <numbers>
 #include <random>
 #include <stdexcept>
 
@@ -11,6 +13,7 @@
 #include <sys/resource.h>
 
 #include <tabopt/tableau/catalogue.hpp>
+#include <tabopt/tableau/exact.hpp>
 #include <tabopt/verify/verify.hpp>
 
 namespace {
@@ -54,6 +57,74 @@ Scheme random_scheme(std::size_t stages, std::size_t width, int digits) {
   return scheme;
 }
 
+/// Five steps of the Gauss method of seven stages, to 60 digits: 35 stages of order 14, with a denser matrix
+/// than an explicit method's.
+Scheme gauss_substeps() {
+  using Real =
+      boost::multiprecision::number<boost::multiprecision::gmp_float<80>, boost::multiprecision::et_off>;
+  constexpr std::size_t s = 7;
+  constexpr std::size_t steps = 5;
+  std::vector<Real> c;
+  for (std::size_t i = 0; i < s; ++i) {
+    Real x = -std::cos(std::numbers::pi * (i + 0.75) / (s + 0.5));
+    for (int iteration = 0; iteration < 10; ++iteration) {
+      // Newton's method on the Legendre polynomial of degree 7.
+      const Real y = x * x;
+      x -= x * (((429 * y - 693) * y + 315) * y - 35) / (((3003 * y - 3465) * y + 945) * y - 35);
+    }
+    c.push_back((1 + x) / 2);
+  }
+  const auto lagrange_integral = [&](std::size_t j, const Real& to) {
+    std::vector<Real> p = {1};
+    for (std::size_t m = 0; m < s; ++m) {
+      if (m == j) continue;
+      p.emplace_back(0);
+      for (std::size_t k = p.size(); k-- > 0;)
+        p[k] = ((k > 0 ? p[k - 1] : Real(0)) - c[m] * p[k]) / (c[j] - c[m]);
+    }
+    Real integral;
+    for (std::size_t k = s; k-- > 0;) integral = (integral + p[k] / (k + 1)) * to;
+    return Coefficient(Real(integral / steps).str(60));
+  };
+  Scheme scheme;
+  Tableau<Coefficient>& tableau = scheme.implicit_part.emplace().tableau =
+      zero_tableau<Coefficient>(s * steps);
+  for (std::size_t j = 0; j < s * steps; ++j) {
+    tableau.b[j] = lagrange_integral(j % s, 1);
+    for (std::size_t i = j / s * s; i < s * steps; ++i)
+      tableau.a(i, j) = i / s == j / s ? lagrange_integral(j % s, c[i % s]) : tableau.b[j];
+  }
+  scheme.claims.order = 14;
+  return scheme;
+}
+
+/// The midpoint rule with 2, 4, ..., 14 steps, extrapolated: explicit, of order 14 exactly, with 50 stages.
+Scheme extrapolated_midpoint() {
+  constexpr int rows = 7;
+  Tableau<Rational> tableau = zero_tableau<Rational>(rows * rows + 1);
+  std::size_t stage = 0;
+  for (int row = 1; row <= rows; ++row) {
+    std::vector<Rational> before(tableau.stages());
+    std::vector<Rational> now = before;
+    now[0] = Rational(1) / (2 * row);
+    for (int step = 1; step < 2 * row; ++step) {
+      ++stage;
+      for (std::size_t j = 0; j < stage; ++j) tableau.a(stage, j) = now[j];
+      before[stage] += Rational(1) / row;
+      std::swap(before, now);
+    }
+    Rational weight = 1;
+    for (int other = 1; other <= rows; ++other) {
+      if (other != row) weight *= Rational(row * row) / (row * row - other * other);
+    }
+    for (std::size_t j = 0; j < now.size(); ++j) tableau.b[j] += weight * now[j];
+  }
+  Scheme scheme;
+  scheme.explicit_part.emplace().tableau = map_entries(tableau, exact_coefficient);
+  scheme.claims.order = 14;
+  return scheme;
+}
+
 void measure(const char* what, const char* target, int repeats, const std::function<void()>& action) {
   const std::clock_t start = std::clock();
   for (int k = 0; k < repeats; ++k) action();
@@ -63,7 +134,7 @@ void measure(const char* what, const char* target, int repeats, const std::funct
   fmt::print("{:<50} {:>9.4f} s {:>5} MB   {}\n", what, seconds, usage.ru_maxrss / 1024, target);
 }
 
-void run() {
+void run(const std::vector<std::string>& files) {
   fmt::print("{:<50} {:>11} {:>8}   {}\n", "", "CPU time", "peak", "target");
   Scheme found = random_scheme(6, 1, 40);
   found.claims = {.order = 3, .embedded_order = {}, .stability = Stability::none, .ssp = {}, .ssp_ratio = {}};
@@ -72,6 +143,17 @@ void run() {
   });
   const Scheme fifth_order = built_in("ark548l2sa");
   measure("ARK5(4)8L[2]SA: 8 stages, order 5", "about 0.1 s, under 50 MB", 10, [&] { verify(fifth_order); });
+  const auto time_order_14 = [](const char* what, const char* target, const Scheme& scheme) {
+    measure(what, target, 3, [&] {
+      if (verify(scheme).order().order != 14) throw std::runtime_error("the order is not 14");
+    });
+  };
+  time_order_14("35 stages, order 14, 60 digits: Gauss substeps", "under 1 s, aim 0.3 s", gauss_substeps());
+  time_order_14("50 stages, order 14, exact: extrapolation", "", extrapolated_midpoint());
+  for (const std::string& file : files) {
+    const Scheme scheme = load_scheme(file).scheme;
+    measure(file.c_str(), "", 3, [&] { verify(scheme); });
+  }
   for (const auto& [what, width] : {std::pair{"64 stages, 16 digits: explicit", 0},
                                     std::pair{"64 stages, 16 digits: pair with a blend", 1},
                                     std::pair{"64 stages, 16 digits: fully implicit", 64}}) {
@@ -82,7 +164,7 @@ void run() {
 
 }  // namespace
 
-int main() try { run(); } catch (const std::exception& error) {
+int main(int argc, char** argv) try { run({argv + 1, argv + argc}); } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());
   return 1;
 }

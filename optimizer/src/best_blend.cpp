@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <chrono>
 #include <cstdlib>
 #include <numeric>
 
@@ -11,6 +12,7 @@
 
 #include "certify/certify.hpp"
 #include "objectives/objective.hpp"
+#include "restarts/driver.hpp"
 
 namespace tabopt {
 namespace {
@@ -92,43 +94,52 @@ std::vector<int> radicands_of(const Scheme& scheme) {
   return radicands;
 }
 
-Pool explore(const Level& level, int restarts, const Entries* start = nullptr) {
-  Pool pool;
-  if (auto climbed = start != nullptr ? level.climb_from(*start) : std::nullopt)
-    pool.add(std::move(*climbed));
-  for (std::uint64_t index = 0; index < static_cast<std::uint64_t>(restarts); ++index) {
-    Random random{index};
-    if (auto found = level.start(random, pool, nullptr, nullptr, {})) pool.add(std::move(*found));
-  }
-  return pool;
-}
-
-/// Among the points as good as `entries`, the best in the other of lambda and the last weight, and then in
-/// the sum. That point is a vertex, whose exact value can often be recognised.
-Entries break_ties(Specification spec, Objective objective, Entries entries, int restarts) {
+/// Among the points as good as `best`, the best in the other of lambda and the last weight, and then in the
+/// sum. That point is a vertex, whose exact value can often be recognised.
+Entries break_ties(Specification spec, Objective objective, Entries entries, const SearchOptions& options) {
   for (const Objective next :
        {objective == Objective::weight ? Objective::cfl : Objective::weight, Objective::sum}) {
     const std::size_t won = spec.layout.radius() - (objective == Objective::weight ? 1 : 0);
     spec.bounds[won].lower = std::max(spec.bounds[won].lower, entries[won] - 1e-11);
     objective = next;
     spec.goal = definition_of(objective).goal({}, spec);
-    const Pool pool = explore(Level(spec), restarts, &entries);
+    const Pool pool = explore({.levels = {spec}, .start = entries}, options);
     if (!pool.members.empty()) entries = pool.members.front().entries;
   }
   return entries;
 }
 
 std::optional<Certified> optimise(const Scheme& scheme, const Specification& spec, Objective objective,
-                                  int restarts) {
+                                  const SearchOptions& options) {
   const Level level(spec);
   const std::vector<int> radicands = radicands_of(scheme);
-  std::optional<Certified> best = certify_best(level, explore(level, restarts), -infinity, radicands);
-  if (!best || objective == Objective::sum) return best;
+  std::optional<Certified> best =
+      certify_best(level, explore({{spec}}, options), -infinity, radicands, options.interrupted);
+  if (!best || objective == Objective::sum || options.interrupted()) return best;
   Pool tied;
-  const Entries entries = break_ties(spec, objective, map_entries(best->entries, to_double), restarts);
+  const Entries entries = break_ties(spec, objective, map_entries(best->entries, to_double), options);
   tied.add({level.score(entries), entries});
-  const std::optional<Certified> better = certify_best(level, tied, best->score - 1e-9, radicands);
+  const std::optional<Certified> better =
+      certify_best(level, tied, best->score - 1e-9, radicands, options.interrupted);
   return better ? better : best;
+}
+
+/// A blend takes several searches, which share one clock.
+SearchOptions search_options(const BlendOptions& options) {
+  SearchOptions each;
+  each.restarts = options.restarts;
+  each.seed = options.seed;
+  each.threads = options.threads;
+  each.time_limit = options.time_limit;
+  each.on_progress = options.on_progress;
+  each.check();
+  each.time_limit.reset();
+  each.interrupted = [&options, began = std::chrono::steady_clock::now()] {
+    return (options.interrupted && options.interrupted()) ||
+           std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count() >=
+               options.time_limit.value_or(infinity);
+  };
+  return each;
 }
 
 /// The inequality that fails worst for the most cautious blend: IMEX Euler stages, and the least last weight.
@@ -143,11 +154,13 @@ std::string worst_inequality(const Scheme& scheme) {
                      inequality_name(worst.kind, worst.row, worst.column, form.implicit_first_stage));
 }
 
-std::string explain_failure(const Scheme& scheme, const BlendOptions& options, double min_weight) {
+std::string explain_failure(const Scheme& scheme, const BlendOptions& options, const SearchOptions& each,
+                            double min_weight) {
+  if (each.interrupted()) return "the search was stopped before it found one. Give it more time.";
   const std::string none = fmt::format("none of {} starts reached lambda >= {} with a last weight >= {}.",
                                        options.restarts, options.min_lambda, min_weight);
   const Specification spec = blend_specification(scheme, Objective::cfl, min_radius, least_weight);
-  const std::optional<Certified> weaker = optimise(scheme, spec, Objective::cfl, options.restarts);
+  const std::optional<Certified> weaker = optimise(scheme, spec, Objective::cfl, each);
   if (!weaker) return none + " Lower floors did not help." + worst_inequality(scheme);
   return fmt::format(
       "{} A blend exists with lambda = {:.6g} and the last weight {:.6g}: lower `min_lambda` or "
@@ -170,16 +183,18 @@ BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options) {
   const double min_weight =
       options.min_weight.value_or(options.objective == Objective::weight ? least_weight : 0.1);
   check(options, min_weight);
+  const SearchOptions each = search_options(options);
   require_diagonally_implicit_pair(scheme);
   const std::string obstacle = why_weight_is_zero(scheme.pair(), weight_count(scheme.pair()) - 1);
   if (!obstacle.empty() && min_weight > 0)
     return {{}, 0, obstacle + ". The last weight must then be 0, which is plain IMEX Euler."};
 
   const Specification spec = blend_specification(scheme, options.objective, options.min_lambda, min_weight);
-  const std::optional<Certified> best = optimise(scheme, spec, options.objective, options.restarts);
-  if (!best) return {{}, 0, explain_failure(scheme, options, min_weight)};
+  const std::optional<Certified> best = optimise(scheme, spec, options.objective, each);
+  if (!best) return {{}, 0, explain_failure(scheme, options, each, min_weight)};
   BlendSummary summary{scheme, best->score, ""};
 
+  summary.scheme->claims.embedded_parachute = false;
   summary.scheme->theta = spec.layout.thetas(best->entries);
   summary.scheme->lambda = best->entries[spec.layout.radius()];
   return summary;

@@ -28,9 +28,7 @@ void keep_front(std::vector<Scheme>& schemes) {
 
 void ParetoOptions::check(Problem problem) const {
   if (points < 2 || points > 1000) throw InputError("`points` must be from 2 to 1000");
-  if (search.target || search.time_limit || !search.checkpoint.empty()) {
-    throw InputError("a front takes no target, time limit or checkpoint");
-  }
+  if (search.target || !search.checkpoint.empty()) throw InputError("a front takes no target or checkpoint");
   problem.objective = Objective::cfl;
   if (!problem.has_blend())
     throw InputError("a front needs a TVD blend, which only the families ars and type-a have");
@@ -42,8 +40,10 @@ ParetoSummary pareto_front(Problem problem, const ParetoOptions& options) {
   options.check(problem);
   problem.objective = Objective::cfl;
   ParetoSummary summary;
+  SearchOptions each = options.search;
+  if (each.time_limit) *each.time_limit /= options.points;
   const auto add_point = [&](int finished) {
-    SearchSummary found = search(problem, options.search);
+    SearchSummary found = search(problem, each);
     if (found.scheme) summary.front.push_back(std::move(*found.scheme));
     if (summary.front.empty()) summary.advice = found.advice;
     summary.interrupted = found.stopped == StopReason::interrupt;

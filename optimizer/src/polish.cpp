@@ -8,52 +8,18 @@
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/export.hpp>
-#include <tabopt/tableau/order_conditions.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
+#include <tabopt/verify/render.hpp>
 
 #include "certify/certify.hpp"
 #include "local/feasibility.hpp"
+#include "problem/apparent_order.hpp"
 #include "problem/structure.hpp"
 
 namespace tabopt {
 namespace {
 
 using namespace optimizer;
-
-/// Beyond these orders there are too many conditions to solve in reasonable time.
-int max_order(const Scheme& scheme) {
-  return scheme.is_pair() ? 6 : 10;
-}
-
-/// The largest residual among the conditions of one order: absolute, and relative to the target.
-std::pair<double, double> largest_residual(const Scheme& scheme, int order) {
-  const Tableau<double> first =
-      map_entries((scheme.explicit_part ? scheme.explicit_part : scheme.implicit_part)->tableau, to_double);
-  const Tableau<double> second =
-      map_entries((scheme.implicit_part ? scheme.implicit_part : scheme.explicit_part)->tableau, to_double);
-  const Forest forest(scheme.is_pair() ? Colouring::full : Colouring::single, order);
-  ElementaryWeights weights(forest, first.a, second.a);
-  std::pair<double, double> largest;
-  for (std::size_t tree = forest.begin_of(order); tree < forest.end_of(order); ++tree) {
-    const double size =
-        std::max(std::abs(weights.residual(first.b, tree)), std::abs(weights.residual(second.b, tree)));
-    largest = {std::max(largest.first, size), std::max(largest.second, size * forest[tree].density)};
-  }
-  return largest;
-}
-
-int apparent_order(const Scheme& scheme) {
-  int order = 0;
-  while (order < max_order(scheme) && largest_residual(scheme, order + 1).second <= 0.01) ++order;
-  return order;
-}
-
-/// How far apart two numbers may be and still be meant as equal, judged from the order conditions.
-double equality_tolerance(const Scheme& scheme, int order) {
-  double residual = 0;
-  for (int p = 1; p <= order; ++p) residual = std::max(residual, largest_residual(scheme, p).first);
-  return std::clamp(20 * residual, 1e-13, 2e-3);
-}
 
 std::optional<std::vector<Coefficient>> project(const Specification& spec, const Entries& entries,
                                                 int digits) {
@@ -98,6 +64,8 @@ class Mover {
     }
     move(from->tableau.b, to->tableau.b, name + " b");
     move(from->b_embedded, to->b_embedded, name + " embedded b");
+    for (std::size_t j = 0; j < from->b_dense.size() && !to->b_dense.empty(); ++j)
+      move(from->b_dense[j], to->b_dense[j], fmt::format("{} dense b{},", name, j + 1));
     move(from->c, map_entries(row_sums(map_entries(a, to_rational)), exact_coefficient), name + " c");
   }
 
@@ -120,7 +88,7 @@ PolishSummary moved_to(Scheme scheme, const Scheme& polished) {
 
 /// Lambda alone claims that the pair itself is TVD, and theta alone that some step is certified.
 Scheme with_whole_blend(Scheme scheme) {
-  if (scheme.theta.empty() && !scheme.lambda) return scheme;
+  if ((scheme.theta.empty() && !scheme.lambda) || scheme.claims.embedded_parachute) return scheme;
   require_diagonally_implicit_pair(scheme);
   if (scheme.theta.empty()) scheme.theta.assign(weight_count(scheme.pair()), to_coefficient(1));
   if (!scheme.lambda) scheme.lambda = to_coefficient(0.01);
@@ -132,13 +100,16 @@ bool has_surplus_digits(const Scheme& scheme, int digits) {
 }
 
 /// The most structure that can be kept without moving ten times as far as with the least.
-PolishSummary nearest(const Scheme& scheme, int order, int digits) {
+PolishSummary nearest(const Scheme& scheme, int order, const PolishOptions& options) {
+  const int digits = options.digits;
   const Scheme whole = with_whole_blend(scheme);
   const double tolerance = equality_tolerance(scheme, order);
   PolishSummary best;
   double shortest = infinity;
+  int tries = 0;
   for (const Keep keep :
        {Keep::named_structure, Keep::stage_order, Keep::equal_entries, Keep::simple_values}) {
+    if (options.on_progress && !options.on_progress(tries++, 4)) break;
     const Specification spec = structure_of(whole, order, keep, tolerance);
     const auto written = project(spec, map_entries(flatten(whole, spec.layout), to_double), digits);
     if (!written) continue;
@@ -160,8 +131,9 @@ PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
                     : scheme.claims.order ? *scheme.claims.order
                                           : apparent_order(scheme);
   claimed.claims.order = order;
-  if (order < 0 || std::max(order, scheme.claims.embedded_order.value_or(0)) > max_order(scheme)) {
-    throw InputError(fmt::format("polish takes orders from 0 to {} for {}", max_order(scheme),
+  if (order < 0 ||
+      std::max(order, scheme.claims.embedded_order.value_or(0)) > highest_polished_order(scheme)) {
+    throw InputError(fmt::format("polish takes orders from 0 to {} for {}", highest_polished_order(scheme),
                                  scheme.is_pair() ? "a pair" : "a single method"));
   }
   const std::string see_verify =
@@ -171,7 +143,7 @@ PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
   const bool sound = options.digits <= 300 && claims_hold(claimed, options.digits);
   if (sound && !has_surplus_digits(claimed, options.digits)) return {claimed, 0, 0, "", ""};
 
-  PolishSummary summary = nearest(claimed, order, options.digits);
+  PolishSummary summary = nearest(claimed, order, options);
   if (sound && (!summary.scheme || summary.largest_move > options.max_move)) return {claimed, 0, 0, "", ""};
   if (!summary.scheme) {
     summary.explanation =

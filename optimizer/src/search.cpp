@@ -1,36 +1,31 @@
 #include <algorithm>
-#include <chrono>
-#include <cmath>
-#include <limits>
+#include <array>
 
 #include <fmt/format.h>
 
 #include <tabopt/optimizer/search.hpp>
 #include <tabopt/tableau/error.hpp>
-#include <tabopt/tableau/files.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
+#include <tabopt/tableau/threads.hpp>
+#include <tabopt/tableau/version.hpp>
 
-#include "certify/certify.hpp"
-#include "objectives/objective.hpp"
+#include "extension.hpp"
 #include "problem/advice.hpp"
+#include "problem/families.hpp"
 #include "problem/shell_word.hpp"
 #include "restarts/checkpoint.hpp"
-#include "restarts/sweep.hpp"
+#include "restarts/driver.hpp"
 
 namespace tabopt {
 namespace {
 
 using namespace optimizer;
 
-constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
-constexpr double target_tolerance = 1e-6;
-constexpr double seconds_between_checkpoints = 1;
-
 void check_start(const Problem& problem, const Scheme& start) {
   const bool same_parts =
       start.is_pair() == problem.is_pair() &&
-      (start.is_pair() || start.explicit_part.has_value() == (problem.family == Family::erk));
+      (start.is_pair() || start.explicit_part.has_value() == definition_of(problem.family).has_explicit);
   if (!same_parts)
     throw InputError("`start`", excerpt(start.name) + " does not have the tableaux of this `family`");
   const int stages = static_cast<int>(start.stages());
@@ -46,211 +41,85 @@ void check_start(const Problem& problem, const Scheme& start) {
   }
 }
 
-class Search {
- public:
-  Search(const Problem& problem, const SearchOptions& options)
-      : problem_(problem),
-        options_(options),
-        restarts_(options.restarts.value_or(
-            options.time_limit ? unlimited : SearchOptions::default_restarts * (options.target ? 20 : 1))) {
-    // Pins name entries by their indices, so they leave no smaller problem to climb from.
-    const int lowest = options.start          ? static_cast<int>(options.start->stages())
-                       : problem.pins.empty() ? fewest_stages(problem)
-                                              : problem.stages;
-    for (int stages = lowest; stages <= problem.stages; ++stages)
-      ladder_.levels.emplace_back(specify(problem, stages));
-    ladder_.pools.resize(ladder_.levels.size());
+/// The problem, asking also for what the starting scheme carries and the problem leaves open.
+Problem keeping_extras(Problem problem, const Scheme& start) {
+  if (start.claims.embedded_parachute) {
+    Problem own = problem;
+    own.parachute = Parachute::embedded;
+    if (problem.has_blend() && !problem.embedded_order && !problem.stiffly_accurate && !problem.fsal &&
+        !problem.implicit_stiffly_accurate)
+      problem = own;
+  } else if (const int q = start.claims.embedded_order.value_or(0);
+             q > 0 && problem.parachute == Parachute::blend) {
+    if (!problem.embedded_order && problem.order > 1) problem.embedded_order = std::min(q, problem.order - 1);
   }
+  if (!problem.dense_order && start.claims.dense_order)
+    problem.dense_order = std::min(*start.claims.dense_order, problem.order);
+  return problem;
+}
 
-  SearchSummary run() {
-    begin();
-    summary_.stopped = sweep_until_stopped();
-    const Pool& pool = ladder_.pools.back();
-    if (!best_) best_ = certify_level(ladder_.levels.size() - 1);
-    summary_.restarts = pool.starts;
-    summary_.feasible = pool.feasible;
-    if (best_) {
-      report(*best_);
-    } else if (summary_.stopped != StopReason::restarts && pool.starts < SearchOptions::default_restarts) {
-      summary_.advice = "the search was stopped before it found one. Give it more time.";
-    } else {
-      summary_.advice = fmt::format("{} {}",
-                                    pool.members.empty()
-                                        ? fmt::format("none of {} starts met the constraints.", pool.starts)
-                                        : "the points found could not be certified exactly.",
-                                    what_to_relax(problem_));
-    }
-    summary_.seconds = seconds();
-    return std::move(summary_);
-  }
+std::string identity_of(const Problem& problem, const SearchOptions& options) {
+  std::string identity = fmt::format("{} {}", problem.command_line(), seed_arguments(options));
+  if (options.start)
+    identity += ", from a scheme with the checksum " + checksum(scheme_to_json(*options.start));
+  if (problem.spectrum.empty()) return identity;
+  std::string points;
+  for (const std::complex<double> z : problem.spectrum) points += fmt::format("{} {} ", z.real(), z.imag());
+  return identity + ", on a spectrum with the checksum " + checksum(points);
+}
 
- private:
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
-  }
-  [[nodiscard]] double objective_of(double score) const {
-    return score / ladder_.levels.back().spec().goal->scale();
-  }
-  [[nodiscard]] bool interrupted() const { return options_.interrupted && options_.interrupted(); }
-  [[nodiscard]] bool must_stop() const {
-    return interrupted() || (options_.time_limit && seconds() >= *options_.time_limit);
-  }
+Plan plan_of(const Problem& problem, const SearchOptions& options) {
+  Plan plan{{}, identity_of(problem, options)};
+  // Pins name entries by their indices, so they leave no smaller problem to climb from.
+  const int lowest = options.start          ? static_cast<int>(options.start->stages())
+                     : problem.pins.empty() ? fewest_stages(problem)
+                                            : problem.stages;
+  for (int stages = lowest; stages <= problem.stages; ++stages)
+    plan.levels.push_back(specify(problem, stages));
+  if (options.start) plan.start = map_entries(flatten(*options.start, plan.levels.front().layout), to_double);
+  return plan;
+}
 
-  /// The options that determine each start.
-  [[nodiscard]] std::string arguments() const {
-    std::string line = fmt::format("{} --seed {}", problem_.command_line(), options_.seed);
-    if (options_.batch != SearchOptions().batch) line += fmt::format(" --batch {}", options_.batch);
-    return line;
-  }
+/// Names the scheme, and records the command that finds it again.
+void label(Scheme& scheme, const Problem& problem, const SearchOptions& options,
+           const SearchSummary& summary) {
+  scheme.name = fmt::format("Order {}, {} stages, {} {:.7g}", problem.order, problem.stages,
+                            name_of(problem.objective), summary.objective);
+  scheme.source = fmt::format("tabopt search {} {} --restarts {}", problem.command_line(),
+                              seed_arguments(options), std::max<std::uint64_t>(1, summary.restarts));
+  if (!problem.spectrum.empty()) scheme.source += " --spectrum " + shell_word(options.spectrum_argument);
+  if (options.start) scheme.source += " --start " + shell_word(options.start_argument);
+  const std::string start =
+      options.start ? fmt::format(R"(, "start": {})", json_string(options.start->name)) : "";
+  scheme.extra.emplace_back(
+      "search",
+      fmt::format(R"({{"version": "{}", "options": {}, "seed": {}, "restarts": {}, "stopped": "{}"{}}})",
+                  version(), json_string(problem.command_line()), options.seed, summary.restarts,
+                  name_of(summary.stopped), start));
+}
 
-  [[nodiscard]] std::string identity() const {
-    return arguments() +
-           (options_.start ? ", from a scheme with the checksum " + checksum(scheme_to_json(*options_.start))
-                           : "");
+SearchSummary run(const Problem& problem, const SearchOptions& options) {
+  Outcome outcome = run_plan(plan_of(problem, options), options);
+  SearchSummary& summary = outcome.summary;
+  if (!summary.scheme) {
+    if (!outcome.cut_short) summary.advice += " " + what_to_relax(problem);
+    return summary;
   }
-
-  void begin() {
-    const std::filesystem::path& path = options_.checkpoint;
-    std::error_code ignored;
-    if (!path.empty() && std::filesystem::exists(path, ignored)) {
-      std::vector<std::size_t> sizes;
-      for (const Level& level : ladder_.levels) sizes.push_back(level.spec().layout.size());
-      ladder_.pools = load_checkpoint(path, identity(), sizes);
-      summary_.resumed = ladder_.pools.back().starts;
-    } else if (options_.start) {
-      const Level& level = ladder_.levels.front();
-      if (auto climbed =
-              level.climb_from(map_entries(flatten(*options_.start, level.spec().layout), to_double))) {
-        climbed->hits = 0;
-        ladder_.pools.front().add(std::move(*climbed));
-      } else {
-        summary_.warnings.emplace_back(
-            "no scheme near the starting scheme meets the constraints, so it is not used");
-      }
-    }
-    if (saves()) check_writable(path);
-  }
-
-  [[nodiscard]] bool saves() const {
-    return !options_.checkpoint.empty() && (options_.cluster == nullptr || options_.cluster->rank() == 0);
-  }
-
-  void save() {
-    if (saves()) save_checkpoint(options_.checkpoint, identity(), ladder_.pools);
-    saved_at_ = seconds();
-  }
-
-  StopReason sweep_until_stopped() {
-    while (true) {
-      Sweep sweep(ladder_, restarts_, options_.batch);
-      const bool reached = target_reached();
-      if (reached || sweep.empty()) {
-        save();
-        return reached ? StopReason::target : StopReason::restarts;
-      }
-      if (!sweep.run(
-              ladder_, options_, [this] { return must_stop(); }, [this] { show_progress(); })) {
-        // Only whole sweeps are saved, so that a resumed search repeats an unbroken one.
-        save();
-        sweep.merge_into(ladder_);
-        for (std::size_t level = 0; level < ladder_.levels.size(); ++level) ladder_.inherit(level);
-        return interrupted() || !options_.time_limit ? StopReason::interrupt : StopReason::time_limit;
-      }
-      sweep.merge_into(ladder_);
-      if (seconds() >= saved_at_ + seconds_between_checkpoints) save();
-    }
-  }
-
-  /// Where a level's best points cannot be certified, the certified scheme of the level below may be better.
-  [[nodiscard]] std::optional<Certified> certify_level(std::size_t index) const {
-    const Level& level = ladder_.levels[index];
-    const Pool& pool = ladder_.pools[index];
-    std::optional<Certified> best = certify_best(level, pool);
-    if (index == 0 || pool.members.empty() ||
-        (best && best->score >= pool.members.front().score - acceptable_loss))
-      return best;
-    const std::optional<Certified> below = certify_level(index - 1);
-    std::optional<Certified> grown =
-        below ? embed_exactly(level, ladder_.levels[index - 1], *below) : std::nullopt;
-    return grown && (!best || grown->score > best->score) ? grown : best;
-  }
-
-  bool target_reached() {
-    const Pool& pool = ladder_.pools.back();
-    if (!options_.target || pool.members.empty()) return false;
-    const double wanted =
-        objective_of(1) < 0 ? *options_.target * (1 + target_tolerance) : *options_.target - target_tolerance;
-    const double min_score = wanted / objective_of(1);
-    std::vector<double> scores;
-    for (const Candidate& member : pool.members) {
-      if (member.score >= min_score) scores.push_back(member.score);
-    }
-    if (scores == uncertifiable_) return false;
-    best_ = certify_best(ladder_.levels.back(), pool, min_score);
-    uncertifiable_ = std::move(scores);
-    return best_.has_value();
-  }
-
-  void show_progress() const {
-    if (!options_.on_progress) return;
-    SearchProgress progress{ladder_.pools.back().starts, std::nullopt, problem_.stages, std::nullopt,
-                            seconds()};
-    if (restarts_ != unlimited) progress.planned = restarts_;
-    for (std::size_t level = 0; level < ladder_.pools.size(); ++level) {
-      if (ladder_.pools[level].members.empty()) continue;
-      progress.stages = static_cast<int>(ladder_.levels[level].spec().layout.stages);
-      progress.best = objective_of(ladder_.pools[level].members.front().score);
-    }
-    options_.on_progress(progress);
-  }
-
-  void report(const Certified& best) {
-    summary_.objective = objective_of(best.score);
-    summary_.hits = best.hits;
-    Scheme& scheme = summary_.scheme.emplace(assemble(ladder_.levels.back().spec(), best.entries));
-    scheme.name = fmt::format("Order {}, {} stages, {} {:.7g}", problem_.order, problem_.stages,
-                              name_of(problem_.objective), summary_.objective);
-    scheme.source = fmt::format("tabopt search {} --restarts {}", arguments(),
-                                std::max<std::uint64_t>(1, summary_.restarts));
-    const std::string start =
-        options_.start ? fmt::format(R"(, "start": {})", json_string(options_.start->name)) : "";
-    if (options_.start) scheme.source += " --start " + shell_word(options_.start_argument);
-    scheme.extra.emplace_back(
-        "search",
-        fmt::format(R"({{"version": "{}", "options": {}, "seed": {}, "restarts": {}, "stopped": "{}"{}}})",
-                    TABOPT_VERSION, json_string(problem_.command_line()), options_.seed, summary_.restarts,
-                    name_of(summary_.stopped), start));
-    for (std::string& flaw : flaws_of(scheme)) summary_.warnings.push_back(std::move(flaw));
-    const double top_score = ladder_.pools.back().members.front().score;
-    const double loss = std::abs(objective_of(std::max(top_score - best.score, 0.0)));
-    if (loss > target_tolerance && summary_.stopped != StopReason::target) {
-      summary_.warnings.push_back(
-          fmt::format("a point that is better by {:.2g} met the constraints in floating point, but could not "
-                      "be certified",
-                      loss));
-    }
-    if (options_.target && summary_.stopped != StopReason::target)
-      summary_.warnings.push_back(fmt::format("the target {} was not reached", *options_.target));
-  }
-
-  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
-  const Problem& problem_;
-  const SearchOptions& options_;
-  std::uint64_t restarts_;
-  Ladder ladder_;
-  double saved_at_ = -infinity;
-  std::vector<double> uncertifiable_;  ///< The scores above the target when certifying them last failed.
-  std::optional<Certified> best_;
-  SearchSummary summary_;
-};
+  Scheme& scheme = *summary.scheme;
+  refit_dense_output(scheme);
+  label(scheme, problem, options, summary);
+  std::ranges::copy(flaws_of(scheme), std::back_inserter(summary.warnings));
+  if (auto warning = lost_stiff_order(problem, scheme)) summary.warnings.push_back(std::move(*warning));
+  summary.notes = notes_on(problem, summary);
+  return summary;
+}
 
 }  // namespace
 
 void SearchOptions::check() const {
   if (restarts == 0U) throw InputError("`restarts` must be at least 1");
   if (batch < 1 || batch > 16384) throw InputError("`batch` must be from 1 to 16384");
-  if (threads < 0 || threads > 4096)
-    throw InputError("`threads` must be from 1 to 4096, or 0 for every core");
+  check_threads(threads);
   if (time_limit && !(*time_limit > 0)) throw InputError("`time_limit` must be positive");
 }
 
@@ -262,7 +131,11 @@ SearchSummary search(const Problem& problem, const SearchOptions& options) {
   refusal.advice = known_obstacle(problem);
   if (!refusal.advice.empty()) return refusal;
   if (options.start) check_start(problem, *options.start);
-  return Search(problem, options).run();
+  // A search that was begun without the starting scheme's extras, as release 1.0.0 began all, goes on without
+  // them.
+  if (!options.start || is_checkpoint_of(options.checkpoint, identity_of(problem, options)))
+    return run(problem, options);
+  return run(keeping_extras(problem, *options.start), options);
 }
 
 const char* name_of(StopReason reason) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/tableau/algebraic_stability.hpp>
 #include <tabopt/tableau/reduction.hpp>
 
 #include "analyses.hpp"
@@ -57,16 +58,6 @@ bool is_fsal(const Tableau<Real>& tableau, const Closeness& close) {
   const std::span<const Real> first = tableau.a.row(0);
   return std::all_of(first.begin(), first.end(), [](const Real& x) { return x == 0; }) &&
          close.all(tableau.b, tableau.a.row(tableau.stages() - 1));
-}
-
-/// b_i a_ij + b_j a_ji - b_i b_j, by which a step changes a quadratic invariant or a squared distance.
-Matrix<Real> stability_matrix(const Tableau<Real>& t) {
-  Matrix<Real> m(t.stages());
-  for (std::size_t i = 0; i < m.size(); ++i) {
-    for (std::size_t j = 0; j < m.size(); ++j)
-      m(i, j) = t.b[i] * t.a(i, j) + t.b[j] * t.a(j, i) - t.b[i] * t.b[j];
-  }
-  return m;
 }
 
 bool vanishes(const Matrix<Real>& m, const Closeness& close) {

@@ -10,14 +10,13 @@
 #include "certify/closed_form.hpp"
 #include "certify/exact_newton.hpp"
 #include "constraints/formulas.hpp"
+#include "constraints/simplifying.hpp"
 #include "local/feasibility.hpp"
 #include "local/interior.hpp"
 #include "problem/parametrisation.hpp"
 
 namespace tabopt::optimizer {
 namespace {
-
-constexpr int search_digits = 34;
 
 bool within_bounds(const Specification& spec, const std::vector<Coefficient>& entries) {
   for (std::size_t i = 0; i < entries.size(); ++i) {
@@ -55,7 +54,22 @@ void tie_close_abscissae(Specification& spec, const Entries& entries) {
   }
 }
 
+/// With c <= 1 a pair's own parachute is one of its stages, and no rounding may part the two.
+void tie_parachute_to_its_stage(Specification& spec, const Entries& entries) {
+  const Layout& layout = spec.layout;
+  for (std::size_t i = 0; spec.own_parachute && i < layout.stages; ++i) {
+    const auto same = [&](Colour part) {
+      return std::ranges::equal(layout.row(entries, part, i), layout.row(entries, part, layout.stages + 1),
+                                [](double x, double y) { return std::abs(x - y) < 1e-7; });
+    };
+    if (!std::ranges::all_of(both_colours, same)) continue;
+    for (const Colour part : both_colours) spec.tie_rows(part, layout.stages + 1, part, i);
+  }
+}
+
 Specification snapped(Specification spec, const Entries& entries, Snap snap) {
+  if (spec.goal && spec.certificate == Certificate::none)
+    spec.simplifying = assumptions_met(spec, entries, 1e-9);
   if (snap == Snap::nothing) return spec;
   for (std::size_t i = 0; i < entries.size(); ++i) {
     if (spec.fixed[i]) continue;
@@ -69,6 +83,7 @@ Specification snapped(Specification spec, const Entries& entries, Snap snap) {
       if (const auto end = nearby_end(c[i], spec.abscissae)) spec.fix_row_sum(part, i, to_coefficient(*end));
     }
   }
+  tie_parachute_to_its_stage(spec, entries);
   if (snap == Snap::bounds_and_zeros) tie_close_abscissae(spec, entries);
   return spec;
 }
@@ -145,12 +160,12 @@ std::optional<std::vector<Coefficient>> in_closed_form(const Specification& spec
 
 /// Tries one way after another, and keeps in `best` what beats it. True once a way loses next to nothing.
 bool certify_member(const Level& level, const Candidate& member, std::span<const int> radicands,
-                    std::optional<Certified>& best) {
+                    const StopRequest& hurry, std::optional<Certified>& best) {
   const auto offer = [&](std::optional<std::vector<Coefficient>> written) {
     if (!written) return false;
     const double score = level.score(map_entries(*written, to_double));
     if (!best || score > best->score) best = {std::move(*written), score, member.hits};
-    return score >= member.score - acceptable_loss;
+    return score >= member.score - acceptable_loss || (hurry && hurry());
   };
   const auto try_all_ways = [&](const Entries& entries) {
     return offer(in_closed_form(level.spec(), entries, radicands)) ||
@@ -158,7 +173,7 @@ bool certify_member(const Level& level, const Candidate& member, std::span<const
              return offer(Rounding(level.spec(), entries, search_digits, snap).just_inside());
            });
   };
-  const std::optional<Candidate> sharpened = level.sharpen(member.entries);
+  const std::optional<Candidate> sharpened = level.sharpen(member.entries, hurry);
   if ((sharpened && try_all_ways(sharpened->entries)) || try_all_ways(member.entries)) return true;
   const Entries& optimum = sharpened ? sharpened->entries : member.entries;
   std::vector<Rounding> roundings;
@@ -197,11 +212,11 @@ std::optional<std::vector<Coefficient>> round_safely(const Specification& spec, 
 }
 
 std::optional<Certified> certify_best(const Level& level, const Pool& pool, double min_score,
-                                      std::span<const int> radicands) {
+                                      std::span<const int> radicands, const StopRequest& hurry) {
   std::optional<Certified> best;
   for (const Candidate& member : pool.members) {
     if (member.score < (best ? std::max(best->score, min_score) : min_score)) break;
-    if (certify_member(level, member, radicands, best)) break;
+    if (certify_member(level, member, radicands, hurry, best)) break;
   }
   return best && best->score >= min_score ? best : std::nullopt;
 }

@@ -7,6 +7,9 @@
 
 namespace tabopt::optimizer {
 
+/// The digits to which the equations of a result hold.
+inline constexpr int search_digits = 34;
+
 /// Numbers are written with this many more decimals than their equations must hold to.
 inline constexpr int guard_digits = 6;
 
@@ -31,9 +34,10 @@ struct Certified {
 };
 
 /// The best member of the pool that can be certified, given in closed form where one is recognised.
-/// `radicands` are the square roots that such a form may hold.
+/// `radicands` are the square roots that such a form may hold. Once `hurry` is true, the first digits that
+/// hold will do.
 std::optional<Certified> certify_best(const Level& level, const Pool& pool, double min_score = -infinity,
-                                      std::span<const int> radicands = {});
+                                      std::span<const int> radicands = {}, const StopRequest& hurry = {});
 
 /// A certified scheme of the level below with an unused stage added.
 std::optional<Certified> embed_exactly(const Level& level, const Level& lower, const Certified& scheme);

@@ -1,15 +1,23 @@
 #include "constraints/constraint.hpp"
 
+#include <array>
 #include <cmath>
+
+#include "constraints/properties.hpp"
 
 namespace tabopt::optimizer {
 
 std::span<const Property> all_properties() {
-  return {};
+  // The embedded and dense weights come after the structure that they follow.
+  static const std::array properties = {structure_property,   low_storage_property,  interval_property,
+                                        joint_limit_property, explicit_ssp_property, parachute_property,
+                                        embedded_property,    dense_property};
+  return properties;
 }
 
 std::vector<const Constraint*> constraints_of(const Specification& spec) {
   std::vector<const Constraint*> all = {&simplifying_constraint(), &order_constraint()};
+  if (spec.layout.dense_degree > 0) all.push_back(&dense_order_constraint());
   if (spec.certificate == Certificate::tvd) all.push_back(&tvd_constraint());
   if (spec.certificate == Certificate::ssp) all.push_back(&ssp_constraint());
   all.insert(all.end(), {&abscissa_constraint(), &stability_constraint()});

@@ -49,6 +49,7 @@ std::vector<const Constraint*> constraints_of(const Specification& spec);
 
 const Constraint& simplifying_constraint();
 const Constraint& order_constraint();
+const Constraint& dense_order_constraint();
 const Constraint& tvd_constraint();
 const Constraint& ssp_constraint();
 const Constraint& abscissa_constraint();

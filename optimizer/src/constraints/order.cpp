@@ -41,7 +41,7 @@ class Order final : public Claimed<Order> {
     for (const Colour root : spec.parts) {
       if (!spec.shared_weights || root == Colour::implicit_part)
         add_conditions(layout.row(entries, root, layout.stages), spec.order);
-      if (spec.has_embedded(root))
+      if (spec.has_embedded(root) && (!spec.shared_embedded || root == Colour::implicit_part))
         add_conditions(layout.row(entries, root, layout.stages + 1), spec.embedded_order);
     }
   }

@@ -1,8 +1,10 @@
 #include <cmath>
 
+#include <tabopt/tableau/stability.hpp>
 #include <tabopt/tableau/stability_function.hpp>
 
 #include "constraints/formulas.hpp"
+#include "constraints/properties.hpp"
 #include "local/line_maximum.hpp"
 
 namespace tabopt::optimizer {
@@ -26,13 +28,12 @@ Scalar ratio_at(std::span<const Scalar> coefficients, const Scalar& t) {
 
 /// |R(iy)| <= 1 for all y, as the least value on each of a few intervals that cover the imaginary axis.
 /// With positive diagonal entries that is A-stability.
-void add_a_stability(const Specification& spec, const std::vector<Traced>& entries,
+void add_a_stability(const Specification& spec, const Tableau<Traced>& tableau, int order,
                      std::vector<Traced>& out) {
-  const Tableau<Traced> tableau = spec.layout.tableau(entries, Colour::implicit_part);
-  if (spec.stability == Stability::none || !is_lower_triangular(tableau.a)) return;
+  if (!is_lower_triangular(tableau.a)) return;
   // In x = y^2, the order conditions make |P|^2 and |Q|^2 agree below this power. Without those terms the
   // ratio is 1 only where the constraint binds, and not trivially at y = 0.
-  const std::size_t lowest = spec.order / 2 + 1;
+  const std::size_t lowest = order / 2 + 1;
   const std::size_t highest = spec.implicit_stages();
   if (lowest > highest) return;
 
@@ -57,6 +58,56 @@ void add_a_stability(const Specification& spec, const std::vector<Traced>& entri
   }
 }
 
+/// The coefficients of R's numerator that must vanish if R is to be bounded at infinity, or 0 there.
+template <class Scalar>
+void add_decay(const Specification& spec, const Tableau<Scalar>& tableau, bool to_zero,
+               std::vector<Scalar>& out) {
+  if (!is_lower_triangular(tableau.a)) return;
+  const StabilityFunction<Scalar> r = triangular_stability_function(tableau);
+  const std::size_t degree = spec.implicit_stages();
+  for (std::size_t j = degree + (to_zero ? 0 : 1); j <= tableau.stages(); ++j)
+    out.push_back(r.numerator[j] / r.denominator[degree]);
+}
+
+/// What `implicit_stability` describes.
+class StiffDecay final : public Formulas<StiffDecay> {
+ public:
+  StiffDecay(bool embedded, bool a_stable, double limit)
+      : embedded_(embedded), a_stable_(a_stable), limit_(limit) {}
+
+  [[nodiscard]] std::string name() const override {
+    return embedded_ ? "the embedded method's stability on stiff modes" : "R at infinity";
+  }
+
+  template <class Scalar>
+  void equations(const Specification& spec, const std::vector<Scalar>& entries,
+                 std::vector<Scalar>& out) const {
+    add_decay(spec, spec.layout.tableau(entries, Colour::implicit_part, embedded_), limit_ == 0, out);
+  }
+
+  using Formulas::inequalities;
+  void inequalities(const Specification& spec, const TracedRows& entries, TracedRows& out) const override {
+    const Tableau<Traced> tableau = spec.layout.tableau(entries, Colour::implicit_part, embedded_);
+    const StabilityFunction<Traced> r = triangular_stability_function(tableau);
+    const std::size_t degree = spec.implicit_stages();
+    if (limit_ > 0) add_interval(r.numerator[degree] / r.denominator[degree], {-limit_, limit_}, out);
+    if (a_stable_) add_a_stability(spec, tableau, embedded_ ? spec.embedded_order : spec.order, out);
+  }
+  [[nodiscard]] bool has_exact_inequalities() const override { return false; }
+
+  [[nodiscard]] bool holds(const Specification& spec, const std::vector<Coefficient>& entries,
+                           double tolerance) const override {
+    const LinearStability found =
+        linear_stability(spec.layout.tableau(entries, Colour::implicit_part, embedded_), tolerance);
+    return (found.a_stable || !a_stable_) && std::abs(found.r_infinity) <= limit_ + tolerance;
+  }
+
+ private:
+  bool embedded_;
+  bool a_stable_;
+  double limit_;
+};
+
 /// A- or L-stability of the implicit tableau.
 class ImplicitStability final : public Claimed<ImplicitStability> {
  public:
@@ -67,17 +118,14 @@ class ImplicitStability final : public Claimed<ImplicitStability> {
   void equations(const Specification& spec, const std::vector<Scalar>& entries,
                  std::vector<Scalar>& out) const {
     if (spec.stability == Stability::none) return;
-    const Tableau<Scalar> tableau = spec.layout.tableau(entries, Colour::implicit_part);
-    if (!is_lower_triangular(tableau.a)) return;
-    const StabilityFunction<Scalar> r = triangular_stability_function(tableau);
-    const std::size_t degree = spec.implicit_stages();
-    for (std::size_t j = degree + (spec.stability == Stability::l_stable ? 0 : 1); j <= tableau.stages(); ++j)
-      out.push_back(r.numerator[j] / r.denominator[degree]);
+    add_decay(spec, spec.layout.tableau(entries, Colour::implicit_part),
+              spec.stability == Stability::l_stable, out);
   }
 
   using Claimed::inequalities;
   void inequalities(const Specification& spec, const TracedRows& entries, TracedRows& out) const override {
-    add_a_stability(spec, entries, out);
+    if (spec.stability != Stability::none)
+      add_a_stability(spec, spec.layout.tableau(entries, Colour::implicit_part), spec.order, out);
   }
   [[nodiscard]] bool has_exact_inequalities() const override { return false; }
 
@@ -88,6 +136,10 @@ class ImplicitStability final : public Claimed<ImplicitStability> {
 };
 
 }  // namespace
+
+ConstraintPointer implicit_stability(bool embedded, bool a_stable, double limit) {
+  return std::make_shared<StiffDecay>(embedded, a_stable, limit);
+}
 
 const Constraint& stability_constraint() {
   static const ImplicitStability constraint;

@@ -1,5 +1,6 @@
 #include <tabopt/tableau/tvd.hpp>
 
+#include "constraints/certified_form.hpp"
 #include "constraints/formulas.hpp"
 
 namespace tabopt::optimizer {
@@ -14,7 +15,7 @@ class Tvd final : public Formulas<Tvd> {
   void margins(const Specification& spec, const std::vector<Scalar>& entries,
                std::vector<Scalar>& out) const {
     const Layout& layout = spec.layout;
-    const ShuOsherForm<Scalar> form = shu_osher_form(blend(layout.pair(entries), layout.thetas(entries)));
+    const ShuOsherForm<Scalar> form = shu_osher_form(certified_form(spec, entries));
     for (const auto& [kind, row, column, value] : tvd_inequalities(form, entries[layout.radius()])) {
       if (kind != InequalityKind::diagonal) {
         out.push_back(value);
@@ -26,6 +27,7 @@ class Tvd final : public Formulas<Tvd> {
 
   void claim(const Specification& spec, const std::vector<Coefficient>& entries,
              Scheme& scheme) const override {
+    scheme.claims.embedded_parachute = spec.own_parachute;
     scheme.theta = spec.layout.thetas(entries);
     scheme.lambda = entries[spec.layout.radius()];
   }
@@ -35,8 +37,7 @@ class Tvd final : public Formulas<Tvd> {
                            double /*tolerance*/) const override {
     if (spec.min_blend_diagonal == 0) return true;
     const Layout& layout = spec.layout;
-    const std::vector<Rational> exact = map_entries(entries, to_rational);
-    const StageForm<Rational> form = blend(layout.pair(exact), layout.thetas(exact));
+    const StageForm<Rational> form = certified_form(spec, map_entries(entries, to_rational));
     for (std::size_t k = 1; k < layout.stages + (form.implicit_first_stage ? 1 : 0); ++k) {
       if (!within(form.implicit_a(k, k), {spec.min_blend_diagonal, infinity})) return false;
     }

@@ -6,7 +6,9 @@
 #include <tabopt/tableau/ssp.hpp>
 #include <tabopt/tableau/tvd.hpp>
 
+#include "constraints/certified_form.hpp"
 #include "constraints/constraint.hpp"
+#include "coordinates/coordinates.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -24,8 +26,7 @@ std::size_t row_shift(const Specification& spec) {
 }
 
 std::size_t row_count(const Specification& spec) {
-  return spec.certificate == Certificate::tvd ? spec.layout.weights + row_shift(spec)
-                                              : spec.layout.stages + 1;
+  return (spec.layout.weights > 0 ? spec.layout.weights : spec.layout.stages + 1) + row_shift(spec);
 }
 
 template <class Scalar>
@@ -86,13 +87,14 @@ void fill_from_blend_form(const Specification& spec, const ConvexForm<Traced>& f
   // Both are lambda times the blended matrices.
   const std::array<Matrix<Traced>, 2> blended = {unroll(form.weights[0], form, 1), unroll(diagonal, form, 1)};
 
-  chart.entries[layout.theta(0)] = 1;
+  if (!spec.own_parachute) chart.entries[layout.theta(0)] = 1;
   for (std::size_t k = 1; k < form.rows(); ++k) {
     const std::size_t row = k - shift;
     const Traced blend_diagonal = diagonal(k, k) * inverse_lambda;
     const Traced theta = row == layout.stages ? 1 - blend_diagonal : form.theta[k];
     const Traced scale = inverse_lambda / theta;
-    chart.entries[layout.theta(row)] = theta;
+    if (!spec.own_parachute) chart.entries[layout.theta(row)] = theta;
+    const std::size_t target = spec.own_parachute && row == layout.stages ? row + 1 : row;
     if (row < layout.stages) chart.inequalities.push_back(blend_diagonal - spec.min_blend_diagonal);
     for (const Colour part : both_colours) {
       const Matrix<Traced>& matrix = blended[static_cast<std::size_t>(part)];
@@ -102,7 +104,7 @@ void fill_from_blend_form(const Specification& spec, const ConvexForm<Traced>& f
         if (l < shift) {
           chart.equalities.push_back(entry);  // The pair itself does not use w^n as a stage.
         } else if (l - shift < layout.stages) {
-          chart.entries[layout.a(part, row, l - shift)] = entry * scale;
+          chart.entries[layout.a(part, target, l - shift)] = entry * scale;
         }
       }
     }
@@ -110,28 +112,6 @@ void fill_from_blend_form(const Specification& spec, const ConvexForm<Traced>& f
   for (std::size_t j = 0; layout.weights == layout.stages && j < layout.stages; ++j) {
     for (const Colour part : both_colours)
       chart.entries[layout.b(part, j)] = chart.entries[layout.a(part, layout.stages - 1, j)];
-  }
-}
-
-/// In these coordinates the family's linear structure and bounds are constraints like any other.
-void add_structure(const Specification& spec, Chart& chart) {
-  for (const Relation& relation : spec.relations) {
-    Traced sum = -relation.value.to_double();
-    for (const auto& [entry, factor] : relation.terms)
-      sum = factor == -1 ? sum - chart.entries[entry] : sum + factor * chart.entries[entry];
-    chart.equalities.push_back(sum);
-  }
-  for (std::size_t entry = 0; entry < chart.entries.size(); ++entry) {
-    if (spec.fixed[entry]) {
-      if (!is_zero(chart.entries[entry]) || !is_zero(*spec.fixed[entry]))
-        chart.equalities.push_back(chart.entries[entry] - spec.fixed[entry]->to_double());
-    } else if (entry < spec.layout.theta(0)) {
-      add_interval(chart.entries[entry], spec.bounds[entry], chart.inequalities);
-    } else if (spec.layout.weights > spec.layout.stages && entry + 1 == spec.layout.radius()) {
-      add_interval(chart.entries[entry],
-                   {std::max(spec.bounds[entry].lower, ConvexModel::min_theta), infinity},
-                   chart.inequalities);
-    }
   }
 }
 
@@ -149,6 +129,7 @@ auto& ConvexModel::at(Form& form, const Coordinate& coordinate) {
     case Kind::theta:
       return form.theta[coordinate.row];
     case Kind::radius:
+    case Kind::entry:
       break;
   }
   return form.radius;
@@ -162,12 +143,14 @@ void ConvexModel::add(Coordinate coordinate, Interval range) {
 void ConvexModel::add_blend_coordinates(const Specification& spec) {
   const std::size_t shift = row_shift(spec);
   for (std::size_t k = 1; k < rows_; ++k) {
+    // A pair's own parachute takes no solve, and so with c~ = c no Euler step: it is a mean of the stages.
+    const bool solves = !spec.own_parachute || k + 1 < rows_;
     for (std::size_t l = 0; l < k && k > shift; ++l) {
-      add({Kind::first_weight, k, l}, {0, infinity});
+      if (solves || !spec.shared_abscissae) add({Kind::first_weight, k, l}, {0, infinity});
       if (l + 1 < k) add({Kind::second_weight, k, l}, {0, 1});
     }
-    if (!spec.shared_abscissae) add({Kind::diagonal, k, k}, {0, infinity});
-    if (k > 1 && k - shift < spec.layout.stages) {
+    if (solves && !spec.shared_abscissae) add({Kind::diagonal, k, k}, {0, infinity});
+    if (k > 1 && k - shift < spec.layout.stages && !spec.own_parachute) {
       add({Kind::theta, k, 0}, {std::max(min_theta, spec.bounds[spec.layout.theta(k - shift)].lower), 1});
     }
   }
@@ -189,12 +172,22 @@ ConvexModel::ConvexModel(const Specification& spec)
     : blended_(spec.certificate == Certificate::tvd), rows_(row_count(spec)) {
   blended_ ? add_blend_coordinates(spec) : add_ssp_coordinates(spec);
   add({Kind::radius, 0, 0}, spec.bounds[spec.layout.radius()]);
+  std::vector<std::size_t> open = side_entries(spec);
+  for (std::size_t j = 0; spec.own_parachute && j < spec.layout.stages; ++j) {
+    for (const Colour part : both_colours) {
+      if (!spec.is_fixed_zero(spec.layout.b(part, j))) open.push_back(spec.layout.b(part, j));
+    }
+  }
+  for (const std::size_t entry : open)
+    add({Kind::entry, entry, 0}, spec.fixed[entry] ? Interval{} : spec.bounds[entry]);
 
   model_ = build_model(spec, model_.bounds, [&](std::span<const Traced> x) {
     ConvexForm<Traced> form(rows_);
-    for (std::size_t j = 0; j < x.size(); ++j) at(form, coordinates_[j]) = x[j];
     Chart chart{
         std::vector<Traced>(spec.layout.size()), {}, {}, blended_ ? &tvd_constraint() : &ssp_constraint()};
+    for (std::size_t j = 0; j < x.size(); ++j)
+      (coordinates_[j].kind == Kind::entry ? chart.entries[coordinates_[j].row] : at(form, coordinates_[j])) =
+          x[j];
     chart.entries[spec.layout.radius()] = form.radius;
     if (blended_) scale_steps(form, form.radius / beta_scale);
     for (std::size_t k = 0; k < rows_; ++k) {
@@ -203,16 +196,21 @@ ConvexModel::ConvexModel(const Specification& spec)
     }
     blended_ ? fill_from_blend_form(spec, form, chart) : fill_from_ssp_form(spec, form, chart);
     add_structure(spec, chart);
+    if (const std::size_t last = spec.layout.radius() - 1;
+        spec.layout.weights > spec.layout.stages && !spec.fixed[last])
+      add_interval(chart.entries[last], {std::max(spec.bounds[last].lower, min_theta), infinity},
+                   chart.inequalities);
     return chart;
   });
 }
 
-Point ConvexModel::encode(ConvexForm<double> form) const {
+Point ConvexModel::encode(ConvexForm<double> form, const std::function<double(std::size_t)>& entry_at) const {
   if (blended_) {
     for (std::size_t k = 2; k < rows_; ++k) form.weights[1](k, 0) += rest_of_row(form, k);
     scale_steps(form, beta_scale / form.radius);
   }
   Point x = map_entries(coordinates_, [&](const Coordinate& coordinate) {
+    if (coordinate.kind == Kind::entry) return entry_at(coordinate.row);
     const double value = at(form, coordinate);
     return value > 1e-7 ? value : 0;
   });
@@ -232,14 +230,14 @@ ConvexForm<double> convex_form(const Specification& spec, const Entries& entries
     if (canonical) form.weights = {canonical->steps[0], canonical->steps[1]};
     return form;
   }
-  const ShuOsherForm<double> shu_osher = shu_osher_form(blend(layout.pair(entries), layout.thetas(entries)));
+  const ShuOsherForm<double> shu_osher = shu_osher_form(certified_form(spec, entries));
   for (std::size_t k = 1; k < form.rows(); ++k) {
     for (std::size_t l = 0; l < k; ++l) {
       form.weights[0](k, l) = form.radius * shu_osher.beta(k, l);
       if (l > 0) form.weights[1](k, l) = shu_osher.alpha(k, l) - form.weights[0](k, l);
     }
     form.diagonal[k] = form.radius * shu_osher.diagonal[k];
-    form.theta[k] = entries[layout.theta(k - row_shift(spec))];
+    if (!spec.own_parachute) form.theta[k] = entries[layout.theta(k - row_shift(spec))];
   }
   return form;
 }

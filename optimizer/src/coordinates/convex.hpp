@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 #include "local/model.hpp"
@@ -33,17 +34,19 @@ class ConvexModel {
   explicit ConvexModel(const Specification& spec);
 
   [[nodiscard]] const Model& model() const { return model_; }
-  /// The nearest point within the bounds; what the family has no coordinate for is dropped.
-  [[nodiscard]] Point encode(ConvexForm<double> form) const;
+  /// The nearest point within the bounds; what the family has no coordinate for is dropped. `entry_at` gives
+  /// the entries that the form leaves open.
+  [[nodiscard]] Point encode(ConvexForm<double> form,
+                             const std::function<double(std::size_t)>& entry_at = {}) const;
   [[nodiscard]] std::size_t rows() const { return rows_; }
 
   static constexpr double min_theta = 0.02;
 
  private:
-  enum class Kind { first_weight, second_weight, diagonal, theta, radius };
+  enum class Kind { first_weight, second_weight, diagonal, theta, radius, entry };
   struct Coordinate {
     Kind kind;
-    std::size_t row;
+    std::size_t row;  ///< For an entry that is taken as it is: its place.
     std::size_t column;
   };
 

@@ -19,12 +19,14 @@ class ConvexCoordinates final : public Coordinates {
     const bool grows = form.rows() < convex_.rows();
     if (grows) form = with_stage_inserted(form, random);
     if (parent.spec != nullptr && (!grows || random.chance(0.3))) perturb(spec_, form, random);
-    return climb_in(convex_.model(), convex_.encode(form), search_tolerance, stop);
+    const auto guess = [&](std::size_t entry) { return side_entry_guess(spec_, entry, parent, random); };
+    return climb_in(convex_.model(), convex_.encode(form, guess), search_tolerance, stop);
   }
 
   /// Butcher starts cost more, and increasingly so with more stages, but only they reach weights of 0, which
   /// the harder families need.
   [[nodiscard]] double butcher_share() const override {
+    if (spec_.own_parachute) return 0.2;
     const bool stable = spec_.stability != Stability::none;
     const bool hard = stable || spec_.order > 3 || spec_.implicit_first_stage();
     if (hard && spec_.certificate == Certificate::tvd) return stable ? 0.9 : 0.7;

@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "local/model.hpp"
+#include "local/least_squares.hpp"
 #include "restarts/pool.hpp"
 #include "restarts/random.hpp"
 
@@ -35,11 +35,19 @@ std::unique_ptr<const Coordinates> special_coordinates(const Specification& spec
 
 // Each returns nothing where it does not apply.
 std::unique_ptr<const Coordinates> convex_coordinates(const Specification& spec);
+std::unique_ptr<const Coordinates> low_storage_coordinates(const Specification& spec);
+
+/// The free entries beside the tableaux and the certificate: embedded weights, dense output and the reach.
+/// Special coordinates take them as they are.
+std::vector<std::size_t> side_entries(const Specification& spec);
+/// Where a start puts one of those, or a weight b.
+double side_entry_guess(const Specification& spec, std::size_t entry, const Parent& parent, Random& random);
 
 /// How closely a start converges. Only the best points are then sharpened.
 inline constexpr double search_tolerance = 1e-8;
 
 /// The local optimum that `x` leads to.
-std::optional<Candidate> climb_in(const Model& model, Point x, double tolerance, const StopRequest& stop);
+std::optional<Candidate> climb_in(const Model& model, Point x, double tolerance, const StopRequest& stop,
+                                  const Opening& opening = {});
 
 }  // namespace tabopt::optimizer

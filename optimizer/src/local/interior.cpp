@@ -19,6 +19,12 @@ std::optional<Point> interior_optimum(const Model& model, const Point& x, double
     for (std::size_t i = model.first_inequality(); i < rows.size(); ++i) rows[i] -= margin;
     return rows;
   });
+  if (model.fit && tight.fit) {
+    tight.fit->constraints = Tape(x.size(), [&](std::span<const Traced> y) {
+      const std::vector<Traced> rows = tight.rows.replay(y);
+      return std::vector<Traced>(rows.begin() + 1, rows.end());
+    });
+  }
 
   // At the degenerate point itself the derivatives give no direction, so later tries start beside it.
   Random random{0};

@@ -15,6 +15,10 @@ template <class Function>
 Peak refine_peak(const Function& f, Peak best, double lower, double upper) {
   constexpr double golden = 0.381966;
   constexpr double resolution = 1e-8;  // The value is then good to round-off.
+  if (best.place == lower || best.place == upper) {
+    const double inside = best.place + (best.place == lower ? 100 : -100) * resolution;
+    if (f(inside) <= best.value) return best;
+  }
   while (upper - lower > resolution) {
     const bool look_left = best.place - lower > upper - best.place;
     const double trial = best.place + golden * ((look_left ? lower : upper) - best.place);

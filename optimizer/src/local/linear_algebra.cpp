@@ -3,25 +3,13 @@
 #include <algorithm>
 
 #include <Eigen/Cholesky>
+#include <Eigen/LU>
 #include <Eigen/QR>
+
+#include "local/eigen_views.hpp"
 
 namespace tabopt::optimizer {
 namespace {
-
-using Vector = Eigen::VectorXd;
-
-/// The transpose, which is how Eigen's column-major matrices see the same memory.
-Eigen::Map<const Eigen::MatrixXd> transposed(const Rows& a) {
-  return {a.values.data(), static_cast<Eigen::Index>(a.width), static_cast<Eigen::Index>(a.count)};
-}
-
-Eigen::Map<const Vector> view(const std::vector<double>& x) {
-  return {x.data(), static_cast<Eigen::Index>(x.size())};
-}
-
-std::vector<double> to_vector(const Vector& x) {
-  return {x.data(), x.data() + x.size()};
-}
 
 /// Solves (a a^T + damping I) y = b.
 Vector solve_gram(const Rows& a, const Vector& b, double damping) {
@@ -73,6 +61,10 @@ Indices independent_rows(const Rows& a) {
 
 std::vector<double> damped_solve(const Rows& a, const std::vector<double>& b, double damping) {
   return to_vector(transposed(a).lazyProduct(solve_gram(a, view(b), damping)));
+}
+
+std::vector<double> solve_square(const Rows& a, const std::vector<double>& b) {
+  return to_vector(Eigen::PartialPivLU<Eigen::MatrixXd>(transposed(a).transpose()).solve(view(b)));
 }
 
 std::vector<double> fit_rows(const Rows& a, const std::vector<double>& b) {

@@ -7,7 +7,7 @@
 
 namespace tabopt::optimizer {
 
-/// A dense matrix, stored by rows. These few operations confine Eigen to one source file.
+/// A dense matrix, stored by rows. These few operations keep Eigen out of most source files.
 struct Rows {
   std::size_t count = 0;
   std::size_t width = 0;
@@ -32,6 +32,9 @@ Indices independent_rows(const Rows& a);
 
 /// The x that minimises |a x - b|^2 + damping |x|^2.
 std::vector<double> damped_solve(const Rows& a, const std::vector<double>& b, double damping);
+
+/// The solution of a x = b.
+std::vector<double> solve_square(const Rows& a, const std::vector<double>& b);
 
 /// The y that minimises |a^T y - b|^2, slightly damped so that dependent rows share their weight.
 std::vector<double> fit_rows(const Rows& a, const std::vector<double>& b);

@@ -138,8 +138,11 @@ class Climb {
 
 }  // namespace
 
-std::optional<double> climb(const Model& model, Point& x, double tolerance, const StopRequest& stop) {
-  return Climb(model, x, tolerance, stop).run();
+std::optional<double> climb(const Model& model, Point& x, double tolerance, const StopRequest& stop,
+                            const Opening& opening) {
+  if (!model.fit) return Climb(model, x, tolerance, stop).run();
+  if (!descend(model, x, tolerance, stop, opening)) return std::nullopt;
+  return Evaluator(model.rows).values(x)[0];
 }
 
 }  // namespace tabopt::optimizer

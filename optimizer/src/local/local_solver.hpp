@@ -2,16 +2,19 @@
 
 #include <optional>
 
+#include "local/least_squares.hpp"
 #include "local/model.hpp"
 #include "local/slsqp.hpp"
 
 namespace tabopt::optimizer {
 
 /// Climbs from `x` to a local optimum and returns its score, or nothing if no feasible point was reached.
+/// A least-squares problem is left to `descend`, with the `opening`.
 ///
 /// An SLSQP iteration costs the cube of the problem's size, so NLopt sees a working set only: the
 /// coordinates off their bounds, the independent equalities and the inequalities that are nearly active.
 /// After each run the Lagrange multipliers say which coordinates to release, until none would gain.
-std::optional<double> climb(const Model& model, Point& x, double tolerance, const StopRequest& stop = {});
+std::optional<double> climb(const Model& model, Point& x, double tolerance, const StopRequest& stop = {},
+                            const Opening& opening = {});
 
 }  // namespace tabopt::optimizer

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "constraints/constraint.hpp"
-#include "objectives/objective.hpp"
+#include "constraints/simplifying.hpp"
 #include "restarts/random.hpp"
 
 namespace tabopt::optimizer {
@@ -27,6 +27,25 @@ std::vector<bool> idle_rows(const Model& model) {
     idle[i] = vanishes || (i >= model.first_inequality() && first[i] > 0 && first[i] == second[i]);
   }
   return idle;
+}
+
+std::optional<Fit> fit_of(const Specification& spec, const Model& model) {
+  const std::size_t n = model.bounds.size();
+  Tape residuals(
+      n, [&](std::span<const Traced> x) { return spec.goal->residuals(spec, model.entries.replay(x)); });
+  if (residuals.outputs() == 0) return std::nullopt;
+  Tape constraints(n, [&](std::span<const Traced> x) {
+    std::vector<Traced> rows = model.rows.replay(x);
+    rows.erase(rows.begin());
+    return rows;
+  });
+  Tape assumptions(
+      n, [&](std::span<const Traced> x) { return simplifying_conditions(spec, model.entries.replay(x)); });
+  Tape abscissae(n, [&](std::span<const Traced> x) {
+    return row_sums(spec.layout.tableau(model.entries.replay(x), spec.parts.back()).a);
+  });
+  return Fit{spec.goal->penalty(), std::move(residuals), std::move(constraints), std::move(abscissae),
+             std::move(assumptions)};
 }
 
 }  // namespace
@@ -52,6 +71,23 @@ std::vector<std::size_t> Model::interior(const Point& x) const {
   return inside;
 }
 
+void add_structure(const Specification& spec, Chart& chart) {
+  for (const Relation& relation : spec.relations) {
+    Traced sum = -relation.value.to_double();
+    for (const auto& [entry, factor] : relation.terms)
+      sum = factor == -1 ? sum - chart.entries[entry] : sum + factor * chart.entries[entry];
+    chart.equalities.push_back(sum);
+  }
+  for (std::size_t entry = 0; entry < chart.entries.size(); ++entry) {
+    if (spec.fixed[entry]) {
+      if (!is_zero(chart.entries[entry]) || !is_zero(*spec.fixed[entry]))
+        chart.equalities.push_back(chart.entries[entry] - spec.fixed[entry]->to_double());
+    } else if (entry < spec.layout.theta(0)) {
+      add_interval(chart.entries[entry], spec.bounds[entry], chart.inequalities);
+    }
+  }
+}
+
 Model build_model(const Specification& spec, std::vector<Interval> bounds,
                   const std::function<Chart(std::span<const Traced>)>& chart) {
   Model model;
@@ -59,8 +95,10 @@ Model build_model(const Specification& spec, std::vector<Interval> bounds,
   model.bounds = std::move(bounds);
   model.patience = spec.order >= 5 ? 10 : 1;
   model.entries = Tape(n, [&](std::span<const Traced> x) { return chart(x).entries; });
+  bool sparse = false;
   model.rows = Tape(n, [&](std::span<const Traced> x) {
     const Chart own = chart(x);
+    sparse = own.implied != nullptr;
     std::vector<Traced> rows = {spec.goal ? spec.goal->score(spec, own.entries) : Traced()};
     rows.insert(rows.end(), own.equalities.begin(), own.equalities.end());
     for (const Constraint* constraint : constraints_of(spec)) constraint->equalities(spec, own.entries, rows);
@@ -82,6 +120,8 @@ Model build_model(const Specification& spec, std::vector<Interval> bounds,
     }
     return kept;
   });
+  // Coordinates that turn a certificate into bounds are mostly 0, which SLSQP's working set makes use of.
+  if (spec.goal && !sparse) model.fit = fit_of(spec, model);
   return model;
 }
 

@@ -2,16 +2,26 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "local/tape.hpp"
+#include "objectives/objective.hpp"
 #include "problem/specification.hpp"
 
 namespace tabopt::optimizer {
 
 using Point = std::vector<double>;
 using StopRequest = std::function<bool()>;
+
+/// The same program as a least-squares problem, where its objective is one.
+struct Fit : Penalty {
+  Tape residuals;
+  Tape constraints;  ///< The model's rows but for the first.
+  Tape abscissae;    ///< Of the last part.
+  Tape assumptions;  ///< `simplifying_conditions`.
+};
 
 /// A specification in some coordinates, as a smooth program: maximise row 0 of `rows` within `bounds`, with
 /// the next `equality_count` rows zero and the rest not negative.
@@ -23,6 +33,7 @@ struct Model {
   /// Multiplies the steps that the feasibility phase may take. From order 5 on, the solutions lie at the end
   /// of long, flat valleys.
   int patience = 1;
+  std::optional<Fit> fit;
 
   [[nodiscard]] std::size_t first_inequality() const { return 1 + equality_count; }
   [[nodiscard]] Entries entries_at(const Point& x) const { return Evaluator(entries).values(x); }
@@ -45,6 +56,9 @@ struct Chart {
   std::vector<Traced> inequalities;
   const Constraint* implied = nullptr;  ///< Its inequalities hold throughout these coordinates.
 };
+
+/// For coordinates in which the specification's linear structure and bounds are constraints like any other.
+void add_structure(const Specification& spec, Chart& chart);
 
 /// Adds a specification's objective and constraints to a chart, and drops the rows
 /// that hold identically.

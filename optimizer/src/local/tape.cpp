@@ -5,6 +5,23 @@
 #include <cstring>
 
 namespace tabopt::optimizer {
+namespace {
+
+class Location final : public Routine {
+ public:
+  explicit Location(Tape::Locator locate) : locate_(std::move(locate)) {}
+  [[nodiscard]] std::size_t outputs() const override { return 1; }
+  void run(std::span<const double> arguments, std::span<double> values,
+           std::span<double> /*jacobian*/) const override {
+    values[0] = locate_(arguments);
+  }
+  [[nodiscard]] bool has_derivatives() const override { return false; }
+
+ private:
+  Tape::Locator locate_;
+};
+
+}  // namespace
 
 Traced operator+(const Traced& x, const Traced& y) {
   if (x.is_constant() && y.is_constant()) return x.constant_ + y.constant_;
@@ -56,22 +73,29 @@ Traced Tape::record(Code code, const Traced& x, const Traced& y) {
   return {&tape, result};
 }
 
-Traced Tape::place_of_minimum(const std::vector<Traced>& arguments, const Locator& locate) {
-  const auto variable =
-      std::find_if(arguments.begin(), arguments.end(), [](const Traced& x) { return !x.is_constant(); });
+std::vector<Traced> Tape::call(const std::shared_ptr<const Routine>& routine,
+                               const std::vector<Traced>& arguments) {
+  const auto variable = std::ranges::find_if(arguments, [](const Traced& x) { return !x.is_constant(); });
   if (variable == arguments.end()) {
     std::vector<double> constants(arguments.size());
-    std::transform(arguments.begin(), arguments.end(), constants.begin(),
-                   [](const Traced& x) { return x.constant_; });
-    return locate(constants);
+    std::ranges::transform(arguments, constants.begin(), &Traced::constant);
+    std::vector<double> values(routine->outputs());
+    routine->run(constants, values, {});
+    return {values.begin(), values.end()};
   }
   Tape& tape = *variable->tape_;
-  Location location{locate, {}};
-  for (const Traced& argument : arguments) location.arguments.push_back(tape.node_of(argument));
-  const std::uint32_t result = tape.node_of(0);
-  tape.operations_.push_back({Code::locate, result, static_cast<std::uint32_t>(tape.locations_.size()), 0});
-  tape.locations_.push_back(std::move(location));
-  return {&tape, result};
+  Call call{routine, {}};
+  for (const Traced& argument : arguments) call.arguments.push_back(tape.node_of(argument));
+  std::vector<Traced> results(routine->outputs());
+  for (Traced& result : results) result = {&tape, tape.node_of(0)};
+  tape.operations_.push_back(
+      {Code::call, results.front().node_, static_cast<std::uint32_t>(tape.calls_.size()), 0});
+  tape.calls_.push_back(std::move(call));
+  return results;
+}
+
+Traced Tape::place_of_minimum(const std::vector<Traced>& arguments, const Locator& locate) {
+  return call(std::make_shared<Location>(locate), arguments).front();
 }
 
 /// Also renumbers the nodes that stay, so that they lie close together in memory.
@@ -80,12 +104,14 @@ void Tape::drop_unused_operations() {
   std::fill_n(used.begin(), inputs_, 1);
   for (const std::uint32_t node : outputs_) used[node] = 1;
   for (auto op = operations_.rbegin(); op != operations_.rend(); ++op) {
-    if (used[op->result] == 0) continue;
-    if (op->code != Code::locate) {
-      used[op->left] = used[op->right] = 1;
-    } else {
-      for (const std::uint32_t node : locations_[op->left].arguments) used[node] = 1;
+    if (op->code != Code::call) {
+      if (used[op->result] != 0) used[op->left] = used[op->right] = 1;
+      continue;
     }
+    const std::span results(&used[op->result], calls_[op->left].routine->outputs());
+    if (std::ranges::count(results, 1) == 0) continue;
+    std::ranges::fill(results, 1);
+    for (const std::uint32_t node : calls_[op->left].arguments) used[node] = 1;
   }
   std::erase_if(operations_, [&](const Operation& op) { return used[op.result] == 0; });
 
@@ -100,11 +126,11 @@ void Tape::drop_unused_operations() {
   for (std::uint32_t& node : outputs_) node = renumbered[node];
   for (Operation& op : operations_) {
     op.result = renumbered[op.result];
-    if (op.code != Code::locate) {
+    if (op.code != Code::call) {
       op.left = renumbered[op.left];
       op.right = renumbered[op.right];
     } else {
-      for (std::uint32_t& node : locations_[op.left].arguments) node = renumbered[node];
+      for (std::uint32_t& node : calls_[op.left].arguments) node = renumbered[node];
     }
   }
 }
@@ -135,8 +161,8 @@ std::vector<Traced> Tape::replay(std::span<const Traced> inputs) const {
       case Code::root:
         nodes[result] = sqrt(nodes[left]);
         break;
-      case Code::locate:
-        nodes[result] = place_of_minimum(gather(locations_[left].arguments), locations_[left].locate);
+      case Code::call:
+        std::ranges::copy(call(calls_[left].routine, gather(calls_[left].arguments)), nodes.begin() + result);
         break;
     }
   }
@@ -145,10 +171,11 @@ std::vector<Traced> Tape::replay(std::span<const Traced> inputs) const {
 
 Evaluator::Evaluator(const Tape& tape) : tape_(&tape), nodes_(tape.nodes_), values_(tape.outputs()) {}
 
-double Evaluator::locate(const Tape::Location& location) {
+void Evaluator::run_call(std::uint32_t index, std::uint32_t result, std::span<double> jacobian) {
+  const Tape::Call& call = tape_->calls_[index];
   arguments_.clear();
-  for (const std::uint32_t node : location.arguments) arguments_.push_back(nodes_[node]);
-  return location.locate(arguments_);
+  for (const std::uint32_t node : call.arguments) arguments_.push_back(nodes_[node]);
+  call.routine->run(arguments_, {&nodes_[result], call.routine->outputs()}, jacobian);
 }
 
 const std::vector<double>& Evaluator::values(std::span<const double> x) {
@@ -172,8 +199,8 @@ const std::vector<double>& Evaluator::values(std::span<const double> x) {
       case Code::root:
         v[result] = std::sqrt(v[left]);
         break;
-      case Code::locate:
-        v[result] = locate(tape_->locations_[left]);
+      case Code::call:
+        run_call(left, result, {});
         break;
     }
   }
@@ -183,20 +210,34 @@ const std::vector<double>& Evaluator::values(std::span<const double> x) {
 
 void Evaluator::plan_groups() {
   const std::size_t n = tape_->inputs();
-  tangents_.resize(1 + lanes + tape_->operations_.size());
-  for (std::size_t j = 0; j < lanes; ++j) tangents_[1 + j][j] = 1;
+  std::uint32_t most = 1 + lanes;
+  call_partials_.resize(tape_->calls_.size());
   for (std::size_t first = 0; first < n; first += lanes) {
     Group& group = groups_.emplace_back();
+    group.links.reserve(tape_->operations_.size());
+    std::uint32_t count = 1 + lanes;
     std::vector<std::uint32_t> tangent_of(nodes_.size());
     for (std::size_t j = first; j < std::min(n, first + lanes); ++j) tangent_of[j] = 1 + j - first;
     for (std::uint32_t i = 0; i < tape_->operations_.size(); ++i) {
       const auto& [code, result, left, right] = tape_->operations_[i];
-      if (code == Tape::Code::locate || (tangent_of[left] == 0 && tangent_of[right] == 0)) continue;
-      tangent_of[result] = 1 + lanes + group.links.size();
-      group.links.push_back({i, tangent_of[left], tangent_of[right], tangent_of[result]});
+      if (code != Tape::Code::call) {
+        if (tangent_of[left] == 0 && tangent_of[right] == 0) continue;
+        group.links.push_back({i, tangent_of[left], tangent_of[right], tangent_of[result] = count++});
+      } else if (const Tape::Call& call = tape_->calls_[left]; call.routine->has_derivatives()) {
+        CallLink& link = group.calls.emplace_back(CallLink{group.links.size(), left, {}, count});
+        for (std::uint32_t k = 0; k < call.arguments.size(); ++k) {
+          if (tangent_of[call.arguments[k]] != 0)
+            link.arguments.emplace_back(k, tangent_of[call.arguments[k]]);
+        }
+        for (std::size_t k = 0; k < call.routine->outputs(); ++k) tangent_of[result + k] = count++;
+        call_partials_[left].resize(call.routine->outputs() * call.arguments.size());
+      }
     }
     for (const std::uint32_t node : tape_->outputs_) group.outputs.push_back(tangent_of[node]);
+    most = std::max(most, count);
   }
+  tangents_.resize(most);
+  for (std::size_t j = 0; j < lanes; ++j) tangents_[1 + j][j] = 1;
   partials_.resize(tape_->operations_.size());
   jacobian_.resize(n * values_.size());
 }
@@ -222,10 +263,35 @@ void Evaluator::linearise() {
       case Code::root:
         *partials = {0.5 / v[result], 0};
         break;
-      case Code::locate:
+      case Code::call:
+        if (!call_partials_[left].empty()) run_call(left, result, call_partials_[left]);
         break;
     }
     ++partials;
+  }
+}
+
+void Evaluator::follow(std::span<const Link> links) {
+  Tangent* const t = tangents_.data();
+  for (const Link& link : links) {
+    const auto [by_left, by_right] = partials_[link.operation];
+    const Tangent left = t[link.left];
+    const Tangent right = t[link.right];
+#pragma GCC unroll 8
+    for (std::size_t j = 0; j < lanes; ++j) t[link.result][j] = by_left * left[j] + by_right * right[j];
+  }
+}
+
+void Evaluator::follow(const CallLink& link) {
+  const std::vector<double>& partials = call_partials_[link.call];
+  const std::size_t width = tape_->calls_[link.call].arguments.size();
+  for (std::size_t i = 0; i * width < partials.size(); ++i) {
+    Tangent sum{};
+    for (const auto& [place, tangent] : link.arguments) {
+#pragma GCC unroll 8
+      for (std::size_t j = 0; j < lanes; ++j) sum[j] += partials[i * width + place] * tangents_[tangent][j];
+    }
+    tangents_[link.result + i] = sum;
   }
 }
 
@@ -236,13 +302,14 @@ const std::vector<double>& Evaluator::jacobian() {
   Tangent* const t = tangents_.data();
   for (std::size_t first = 0; first < n; first += lanes) {
     const Group& group = groups_[first / lanes];
-    for (const Link& link : group.links) {
-      const auto [by_left, by_right] = partials_[link.operation];
-      const Tangent left = t[link.left];
-      const Tangent right = t[link.right];
-#pragma GCC unroll 8
-      for (std::size_t j = 0; j < lanes; ++j) t[link.result][j] = by_left * left[j] + by_right * right[j];
+    const std::span<const Link> links = group.links;
+    std::size_t done = 0;
+    for (const CallLink& call : group.calls) {
+      follow(links.subspan(done, call.links - done));
+      follow(call);
+      done = call.links;
     }
+    follow(links.subspan(done));
     for (std::size_t i = 0; i < values_.size(); ++i) {
       double* const row = &jacobian_[i * n + first];
       if (first + lanes <= n) {

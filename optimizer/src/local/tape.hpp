@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -40,6 +41,18 @@ class Traced {
   double constant_ = 0;
 };
 
+/// A function with derivatives of its own, for what is too long or too irregular to trace. Threads share it.
+class Routine {
+ public:
+  virtual ~Routine() = default;
+  [[nodiscard]] virtual std::size_t outputs() const = 0;
+  /// Unless it is empty, `jacobian` gets d value_i / d argument_j at i * arguments + j.
+  virtual void run(std::span<const double> arguments, std::span<double> values,
+                   std::span<double> jacobian) const = 0;
+  /// False when the values count as constants.
+  [[nodiscard]] virtual bool has_derivatives() const { return true; }
+};
+
 /// A straight-line program from some inputs to some outputs. It is immutable, so threads can share it.
 class Tape {
  public:
@@ -56,6 +69,9 @@ class Tape {
   /// The outputs for other traced inputs, some of which may be constants: this builds a smaller tape.
   [[nodiscard]] std::vector<Traced> replay(std::span<const Traced> inputs) const;
 
+  static std::vector<Traced> call(const std::shared_ptr<const Routine>& routine,
+                                  const std::vector<Traced>& arguments);
+
   /// `locate(arguments)`, differentiated as if it were constant. By the envelope theorem that is exact for
   /// the place where a function of the arguments is least, when only that function's value there is used.
   static Traced place_of_minimum(const std::vector<Traced>& arguments, const Locator& locate);
@@ -68,15 +84,15 @@ class Tape {
   friend Traced operator/(const Traced& x, const Traced& y);
   friend Traced sqrt(const Traced& x);
 
-  enum class Code : std::uint8_t { add, subtract, multiply, divide, root, locate };
+  enum class Code : std::uint8_t { add, subtract, multiply, divide, root, call };
   struct Operation {
     Code code;
     std::uint32_t result;
-    std::uint32_t left;  ///< For `locate`: an index into `locations_`.
+    std::uint32_t left;  ///< For `call`: an index into `calls_`. Its results are the nodes from `result` on.
     std::uint32_t right;
   };
-  struct Location {
-    Locator locate;
+  struct Call {
+    std::shared_ptr<const Routine> routine;
     std::vector<std::uint32_t> arguments;
   };
 
@@ -87,7 +103,7 @@ class Tape {
   std::size_t inputs_ = 0;
   std::vector<double> nodes_;  ///< The inputs first. Holds the constants; the other nodes hold 0.
   std::vector<Operation> operations_;
-  std::vector<Location> locations_;
+  std::vector<Call> calls_;
   std::vector<std::uint32_t> outputs_;
 };
 
@@ -113,15 +129,26 @@ class Evaluator {
     std::uint32_t right;
     std::uint32_t result;
   };
+  /// The chain rule through a call, which follows the first `links` links.
+  struct CallLink {
+    std::size_t links;
+    std::uint32_t call;
+    std::vector<std::pair<std::uint32_t, std::uint32_t>>
+        arguments;  ///< The place and tangent of each that varies.
+    std::uint32_t result;
+  };
   /// What depends on one group of `lanes` inputs. Tangent 0 is zero, and the next `lanes` are the inputs'.
   struct Group {
     std::vector<Link> links;
+    std::vector<CallLink> calls;
     std::vector<std::uint32_t> outputs;
   };
 
   void plan_groups();
   void linearise();
-  double locate(const Tape::Location& location);
+  void run_call(std::uint32_t index, std::uint32_t result, std::span<double> jacobian);
+  void follow(std::span<const Link> links);
+  void follow(const CallLink& link);
 
   const Tape* tape_;
   std::vector<double> nodes_;
@@ -129,6 +156,7 @@ class Evaluator {
   std::vector<double> arguments_;
   std::vector<Group> groups_;
   std::vector<std::array<double, 2>> partials_;
+  std::vector<std::vector<double>> call_partials_;
   std::vector<Tangent> tangents_;
   std::vector<double> jacobian_;
 };

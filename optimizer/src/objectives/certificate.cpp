@@ -2,15 +2,23 @@
 
 #include <numeric>
 
+#include <tabopt/tableau/parachute.hpp>
+
 #include "objectives/objective.hpp"
 
 namespace tabopt::optimizer {
 namespace {
 
-/// lambda + the sum of theta.
+Traced last_weight(const Specification& spec, const std::vector<Traced>& entries) {
+  return spec.own_parachute ? parachute_weight(spec.layout.tableau(entries, Colour::implicit_part, true))
+                            : entries[spec.layout.radius() - 1];
+}
+
+/// lambda + the sum of theta. A pair with its own parachute has that one weight.
 class Sum final : public Goal {
  public:
   [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const override {
+    if (spec.own_parachute) return entries[spec.layout.radius()] + last_weight(spec, entries);
     return std::accumulate(entries.begin() + spec.layout.theta(0), entries.begin() + spec.layout.reach(),
                            Traced());
   }
@@ -19,7 +27,7 @@ class Sum final : public Goal {
 class LastWeight final : public Goal {
  public:
   [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const override {
-    return entries[spec.layout.radius() - 1];
+    return last_weight(spec, entries);
   }
 };
 

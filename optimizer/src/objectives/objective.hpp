@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -9,6 +10,12 @@
 #include "problem/specification.hpp"
 
 namespace tabopt::optimizer {
+
+/// How a least-squares objective begins to trade against the constraints.
+struct Penalty {
+  double first_weight = 10;
+  bool needs_feasible_start = false;  ///< Whether the residuals mean nothing away from the constraints.
+};
 
 /// What a search maximises.
 class Goal {
@@ -19,14 +26,36 @@ class Goal {
 
   /// The score of a scheme whose objective, as users know it, is 1. It is negative for what is minimised.
   [[nodiscard]] virtual double scale() const { return 1; }
+
+  /// Terms whose sum of squares is least where the score is highest, if there are such.
+  [[nodiscard]] virtual std::vector<Traced> residuals(const Specification& /*spec*/,
+                                                      const std::vector<Traced>& /*entries*/) const {
+    return {};
+  }
+  [[nodiscard]] virtual Penalty penalty() const { return {}; }
+
+  /// The objective of a certified scheme, where its own digits say more than the score does.
+  [[nodiscard]] virtual std::optional<double> value(const Specification& /*spec*/,
+                                                    const Scheme& /*scheme*/) const {
+    return std::nullopt;
+  }
+};
+
+/// Minimises the length of its residuals.
+class LeastSquaresGoal : public Goal {
+ public:
+  [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const final;
 };
 
 struct ObjectiveDefinition {
   Objective objective;
   std::string_view name;
   bool needs_blend = false;
+  bool has_reach = false;  ///< See Layout.
   /// May add to the specification what the objective needs.
   std::shared_ptr<const Goal> (*goal)(const Problem& problem, Specification& spec) = nullptr;
+  /// Throws InputError with the reason if the problem does not suit it.
+  void (*check)(const Problem& problem) = nullptr;
 };
 
 std::span<const ObjectiveDefinition> all_objectives();
@@ -36,5 +65,12 @@ std::shared_ptr<const Goal> sum_goal(const Problem& problem, Specification& spec
 std::shared_ptr<const Goal> weight_goal(const Problem& problem, Specification& spec);
 std::shared_ptr<const Goal> radius_goal(const Problem& problem, Specification& spec);
 std::shared_ptr<const Goal> error_goal(const Problem& problem, Specification& spec);
+std::shared_ptr<const Goal> real_interval_goal(const Problem& problem, Specification& spec);
+std::shared_ptr<const Goal> imaginary_interval_goal(const Problem& problem, Specification& spec);
+std::shared_ptr<const Goal> step_goal(const Problem& problem, Specification& spec);
+std::shared_ptr<const Goal> stiff_error_goal(const Problem& problem, Specification& spec);
+
+void check_reach(const Problem& problem);
+void check_stiff_error(const Problem& problem);
 
 }  // namespace tabopt::optimizer

@@ -8,21 +8,62 @@
 
 #include <tabopt/optimizer/problem_fields.hpp>
 #include <tabopt/tableau/stability.hpp>
+#include <tabopt/verify/properties.hpp>
 
+#include "problem/families.hpp"
 #include "problem/messages.hpp"
 #include "problem/specification.hpp"
 
 namespace tabopt::optimizer {
 
-int fewest_stages(const Problem& problem) {
-  // A diagonally implicit method with s stages has order at most s + 1, and s if it is stiffly accurate.
-  if (problem.family == Family::dirk || problem.family == Family::sdirk) {
-    return std::max(1, problem.order - (problem.stiffly_accurate ? 0 : 1));
+namespace {
+
+/// An error norm below this is that of a scheme of the next order, but for the search's accuracy.
+constexpr double vanishing_error = 1e-7;
+
+std::string stiff_term_note(const Problem& problem, const Scheme& scheme) {
+  const LinearStability stability = linear_stability(scheme.implicit_part.value().tableau);
+  const char* what = scheme.is_pair() ? "pair" : "method";
+  if (stability.l_stable) {
+    return fmt::format("The {} is L-stable, so it damps a stiff term.{}", what,
+                       problem.has_blend() ? " On scalar problems run it with `mode` repair." : "");
   }
-  // Butcher's barriers for the explicit tableau, whose last stage is unused under stiff accuracy.
-  const int explicit_stages =
-      problem.order + (problem.order >= 5 ? 1 : 0) + (problem.stiffly_accurate ? 1 : 0);
-  return std::max(explicit_stages, problem.family == Family::ars || problem.family == Family::ck ? 2 : 1);
+  if (stability.a_stable) {
+    return fmt::format(
+        "The {} is A-stable, but the stiffest modes keep {:.2g} of their size in each step; `stability` l "
+        "damps them.",
+        what, std::abs(stability.r_infinity));
+  }
+  const std::string growth = std::isinf(stability.r_infinity) ? "R is unbounded"
+                             : std::abs(stability.r_infinity) > 1
+                                 ? fmt::format("|R(infinity)| = {:.3g}", std::abs(stability.r_infinity))
+                                 : "it is not A-stable";
+  std::string remedy = "`stability` l";
+  if (problem.has_blend() && problem.min_diagonal < 0.1) remedy += " `min_diagonal` 0.1";
+  // With fewer stages the order conditions leave no room for it.
+  const int enough = fewest_stages(problem) + (problem.is_pair() ? problem.order / 2 : 1);
+  if (problem.stages < enough) remedy += fmt::format(" `stages` {}", enough);
+  if (problem.objective == Objective::ssp && problem.is_pair() && problem.order > 2)
+    remedy += " `objective` error `no_blend` `separate_weights` `min_explicit_ssp` 1";
+  return fmt::format("The {} is not stable for a stiff term: {}.{} For one that is, search with {}.", what,
+                     growth, problem.has_blend() ? " Only its parachute keeps such a run bounded." : "",
+                     remedy);
+}
+
+}  // namespace
+
+int fewest_stages(const Problem& problem) {
+  const FamilyDefinition& family = definition_of(problem.family);
+  const bool last_is_result = problem.stiffly_accurate || problem.fsal;
+  const int least = family.explicit_first_stage ? 2 : 1;
+  // A diagonally implicit method with s stages has order at most s + 1, and s if it is stiffly accurate.
+  if (!family.has_explicit)
+    return std::max(least, problem.order - (last_is_result || problem.implicit_stiffly_accurate ? 0 : 1));
+  // Butcher's barriers for the explicit tableau, whose last stage is unused where it is the result.
+  const int explicit_stages = problem.order + (problem.order >= 5 ? 1 : 0) + (last_is_result ? 1 : 0);
+  // Embedded weights of order 3 or more need a stage beyond the order: with no more, they can only be b.
+  return std::max(
+      {explicit_stages, least, problem.embedded_order.value_or(0) >= 3 ? *problem.embedded_order + 2 : 1});
 }
 
 std::string known_obstacle(const Problem& problem) {
@@ -33,7 +74,7 @@ std::string known_obstacle(const Problem& problem) {
         problem.order, fewest_stages(problem), problem.stages);
   }
   const bool needs_ssp = problem.objective == Objective::ssp || problem.min_ssp;
-  if (needs_ssp && problem.order > 4 && (problem.is_pair() || problem.family == Family::erk)) {
+  if (needs_ssp && problem.order > 4 && definition_of(problem.family).has_explicit) {
     return "an explicit method of order above 4 has the SSP coefficient 0 (Kraaijevanger, 1991). Relax the "
            "request: lower `order`, or use `objective` error without `min_ssp`.";
   }
@@ -82,6 +123,41 @@ std::vector<std::string> flaws_of(const Scheme& scheme) {
     }
   }
   return flaws;
+}
+
+std::optional<std::string> lost_stiff_order(const Problem& problem, const Scheme& scheme) {
+  if (problem.objective != Objective::error || !scheme.implicit_part || problem.stability == Stability::none)
+    return std::nullopt;
+  const std::optional<StiffOrder> kept = stiff_limit(scheme).order;
+  if (!kept) return std::nullopt;
+  const std::string remedy = "The error norm does not see that; `objective` stiff-error does";
+  if (const int least = std::min(kept->differential, kept->algebraic); least < problem.order) {
+    return fmt::format("on stiff problems the order falls from {} to {} in the {} variable. {}",
+                       problem.order, least, kept->differential == least ? "slow" : "stiff", remedy);
+  }
+  // Stage order 2 gives this term h^2, which is what the published schemes have.
+  if (kept->algebraic_epsilon >= std::min(2, problem.order - 1)) return std::nullopt;
+  return fmt::format(
+      "on stiff problems the stiff variable has an error of size epsilon h^{}, so the order falls from {} as "
+      "the step shrinks. {}",
+      kept->algebraic_epsilon, problem.order, remedy);
+}
+
+std::vector<std::string> notes_on_effort(const SearchSummary& summary) {
+  if (summary.hits != 1 || summary.restarts < 2 || summary.stopped == StopReason::target) return {};
+  return {"A single start found the best value, so more `restarts` may pay."};
+}
+
+std::vector<std::string> notes_on(const Problem& problem, const SearchSummary& summary) {
+  std::vector<std::string> notes = notes_on_effort(summary);
+  if (problem.objective == Objective::error && summary.objective < vanishing_error) {
+    notes = {fmt::format(
+        "The error norm all but vanishes, so order {} is within reach{}.", problem.order + 1,
+        problem.order < max_search_order ? fmt::format(": search with `order` {}", problem.order + 1) : "")};
+  }
+  const Scheme& scheme = summary.scheme.value();
+  if (scheme.implicit_part) notes.insert(notes.begin(), stiff_term_note(problem, scheme));
+  return notes;
 }
 
 }  // namespace tabopt::optimizer

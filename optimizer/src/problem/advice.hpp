@@ -1,9 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
-#include <tabopt/optimizer/problem.hpp>
+#include <tabopt/optimizer/search.hpp>
 
 namespace tabopt::optimizer {
 
@@ -18,5 +19,14 @@ std::string what_to_relax(const Problem& problem);
 
 /// What makes a certified scheme less useful than its objective suggests, and which option helps.
 std::vector<std::string> flaws_of(const Scheme& scheme);
+
+/// A warning, where a least error norm for stiff problems has come at the cost of the order on them.
+std::optional<std::string> lost_stiff_order(const Problem& problem, const Scheme& scheme);
+
+/// Whether to search longer.
+std::vector<std::string> notes_on_effort(const SearchSummary& summary);
+
+/// What the scheme that was found is good for, and what to try next.
+std::vector<std::string> notes_on(const Problem& problem, const SearchSummary& summary);
 
 }  // namespace tabopt::optimizer

@@ -22,6 +22,12 @@ std::span<const FamilyDefinition> all_families() {
       {.family = Family::erk, .name = "erk", .has_explicit = true},
       {.family = Family::dirk, .name = "dirk", .has_implicit = true},
       {.family = Family::sdirk, .name = "sdirk", .has_implicit = true, .equal_diagonals = true},
+      {.family = Family::esdirk,
+       .name = "esdirk",
+       .has_implicit = true,
+       .explicit_first_stage = true,
+       .equal_diagonals = true},
+      {.family = Family::low_storage, .name = "2n", .has_explicit = true},
   });
   return families;
 }

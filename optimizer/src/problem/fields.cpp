@@ -23,13 +23,15 @@ constexpr Range positive_to(double most) {
 // clang-format off
 constexpr auto fields = std::to_array<ProblemField>({
     {"stages", &Problem::stages, goal, "Stages, up to 16; an explicit first stage counts", Range{1, max_search_stages}},
-    {"order", &Problem::order, goal, "Order of the pair or method, up to 5", Range{1, max_search_order}},
+    {"order", &Problem::order, goal, "Order of the pair or method, up to 6", Range{1, max_search_order}},
     {"objective", &Problem::objective, goal,
-     "Maximise lambda + sum of theta, the last theta, lambda, or the SSP coefficient, or minimise the principal "
-     "error norm. Families without a blend start from ssp", {}, {}, false},
+     "Maximise lambda + sum of theta, the last theta, lambda, the SSP coefficient, an interval of the explicit part "
+     "or the step for a spectrum; or minimise the principal error norm or the error on stiff problems. Without a "
+     "blend the default is ssp, or error if the request has an embedded method, a stage order or the like",
+     {}, {}, false},
     {"family", &Problem::family, family,
      "Pairs: ars (explicit first stage, zero first implicit column), type-a (a_11 != 0), ck (explicit first stage; "
-     "no blend). Single methods: erk, dirk, sdirk"},
+     "no blend). Single methods: erk, 2n (low storage), dirk, sdirk, esdirk"},
     {"stability", &Problem::stability, stability, "Require A- or L-stability of the implicit tableau", {}, "weaken"},
     {"stiffly-accurate", &Problem::stiffly_accurate, family, "Make each b the last row of its matrix", {}, "drop"},
     {"separate-weights", &Problem::separate_weights, family, "Allow b~ != b"},
@@ -49,6 +51,31 @@ constexpr auto fields = std::to_array<ProblemField>({
     {"pin", &Problem::pins, family,
      "Fix a number; may be repeated. Names: ae32 and ai32 (or ai10_2) in the explicit and implicit matrices, be2, "
      "bi2, ce2, ci2, theta4, lambda", {}, "drop a"},
+    {"parachute", &Problem::parachute, goal,
+     "What a rejected step falls back on: the blend, or the pair's own TVD stages with embedded weights", {}, {}, false},
+    {"implicit-stiffly-accurate", &Problem::implicit_stiffly_accurate, family,
+     "Make the implicit b the last row of its matrix", {}, "drop"},
+    {"fsal", &Problem::fsal, family, "Make the last stage, which counts, the next step's first", {}, "drop"},
+    {"stage-order", &Problem::stage_order, family, "Stage order of the implicit tableau", Range{1, max_search_order}, "lower"},
+    {"min-real-interval", &Problem::min_real_interval, stability,
+     "Floor on the real stability interval of the explicit tableau", positive_to(1000), "lower"},
+    {"min-imaginary-interval", &Problem::min_imaginary_interval, stability,
+     "Floor on its imaginary interval", positive_to(1000), "lower"},
+    {"min-explicit-ssp", &Problem::min_explicit_ssp, stability, "Floor on its SSP coefficient", positive_to(100), "lower"},
+    {"min-wave-limit", &Problem::min_wave_limit, stability,
+     "Floor on the imaginary interval beside any implicit wave, with a growth of 1.01", positive_to(100), "lower"},
+    {"min-diffusion-limit", &Problem::min_diffusion_limit, stability,
+     "Floor on the imaginary interval beside any implicit decay", positive_to(100), "lower"},
+    {"embedded-order", &Problem::embedded_order, extras,
+     "Add embedded weights of this order, for adaptive steps; 0 drops those of a starting scheme",
+     Range{0, max_search_order}, "lower"},
+    {"max-embedded-ratio", &Problem::max_embedded_ratio, extras,
+     "Bound on Kennedy and Carpenter's ratios B, C and E of the error estimate", positive_to(1000), "raise"},
+    {"dense-order", &Problem::dense_order, extras, "Add dense output of this order", Range{0, max_search_order}, "lower"},
+    {"min-epsilon", &Problem::min_epsilon, training,
+     "The stiffest training problem, beside a step of 0.1", Range{1e-8, 10}, {}, false},
+    {"max-epsilon", &Problem::max_epsilon, training, "The mildest one", Range{1e-8, 10}, {}, false},
+    {"training-seed", &Problem::training_seed, training, "Seed of the training problems", Range{0, 1e9}, {}, false},
 });
 // clang-format on
 
@@ -113,6 +140,12 @@ const std::vector<std::pair<std::string, Family>>& words_for(Family /*any*/) {
 const std::vector<std::pair<std::string, Stability>>& words_for(Stability /*any*/) {
   static const std::vector<std::pair<std::string, Stability>> names = {
       {"none", Stability::none}, {"a", Stability::a_stable}, {"l", Stability::l_stable}};
+  return names;
+}
+
+const std::vector<std::pair<std::string, Parachute>>& words_for(Parachute /*any*/) {
+  static const std::vector<std::pair<std::string, Parachute>> names = {{"blend", Parachute::blend},
+                                                                       {"embedded", Parachute::embedded}};
   return names;
 }
 

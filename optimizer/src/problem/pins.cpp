@@ -48,7 +48,8 @@ void fix_entry(std::size_t entry, const Coefficient& value, Specification& spec)
 void fix_named(std::string name, const Coefficient& value, Specification& spec) {
   const Layout& layout = spec.layout;
   if (name == "lambda" || name.starts_with("theta")) {
-    if (layout.weights == 0) throw InputError("this problem has no blend");
+    if (spec.certificate != Certificate::tvd || (name != "lambda" && layout.weights == 0))
+      throw InputError("this problem has no blend");
     return fix_entry(
         name == "lambda" ? layout.radius() : layout.theta(read_index(name.substr(5), layout.weights)), value,
         spec);

@@ -57,6 +57,13 @@ void check_combination(const Problem& p) {
           "`min_ssp` does not combine with a TVD blend; add `objective` error `no_blend`");
   require(p.ssp_ratio == 1 || (p.is_pair() && (p.objective == Objective::ssp || p.min_ssp)),
           "`ssp_ratio` needs a pair, and `objective` ssp or `min_ssp`");
+  require(p.spectrum.empty() || p.objective == Objective::step, "`spectrum` needs `objective` step");
+  for (const ProblemField& field : problem_fields()) {
+    require(field.topic != ProblemField::Topic::training || p.objective == Objective::stiff_error ||
+                field_values(p, field) == field_values(Problem(), field),
+            mention(field.name) + " needs `objective` stiff-error");
+  }
+  if (const auto check = definition_of(p.objective).check) check(p);
 }
 
 }  // namespace
@@ -67,6 +74,18 @@ bool Problem::is_pair() const {
 
 bool Problem::has_blend() const {
   return definition_of(family).can_blend() && objective != Objective::ssp && !without_blend;
+}
+
+Objective Problem::default_objective() const {
+  if (!spectrum.empty()) return Objective::step;
+  if (parachute == Parachute::embedded) return Objective::weight;
+  if (definition_of(family).can_blend() && !without_blend) return Objective::sum;
+  const bool general = family == Family::esdirk || family == Family::low_storage || order > 5 ||
+                       (order > 4 && definition_of(family).has_explicit) || fsal ||
+                       implicit_stiffly_accurate || stage_order > 1 || embedded_order.value_or(0) > 0 ||
+                       dense_order.value_or(0) > 0 || min_real_interval || min_imaginary_interval ||
+                       min_explicit_ssp || min_wave_limit || min_diffusion_limit;
+  return general ? Objective::error : Objective::ssp;
 }
 
 void Problem::check() const {

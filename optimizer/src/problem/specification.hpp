@@ -43,9 +43,12 @@ struct Specification {
   Certificate certificate = Certificate::none;
   int order = 0;  ///< 0 imposes no order conditions.
   int embedded_order = 0;
+  int dense_order = 0;
+  bool own_parachute = false;  ///< The TVD certificate is about the embedded weights, and there is no theta.
   Stability stability = Stability::none;
   double ssp_ratio = 1;
   bool shared_weights = false;    ///< The relations make b~ = b, so that one root colour is enough.
+  bool shared_embedded = false;   ///< The same for the embedded weights.
   bool shared_abscissae = false;  ///< The relations make c~ = c, so that one leaf colour is enough.
 
   std::vector<std::optional<Coefficient>> fixed;  ///< For each entry.
@@ -69,6 +72,8 @@ struct Specification {
     return !is_fixed_zero(layout.a(Colour::implicit_part, 0, 0));
   }
   [[nodiscard]] bool has_embedded(Colour part) const;
+  /// Whether a step computes this term at this stage, because a row or b may use it.
+  [[nodiscard]] bool has_slope(Colour part, std::size_t stage) const;
   /// The colours that tell this specification's order conditions apart.
   [[nodiscard]] Colouring colouring() const {
     return !is_pair() ? Colouring::single : shared_abscissae ? Colouring::shared_abscissae : Colouring::full;
@@ -80,6 +85,9 @@ struct Specification {
   void tie(std::size_t entry, std::size_t to) { relations.push_back({{{entry, 1}, {to, -1}}, {}}); }
   /// Fixes the sum of a row, counted as by Layout::a.
   void fix_row_sum(Colour part, std::size_t row, const Coefficient& value);
+  void tie_rows(Colour part, std::size_t row, Colour to_part, std::size_t to_row);
+  /// Makes b_j(1) = b_j.
+  void end_dense_output_at_b(Colour part, std::size_t stage);
   /// Makes c~ = c in one row.
   void tie_row_sums(std::size_t row);
 };

@@ -34,14 +34,14 @@ void add_tableau(const Problem& problem, Colour part, Specification& spec) {
       spec.tie(layout.a(part, i, i), layout.a(part, first_diagonal, first_diagonal));
     }
   }
-  for (std::size_t j = 0; problem.stiffly_accurate && j < s; ++j)
-    spec.tie(layout.b(part, j), layout.a(part, s - 1, j));
+  if (problem.stiffly_accurate) spec.tie_rows(part, s, part, s - 1);
 }
 
 void couple_tableaux(const Problem& problem, Specification& spec) {
   const Layout& layout = spec.layout;
   // An explicit SSP method has b~_1 > 0, which the ars family's b_1 = 0 rules out.
-  spec.shared_weights = !problem.separate_weights && !problem.stiffly_accurate &&
+  spec.shared_weights = !problem.separate_weights && !problem.stiffly_accurate && !problem.fsal &&
+                        problem.parachute == Parachute::blend &&
                         !(spec.certificate == Certificate::ssp && problem.family == Family::ars);
   spec.shared_abscissae = !problem.separate_abscissae && problem.family != Family::type_a;
   for (std::size_t j = 0; j < layout.stages; ++j) {
@@ -68,8 +68,11 @@ void add_blend(const Problem& problem, Specification& spec) {
 }  // namespace
 
 Specification specify(const Problem& problem, std::size_t stages) {
-  const std::size_t weights = problem.has_blend() ? stages + (problem.stiffly_accurate ? 0 : 1) : 0;
-  Specification spec({stages, weights}, parts_of(definition_of(problem.family)));
+  const bool has_theta = problem.has_blend() && problem.parachute == Parachute::blend;
+  const Layout layout{stages, has_theta ? stages + (problem.stiffly_accurate || problem.fsal ? 0 : 1) : 0,
+                      definition_of(problem.objective).has_reach,
+                      static_cast<std::size_t>(problem.dense_order.value_or(0))};
+  Specification spec(layout, parts_of(definition_of(problem.family)));
   spec.order = problem.order;
   spec.stability = problem.stability;
   spec.ssp_ratio = problem.ssp_ratio;

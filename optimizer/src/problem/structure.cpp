@@ -3,18 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include <tabopt/tableau/low_storage.hpp>
+
 #include "certify/closed_form.hpp"
+#include "constraints/properties.hpp"
 #include "constraints/simplifying.hpp"
 
 namespace tabopt::optimizer {
 namespace {
-
-std::vector<Colour> parts_of(const Scheme& scheme) {
-  std::vector<Colour> parts;
-  if (scheme.explicit_part) parts.push_back(Colour::explicit_part);
-  if (scheme.implicit_part) parts.push_back(Colour::implicit_part);
-  return parts;
-}
 
 class Detector {
  public:
@@ -44,9 +40,17 @@ class Detector {
   }
 
   void keep_simplifying_assumptions() {
-    const std::vector<double> residuals = simplifying_conditions(spec_, entries_);
-    for (std::size_t i = 0; i < residuals.size(); ++i) {
-      if (std::abs(residuals[i]) <= std::min(tolerance_, 1e-5)) spec_.simplifying.push_back(i);
+    spec_.simplifying = assumptions_met(spec_, entries_, std::min(tolerance_, 1e-5));
+  }
+
+  void keep_dense_output_continuous() {
+    for (const Colour part : spec_.parts) {
+      for (std::size_t j = 0; j < layout_.stages && layout_.dense_degree > 0; ++j) {
+        double end = 0;
+        for (std::size_t power = 0; power < layout_.dense_degree; ++power)
+          end += entries_[layout_.dense(part, power, j)];
+        if (close(end, entries_[layout_.b(part, j)])) spec_.end_dense_output_at_b(part, j);
+      }
     }
   }
 
@@ -93,25 +97,52 @@ class Detector {
 
 }  // namespace
 
+std::vector<Colour> parts_of(const Scheme& scheme) {
+  std::vector<Colour> parts;
+  if (scheme.explicit_part) parts.push_back(Colour::explicit_part);
+  if (scheme.implicit_part) parts.push_back(Colour::implicit_part);
+  return parts;
+}
+
+const Part& part_of(const Scheme& scheme, Colour part) {
+  return (part == Colour::explicit_part ? scheme.explicit_part : scheme.implicit_part).value();
+}
+
+Layout layout_of(const Scheme& scheme) {
+  Layout layout{scheme.stages(), blend_weights(scheme).size()};
+  for (const Colour part : parts_of(scheme)) {
+    if (const auto& dense = part_of(scheme, part).b_dense; !dense.empty())
+      layout.dense_degree = std::max(layout.dense_degree, dense.front().size());
+  }
+  return layout;
+}
+
 Specification structure_of(const Scheme& scheme, int order, Keep keep, double tolerance) {
-  Specification spec({scheme.stages(), blend_weights(scheme).size()}, parts_of(scheme));
+  Specification spec(layout_of(scheme), parts_of(scheme));
+  spec.dense_order = scheme.claims.dense_order.value_or(0);
+  spec.own_parachute = scheme.claims.embedded_parachute;
   const Layout& layout = spec.layout;
   spec.order = order;
   spec.embedded_order = scheme.claims.embedded_order.value_or(0);
   spec.stability = scheme.claims.stability;
   spec.ssp_ratio = scheme.claims.ssp_ratio ? scheme.claims.ssp_ratio->to_double() : 1;
-  spec.certificate = layout.weights > 0  ? Certificate::tvd
-                     : scheme.claims.ssp ? Certificate::ssp
-                                         : Certificate::none;
+  spec.certificate = layout.weights > 0 || spec.own_parachute ? Certificate::tvd
+                     : scheme.claims.ssp                      ? Certificate::ssp
+                                                              : Certificate::none;
 
   const Entries entries = map_entries(flatten(scheme, layout), to_double);
   for (std::size_t entry = 0; entry < entries.size(); ++entry) {
     if (entries[entry] == 0) continue;
-    spec.release(entry,
-                 entry < layout.theta(0) ? Interval{} : Interval{0, entry == layout.radius() ? infinity : 1});
+    spec.release(entry, entry < layout.theta(0) || entry > layout.radius()
+                            ? Interval{}
+                            : Interval{0, entry == layout.radius() ? infinity : 1});
   }
   Detector detector(spec, entries, tolerance);
   detector.keep_named_structure();
+  detector.keep_dense_output_continuous();
+  if (scheme.explicit_part && !scheme.is_pair() && scheme.stages() > 3 &&
+      low_storage_form(scheme.explicit_part->tableau, tolerance))
+    spec.constraints.push_back(low_storage_constraint());
   if (keep != Keep::named_structure) detector.keep_simplifying_assumptions();
   if (keep == Keep::equal_entries || keep == Keep::simple_values) detector.keep_equal_entries();
   if (keep == Keep::simple_values) detector.keep_simple_values();

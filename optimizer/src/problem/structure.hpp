@@ -4,6 +4,11 @@
 
 namespace tabopt::optimizer {
 
+std::vector<Colour> parts_of(const Scheme& scheme);
+const Part& part_of(const Scheme& scheme, Colour part);
+/// With room for all the scheme's numbers.
+Layout layout_of(const Scheme& scheme);
+
 /// How much of a scheme's pattern to keep besides its zeros, from most to least.
 enum class Keep { simple_values, equal_entries, stage_order, named_structure };
 

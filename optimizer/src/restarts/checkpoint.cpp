@@ -61,6 +61,12 @@ void save_checkpoint(const std::filesystem::path& path, const std::string& ident
                                           checkpoint_format, checksum(text), text));
 }
 
+bool is_checkpoint_of(const std::filesystem::path& path, const std::string& identity) {
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(path, ignored) &&
+         read_file(path, max_bytes).find("\"search\":" + Json(identity).dump()) != std::string::npos;
+}
+
 std::vector<Pool> load_checkpoint(const std::filesystem::path& path, const std::string& identity,
                                   const std::vector<std::size_t>& sizes) {
   const auto limit_depth = [&](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {

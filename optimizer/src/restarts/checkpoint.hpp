@@ -17,6 +17,9 @@ std::string checksum(std::string_view text);
 void save_checkpoint(const std::filesystem::path& path, const std::string& identity,
                      const std::vector<Pool>& pools);
 
+/// False also when there is no such file, or it cannot be read.
+bool is_checkpoint_of(const std::filesystem::path& path, const std::string& identity);
+
 /// Throws InputError when the file is damaged, is of another search, or has candidates of other `sizes`.
 std::vector<Pool> load_checkpoint(const std::filesystem::path& path, const std::string& identity,
                                   const std::vector<std::size_t>& sizes);

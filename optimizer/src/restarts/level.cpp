@@ -11,15 +11,18 @@ const Entries& pick(const Pool& pool, Random& random) {
 
 }  // namespace
 
-Level::Level(Specification spec)
-    : spec_(std::move(spec)), butcher_(spec_), special_(special_coordinates(spec_)) {}
+Level::Level(Specification spec, Entries anchor)
+    : spec_(std::move(spec)),
+      anchor_(std::move(anchor)),
+      butcher_(spec_),
+      special_(special_coordinates(spec_)) {}
 
-std::optional<Candidate> Level::climb_from(const Entries& entries) const {
-  return climb_in(butcher().model, butcher().encode(entries), search_tolerance, {});
+std::optional<Candidate> Level::climb_from(const Entries& entries, const StopRequest& stop) const {
+  return climb_in(butcher().model, butcher().encode(entries), search_tolerance, stop);
 }
 
-std::optional<Candidate> Level::sharpen(const Entries& entries) const {
-  return climb_in(butcher().model, butcher().encode(entries), 1e-13, {});
+std::optional<Candidate> Level::sharpen(const Entries& entries, const StopRequest& stop) const {
+  return climb_in(butcher().model, butcher().encode(entries), 1e-13, stop);
 }
 
 double Level::score(const Entries& entries) const {
@@ -29,7 +32,9 @@ double Level::score(const Entries& entries) const {
 std::optional<Candidate> Level::start(Random& random, const Pool& own, const Level* lower, const Pool* below,
                                       const StopRequest& stop) const {
   Parent parent;
-  if (below != nullptr && !below->members.empty() && random.chance(own.members.empty() ? 0.7 : 0.25)) {
+  if (!anchor_.empty() && random.chance(own.members.empty() ? 0.7 : 0.2)) {
+    parent = {&spec_, &anchor_};
+  } else if (below != nullptr && !below->members.empty() && random.chance(own.members.empty() ? 0.7 : 0.25)) {
     parent = {&lower->spec_, &pick(*below, random)};
   } else if (!own.members.empty() && random.chance(0.65)) {
     parent = {&spec_, &pick(own, random)};

@@ -9,7 +9,8 @@ namespace tabopt::optimizer {
 /// A problem at one number of stages, ready for starts. It is immutable, so threads can share it.
 class Level {
  public:
-  explicit Level(Specification spec);
+  /// Starts also derive from the `anchor`, if there is one, whether or not it is among the best.
+  explicit Level(Specification spec, Entries anchor = {});
   Level(const Level&) = delete;
   Level& operator=(const Level&) = delete;
 
@@ -21,10 +22,11 @@ class Level {
                                                const Pool* below, const StopRequest& stop) const;
 
   /// The local optimum that a given scheme leads to.
-  [[nodiscard]] std::optional<Candidate> climb_from(const Entries& entries) const;
+  [[nodiscard]] std::optional<Candidate> climb_from(const Entries& entries,
+                                                    const StopRequest& stop = {}) const;
 
   /// A local optimum again, to nearly the accuracy of doubles.
-  [[nodiscard]] std::optional<Candidate> sharpen(const Entries& entries) const;
+  [[nodiscard]] std::optional<Candidate> sharpen(const Entries& entries, const StopRequest& stop) const;
 
   [[nodiscard]] double score(const Entries& entries) const;
 
@@ -37,6 +39,7 @@ class Level {
   [[nodiscard]] const ButcherModel& butcher() const { return butcher_.butcher(); }
 
   Specification spec_;
+  Entries anchor_;
   ButcherCoordinates butcher_;
   std::unique_ptr<const Coordinates> special_;
 };

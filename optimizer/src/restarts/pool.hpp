@@ -20,6 +20,9 @@ struct Pool {
   /// Scores closer than this count as one optimum.
   static constexpr double resolution = 1e-6;
 
+  /// Of two errors, whose scores are negative, within this share of each other only the lower is kept.
+  static constexpr double valley_width = 0.02;
+
   std::vector<Candidate> members;
   std::uint64_t starts = 0;
   std::uint64_t feasible = 0;

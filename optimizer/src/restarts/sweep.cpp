@@ -3,22 +3,12 @@
 #include <algorithm>
 #include <atomic>
 #include <future>
-#include <thread>
-
-#include <sched.h>
 
 #include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/threads.hpp>
 
 namespace tabopt::optimizer {
 namespace {
-
-int available_cores() {
-#ifdef __linux__
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-#endif
-  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
-}
 
 /// Early batches are small, so that good points climb the ladder quickly.
 std::uint64_t batch_end(std::uint64_t done, std::uint64_t restarts, std::uint64_t batch) {

@@ -90,17 +90,20 @@ std::vector<Property> properties_of(const Report& report) {
   return list.all;
 }
 
-std::vector<PropertyDifference> rendering::property_differences(const Verified& first,
-                                                                const Verified& second) {
-  if (!first.report || !second.report) return {};
-  std::vector<PropertyDifference> all;
-  for (const Property& x : properties_of(*first.report)) all.push_back({x.name, x.value, "-"});
-  for (const Property& x : properties_of(*second.report)) {
-    const auto place =
-        std::find_if(all.begin(), all.end(), [&](const PropertyDifference& y) { return y.name == x.name; });
-    (place == all.end() ? all.emplace_back(PropertyDifference{x.name, "-", ""}) : *place).second = x.value;
+std::vector<PropertyPair> side_by_side(const Report& first, const Report& second) {
+  std::vector<PropertyPair> all;
+  for (const Property& x : properties_of(first)) all.push_back({x.name, x.value, "-"});
+  for (const Property& x : properties_of(second)) {
+    const auto place = std::ranges::find(all, x.name, &PropertyPair::name);
+    (place == all.end() ? all.emplace_back(PropertyPair{x.name, "-", ""}) : *place).second = x.value;
   }
-  std::erase_if(all, [](const PropertyDifference& x) { return x.first == x.second; });
+  return all;
+}
+
+std::vector<PropertyPair> rendering::property_differences(const Verified& first, const Verified& second) {
+  if (!first.report || !second.report) return {};
+  std::vector<PropertyPair> all = side_by_side(*first.report, *second.report);
+  std::erase_if(all, [](const PropertyPair& x) { return x.first == x.second; });
   return all;
 }
 
@@ -130,7 +133,7 @@ std::string difference_text(const Verified& first, const Verified& second, const
     page.line(fmt::format("  and {} more, which the JSON lists", count - listed_entries));
 
   Rows properties = {{"", "first", "second"}};
-  for (const PropertyDifference& x : property_differences(first, second))
+  for (const PropertyPair& x : property_differences(first, second))
     properties.push_back({x.name, x.first, x.second});
   if (properties.size() > 1) page.section("Properties", properties);
   return page.text();

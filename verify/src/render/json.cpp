@@ -289,7 +289,7 @@ std::string report_json(const std::vector<Verified>& all) {
 std::string difference_json(const Verified& first, const Verified& second,
                             const SchemeDifference& difference) {
   Json properties = Json::array();
-  for (const rendering::PropertyDifference& x : rendering::property_differences(first, second))
+  for (const PropertyPair& x : rendering::property_differences(first, second))
     properties.push_back({{"property", x.name}, {"first", x.first}, {"second", x.second}});
   return dumped({{"same", difference.same},
                  {"first", first.where},

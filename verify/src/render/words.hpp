@@ -58,12 +58,7 @@ void add_tvd_sections(Page& page, const Scheme& scheme, const Report& report);
 void add_tableau(Page& page, const std::string& title, const Part& part);
 
 /// A property that two schemes do not share. "-" stands for one that a scheme lacks.
-struct PropertyDifference {
-  std::string name;
-  std::string first;
-  std::string second;
-};
 
-std::vector<PropertyDifference> property_differences(const Verified& first, const Verified& second);
+std::vector<PropertyPair> property_differences(const Verified& first, const Verified& second);
 
 }  // namespace tabopt::rendering

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include <tabopt/optimizer/problem.hpp>
+#include <tabopt/optimizer/search.hpp>
 #include <tabopt/tableau/scheme.hpp>
 
 namespace tabopt {
@@ -14,6 +14,12 @@ struct BlendOptions {
   double min_lambda = 0.5;
   std::optional<double> min_weight;  ///< Floor on the last theta. When empty: 0.001 for `weight`, else 0.1.
   int restarts = 200;
+  // These are as in SearchOptions.
+  std::uint64_t seed = 1;
+  int threads = 0;
+  std::optional<double> time_limit{};
+  std::function<bool()> interrupted{};
+  std::function<void(const SearchProgress&)> on_progress{};
 };
 
 struct BlendSummary {

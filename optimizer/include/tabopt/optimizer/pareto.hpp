@@ -10,7 +10,7 @@ namespace tabopt {
 
 struct ParetoOptions {
   int points = 12;       ///< Searches along the front, both ends included.
-  SearchOptions search;  ///< For each point. It takes no target, time limit or checkpoint.
+  SearchOptions search;  ///< For each point; they share its time limit. It takes no target or checkpoint.
   std::function<void(int finished)> on_point;
 
   /// Throws InputError with the reason when these options or the problem have no front.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -12,6 +13,9 @@ struct PolishOptions {
   /// When empty: the scheme's claim, or else the order whose conditions hold to 1%.
   std::optional<int> order{};
   double max_move = 0.01;  ///< Refuse to change a number by more than this.
+  /// Called before each try, which keeps more structure than the last. Once it returns false, the best so far
+  /// is the result.
+  std::function<bool(int finished, int tries)> on_progress{};
 };
 
 struct PolishSummary {
@@ -22,8 +26,9 @@ struct PolishSummary {
   std::string explanation;  ///< Without a scheme: why none was found.
 };
 
-/// The nearest scheme whose claims hold. Zeros stay zero; equal entries, equal row sums and entries that are
-/// simple fractions stay so where the claims allow it. Throws InputError on bad options.
+/// The nearest scheme whose claims hold. Embedded weights, dense output and a 2N form stay. Zeros stay zero;
+/// equal entries, equal row sums and entries that are simple fractions stay so where the claims allow it.
+/// Throws InputError on bad options.
 PolishSummary polish(const Scheme& scheme, const PolishOptions& options = {});
 
 }  // namespace tabopt

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <optional>
 #include <string>
 #include <utility>
@@ -10,11 +11,15 @@
 namespace tabopt {
 
 enum class Objective {
-  sum,     ///< Maximise lambda + the sum of theta.
-  weight,  ///< Maximise the last theta.
-  cfl,     ///< Maximise lambda.
-  ssp,     ///< Maximise the SSP coefficient.
-  error,   ///< Minimise the principal error norm.
+  sum,                 ///< Maximise lambda + the sum of theta.
+  weight,              ///< Maximise the last theta.
+  cfl,                 ///< Maximise lambda.
+  ssp,                 ///< Maximise the SSP coefficient.
+  error,               ///< Minimise the principal error norm.
+  real_interval,       ///< Maximise the real stability interval of the explicit tableau.
+  imaginary_interval,  ///< Maximise its imaginary interval.
+  step,                ///< Maximise the step that is stable on `Problem::spectrum`.
+  stiff_error,         ///< Minimise the error on seeded singular perturbation problems.
 };
 
 enum class Family {
@@ -24,6 +29,14 @@ enum class Family {
   erk,     ///< One explicit method.
   dirk,    ///< One diagonally implicit method.
   sdirk,   ///< The same, with equal diagonal entries.
+  esdirk,  ///< The same after an explicit first stage.
+  low_storage,  ///< One explicit method in Williamson's 2N form.
+};
+
+/// What a rejected step falls back on.
+enum class Parachute {
+  blend,     ///< The pair blended with IMEX Euler, which takes solves of its own.
+  embedded,  ///< The pair's own stages, which are all TVD, with embedded weights. It implies b~ != b.
 };
 
 /// The words for these values on the command line and in files.
@@ -62,9 +75,42 @@ struct Problem {
   /// implicit tableau, or the only one.
   std::vector<std::string> pins;
 
+  Parachute parachute = Parachute::blend;
+  bool implicit_stiffly_accurate = false;  ///< The implicit b is the last row. In a pair b~ = b may stay.
+  bool fsal = false;    ///< The last stage, which counts, is the result and so the next step's first.
+  int stage_order = 1;  ///< Of the implicit tableau. 2 lessens the loss of order on stiff problems.
+
+  /// Floors on the stability of the explicit tableau, and on the limits of joint_stability.hpp. What is not
+  /// constrained is usually lost, so give the values of the scheme that the result is to replace.
+  std::optional<double> min_real_interval{};
+  std::optional<double> min_imaginary_interval{};
+  std::optional<double> min_explicit_ssp{};
+  std::optional<double> min_wave_limit{};
+  std::optional<double> min_diffusion_limit{};
+
+  /// When empty: that of the starting scheme, if there is one. 0 asks for none.
+  std::optional<int> embedded_order{};
+  /// Bound on the ratios B, C and E of `embedded_quality`. Lower gives a more faithful estimate, at some
+  /// cost.
+  double max_embedded_ratio = 6;
+  std::optional<int> dense_order{};  ///< As `embedded_order`.
+
+  std::vector<std::complex<double>>
+      spectrum{};  ///< For the step objective: the eigenvalues of the explicit term.
+  /// For the stiff error: the range of stiffness to train on, beside a step of 0.1, and which problems are
+  /// drawn.
+  double min_epsilon = 1e-6;
+  double max_epsilon = 1;
+  int training_seed = 1;
+
   [[nodiscard]] bool is_pair() const;
-  /// Whether the result has weights theta and a TVD certificate.
+  /// Whether the result has a TVD certificate: for weights theta, or for its own parachute.
   [[nodiscard]] bool has_blend() const;
+
+  /// What to optimise when the user names nothing: the paper's sum where there is a blend, and otherwise the
+  /// SSP coefficient; but the weight of a pair's own parachute, the step for a spectrum, and the error where
+  /// the request is that of a general solver.
+  [[nodiscard]] Objective default_objective() const;
 
   /// Throws InputError with the reason when the fields are out of range or contradict each other.
   void check() const;
@@ -74,6 +120,6 @@ struct Problem {
 };
 
 inline constexpr int max_search_stages = 16;
-inline constexpr int max_search_order = 5;
+inline constexpr int max_search_order = 6;
 
 }  // namespace tabopt

@@ -20,8 +20,8 @@ struct ProblemField {
   using Member =
       std::variant<int Problem::*, std::optional<int> Problem::*, double Problem::*,
                    std::optional<double> Problem::*, bool Problem::*, std::vector<std::string> Problem::*,
-                   Objective Problem::*, Family Problem::*, Stability Problem::*>;
-  enum class Topic { goal, family, stability, extras };
+                   Objective Problem::*, Family Problem::*, Stability Problem::*, Parachute Problem::*>;
+  enum class Topic { goal, family, stability, extras, training };
   /// The numbers that are allowed.
   struct Range {
     double least = 0;
@@ -46,6 +46,7 @@ std::span<const ProblemField> problem_fields();
 const std::vector<std::pair<std::string, Objective>>& words_for(Objective);
 const std::vector<std::pair<std::string, Family>>& words_for(Family);
 const std::vector<std::pair<std::string, Stability>>& words_for(Stability);
+const std::vector<std::pair<std::string, Parachute>>& words_for(Parachute);
 
 /// The field's value as a command line has it: "true" or "false" for a flag, and nothing when it is empty.
 std::vector<std::string> field_values(const Problem& problem, const ProblemField& field);

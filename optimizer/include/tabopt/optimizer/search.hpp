@@ -49,6 +49,9 @@ struct SearchOptions {
   std::function<bool()> interrupted;                       ///< Polled from all threads.
   std::function<void(const SearchProgress&)> on_progress;  ///< Called often, on the caller's thread.
 
+  std::string spectrum_argument =
+      "FILE";  ///< What stands for the spectrum in the command that the result records.
+
   /// Throws InputError with the reason when a field is out of range.
   void check() const;
 };
@@ -67,6 +70,7 @@ struct SearchSummary {
   StopReason stopped = StopReason::restarts;
   std::string advice;  ///< Without a scheme: why, and what to relax.
   std::vector<std::string> warnings;
+  std::vector<std::string> notes{};  ///< What the scheme is good for, and what to try next.
 };
 
 /// Finds the best scheme it can, by local optimisation with NLopt from many starts. It climbs through the

@@ -54,6 +54,15 @@ struct Property {
 /// The properties of a report that two schemes can be compared by.
 std::vector<Property> properties_of(const Report& report);
 
+struct PropertyPair {
+  std::string name;
+  std::string first;
+  std::string second;
+};
+
+/// Every property of either report, with "-" for the one that lacks it.
+std::vector<PropertyPair> side_by_side(const Report& first, const Report& second);
+
 /// Whether two schemes are one method, and the entries and the properties in which they differ.
 std::string difference_text(const Verified& first, const Verified& second, const SchemeDifference& difference,
                             std::size_t width = 100);

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include <tabopt/tableau/scheme.hpp>
+
+namespace tabopt::optimizer {
+
+/// A scheme as its authors meant it.
+struct Intended {
+  std::optional<Scheme> scheme;  ///< It claims its orders and its stability, which hold to `search_digits`.
+  double largest_move = 0;
+  std::string explanation;  ///< Without a scheme: why.
+};
+
+/// Throws InputError unless the scheme is explicit or diagonally implicit, and small enough with these stages
+/// added.
+void check_designable(const Scheme& scheme, int added_stages = 0);
+
+/// Infers what a scheme does not claim, and polishes rounded digits.
+Intended intended_scheme(const Scheme& scheme);
+
+/// Spends the freedom in a dense output, which a search leaves to chance, on its error.
+void refit_dense_output(Scheme& scheme);
+
+}  // namespace tabopt::optimizer

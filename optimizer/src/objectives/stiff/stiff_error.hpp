@@ -1,0 +1,13 @@
+#pragma once
+
+#include <tabopt/optimizer/problem.hpp>
+
+#include "objectives/objective.hpp"
+
+namespace tabopt::optimizer {
+
+/// The error on the training problems over that of `old`, which is then 1. No degree of stiffness may get
+/// much worse.
+std::shared_ptr<const Goal> stiff_error_beside(const Scheme& old, const Problem& problem);
+
+}  // namespace tabopt::optimizer

@@ -1,0 +1,228 @@
+#include "restarts/driver.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <limits>
+
+#include <fmt/format.h>
+
+#include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/files.hpp>
+
+#include "certify/certify.hpp"
+#include "restarts/checkpoint.hpp"
+#include "restarts/sweep.hpp"
+
+namespace tabopt::optimizer {
+namespace {
+
+constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
+constexpr double target_tolerance = 1e-6;
+constexpr double seconds_between_checkpoints = 1;
+/// How long after the time limit the certification may still look for better digits.
+constexpr double grace_seconds = 0.5;
+
+class Driver {
+ public:
+  Driver(Plan plan, const SearchOptions& options)
+      : plan_(std::move(plan)),
+        options_(options),
+        restarts_(options.restarts.value_or(
+            options.time_limit ? unlimited : plan_.default_restarts * (options.target ? 20 : 1))) {
+    for (const Specification& spec : plan_.levels)
+      ladder_.levels.emplace_back(spec, plan_.anchored && ladder_.levels.empty() ? plan_.start : Entries());
+    ladder_.pools.resize(ladder_.levels.size());
+  }
+
+  const Pool& explore() {
+    begin();
+    summary_.stopped = sweep_until_stopped();
+    return ladder_.pools.back();
+  }
+
+  Outcome run() {
+    const Pool& pool = explore();
+    if (!best_) best_ = certify_level(ladder_.levels.size() - 1);
+    summary_.restarts = pool.starts;
+    summary_.feasible = pool.feasible;
+    const bool cut_short = summary_.stopped != StopReason::restarts && pool.starts < plan_.default_restarts;
+    if (best_) {
+      report(*best_);
+    } else {
+      summary_.advice = cut_short ? "the search was stopped before it found one. Give it more time."
+                        : pool.members.empty()
+                            ? fmt::format("none of {} starts met the constraints.", pool.starts)
+                            : "the points found could not be certified exactly.";
+    }
+    summary_.seconds = seconds();
+    Certified best = best_.value_or(Certified());
+    return {std::move(summary_), std::move(best.entries), best.score, cut_short};
+  }
+
+ private:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
+  }
+  [[nodiscard]] double objective_of(double score) const {
+    return score / ladder_.levels.back().spec().goal->scale();
+  }
+  [[nodiscard]] bool interrupted() const { return options_.interrupted && options_.interrupted(); }
+  [[nodiscard]] bool must_stop() const {
+    return interrupted() || (options_.time_limit && seconds() >= *options_.time_limit);
+  }
+
+  /// A launcher kills its ranks a second after Ctrl-C, and a time limit is meant to be kept.
+  [[nodiscard]] bool must_hurry() const {
+    return interrupted() || (options_.time_limit && seconds() >= *options_.time_limit + grace_seconds);
+  }
+
+  void begin() {
+    const std::filesystem::path& path = options_.checkpoint;
+    if (saves()) check_writable(path);
+    std::error_code ignored;
+    if (!path.empty() && std::filesystem::exists(path, ignored)) {
+      ladder_.pools = load_checkpoint(
+          path, plan_.identity,
+          map_entries(plan_.levels, [](const Specification& spec) { return spec.layout.size(); }));
+      summary_.resumed = ladder_.pools.back().starts;
+    } else if (!plan_.start.empty()) {
+      // Ranks and checkpoints must agree on this point, so where they matter the clock may not cut it short.
+      const bool shared = !path.empty() || options_.cluster != nullptr;
+      if (auto climbed =
+              ladder_.levels.front().climb_from(plan_.start, [&] { return !shared && must_stop(); })) {
+        climbed->hits = 0;
+        ladder_.pools.front().add(std::move(*climbed));
+      } else if (!plan_.anchored) {
+        summary_.warnings.emplace_back(
+            "no scheme near the starting scheme meets the constraints, so it is not used");
+      }
+    }
+  }
+
+  [[nodiscard]] bool saves() const {
+    return !options_.checkpoint.empty() && (options_.cluster == nullptr || options_.cluster->rank() == 0);
+  }
+
+  /// A disk that fills up must not cost the result. The last good checkpoint stays, and saving is tried
+  /// again.
+  void save() {
+    try {
+      if (saves()) save_checkpoint(options_.checkpoint, plan_.identity, ladder_.pools);
+    } catch (const InputError& error) {
+      if (!std::exchange(save_failed_, true))
+        summary_.warnings.push_back(fmt::format(
+            "the checkpoint could not always be saved, and the search went on: {}", error.what()));
+    }
+    saved_at_ = seconds();
+  }
+
+  StopReason sweep_until_stopped() {
+    while (true) {
+      Sweep sweep(ladder_, restarts_, options_.batch);
+      const bool reached = target_reached();
+      if (reached || sweep.empty()) {
+        save();
+        return reached ? StopReason::target : StopReason::restarts;
+      }
+      if (!sweep.run(
+              ladder_, options_, [this] { return must_stop(); }, [this] { show_progress(); })) {
+        // Only whole sweeps are saved, so that a resumed search repeats an unbroken one.
+        save();
+        sweep.merge_into(ladder_);
+        for (std::size_t level = 0; level < ladder_.levels.size(); ++level) ladder_.inherit(level);
+        return interrupted() || !options_.time_limit ? StopReason::interrupt : StopReason::time_limit;
+      }
+      sweep.merge_into(ladder_);
+      if (seconds() >= saved_at_ + seconds_between_checkpoints) save();
+    }
+  }
+
+  /// Where a level's best points cannot be certified, the certified scheme of the level below may be better.
+  [[nodiscard]] std::optional<Certified> certify_level(std::size_t index) const {
+    const Level& level = ladder_.levels[index];
+    const Pool& pool = ladder_.pools[index];
+    std::optional<Certified> best = certify_best(level, pool, -infinity, {}, [this] { return must_hurry(); });
+    if (index == 0 || pool.members.empty() ||
+        (best && (must_hurry() || best->score >= pool.members.front().score - acceptable_loss)))
+      return best;
+    const std::optional<Certified> below = certify_level(index - 1);
+    std::optional<Certified> grown =
+        below ? embed_exactly(level, ladder_.levels[index - 1], *below) : std::nullopt;
+    return grown && (!best || grown->score > best->score) ? grown : best;
+  }
+
+  bool target_reached() {
+    const Pool& pool = ladder_.pools.back();
+    if (!options_.target || pool.members.empty()) return false;
+    const double wanted =
+        objective_of(1) < 0 ? *options_.target * (1 + target_tolerance) : *options_.target - target_tolerance;
+    const double min_score = wanted / objective_of(1);
+    std::vector<double> scores;
+    for (const Candidate& member : pool.members) {
+      if (member.score >= min_score) scores.push_back(member.score);
+    }
+    if (scores == uncertifiable_) return false;
+    best_ = certify_best(ladder_.levels.back(), pool, min_score);
+    uncertifiable_ = std::move(scores);
+    return best_.has_value();
+  }
+
+  void show_progress() const {
+    if (!options_.on_progress) return;
+    SearchProgress progress{ladder_.pools.back().starts, std::nullopt,
+                            static_cast<int>(plan_.levels.back().layout.stages), std::nullopt, seconds()};
+    if (restarts_ != unlimited) progress.planned = restarts_;
+    for (std::size_t level = 0; level < ladder_.pools.size(); ++level) {
+      if (ladder_.pools[level].members.empty()) continue;
+      progress.stages = static_cast<int>(ladder_.levels[level].spec().layout.stages);
+      progress.best = objective_of(ladder_.pools[level].members.front().score);
+    }
+    options_.on_progress(progress);
+  }
+
+  void report(const Certified& best) {
+    const Specification& spec = plan_.levels.back();
+    const Scheme& scheme = summary_.scheme.emplace(assemble(spec, best.entries));
+    summary_.objective = spec.goal->value(spec, scheme).value_or(objective_of(best.score));
+    summary_.hits = best.hits;
+    const double top_score = ladder_.pools.back().members.front().score;
+    const double loss = std::abs(objective_of(std::max(top_score - best.score, 0.0)));
+    if (loss > target_tolerance && summary_.stopped != StopReason::target) {
+      summary_.warnings.push_back(
+          fmt::format("a point that is better by {:.2g} met the constraints in floating point, but could not "
+                      "be certified",
+                      loss));
+    }
+    if (options_.target && summary_.stopped != StopReason::target)
+      summary_.warnings.push_back(fmt::format("the target {} was not reached", *options_.target));
+  }
+
+  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  Plan plan_;
+  const SearchOptions& options_;
+  std::uint64_t restarts_;
+  Ladder ladder_;
+  double saved_at_ = -infinity;
+  bool save_failed_ = false;
+  std::vector<double> uncertifiable_;  ///< The scores above the target when certifying them last failed.
+  std::optional<Certified> best_;
+  SearchSummary summary_;
+};
+
+}  // namespace
+
+Outcome run_plan(Plan plan, const SearchOptions& options) {
+  return Driver(std::move(plan), options).run();
+}
+
+Pool explore(Plan plan, const SearchOptions& options) {
+  return Driver(std::move(plan), options).explore();
+}
+
+std::string seed_arguments(const SearchOptions& options) {
+  return fmt::format("--seed {}{}", options.seed,
+                     options.batch != SearchOptions().batch ? fmt::format(" --batch {}", options.batch) : "");
+}
+
+}  // namespace tabopt::optimizer

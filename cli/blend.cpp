@@ -3,9 +3,11 @@
 #include <tabopt/optimizer/best_blend.hpp>
 
 #include "commands.hpp"
+#include "design/effort.hpp"
 #include "design/problem_options.hpp"
 #include "design/result_output.hpp"
-#include "support/console.hpp"
+#include "support/interrupt.hpp"
+#include "support/shared_options.hpp"
 
 namespace tabopt::cli {
 namespace {
@@ -16,10 +18,15 @@ struct Arguments {
   ResultOutput output;
 };
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus run(Arguments& arguments) {
   const Scheme scheme = read_scheme(arguments.scheme);
-  arguments.output.check();
+  ProgressLine line;
+  arguments.options.interrupted = catch_interrupts();
+  arguments.options.on_progress = [&](const SearchProgress& progress) {
+    if (line.due()) line.show(progress_text(progress, 0));
+  };
   const BlendSummary summary = best_blend(scheme, arguments.options);
+  line.clear();
   if (!summary.scheme) {
     return arguments.output.fail({{"objective", nullptr}},
                                  fmt::format("no blend found for {}: {}", scheme.name, summary.explanation));
@@ -27,8 +34,9 @@ ExitStatus run(const Arguments& arguments) {
   if (summary.scheme->theta.back().to_double() < 1e-6)
     warn("the last weight is 0, so the blend is only IMEX Euler");
   return arguments.output.deliver(
-      *summary.scheme, {{"objective", summary.objective}},
-      {{"objective", fmt::format("{:.9g} ({})", summary.objective, name_of(arguments.options.objective))}});
+      *summary.scheme, {.json = {{"objective", summary.objective}},
+                        .facts = {{"objective", fmt::format("{:.9g} ({})", summary.objective,
+                                                            name_of(arguments.options.objective))}}});
 }
 
 }  // namespace
@@ -47,7 +55,11 @@ std::unique_ptr<Command> blend_command() {
   command->option("--min-lambda", options.min_lambda, "X", "Floor on lambda");
   command->option("--min-weight", options.min_weight, "X",
                   "Floor on the last theta (default: 0.001 for weight, else 0.1)");
+  command->group("Effort");
   command->option("--restarts", options.restarts, "N", "Random starts");
+  add_seed_option(*command, options.seed);
+  add_threads_option(*command, options.threads);
+  add_time_limit_option(*command, options.time_limit);
   arguments->output.add_options(*command);
   command->example("tabopt blend ars222");
   command->example("tabopt blend mine.txt --objective cfl --min-weight 0.2 -o blended.json");

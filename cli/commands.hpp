@@ -15,6 +15,8 @@ std::unique_ptr<Command> blend_command();
 std::unique_ptr<Command> compare_command();
 std::unique_ptr<Command> diff_command();
 std::unique_ptr<Command> export_command();
+std::unique_ptr<Command> extend_command();
+std::unique_ptr<Command> improve_command();
 std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> manual_command();
 std::unique_ptr<Command> pareto_command();

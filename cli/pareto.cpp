@@ -6,9 +6,10 @@
 #include <tabopt/tableau/scheme_json.hpp>
 
 #include "commands.hpp"
-#include "design/interrupt.hpp"
+#include "design/effort.hpp"
 #include "design/problem_options.hpp"
 #include "support/console.hpp"
+#include "support/interrupt.hpp"
 #include "support/json_output.hpp"
 #include "support/paths.hpp"
 #include "support/plot.hpp"
@@ -71,12 +72,15 @@ Json write_front(const fs::path& folder, const std::vector<Scheme>& schemes, con
   return rows;
 }
 
-ExitStatus run(Arguments& arguments) {
+ExitStatus run(const Command& command, Arguments& arguments) {
   arguments.options.check(arguments.problem);
   const fs::path folder = arguments.folder;
   const fs::path plot = arguments.plot.value_or(folder / "front.svg");
   create_folder(folder);
-  check_writable(folder / "front.csv");
+  std::vector<FileUse> files = {{"--plot", plot.string()}, {"--output", (folder / "front.csv").string()}};
+  for (int i = 0; i < arguments.options.points; ++i)
+    files.push_back({"--output", (folder / file_name(i)).string(), Content::scheme});
+  command.check_outputs(std::move(files));
   check_plot_path(plot);
 
   ProgressLine line;
@@ -93,10 +97,10 @@ ExitStatus run(Arguments& arguments) {
   if (summary.front.empty()) {
     if (arguments.json)
       print_json({{"front", Json::array()}, {"message", with_option_names(summary.advice)}});
-    fmt::print(stderr, "no scheme found: {}\n", with_option_names(summary.advice));
+    print_message("no scheme found: " + with_option_names(summary.advice));
     return ExitStatus::failed;
   }
-  if (summary.interrupted) warn("interrupted, so the front is incomplete");
+  if (summary.interrupted) warn("stopped early, so the front is incomplete");
 
   const Series front = series_of("certified schemes", summary.front, Series::Style::line_and_points);
   const Json rows = write_front(folder, summary.front, front);
@@ -125,16 +129,15 @@ std::unique_ptr<Command> pareto_command() {
       "schemes.");
   command->option("--points", arguments->options.points, "N", "Searches along the front");
   add_problem_options(*command, arguments->problem, true);
-  command->group("Effort");
-  add_restart_options(*command, arguments->options.search);
+  add_effort_options(*command, arguments->options.search, SearchOptions::default_restarts);
   command->group("Output");
   command->option("-o,--output", arguments->folder, "FOLDER", "Where the files go");
-  command->option("--plot", arguments->plot, "FILE",
+  command->option("--plot", arguments->plot, "IMAGE",
                   "The plot, as SVG or PNG (default: front.svg in that folder)");
   command->flag("--json", arguments->json, "Print one JSON object");
   command->example("tabopt pareto --stages 4 -o front");
   command->example("tabopt pareto --stages 5 --stability l --points 6 --plot stable.png");
-  on_design_run(*command, [arguments] { return run(*arguments); });
+  on_design_run(*command, [self = command.get(), arguments] { return run(*self, *arguments); });
   return command;
 }
 

@@ -1,3 +1,5 @@
+#include <chrono>
+
 #include <fmt/format.h>
 
 #include <tabopt/optimizer/polish.hpp>
@@ -6,6 +8,8 @@
 #include "design/problem_options.hpp"
 #include "design/result_output.hpp"
 #include "support/console.hpp"
+#include "support/interrupt.hpp"
+#include "support/shared_options.hpp"
 
 namespace tabopt::cli {
 namespace {
@@ -13,13 +17,26 @@ namespace {
 struct Arguments {
   std::string scheme;
   PolishOptions options;
+  std::optional<double> time_limit;
   ResultOutput output;
 };
 
+PolishSummary polish_with_progress(const Scheme& scheme, const Arguments& arguments) {
+  ProgressLine line;
+  const std::function<bool()> interrupted = catch_interrupts();
+  const auto began = std::chrono::steady_clock::now();
+  PolishOptions options = arguments.options;
+  options.on_progress = [&](int finished, int tries) {
+    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+    line.show(fmt::format("{:.1f} s, try {} of {}", seconds, finished + 1, tries));
+    return !interrupted() && !(arguments.time_limit && seconds >= *arguments.time_limit);
+  };
+  return polish(scheme, options);
+}
+
 ExitStatus run(const Arguments& arguments) {
   const Scheme scheme = read_scheme(arguments.scheme);
-  arguments.output.check();
-  const PolishSummary summary = polish(scheme, arguments.options);
+  const PolishSummary summary = polish_with_progress(scheme, arguments);
   if (!summary.scheme)
     return arguments.output.fail(Json::object(),
                                  fmt::format("cannot polish {}: {}", scheme.name, summary.explanation));
@@ -30,16 +47,17 @@ ExitStatus run(const Arguments& arguments) {
                                               summary.moved_most, summary.largest_move);
   return arguments.output.deliver(
       *summary.scheme,
-      {{"distance", summary.distance},
-       {"largest_move", summary.largest_move},
-       {"moved_most", summary.moved_most},
-       {"order", order},
-       {"digits", arguments.options.digits}},
-      {{"moved", moved},
-       {"holds",
-        fmt::format("order {}{} to {} digits, and every other claim", order,
-                    scheme.claims.order || arguments.options.order ? "" : " (inferred; --order sets it)",
-                    arguments.options.digits)}});
+      {.json = {{"distance", summary.distance},
+                {"largest_move", summary.largest_move},
+                {"moved_most", summary.moved_most},
+                {"order", order},
+                {"digits", arguments.options.digits}},
+       .facts = {
+           {"moved", moved},
+           {"holds",
+            fmt::format("order {}{} to {} digits, and every other claim", order,
+                        scheme.claims.order || arguments.options.order ? "" : " (inferred; --order sets it)",
+                        arguments.options.digits)}}});
 }
 
 }  // namespace
@@ -56,9 +74,10 @@ std::unique_ptr<Command> polish_command() {
   command->option("SCHEME", arguments->scheme, "SCHEME", "A file, - for standard input, or a built-in name");
   command->option("--digits", options.digits, "N",
                   "Digits to which the equations will hold, from 6 to 1000; inequalities will hold exactly");
-  command->option("--order", options.order, "N",
-                  "The order to restore (default: the claimed one, or else the apparent one)");
+  add_order_option(*command, options.order,
+                   "The order to restore (default: the claimed one, or else the apparent one)");
   command->option("--max-move", options.max_move, "X", "Refuse to change a number by more than this");
+  add_time_limit_option(*command, arguments->time_limit, "Begin no further try after this long");
   arguments->output.add_options(*command);
   command->example("tabopt polish tvd3-4 -o repaired.json");
   command->example("tabopt polish copied.txt --order 3 --digits 60 -o exact.json");

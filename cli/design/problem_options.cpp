@@ -12,6 +12,9 @@
 namespace tabopt::cli {
 namespace {
 
+constexpr std::array headings = {"Options", "Family", "Stability", "Embedded weights and dense output",
+                                 "Training problems of the stiff error"};
+
 template <class Value>
 void add_field(Command& command, const ProblemField& field, Value& value) {
   const std::string names = fmt::format("{}--{}",
@@ -32,17 +35,23 @@ void add_field(Command& command, const ProblemField& field, Value& value) {
   }
 }
 
+void add_topic(Command& command, Problem& problem, std::size_t topic, bool front_only) {
+  command.group(headings.at(topic));
+  for (const ProblemField& field : problem_fields()) {
+    if (static_cast<std::size_t>(field.topic) != topic || (front_only && !field.in_front)) continue;
+    std::visit([&](auto member) { add_field(command, field, problem.*member); }, field.member);
+  }
+}
+
 }  // namespace
 
 void add_problem_options(Command& command, Problem& problem, bool front_only) {
-  constexpr std::array headings = {"Options", "Family", "Stability", "Embedded methods"};
-  for (std::size_t topic = 0; topic < headings.size(); ++topic) {
-    command.group(headings[topic]);
-    for (const ProblemField& field : problem_fields()) {
-      if (static_cast<std::size_t>(field.topic) != topic || (front_only && !field.in_front)) continue;
-      std::visit([&](auto member) { add_field(command, field, problem.*member); }, field.member);
-    }
-  }
+  for (std::size_t topic = 0; topic < headings.size(); ++topic)
+    add_topic(command, problem, topic, front_only);
+}
+
+void add_training_options(Command& command, Problem& problem) {
+  add_topic(command, problem, headings.size() - 1, false);
 }
 
 std::string with_option_names(std::string message) {
@@ -64,15 +73,6 @@ void on_design_run(Command& command, std::function<ExitStatus()> run) {
       throw InputError(with_option_names(error.what()));
     }
   });
-}
-
-void add_restart_options(Command& command, SearchOptions& options) {
-  command.option("--restarts", options.restarts, "N",
-                 fmt::format("Starts for each number of stages up to --stages (default: {})",
-                             SearchOptions::default_restarts));
-  command.option("--seed", options.seed, "N", "Seed of the random starts");
-  command.option("--threads", options.threads, "N",
-                 "Threads, or 0 for every core; the result does not depend on it");
 }
 
 }  // namespace tabopt::cli

@@ -12,8 +12,8 @@ namespace tabopt::cli {
 /// One option for each field of a Problem; with `front_only`, for those that `pareto` uses.
 void add_problem_options(Command& command, Problem& problem, bool front_only = false);
 
-/// --restarts, --seed and --threads.
-void add_restart_options(Command& command, SearchOptions& options);
+/// Only the options for the training problems of the stiff error.
+void add_training_options(Command& command, Problem& problem);
 
 /// A message of the optimizer, with the command's options in place of the fields that it names.
 std::string with_option_names(std::string message);

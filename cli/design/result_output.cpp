@@ -1,5 +1,7 @@
 #include "design/result_output.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -7,6 +9,7 @@
 #include <tabopt/tableau/butcher_text.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/files.hpp>
+#include <tabopt/tableau/parachute.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 
 #include "design/problem_options.hpp"
@@ -19,8 +22,21 @@ std::string short_text(const Coefficient& x) {
   return x.text().size() <= 16 ? x.text() : fmt::format("{:.10g}", x.to_double());
 }
 
+void print_tableaux(const Scheme& scheme) {
+  const auto columns = static_cast<int>(terminal_width() / (scheme.stages() + 1));
+  const LayoutOptions layout{.digits = std::clamp(columns - 6, 2, 8), .indent = "  "};
+  if (scheme.explicit_part) fmt::print("Explicit\n{}\n", butcher_layout(*scheme.explicit_part, layout));
+  if (scheme.implicit_part) fmt::print("Implicit\n{}\n", butcher_layout(*scheme.implicit_part, layout));
+}
+
 void add_blend_facts(const Scheme& scheme, ResultOutput::Facts& facts) {
   if (scheme.lambda) facts.push_back({"lambda", short_text(*scheme.lambda)});
+  if (scheme.claims.embedded_parachute) {
+    const double weight = parachute_weight(map_entries(embedded_pair(scheme).implicit_part, to_double));
+    facts.push_back(
+        {"parachute",
+         fmt::format("the embedded weights, with the weight {:.6f} and no further solve", weight)});
+  }
   if (scheme.theta.empty()) return;
   facts.push_back({"theta", fmt::format("{}", fmt::join(map_entries(scheme.theta, short_text), ", "))});
   const int solves = implicit_solves(
@@ -36,15 +52,12 @@ void add_blend_facts(const Scheme& scheme, ResultOutput::Facts& facts) {
 
 void ResultOutput::add_options(Command& command) {
   command.group("Output");
-  command.option("-o,--output", path_, "FILE", "Write the scheme file; - writes it to standard output");
+  command.output("-o,--output", path_, "Write the scheme file; - writes it to standard output",
+                 Content::scheme, Dash::standard_output);
   command.flag("--json", json_, "Print one JSON object, with the scheme under \"scheme\"");
 }
 
-void ResultOutput::check() const {
-  if (path_ && *path_ != "-") check_writable(*path_);
-}
-
-ExitStatus ResultOutput::deliver(const Scheme& scheme, Json report, Facts facts) const {
+ExitStatus ResultOutput::deliver(const Scheme& scheme, Result result) const {
   const std::string text = scheme_to_json(scheme);
   const bool to_file = path_ && *path_ != "-";
   try {
@@ -55,6 +68,8 @@ ExitStatus ResultOutput::deliver(const Scheme& scheme, Json report, Facts facts)
     throw;
   }
   if (json_) {
+    Json& report = result.json;
+    report["notes"] = result.notes;
     report["lambda"] = scheme.lambda ? Json(scheme.lambda->to_double()) : Json();
     report["theta"] = map_entries(scheme.theta, to_double);
     report["scheme"] = Json::parse(text);
@@ -62,12 +77,12 @@ ExitStatus ResultOutput::deliver(const Scheme& scheme, Json report, Facts facts)
   } else if (path_ && !to_file) {
     fmt::print("{}", text);
   } else {
-    const LayoutOptions layout{.digits = scheme.stages() > 7 ? 4 : 8, .indent = "  "};
-    if (scheme.explicit_part) fmt::print("Explicit\n{}\n", butcher_layout(*scheme.explicit_part, layout));
-    if (scheme.implicit_part) fmt::print("Implicit\n{}\n", butcher_layout(*scheme.implicit_part, layout));
-    add_blend_facts(scheme, facts);
-    facts.push_back({"file", to_file ? *path_ : "none; -o FILE saves the scheme with all its digits"});
-    fmt::print("{}", format_table(facts));
+    print_tableaux(scheme);
+    for (const Facts& table : result.tables) fmt::print("{}\n", format_table(table));
+    add_blend_facts(scheme, result.facts);
+    result.facts.push_back({"file", to_file ? *path_ : "none; -o FILE saves the scheme with all its digits"});
+    fmt::print("{}{}", format_table(result.facts), result.notes.empty() ? "" : "\n");
+    for (const std::string& note : result.notes) fmt::print("{}\n", wrap(note));
   }
   return ExitStatus::done;
 }
@@ -76,7 +91,7 @@ ExitStatus ResultOutput::fail(Json report, const std::string& message) const {
   report["scheme"] = nullptr;
   report["message"] = with_option_names(message);
   if (json_) print_json(report);
-  fmt::print(stderr, "{}\n", printable(with_option_names(message)));
+  print_message(with_option_names(message));
   return ExitStatus::failed;
 }
 

@@ -17,18 +17,21 @@ class ResultOutput {
  public:
   using Facts = std::vector<std::vector<std::string>>;
 
+  /// What is said of a scheme beside its tableaux.
+  struct Result {
+    Json json = Json::object();
+    Facts facts{};
+    std::vector<Facts> tables{};       ///< Each with a heading row. They come before the facts,
+    std::vector<std::string> notes{};  ///< and these after.
+  };
+
   void add_options(Command& command);
 
-  /// Throws InputError if the result could not be written. Call it before the work.
-  void check() const;
-
-  /// Writes the scheme. Prints `report` with --json, and otherwise the tableaux and `facts`.
-  [[nodiscard]] ExitStatus deliver(const Scheme& scheme, Json report, Facts facts) const;
+  /// Writes the scheme. Prints the JSON with --json, and otherwise the tableaux and the rest.
+  [[nodiscard]] ExitStatus deliver(const Scheme& scheme, Result result) const;
 
   /// Prints `report` with --json, and the message on standard error.
   [[nodiscard]] ExitStatus fail(Json report, const std::string& message) const;
-
-  [[nodiscard]] const std::optional<std::string>& path() const { return path_; }
 
  private:
   std::optional<std::string> path_;

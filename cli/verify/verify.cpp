@@ -3,12 +3,11 @@
 #include <fmt/format.h>
 
 #include <tabopt/tableau/error.hpp>
-#include <tabopt/verify/regions.hpp>
 #include <tabopt/verify/render.hpp>
 
 #include "commands.hpp"
 #include "support/console.hpp"
-#include "support/plot.hpp"
+#include "support/region_plot.hpp"
 #include "support/shared_options.hpp"
 #include "verify/tolerance_option.hpp"
 
@@ -88,28 +87,6 @@ std::vector<Verified> verify_all(const Settings& settings, const VerifyOptions& 
   return all;
 }
 
-void plot_regions(const Scheme& scheme, const Report& report, const std::string& path) {
-  Figure figure;
-  figure.title = scheme.name;
-  for (StabilityRegion& region : stability_regions(scheme, report)) {
-    const Range x{region.x_from, region.x_to};
-    const Range y{-region.y_extent, region.y_extent};
-    figure.panels.push_back({
-        .title = region.title,
-        .x_label = region.x_label,
-        .y_label = region.y_label,
-        .series = {{"", {0, 0}, {y.from, y.to}, Series::Style::reference},
-                   {"", {x.from, x.to}, {0, 0}, Series::Style::reference}},
-        .heatmap =
-            Heatmap{region.cells, region.cells, x, y, std::move(region.stable), Heatmap::Palette::mask},
-        .equal_axes = true,
-    });
-  }
-  if (figure.panels.empty()) throw InputError("--plot", "the stability function was left out");
-  figure.columns = figure.panels.size();
-  save_figure(figure, path);
-}
-
 ExitStatus run(const Settings& settings) {
   const VerifyOptions options = checked_options(settings);
   const std::vector<Verified> all = verify_all(settings, options);
@@ -120,7 +97,8 @@ ExitStatus run(const Settings& settings) {
     fmt::print("{}",
                all.size() == 1 ? report_text(first, terminal_width()) : report_text(all, terminal_width()));
   }
-  if (!settings.plot.empty() && first.report) plot_regions(first.scheme, *first.report, settings.plot);
+  if (!settings.plot.empty() && first.report)
+    save_figure(region_figure(first.scheme, *first.report), settings.plot);
 
   if (std::any_of(all.begin(), all.end(), [](const Verified& x) { return !x.report; }))
     return ExitStatus::bad_input;

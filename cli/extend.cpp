@@ -1,0 +1,61 @@
+#include <fmt/format.h>
+
+#include <tabopt/optimizer/extend.hpp>
+#include <tabopt/verify/render.hpp>
+#include <tabopt/verify/verify.hpp>
+
+#include "commands.hpp"
+#include "design/effort.hpp"
+#include "design/problem_options.hpp"
+#include "design/result_output.hpp"
+
+namespace tabopt::cli {
+namespace {
+
+struct Arguments {
+  std::string scheme;
+  ExtendOptions options;
+  ResultOutput output;
+};
+
+ExitStatus run(Arguments& arguments) {
+  const Scheme scheme = read_scheme(arguments.scheme);
+  SearchRun running(arguments.options.search, 0);
+  const ExtendSummary summary = extend(scheme, arguments.options);
+  running.end_progress();
+  for (const std::string& warning : summary.warnings) warn(with_option_names(warning));
+  if (!summary.scheme)
+    return arguments.output.fail(Json::object(),
+                                 fmt::format("cannot extend {}: {}", scheme.name, summary.explanation));
+
+  ResultOutput::Result result{.json = {{"largest_move", summary.largest_move}}};
+  for (const PropertyPair& x : side_by_side(verify(scheme), verify(*summary.scheme))) {
+    if (x.first != x.second) result.facts.push_back({x.name, x.second});
+  }
+  if (summary.largest_move > 0)
+    result.facts.push_back(
+        {"polished", fmt::format("the given digits, by up to {:.1e}", summary.largest_move)});
+  return arguments.output.deliver(*summary.scheme, std::move(result));
+}
+
+}  // namespace
+
+std::unique_ptr<Command> extend_command() {
+  auto command = std::make_unique<Command>("extend", "Add embedded weights or dense output to a scheme");
+  auto arguments = std::make_shared<Arguments>();
+  ExtendOptions& options = arguments->options;
+  command->describe(
+      "Keeps the tableaux, and finds the embedded weights that estimate their error best, or the dense "
+      "output "
+      "with the least error. Both are certified, and replace any that the scheme has.");
+  command->option("SCHEME", arguments->scheme, "SCHEME", "A file, - for standard input, or a built-in name");
+  command->option("--embedded-order", options.embedded_order, "N", "Add embedded weights of this order");
+  command->option("--dense-order", options.dense_order, "N", "Add dense output of this order");
+  add_effort_options(*command, options.search, ExtendOptions::default_restarts);
+  arguments->output.add_options(*command);
+  command->example("tabopt extend ars343 --embedded-order 2 --dense-order 2 -o adaptive.json");
+  on_design_run(*command, [arguments] { return run(*arguments); });
+  return command;
+}
+
+}  // namespace tabopt::cli

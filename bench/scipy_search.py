@@ -1,16 +1,19 @@
 """The default problem of `tabopt search`, solved as a one-off script would: SciPy's SLSQP from random starts.
 
-It has the same unknowns, bounds and constraints as tabopt's Butcher model, with differenced gradients.
-Usage: scipy_search.py STAGES SECONDS TARGET; prints the counts as JSON.
+It has the same unknowns, bounds and constraints as tabopt's Butcher model. Its gradients are differenced, or with
+--exact come from CasADi. Usage: scipy_search.py STAGES SECONDS TARGET [--exact]; prints the counts as JSON.
 """
 
 import json
 import sys
 import time
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import __version__ as scipy_version  # type: ignore[import]
 from scipy.optimize import minimize  # type: ignore[import]
 
 Array = NDArray[np.float64]
@@ -21,10 +24,38 @@ MIN_LAMBDA = 0.5
 MIN_WEIGHT = 0.1
 
 
+def with_derivatives(function: Callable[[Any], Any], unknowns: int) -> dict[str, Callable[[Array], Array]]:
+    """The function and its Jacobian, traced once and then evaluated without Python's arithmetic."""
+    import casadi  # type: ignore[import]
+
+    x = casadi.SX.sym("x", unknowns)
+    symbols = np.empty(unknowns, dtype=object)
+    for i in range(unknowns):
+        symbols[i] = x[i]
+    values = casadi.vertcat(*function(symbols))
+
+    def compiled(expression: Any, shape: tuple[int, ...]) -> Callable[[Array], Array]:
+        buffer, evaluate = casadi.Function("f", [x], [casadi.densify(expression)]).buffer()
+        point, result = np.zeros(unknowns), np.zeros(shape)
+
+        def call(at: Array) -> Array:
+            point[:] = at
+            buffer.set_arg(0, point.data)
+            buffer.set_res(0, result.data)
+            evaluate()
+            return result.copy()
+
+        return call
+
+    rows = values.numel()
+    # CasADi stores a matrix by columns.
+    return {"fun": compiled(values, (rows,)), "jac": compiled(casadi.jacobian(values, x).T, (rows, unknowns))}
+
+
 class Problem:
     """Order 3, an explicit first stage, b~ = b and c~ = c. Row s of each matrix is the update."""
 
-    def __init__(self, stages: int) -> None:
+    def __init__(self, stages: int, exact: bool) -> None:
         self.s = stages
         self.explicit = np.tril_indices(stages - 1, -1)
         self.implicit = np.tril_indices(stages - 1)
@@ -37,17 +68,24 @@ class Problem:
             + [(0.0, 1.0)] * (stages - 2)
             + [(MIN_WEIGHT, 1.0), (MIN_LAMBDA, 1000.0)]
         )
+        size = len(self.bounds)
+        slope = -1.0 * (np.arange(size) >= self.cuts[2])
+        self.gradient = (lambda _: slope.copy()) if exact else None
+        self.constraints = [
+            {"type": kind, **(with_derivatives(function, size) if exact else {"fun": function})}
+            for kind, function in (("eq", self.equalities), ("ineq", self.inequalities))
+        ]
 
-    def unpack(self, x: Array) -> tuple[Array, Array, Array, float]:
+    def unpack(self, x: Array) -> tuple[Array, Array, Array, Array]:
         s, cuts = self.s, self.cuts
-        ae, ai = np.zeros((s + 1, s + 1)), np.zeros((s + 1, s + 1))
+        ae, ai = np.zeros((s + 1, s + 1), x.dtype), np.zeros((s + 1, s + 1), x.dtype)
         ae[1:s, 1:s][self.explicit] = x[:cuts[0]]
         ai[1:s, 1:s][self.implicit] = x[cuts[0]:cuts[1]]
         ai[s, 2:s] = x[cuts[1]:cuts[2]]
         ai[s, 1] = 1 - ai[s].sum()
         ae[s] = ai[s]
         ae[:s, 0] = ai[:s].sum(axis=1) - ae[:s].sum(axis=1)
-        return ae, ai, np.concatenate((np.ones(2), x[cuts[2]:cuts[3]])), float(x[-1])
+        return ae, ai, np.concatenate((np.ones(2), x[cuts[2]:cuts[3]])), x[-1:]
 
     def negated_objective(self, x: Array) -> float:
         return -2 - float(x[self.cuts[2]:].sum())
@@ -55,7 +93,7 @@ class Problem:
     def equalities(self, x: Array) -> Array:
         ae, ai, _, _ = self.unpack(x)
         b, c = ai[-1], ai.sum(axis=1)
-        return np.array([b @ c - 1 / 2, b @ c**2 - 1 / 3, b @ ae @ c - 1 / 6, b @ ai @ c - 1 / 6])
+        return np.array([c, c * c, ae @ c, ai @ c]) @ b - np.array([1 / 2, 1 / 3, 1 / 6, 1 / 6])
 
     def inequalities(self, x: Array) -> Array:
         ae, ai, theta, cfl = self.unpack(x)
@@ -66,7 +104,7 @@ class Problem:
         alpha = np.zeros_like(beta)
         alpha[1:, 0] = 1
         for k in range(2, s + 1):
-            factors = theta[k] * ai[k, 1:k] / diagonal[1:k]
+            factors = theta[k:k + 1] * ai[k, 1:k] / diagonal[1:k]
             alpha[k, 1:k] = factors
             alpha[k] -= factors @ alpha[1:k]
             beta[k] -= factors @ beta[1:k]
@@ -79,15 +117,14 @@ class Problem:
         x[self.cuts[2]:-1] = random.uniform(-0.1, 1.2, self.s - 1)
         x[-1] = MIN_LAMBDA + random.uniform(0, 0.5)
         lower, upper = np.transpose(self.bounds)
-        constraints = [{"type": "eq", "fun": self.equalities}, {"type": "ineq", "fun": self.inequalities}]
         result = minimize(self.negated_objective, np.clip(x, lower, upper), method="SLSQP", bounds=self.bounds,
-                          constraints=constraints, options={"maxiter": 300, "ftol": 1e-9})
+                          jac=self.gradient, constraints=self.constraints, options={"maxiter": 300, "ftol": 1e-9})
         feasible = abs(self.equalities(result.x)).max() < 1e-7 and self.inequalities(result.x).min() > -1e-7
         return -float(result.fun) if feasible else None
 
 
 def main() -> None:
-    problem, seconds, target = Problem(int(sys.argv[1])), float(sys.argv[2]), float(sys.argv[3])
+    problem, seconds, target = Problem(int(sys.argv[1]), "--exact" in sys.argv), float(sys.argv[2]), float(sys.argv[3])
     warnings.simplefilter("ignore")
     random = np.random.default_rng(1)
     values: list[float | None] = []
@@ -96,6 +133,7 @@ def main() -> None:
         values.append(problem.start(random))
     reached = [value for value in values if value is not None]
     print(json.dumps({
+        "scipy": scipy_version,
         "starts": len(values),
         "seconds": time.process_time() - began,
         "hits": sum(value > target - 1e-6 for value in reached),

@@ -1,14 +1,18 @@
 """Whether `tabopt search` reaches each reference value from 10 seeds, and how long that takes.
 
-Usage: search_quality.py TABOPT. Exits 1 if a value is reached within a minute by fewer than 9 seeds.
+Usage: search_quality.py TABOPT [TEXT], where TEXT picks the rows whose options contain it. Exits 1 if too few seeds
+reach a value in time.
 The SSP values are from Gottlieb, Ketcheson and Shu, Strong Stability Preserving Runge-Kutta and Multistep
-Time Discretizations (2011). The others are the best that plain random restarts found.
+Time Discretizations (2011), and the intervals are those of the best polynomials, less 0.002. The others are published
+schemes' values, or the best that other optimisers found.
 """
 
 import json
 import math
+import statistics
 import subprocess
 import sys
+from typing import NamedTuple
 
 SEEDS = range(1, 11)
 
@@ -28,24 +32,62 @@ REFERENCE: dict[str, dict[int, float]] = {
     "--order 3 --family dirk": {s: s - 1 + math.sqrt(s * s - 1) for s in (2, 4, 6)},
 }
 
+PARACHUTE = "--order 3 --parachute embedded --stability"
+DESIGNS: dict[str, dict[int, float]] = {
+    "--order 5 --family erk --fsal --embedded-order 4 --max-entry 13 --min-real-interval 3.5": {7: 1.384e-4},
+    "--order 4 --family ck --embedded-order 3 --equal-diagonals --stability l --implicit-stiffly-accurate "
+    "--stage-order 2 --min-real-interval 4.2 --min-imaginary-interval 4": {6: 0.0285},
+    "--order 4 --family 2n --min-real-interval 4.65 --min-imaginary-interval 3.34": {5: 4.27e-3, 6: 1.40e-3},
+    "--order 3 --family erk --objective real-interval": {4: 6.025, 5: 10.533},
+    "--order 4 --family erk --objective real-interval": {5: 6.058, 6: 9.970, 8: 19.927},
+    "--order 2 --family erk --objective imaginary-interval": {5: 3.998},
+    "--order 3 --family erk --objective imaginary-interval": {5: 3.911},
+    "--order 4 --family erk --objective imaginary-interval": {5: 3.462, 6: 4.896, 7: 5.686},
+    f"{PARACHUTE} a --min-lambda 1": {5: 0.65},
+    f"{PARACHUTE} a --min-lambda 2": {5: 0.60},
+    f"{PARACHUTE} l --min-lambda 1": {5: 0.55},
+    "--order 3 --family type-a --no-blend --stability l --min-explicit-ssp 1": {4: 0.2265},
+    "--order 6 --family erk": {7: 1.0},
+}
 
-def seconds_to_reach(program: str, options: str, target: float, seed: int) -> float:
-    command = [program, "search", *options.split(), "--target", str(target), "--seed", str(seed)]
-    run = subprocess.run([*command, "--time-limit", "60", "--json"], capture_output=True, check=False)
+
+class Row(NamedTuple):
+    options: str
+    value: float
+    seconds: float
+    seeds: int
+
+
+def rows_of(table: dict[str, dict[int, float]], seconds: float, seeds: int) -> list[Row]:
+    return [Row(f"--stages {stages} {options}", value, seconds, seeds)
+            for options, values in table.items() for stages, value in values.items()]
+
+
+ROWS = [
+    *rows_of(REFERENCE, 60, 9),
+    *rows_of(DESIGNS, 120, 8),
+    Row("--stages 6 --order 5 --family erk --objective error --max-entry 15", 2.96e-5, 5, 8),
+]
+
+
+def seconds_to_reach(program: str, row: Row, seed: int) -> float:
+    command = [program, "search", *row.options.split(), "--target", str(row.value), "--seed", str(seed)]
+    run = subprocess.run([*command, "--time-limit", str(row.seconds), "--json"], capture_output=True, check=False)
     report = json.loads(run.stdout)
     return float(report["seconds"]) if report["stopped"] == "target" else math.inf
 
 
 def main() -> int:
     passed = True
-    print(f"{'options':<62}{'value':>10}{'seeds':>7}{'slowest':>10}")
-    for family, values in REFERENCE.items():
-        for stages, value in values.items():
-            options = f"--stages {stages} {family}"
-            times = [seconds_to_reach(sys.argv[1], options, value, seed) for seed in SEEDS]
-            reached = sum(math.isfinite(time) for time in times)
-            passed = passed and reached >= 9
-            print(f"{options:<62}{value:>10.6f}{reached:>7}{max(times):>8.2f} s", flush=True)
+    print(f"{'value':>10}{'seeds':>7}{'median':>10}{'slowest':>10}  options")
+    for row in ROWS:
+        if len(sys.argv) > 2 and sys.argv[2] not in row.options:
+            continue
+        times = [seconds_to_reach(sys.argv[1], row, seed) for seed in SEEDS]
+        reached = sum(math.isfinite(time) for time in times)
+        passed = passed and reached >= row.seeds
+        print(f"{row.value:>10.7g}{reached:>7}{statistics.median(times):>8.2f} s{max(times):>8.2f} s  {row.options}",
+              flush=True)
     return 0 if passed else 1
 
 

@@ -1,6 +1,6 @@
-"""Times `tabopt search` beside the SciPy script, and prints each ratio beside its target.
+"""Times `tabopt search` beside the SciPy script and release 1.0.0, and prints each ratio beside its target.
 
-Usage: search_speed.py TABOPT [SECONDS]. SciPy gets SECONDS (default 150) at 6 stages, and a tenth of that at 4.
+Usage: search_speed.py TABOPT [RELEASE], where RELEASE is the program of release 1.0.0.
 """
 
 import json
@@ -20,6 +20,7 @@ class Run:
     seconds: float
     hits: int
     megabytes: float = 0.0
+    version: str = ""
 
 
 def tabopt(program: str, options: str) -> Run:
@@ -32,33 +33,42 @@ def tabopt(program: str, options: str) -> Run:
     return Run(report["restarts"], report["seconds"], report["hits"], int(run.stderr.split()[-1]) / 1024)
 
 
-def scipy(stages: int, seconds: float) -> Run:
+def scipy(stages: int, seconds: float, *flags: str) -> Run:
     script = Path(__file__).with_name("scipy_search.py")
-    command = [sys.executable, str(script), str(stages), str(seconds), str(OPTIMUM[stages])]
+    command = [sys.executable, str(script), str(stages), str(seconds), str(OPTIMUM[stages]), *flags]
     one_core = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     report = json.loads(subprocess.run(command, capture_output=True, check=True, env=one_core).stdout)
-    return Run(report["starts"], report["seconds"], report["hits"])
+    return Run(report["starts"], report["seconds"], report["hits"], version=report["scipy"])
 
 
 def show(what: str, figure: str, target: str) -> None:
     print(f"{what:<34}{figure:<78}target: {target}", flush=True)
 
 
+def time_to_optimum(programs: list[str]) -> list[float]:
+    """The mean over 40 seeds, at 6 stages on one thread. The programs take turns."""
+    options = f"--stages 6 --target {OPTIMUM[6]} --threads 1"
+    turns = [[tabopt(program, f"{options} --seed {seed}").seconds for program in programs] for seed in range(1, 41)]
+    return [statistics.mean(times) for times in zip(*turns)]
+
+
 def main() -> None:
     program = sys.argv[1]
-    patience = float(sys.argv[2]) if len(sys.argv) > 2 else 150.0
-
-    theirs, ours = scipy(4, patience / 10), tabopt(program, "--stages 4 --restarts 3000 --threads 1")
+    theirs, ours = scipy(4, 10), tabopt(program, "--stages 4 --restarts 3000 --threads 1")
     slow, fast = theirs.starts / theirs.seconds, ours.starts / ours.seconds
-    show("starts a second, 4 stages", f"{fast / slow:.0f} times SciPy: {fast:.0f} against {slow:.1f}", "100")
+    show("starts a second, 4 stages",
+         f"{fast / slow:.0f} times SciPy {theirs.version}: {fast:.0f} against {slow:.1f}", "100")
 
-    theirs = scipy(6, patience)
-    mean = statistics.mean(
-        tabopt(program, f"--stages 6 --target {OPTIMUM[6]} --seed {seed} --threads 1").seconds for seed in range(1, 41))
-    per_hit = theirs.seconds / max(theirs.hits, 1)
-    show("time to the optimum, 6 stages",
-         f"{'' if theirs.hits else 'over '}{per_hit / mean:.0f} times shorter: {mean:.3f} s against {per_hit:.1f} s "
-         f"({theirs.hits} hits in {theirs.starts} starts)", "100, aim 1000")
+    mean, *released = time_to_optimum(sys.argv[1:3])
+    print(f"time to the optimum, 6 stages: {mean:.4f} s")
+    for old in released:
+        show("  beside release 1.0.0", f"{mean / old:.2f} of its {old:.4f} s", "0.5, aim 0.2")
+    baselines = [("differences", scipy(6, 90), "100"), ("exact derivatives", scipy(6, 20, "--exact"), "none")]
+    for what, theirs, target in baselines:
+        per_hit = theirs.seconds / max(theirs.hits, 1)
+        show(f"  beside SciPy, {what}",
+             f"{'' if theirs.hits else 'over '}{per_hit / mean:.0f} times shorter than {per_hit:.2f} s "
+             f"({theirs.hits} hits in {theirs.starts} starts)", target)
 
     # The speed of a shared machine drifts, so the two sides take turns.
     pairs = [[tabopt(program, f"--stages 6 --restarts 1000 --threads {n}").seconds for n in (1, 2)] for _ in range(9)]

@@ -9,50 +9,10 @@
 #include <tabopt/tableau/stability.hpp>
 #include <tabopt/verify/claims.hpp>
 
-#include "support/support.hpp"
+#include "optimizer/searching.hpp"
 
 using namespace tabopt;
 using namespace tabopt::testing;
-
-namespace {
-
-Problem problem_of(int stages, int order, Objective objective, Family family = Family::ars) {
-  Problem problem;
-  problem.stages = stages;
-  problem.order = order;
-  problem.objective = objective;
-  problem.family = family;
-  return problem;
-}
-
-SearchOptions with_restarts(std::uint64_t restarts, std::uint64_t seed = 1) {
-  SearchOptions options;
-  options.restarts = restarts;
-  options.seed = seed;
-  return options;
-}
-
-/// The scheme as read back from its file, which must hold with no tolerance on any inequality.
-Scheme certified(const SearchSummary& summary) {
-  std::vector<std::string> warnings;
-  Scheme scheme = scheme_from_json(scheme_to_json(summary.scheme.value()), warnings);
-  CHECK(warnings.empty());
-  CHECK(check_claims(scheme, {.tolerances = {1e-30, 1e-30, 0, 0}}).ok());
-  return scheme;
-}
-
-double reach(const Problem& problem, double target, std::uint64_t seed = 1) {
-  INFO(problem.command_line());
-  SearchOptions options;
-  options.target = target;
-  options.seed = seed;
-  const SearchSummary summary = search(problem, options);
-  CHECK(summary.stopped == StopReason::target);
-  certified(summary);
-  return summary.objective;
-}
-
-}  // namespace
 
 TEST_CASE("the default problem reaches its best known values from every seed") {
   for (std::uint64_t seed = 1; seed <= 20; ++seed) {

@@ -12,7 +12,7 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
-#include "read/json_tree.hpp"
+#include "read/json/tree.hpp"
 #include "read/names.hpp"
 #include "read/readers.hpp"
 

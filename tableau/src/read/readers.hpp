@@ -5,7 +5,7 @@
 
 #include <tabopt/tableau/load.hpp>
 
-#include "read/lines.hpp"
+#include "read/text/lines.hpp"
 
 /// One reader for each kind of file. All take clean text, and throw InputError with the line and the cause.
 namespace tabopt::reading {

@@ -1,4 +1,4 @@
-#include "read/blocks.hpp"
+#include "read/text/blocks.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -6,8 +6,8 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
-#include "read/grid.hpp"
 #include "read/names.hpp"
+#include "read/text/grid.hpp"
 
 namespace tabopt::reading {
 namespace {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "read/script_values.hpp"
+#include "read/script/values.hpp"
 
 namespace tabopt::reading {
 

@@ -1,4 +1,4 @@
-#include "read/script_interpreter.hpp"
+#include "read/script/interpreter.hpp"
 
 #include <algorithm>
 #include <map>
@@ -10,7 +10,7 @@
 
 #include "characters.hpp"
 #include "read/draft.hpp"
-#include "read/script_tokens.hpp"
+#include "read/script/tokens.hpp"
 
 namespace tabopt::reading {
 namespace {

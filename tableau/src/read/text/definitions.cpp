@@ -1,4 +1,4 @@
-#include "read/definitions.hpp"
+#include "read/text/definitions.hpp"
 
 #include <algorithm>
 

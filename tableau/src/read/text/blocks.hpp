@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "read/definitions.hpp"
-#include "read/lines.hpp"
+#include "read/text/definitions.hpp"
+#include "read/text/lines.hpp"
 
 namespace tabopt::reading {
 

@@ -1,3 +1,5 @@
+#include "read/text/lines.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -8,8 +10,7 @@
 
 #include "characters.hpp"
 #include "read/draft.hpp"
-#include "read/latex_math.hpp"
-#include "read/lines.hpp"
+#include "read/latex/math.hpp"
 
 namespace tabopt::reading {
 namespace {

@@ -7,9 +7,9 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
-#include "read/blocks.hpp"
-#include "read/grid.hpp"
 #include "read/readers.hpp"
+#include "read/text/blocks.hpp"
+#include "read/text/grid.hpp"
 
 namespace tabopt::reading {
 namespace {

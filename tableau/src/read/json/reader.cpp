@@ -12,7 +12,7 @@
 
 #include "characters.hpp"
 #include "read/draft.hpp"
-#include "read/json_tree.hpp"
+#include "read/json/tree.hpp"
 #include "read/notation.hpp"
 
 namespace tabopt {

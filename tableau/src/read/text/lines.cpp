@@ -1,3 +1,5 @@
+#include "read/text/lines.hpp"
+
 #include <algorithm>
 
 #include <fmt/format.h>
@@ -7,7 +9,6 @@
 
 #include "characters.hpp"
 #include "read/draft.hpp"
-#include "read/lines.hpp"
 
 namespace tabopt::reading {
 namespace {

@@ -1,4 +1,4 @@
-#include "read/grid.hpp"
+#include "read/text/grid.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -7,7 +7,7 @@
 
 #include <tabopt/tableau/limits.hpp>
 
-#include "read/butcher_array.hpp"
+#include "read/text/butcher_array.hpp"
 
 namespace tabopt::reading {
 namespace {

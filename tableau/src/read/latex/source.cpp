@@ -1,4 +1,4 @@
-#include "read/latex_source.hpp"
+#include "read/latex/source.hpp"
 
 #include <algorithm>
 

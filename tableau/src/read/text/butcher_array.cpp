@@ -1,4 +1,4 @@
-#include "read/butcher_array.hpp"
+#include "read/text/butcher_array.hpp"
 
 #include <algorithm>
 #include <cmath>

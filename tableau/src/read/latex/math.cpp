@@ -1,4 +1,4 @@
-#include "read/latex_math.hpp"
+#include "read/latex/math.hpp"
 
 #include <algorithm>
 #include <array>

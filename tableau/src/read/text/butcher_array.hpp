@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "read/grid.hpp"
+#include "read/text/grid.hpp"
 
 namespace tabopt::reading {
 

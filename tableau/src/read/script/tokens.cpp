@@ -1,4 +1,4 @@
-#include "read/script_tokens.hpp"
+#include "read/script/tokens.hpp"
 
 #include <algorithm>
 

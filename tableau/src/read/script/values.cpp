@@ -1,4 +1,4 @@
-#include "read/script_values.hpp"
+#include "read/script/values.hpp"
 
 #include <algorithm>
 #include <cmath>

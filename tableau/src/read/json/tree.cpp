@@ -1,4 +1,4 @@
-#include "read/json_tree.hpp"
+#include "read/json/tree.hpp"
 
 #include <set>
 #include <utility>

@@ -5,9 +5,9 @@
 #include <tabopt/tableau/spelling.hpp>
 
 #include "characters.hpp"
-#include "read/grid.hpp"
 #include "read/readers.hpp"
-#include "read/script_interpreter.hpp"
+#include "read/script/interpreter.hpp"
+#include "read/text/grid.hpp"
 
 namespace tabopt::reading {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "read/latex_source.hpp"
+#include "read/latex/source.hpp"
 
 namespace tabopt::reading {
 

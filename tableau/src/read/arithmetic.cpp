@@ -1,12 +1,14 @@
 #include "read/arithmetic.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdlib>
 #include <utility>
 
 #include <fmt/format.h>
 #include <gmp.h>
+#include <mpfr.h>
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/limits.hpp>
@@ -44,6 +46,17 @@ Rational unscaled(const Integer& n, long exponent) {
   (exponent < 0 ? mpq_mul_2exp : mpq_div_2exp)(x.backend().data(), x.backend().data(), std::labs(exponent));
   return x;
 }
+
+struct Elementary {
+  std::string_view name;
+  int (*evaluate)(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t);
+};
+
+constexpr auto elementary = std::to_array<Elementary>(
+    {{"exp", mpfr_exp}, {"log", mpfr_log}, {"sin", mpfr_sin}, {"cos", mpfr_cos}, {"tan", mpfr_tan}, {"asin", mpfr_asin},
+     {"acos", mpfr_acos}, {"atan", mpfr_atan}, {"sinh", mpfr_sinh}, {"cosh", mpfr_cosh}, {"tanh", mpfr_tanh}});
+/// One of them takes about as long as this many operations on short numbers.
+constexpr std::size_t elementary_cost = 100;
 
 [[noreturn]] void fail_exponent() {
   throw InputError(fmt::format("an exponent beyond {}", limits::exponent));
@@ -139,6 +152,34 @@ Value Arithmetic::root(const Value& x, unsigned degree) {
   Integer scaled = scaled_integer(x.number, shift * static_cast<long>(degree));
   integer_root(scaled);
   return bounded(unscaled(scaled, shift), false);
+}
+
+Value Arithmetic::function(std::string_view name, const Value& x) {
+  const auto* found = std::find_if(elementary.begin(), elementary.end(), [&](const Elementary& f) { return f.name == name; });
+  if (found == elementary.end()) return root(x, 2);
+  if (abs(x.number) > limits::exponent) throw InputError(fmt::format("an argument of {} beyond {}", name, limits::exponent));
+  budget_.spend(elementary_cost);
+  mpfr_t y;
+  mpfr_init2(y, working_bits + 64);
+  mpfr_set_q(y, x.number.backend().data(), MPFR_RNDN);
+  const bool exact = found->evaluate(y, y, MPFR_RNDN) == 0 && x.rational;
+  const bool finite = mpfr_number_p(y) != 0;
+  Rational result;
+  if (finite) mpfr_get_q(result.backend().data(), y);
+  mpfr_clear(y);
+  if (!finite) throw InputError(fmt::format("{} is not defined there", name));
+  // What is left of cos(pi/2) is rounding error.
+  if (binary_exponent(result) < binary_exponent(x.number) - (working_bits - 100)) result = 0;
+  return bounded(std::move(result), exact);
+}
+
+Value Arithmetic::pi() {
+  static const Value value = [] {
+    WorkBudget once;
+    return Arithmetic(once).function("acos", {Rational(-1)});
+  }();
+  budget_.spend(4);
+  return value;
 }
 
 Value Arithmetic::decimal(std::string_view text) {

@@ -14,6 +14,9 @@ class Arithmetic {
   /// `operation` is one of + - * / ^.
   CoefficientValue apply(const CoefficientValue& left, char operation, const CoefficientValue& right);
   CoefficientValue root(const CoefficientValue& x, unsigned degree);
+  /// `name` is one that `is_function` knows.
+  CoefficientValue function(std::string_view name, const CoefficientValue& x);
+  CoefficientValue pi();
   /// The value of a number that `decimal_length` has delimited.
   CoefficientValue decimal(std::string_view text);
 

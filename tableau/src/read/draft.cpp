@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <utility>
 
 #include <fmt/format.h>
@@ -16,7 +17,7 @@ namespace tabopt::reading {
 namespace {
 
 constexpr std::size_t most_warnings = 12;
-constexpr std::size_t most_vectors = 32;
+constexpr std::size_t most_pieces = 32;
 
 int read_order(std::string_view text) {
   const std::string_view digits = text.substr(0, text.size() - (text.ends_with(".0") ? 2 : 0));
@@ -44,14 +45,47 @@ bool is_untagged(const ArrayName& name) {
   return same_tag(name, {});
 }
 
-std::vector<Coefficient>& slot_of(Part& part, Slot slot) {
-  return slot == Slot::weights ? part.tableau.b : slot == Slot::embedded ? part.b_embedded : part.c;
+/// Null for the slots that have no vector in a Part.
+Numbers* slot_of(Part& part, Slot slot) {
+  return slot == Slot::weights ? &part.tableau.b : slot == Slot::embedded ? &part.b_embedded : slot == Slot::abscissae ? &part.c : nullptr;
+}
+
+/// Whether one vector is the difference of `b` and the other, as error weights beside embedded ones are.
+bool restate(const Numbers& b, const Numbers& first, const Numbers& second) {
+  const auto at = [](const Numbers& x, std::size_t i) { return i < x.size() ? x[i].to_double() : 0; };
+  const Numbers& error = are_error_weights(first) ? first : second;
+  const Numbers& embedded = &error == &first ? second : first;
+  for (std::size_t i = 0; i < std::max(first.size(), second.size()); ++i) {
+    if (std::abs(std::abs(at(b, i) - at(embedded, i)) - std::abs(at(error, i))) > 1e-12) return false;
+  }
+  return true;
+}
+
+void note(LoadedScheme& loaded, std::vector<std::string>& list, const std::string& message) {
+  if (list.size() > most_warnings) return;
+  list.push_back(list.size() < most_warnings ? message : "further warnings are left out");
+  loaded.warnings.push_back(list.back());
 }
 
 }  // namespace
 
 std::string line_place(std::size_t line) {
   return fmt::format("line {}", line);
+}
+
+NoTableau::NoTableau()
+    : InputError("no tableau was found; expected JSON, a Butcher array as text, LaTeX or CSV, or assignments to A and b") {}
+
+void note_assumption(LoadedScheme& loaded, const std::string& message) {
+  note(loaded, loaded.assumptions, message);
+}
+
+void note_unused(LoadedScheme& loaded, const std::string& message) {
+  note(loaded, loaded.unused, message);
+}
+
+bool is_text_key(std::string_view key) {
+  return is_one_of(key, {"name", "source", "order", "embedded_order", "dense_order", "stability", "parachute"});
 }
 
 void set_text_key(Scheme& scheme, std::string_view key, std::string_view value) {
@@ -68,22 +102,55 @@ void set_text_key(Scheme& scheme, std::string_view key, std::string_view value) 
   if (key == "stability") scheme.claims.stability = read_stability(trimmed(value));
 }
 
-void Draft::add_tableau(std::size_t line, const std::string& name, Heading::Label label, Part part) {
+void Draft::add_matrix(const Origin& origin, Heading::Label label, Array matrix) {
   if (tables_.size() == 2) {
     throw InputError(
-        line_place(line),
+        line_place(origin.line),
         fmt::format("a third tableau, after those of lines {} and {}; keep one method or one pair in a file",
                     tables_[0].line, tables_[1].line));
   }
-  const ArrayName parsed = array_name(name).value_or(ArrayName{});
-  if (parsed.role != Role::unknown) label = {parsed.role, true};
-  tables_.push_back({line, name, parsed, label, std::move(part)});
+  if (matrix.entries.empty()) throw InputError(line_place(origin.line), "this matrix is empty");
+  if (origin.meaning.role != Role::unknown) label = {origin.meaning.role, true};
+  tables_.push_back({origin, label, std::move(matrix)});
 }
 
-void Draft::add_vector(std::size_t line, const std::string& name, std::vector<Coefficient> entries) {
-  if (vectors_.size() == most_vectors) throw InputError(line_place(line), "too many vectors for one scheme");
-  vectors_.push_back(
-      {line, name, array_name(name).value_or(ArrayName{}), tables_.size(), std::move(entries)});
+void Draft::add_tableau(const Origin& origin, Heading::Label label, Part part) {
+  add_matrix(origin, label, array_of(part.tableau.a));
+  tables_.back().part = std::move(part);
+}
+
+void Draft::add_shu_osher(const Origin& origin, Heading::Label label, const Array& alpha, const Array& beta) {
+  Notes doubts;
+  add_tableau(origin, label, {at_line(origin.line, [&] { return from_shu_osher(alpha, beta, doubts); }), {}, {}, {}});
+  assume(origin.line, "alpha and beta are taken as Shu-Osher arrays, and converted to the Butcher form");
+  for (const std::string& doubt : doubts) leave_unused(origin.line, doubt);
+}
+
+void Draft::add_piece(const Origin& origin, Array values) {
+  if (pieces_.size() == most_pieces) throw InputError(line_place(origin.line), "too many vectors for one scheme");
+  if (values.entries.empty()) throw InputError(line_place(origin.line), excerpt(origin.name) + " is empty");
+  pieces_.push_back({origin, tables_.size(), std::move(values)});
+}
+
+void Draft::add_corner(std::size_t line, bool embedded, const Coefficient& corner) {
+  const double value = corner.to_double();
+  if (value != std::round(value) || value < 0 || value > 2 * limits::stages)
+    return leave_unused(line, excerpt(corner.text()) + " beside the weights is not used: it is no order");
+  if (value == 0) return;
+  auto& [place, order] = corners_.try_emplace(embedded, line, static_cast<int>(value)).first->second;
+  order = std::min(order, static_cast<int>(value));
+}
+
+void Draft::claim_corners() {
+  for (const auto& [embedded, corner] : corners_) {
+    const auto [line, order] = corner;
+    std::optional<int>& claim = embedded ? loaded_.scheme.claims.embedded_order : loaded_.scheme.claims.order;
+    if (claim && *claim < order && !loaded_.scheme.is_pair())
+      leave_unused(line, fmt::format("the order {} beside the weights is not used, as the file claims {}", order, *claim));
+    if (claim) continue;
+    claim = order;
+    assume(line, fmt::format("the {} beside the weights is taken as their claimed order", order));
+  }
 }
 
 void Draft::note_setting(std::size_t line, std::string_view key, bool same_value) {
@@ -104,10 +171,10 @@ void Draft::set_text(std::size_t line, std::string_view key, std::string_view va
   });
   note_setting(line, key,
                before.order == scheme.claims.order && before.stability == scheme.claims.stability &&
-                   before.embedded_order == scheme.claims.embedded_order);
+                   before.embedded_order == scheme.claims.embedded_order && before.dense_order == scheme.claims.dense_order);
 }
 
-void Draft::set_numbers(std::size_t line, std::string_view key, const std::vector<Coefficient>& values) {
+void Draft::set_numbers(std::size_t line, std::string_view key, const Numbers& values) {
   Scheme& scheme = loaded_.scheme;
   if (key == "theta") {
     note_setting(line, key, scheme.theta == values);
@@ -121,37 +188,39 @@ void Draft::set_numbers(std::size_t line, std::string_view key, const std::vecto
   target = values[0];
 }
 
-void Draft::warn(std::size_t line, const std::string& message) {
-  std::vector<std::string>& warnings = loaded_.warnings;
-  if (warnings.size() < most_warnings) warnings.push_back(line_place(line) + ": " + message);
-  if (warnings.size() == most_warnings) warnings.emplace_back("further warnings are left out");
+void Draft::assume(std::size_t line, const std::string& message) {
+  note_assumption(loaded_, line_place(line) + ": " + message);
+}
+
+void Draft::leave_unused(std::size_t line, const std::string& message) {
+  note_unused(loaded_, line_place(line) + ": " + message);
 }
 
 std::vector<std::size_t> Draft::namesakes(const ArrayName& name) const {
   std::vector<std::size_t> found;
   for (std::size_t i = 0; i < tables_.size(); ++i) {
-    if (same_tag(tables_[i].parsed, name)) found.push_back(i);
+    if (same_tag(tables_[i].meaning, name)) found.push_back(i);
   }
   return found;
 }
 
 /// A hat or a tilde marks the other part of a pair if a matrix has it too, and else the embedded weights.
-void Draft::resolve_marks(Piece& vector) const {
-  ArrayName& name = vector.parsed;
+void Draft::resolve_marks(Piece& piece) const {
+  ArrayName& name = piece.meaning;
   if (!namesakes(name).empty()) return;
   for (std::size_t i = name.marks.size(); i-- > 0;) {
     ArrayName plain = name;
     plain.marks.erase(i, 1);
-    if (!plain.marks.empty() && namesakes(plain).empty()) continue;
+    if (name.marks[i] == 'L' || (!plain.marks.empty() && namesakes(plain).empty())) continue;
     // Under the first of two unnamed matrices, b~ is its weights in the notation of most papers.
-    const bool own = vector.tableaux_before > 0 && tables_[vector.tableaux_before - 1].name.empty() &&
+    const bool own = piece.tables_before > 0 && tables_[piece.tables_before - 1].name.empty() &&
                      name.marks[i] == '~' &&
-                     std::none_of(vectors_.begin(), vectors_.end(),
+                     std::none_of(pieces_.begin(), pieces_.end(),
                                   [&](const Piece& other) {
-                                    return other.tableaux_before == vector.tableaux_before &&
-                                           other.parsed.slot == Slot::weights && other.parsed.marks.empty();
+                                    return other.tables_before == piece.tables_before &&
+                                           other.meaning.slot == Slot::weights && other.meaning.marks.empty();
                                   }) &&
-                     tables_[vector.tableaux_before - 1].part.tableau.b.empty();
+                     tables_[piece.tables_before - 1].part.tableau.b.empty();
     if (name.slot == Slot::weights && name.marks[i] != '1' && !own) plain.slot = Slot::embedded;
     name = plain;
     break;
@@ -160,37 +229,43 @@ void Draft::resolve_marks(Piece& vector) const {
   if (namesakes(name).empty() && name.marks.empty() && !namesakes({}).empty()) name.role = Role::unknown;
 }
 
-void Draft::fill(Table& table, const Piece& vector) {
-  const std::size_t stages = table.part.tableau.a.size();
-  if (vector.entries.size() != stages) {
-    throw InputError(line_place(vector.line),
-                     fmt::format("{} has {} entries, but the matrix of line {} has {} rows",
-                                 excerpt(vector.name), vector.entries.size(), table.line, stages));
+void Draft::fill(Table& table, const Piece& piece) {
+  const Slot slot = piece.meaning.slot;
+  Numbers* vector = slot_of(table.part, slot);
+  const auto [first, fresh] = table.pieces.emplace(slot, &piece);
+  const Numbers& given = piece.values.entries;
+  if (vector != nullptr ? vector->empty() : fresh) {
+    if (vector != nullptr) *vector = given;
+    return;
   }
-  std::vector<Coefficient>& slot = slot_of(table.part, vector.parsed.slot);
-  if (!slot.empty() && slot != vector.entries) {
-    throw InputError(line_place(vector.line),
-                     fmt::format("the tableau of line {} already has other values for {}", table.line,
-                                 excerpt(vector.name)));
+  if ((vector != nullptr ? *vector : first->second->values.entries) == given) return;
+  if (fresh || slot == Slot::weights || slot == Slot::abscissae || first->second->name == piece.name) {
+    throw InputError(line_place(piece.line), fmt::format("the tableau of line {} already has other values for {}",
+                                                         table.line, excerpt(piece.name)));
   }
-  slot = vector.entries;
+  if (slot != Slot::embedded || !restate(table.part.tableau.b, *vector, given)) {
+    leave_unused(piece.line, fmt::format("{} is not used, as {} takes its place", excerpt(piece.name), excerpt(first->second->name)));
+  } else if (are_error_weights(*vector)) {
+    *vector = given;
+    first->second = &piece;
+  }
 }
 
-void Draft::attach(const Piece& vector) {
-  const std::vector<std::size_t> owners = namesakes(vector.parsed);
-  if (owners.size() == 1) return fill(tables_[owners[0]], vector);
+void Draft::attach(const Piece& piece) {
+  const std::vector<std::size_t> owners = namesakes(piece.meaning);
+  if (owners.size() == 1) return fill(tables_[owners[0]], piece);
   if (owners.empty()) {
-    if (!is_untagged(vector.parsed))
-      throw InputError(line_place(vector.line),
-                       fmt::format("no matrix has a name that matches {}", excerpt(vector.name)));
+    if (!is_untagged(piece.meaning))
+      throw InputError(line_place(piece.line),
+                       fmt::format("no matrix has a name that matches {}", excerpt(piece.name)));
     return;
   }
   const auto alike = [&](const Piece& other) {
-    return other.parsed.slot == vector.parsed.slot && same_tag(other.parsed, vector.parsed);
+    return other.meaning.slot == piece.meaning.slot && same_tag(other.meaning, piece.meaning);
   };
-  const auto rank = static_cast<std::size_t>(std::count_if(std::as_const(vectors_).data(), &vector, alike));
-  const bool one_each = std::count_if(vectors_.begin(), vectors_.end(), alike) == 2;
-  fill(tables_[one_each ? rank : std::max<std::size_t>(vector.tableaux_before, 1) - 1], vector);
+  const auto rank = static_cast<std::size_t>(std::count_if(std::as_const(pieces_).data(), &piece, alike));
+  const bool one_each = std::count_if(pieces_.begin(), pieces_.end(), alike) == 2;
+  fill(tables_[one_each ? rank : std::max<std::size_t>(piece.tables_before, 1) - 1], piece);
 }
 
 bool Draft::first_is_explicit() {
@@ -202,7 +277,7 @@ bool Draft::first_is_explicit() {
     for (std::size_t i = 0; i < 2; ++i) {
       const bool is_explicit = strict == (i == 0);
       if (!tables_[i].label.firm || (tables_[i].label.role == Role::explicit_part) == is_explicit) continue;
-      warn(tables_[i].line,
+      assume(tables_[i].line,
            fmt::format("going by its structure and against its heading, this tableau is taken as the {} part",
                        is_explicit ? "explicit" : "implicit"));
     }
@@ -237,25 +312,37 @@ void Draft::assign_roles() {
 }
 
 LoadedScheme Draft::finish() {
-  if (tables_.empty()) {
-    throw InputError(
-        "no tableau was found; expected JSON, a Butcher array as text, LaTeX or CSV, or assignments to A and "
-        "b");
-  }
-  for (Piece& vector : vectors_) resolve_marks(vector);
-  for (const Piece& vector : vectors_) attach(vector);
+  if (tables_.empty()) throw NoTableau();
+  for (Piece& piece : pieces_) resolve_marks(piece);
+  for (const Piece& piece : pieces_) attach(piece);
   // A plain b or c beside Ae and Ai serves each part that has none of its own.
-  for (const Piece& vector : vectors_) {
-    if (!namesakes(vector.parsed).empty()) continue;
+  for (const Piece& piece : pieces_) {
+    if (!namesakes(piece.meaning).empty()) continue;
     for (Table& table : tables_) {
-      if (slot_of(table.part, vector.parsed.slot).empty()) fill(table, vector);
+      const Numbers* own = slot_of(table.part, piece.meaning.slot);
+      const auto other = table.pieces.find(piece.meaning.slot);
+      const bool rival = other != table.pieces.end() && namesakes(other->second->meaning).empty();
+      if (rival || (own != nullptr ? own->empty() : other == table.pieces.end())) fill(table, piece);
     }
   }
-  for (const Table& table : tables_) {
-    if (table.part.tableau.b.empty())
-      throw InputError(line_place(table.line), "this matrix has no weights b");
+  supply_weights();
+  for (Table& table : tables_) {
+    if (!read_low_storage(table)) {
+      fit_matrix(table);
+    } else if (tables_.size() == 1 || !has(table.meaning.marks, "L")) {
+      assume(table.line, "the two lists are taken as those of a 2N method: k = A_i k + h f(u), u = u + B_i k");
+    }
+    fit_vectors(table);
   }
+  drop_restatement();
+  fit_pair();
+  for (Table& table : tables_) table.part.tableau.a = matrix_of(table.matrix);
   assign_roles();
+  Notes assumed;
+  add_final_stage(loaded_.scheme, assumed);
+  resolve_error_weights(loaded_.scheme, assumed);
+  for (const std::string& note : assumed) note_assumption(loaded_, note);
+  claim_corners();
   check_shape(loaded_.scheme);
   return std::move(loaded_);
 }

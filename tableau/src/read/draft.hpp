@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,6 +10,8 @@
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/load.hpp>
 
+#include "read/array.hpp"
+#include "read/conventions.hpp"
 #include "read/names.hpp"
 
 namespace tabopt::reading {
@@ -26,55 +29,96 @@ auto at_line(std::size_t line, Action action) {
   }
 }
 
-/// Sets a key of the JSON format that holds text: name, source, order, embedded_order or stability.
-/// Throws InputError with the cause.
+/// The refusal of a text that has nothing like a tableau, so that another reader may try it.
+class NoTableau : public InputError {
+ public:
+  NoTableau();
+};
+
+/// Whether this key of the JSON format holds a word or a whole number, and not coefficients.
+bool is_text_key(std::string_view key);
+
+/// Sets such a key. Throws InputError with the cause.
 void set_text_key(Scheme& scheme, std::string_view key, std::string_view value);
+
+/// Add a message to `warnings`, and to the list of its kind.
+void note_assumption(LoadedScheme& loaded, const std::string& message);
+void note_unused(LoadedScheme& loaded, const std::string& message);
+
+/// Where an array stands, and what it is.
+struct Origin {
+  std::size_t line = 0;
+  std::string name;  ///< As written; empty if it has none.
+  ArrayName meaning{};
+
+  static Origin of(std::size_t line, const std::string& name) { return {line, name, array_name(name).value_or(ArrayName{})}; }
+};
 
 /// The pieces of a scheme in the order that a reader meets them. `finish` decides what belongs together.
 class Draft {
  public:
-  /// A matrix, or a whole Butcher array. `name` is empty when it has none.
-  void add_tableau(std::size_t line, const std::string& name, Heading::Label label, Part part);
-  /// Weights or abscissae, whose name `array_name` understands.
-  void add_vector(std::size_t line, const std::string& name, std::vector<Coefficient> entries);
+  /// A square matrix, or a whole Butcher array.
+  void add_tableau(const Origin& origin, Heading::Label label, Part part);
+  /// A matrix in any shape of conventions.hpp, or the first list of a 2N method.
+  void add_matrix(const Origin& origin, Heading::Label label, Array matrix);
+  void add_shu_osher(const Origin& origin, Heading::Label label, const Array& alpha, const Array& beta);
+  /// Weights, abscissae, a diagonal or a dense output.
+  void add_piece(const Origin& origin, Array values);
+  /// The order that a Butcher array prints beside a row of weights.
+  void add_corner(std::size_t line, bool embedded, const Coefficient& corner);
 
   /// Keys that hold text, as for `set_text_key`.
   void set_text(std::size_t line, std::string_view key, std::string_view value);
   /// The keys theta, lambda, ssp and ssp_ratio.
-  void set_numbers(std::size_t line, std::string_view key, const std::vector<Coefficient>& values);
+  void set_numbers(std::size_t line, std::string_view key, const Numbers& values);
 
-  void warn(std::size_t line, const std::string& message);
+  /// Refuses a matrix without weights, where the file has some that cannot be told to be its own.
+  void require_weights() { weights_required_ = true; }
+  [[nodiscard]] bool has_setting(std::string_view key) const { return setting_lines_.contains(key); }
+
+  void assume(std::size_t line, const std::string& message);
+  void leave_unused(std::size_t line, const std::string& message);
 
   /// Throws InputError where pieces are missing, left over, or could be joined in more than one way.
   LoadedScheme finish();
 
  private:
-  struct Piece {
-    std::size_t line;
-    std::string name;
-    ArrayName parsed;
-    std::size_t tableaux_before;
-    std::vector<Coefficient> entries;
+  struct Piece : Origin {
+    std::size_t tables_before;
+    Array values;
   };
-  struct Table {
-    std::size_t line;
-    std::string name;
-    ArrayName parsed;
+  struct Table : Origin {
     Heading::Label label;
-    Part part;
+    Array matrix;
+    Part part{};  ///< Its matrix is set last.
+    std::map<Slot, const Piece*> pieces{};
   };
 
   [[nodiscard]] std::vector<std::size_t> namesakes(const ArrayName& name) const;
-  void resolve_marks(Piece& vector) const;
-  void attach(const Piece& vector);
-  static void fill(Table& table, const Piece& vector);
-  [[nodiscard]] bool first_is_explicit();
-  void assign_roles();
+  void resolve_marks(Piece& piece) const;
+  void attach(const Piece& piece);
+  void fill(Table& table, const Piece& piece);
   void note_setting(std::size_t line, std::string_view key, bool same_value);
 
+  // From the pieces as given to square tableaux; in draft_shapes.cpp.
+  void supply_weights();
+  [[nodiscard]] bool read_low_storage(Table& table);
+  void fit_matrix(Table& table);
+  void fit_vectors(Table& table);
+  void fit_abscissae(Table& table);
+  void drop_restatement();
+  void fit_pair();
+  [[noreturn]] static void fail_length(const Table& table, Slot slot);
+
+  [[nodiscard]] bool first_is_explicit();
+  void assign_roles();
+  void claim_corners();
+
   std::vector<Table> tables_;
-  std::vector<Piece> vectors_;
+  std::vector<Piece> pieces_;
+  std::map<bool, std::pair<std::size_t, int>> corners_;  ///< The line and the least order, by `embedded`.
   std::map<std::string, std::size_t, std::less<>> setting_lines_;
+  bool weights_required_ = false;
   LoadedScheme loaded_;
 };
 

@@ -10,6 +10,7 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "functions.hpp"
 #include "read/arithmetic.hpp"
 
 namespace tabopt {
@@ -128,9 +129,11 @@ class Parser {
     at_ = skip_while(text_, at_, is_name_character);
     if (at_ == start) fail_here();
     const std::string_view name = text_.substr(start, at_ - start);
-    if (lower_case(name) != "sqrt") return variable(name, start);
-    if (peek() != '(') throw InputError("sqrt needs parentheses");
-    return arithmetic_.root(parenthesised(), 2);
+    const std::string word = lower_case(name);
+    if (variables_.contains(name) || (word != "pi" && !is_function(word))) return variable(name, start);
+    if (word == "pi") return arithmetic_.pi();
+    if (peek() != '(') throw InputError(word + " needs parentheses");
+    return arithmetic_.function(word, parenthesised());
   }
 
   Value variable(std::string_view name, std::size_t start) {

@@ -21,35 +21,56 @@ namespace {
                        (meant ? fmt::format("did you mean '{}'?", *meant) : "'tabopt list' shows them"));
 }
 
-}  // namespace
-
-LoadedScheme load_scheme(const std::string& where) {
+bool is_there(const std::string& path) {
   std::error_code ignored;
-  const auto type = std::filesystem::status(where, ignored).type();
-  const bool missing = type == std::filesystem::file_type::not_found;
-  if (where != "-" && (missing || type == std::filesystem::file_type::directory)) {
-    if (auto scheme = catalogue_scheme(where)) return {std::move(*scheme), {}};
-    if (missing) fail_unknown(where);
+  return path == "-" || std::filesystem::status(path, ignored).type() != std::filesystem::file_type::not_found;
+}
+
+/// With `one`, a file of several methods is refused unless `where` picks among them.
+std::vector<ListedMethod> load(const std::string& where, bool one) {
+  std::error_code ignored;
+  std::string path = where;
+  std::string pick;
+  if (where != "-" && (!is_there(where) || std::filesystem::is_directory(where, ignored))) {
+    if (auto scheme = catalogue_scheme(where)) return {{"", LoadedScheme{std::move(*scheme), {}}, ""}};
+    if (const std::size_t colon = where.rfind(':'); colon != std::string::npos && !is_there(where)) {
+      path = where.substr(0, colon);
+      pick = where.substr(colon + 1);
+    }
+    if (!is_there(path)) fail_unknown(where);
   }
 
-  const std::string bytes = read_file(where, limits::file_bytes);
-  const std::string label = where == "-" ? "standard input" : where;
+  const std::string bytes = read_file(path, limits::file_bytes);
+  const std::string label = path == "-" ? "standard input" : path;
+  std::vector<ListedMethod> methods;
   try {
-    LoadedScheme loaded = parse_scheme(bytes);
-    for (std::string& warning : loaded.warnings) warning.insert(0, label + ": ");
-    if (loaded.scheme.name.empty()) loaded.scheme.name = std::filesystem::path(label).stem().string();
-    return loaded;
+    methods = parse_methods(bytes);
+    if (one || !pick.empty()) methods = {{"", pick_method(std::move(methods), pick), ""}};
   } catch (const InputError& error) {
     throw InputError(label, error.what());
   }
+  for (ListedMethod& method : methods) {
+    if (!method.loaded) {
+      method.error.insert(0, label + ": ");
+      continue;
+    }
+    LoadedScheme& loaded = *method.loaded;
+    for (std::vector<std::string>* messages : {&loaded.warnings, &loaded.assumptions, &loaded.unused}) {
+      for (std::string& message : *messages) message.insert(0, label + ": ");
+    }
+    if (loaded.scheme.name.empty()) loaded.scheme.name = std::filesystem::path(label).stem().string();
+  }
+  return methods;
 }
 
-std::vector<ListedMethod> parse_methods(std::string_view bytes) {
-  return {{"", parse_scheme(bytes), ""}};
+}  // namespace
+
+LoadedScheme load_scheme(const std::string& where) {
+  return pick_method(load(where, true), "");
 }
 
 std::vector<ListedMethod> load_methods(const std::string& where) {
-  return {{"", load_scheme(where), ""}};
+  return load(where, false);
 }
 
 }  // namespace tabopt

@@ -14,12 +14,12 @@ namespace {
 
 struct Affix {
   std::string_view word;
-  char meaning;  ///< E and I for the roles, D for embedded weights, else a mark.
+  char meaning;  ///< E and I for the roles, D for embedded weights, P for a dense output, else a mark.
 };
 
-/// Longer words come first. Only the words of more than one letter may stand before the array's letter.
+/// A word comes before those that it starts with. Only the words of more than one letter may stand before the array's letter.
 constexpr auto affixes = std::to_array<Affix>(
-    {{"explicit", 'E'}, {"implicit", 'I'}, {"nonstiff", 'E'}, {"embedded", 'D'}, {"stiff", 'I'},
+    {{"lowstorage", 'L'}, {"2n", 'L'}, {"error", 'D'}, {"err", 'D'}, {"dense", 'P'}, {"explicit", 'E'}, {"implicit", 'I'}, {"nonstiff", 'E'}, {"embedded", 'D'}, {"stiff", 'I'},
      {"embed", 'D'},    {"tilde", '~'},    {"expl", 'E'},     {"impl", 'I'},     {"dirk", 'I'},
      {"star", '*'},     {"exp", 'E'},      {"imp", 'I'},      {"erk", 'E'},      {"irk", 'I'},
      {"emb", 'D'},      {"hat", '^'},      {"til", '~'},      {"ex", 'E'},       {"im", 'I'},
@@ -30,15 +30,15 @@ constexpr auto nouns = std::to_array<std::pair<std::string_view, std::string_vie
     {{"matrix", "a"}, {"weights", "b"}, {"nodes", "c"}, {"abscissae", "c"}});
 
 /// Consumes affixes from the front of `text`. False when they contradict each other.
-bool take_affixes(std::string_view& text, std::size_t shortest, ArrayName& name, bool& embedded) {
+bool take_affixes(std::string_view& text, std::size_t shortest, ArrayName& name, char& kind) {
   while (true) {
     const auto* affix = std::find_if(affixes.begin(), affixes.end(), [&](const Affix& a) {
       return a.word.size() >= shortest && text.starts_with(a.word);
     });
     if (affix == affixes.end()) return true;
     text.remove_prefix(affix->word.size());
-    if (affix->meaning == 'D') {
-      embedded = true;
+    if (is_one_of(affix->meaning, "DP")) {
+      kind = affix->meaning;
     } else if (is_one_of(affix->meaning, "EI")) {
       if (name.role != Role::unknown) return false;
       name.role = affix->meaning == 'E' ? Role::explicit_part : Role::implicit_part;
@@ -49,13 +49,36 @@ bool take_affixes(std::string_view& text, std::size_t shortest, ArrayName& name,
   }
 }
 
+/// Whether a heading is a label, such as "The explicit part of ARS(2,2,2)", and not a sentence or a title.
+bool only_labels(std::string_view prose) {
+  for (std::size_t at = 0; at < prose.size();) {
+    const std::size_t end = skip_while(prose, at, is_name_character);
+    const std::string word = lower_case(prose.substr(at, end - at));
+    const bool is_name = has_any_of(word, "0123456789") || character_at(prose, end) == '(';
+    if (word.size() > 2 && !is_name && role_of_word(word) == Role::unknown &&
+        !is_one_of(word, {"the", "non", "part", "tableau", "table", "array", "matrix", "weights", "coefficients",
+                          "butcher", "runge", "kutta", "method", "scheme", "teil", "partie", "and"}))
+      return false;
+    at = end + 1;
+  }
+  return true;
+}
+
+/// Words that say nothing about an array, or say it in another way. The longer come first.
+constexpr auto synonyms = std::to_array<std::pair<std::string_view, std::string_view>>(
+    {{"coefficients", ""}, {"coeffs", ""}, {"coeff", ""}, {"coefs", ""}, {"coef", ""}, {"butcher", ""},
+     {"tableau", ""}, {"table", ""}, {"vector", ""}, {"vec", ""}, {"values", ""}, {"lower", ""}, {"sol", ""},
+     {"higher", ""}, {"high", ""}, {"main", ""}, {"lowstorage", "2n"}, {"loworder", "emb"}, {"low", "emb"},
+     {"eest", "err"}, {"interpolant", "dense"}, {"interp", "dense"}, {"output", ""}, {"prime", "star"},
+     {"matrix", "mat"}, {"mat", ""}, {"rk", ""}});
+
+}  // namespace
+
 std::string without_punctuation(std::string_view name) {
   std::string text = canonical_name(name);
   std::erase_if(text, [](char c) { return is_one_of(c, " .:(){}[]-"); });
   return text;
 }
-
-}  // namespace
 
 Role role_of_word(std::string_view word) {
   if (word.size() > 12) return Role::unknown;
@@ -79,10 +102,10 @@ void Heading::read(std::string_view prose) {
     at = end + 1;
   }
   if (roles.empty()) return;
-  firm_ = roles.size() == 1;
+  firm_ = roles.size() == 1 && only_labels(prose);
   const std::string lower = lower_case(prose);
   // The name of the whole family says nothing about the order of the parts.
-  if (!firm_ && (has(lower, "icit-") || has(lower, "icit/"))) roles.clear();
+  if (roles.size() > 1 && (has(lower, "icit-") || has(lower, "icit/"))) roles.clear();
   roles_ = roles;
 }
 
@@ -111,27 +134,101 @@ std::optional<ArrayName> array_name(std::string_view name) {
   }
 
   ArrayName parsed;
-  bool embedded = false;
+  char kind = '\0';
   std::string_view rest = text;
-  if (!take_affixes(rest, 2, parsed, embedded) || !is_one_of(character_at(rest, 0), "abcd"))
+  if (!take_affixes(rest, 2, parsed, kind) || !is_one_of(character_at(rest, 0), "abcd"))
     return std::nullopt;
   const char letter = rest[0];
   rest.remove_prefix(1);
-  if (!take_affixes(rest, 1, parsed, embedded) || !rest.empty() || (embedded && letter != 'b'))
+  if (!take_affixes(rest, 1, parsed, kind) || !rest.empty() || (kind != '\0' && letter != 'b'))
     return std::nullopt;
   parsed.slot = letter == 'a'               ? Slot::matrix
                 : letter == 'c'             ? Slot::abscissae
-                : letter == 'd' || embedded ? Slot::embedded
+                : kind == 'P' ? Slot::dense : letter == 'd' || kind == 'D' ? Slot::embedded
                                             : Slot::weights;
   return parsed;
+}
+
+std::optional<CodeName> code_name(std::string_view name) {
+  using Letter = CodeName::Letter;
+  if (name.size() > 40) return std::nullopt;
+  std::string text = without_punctuation(name);
+  std::optional<ArrayName> meaning = array_name(text);
+  if (!meaning) {
+    for (const auto& [word, plain] : synonyms) {
+      const std::size_t at = text.find(word);
+      if (at != std::string::npos && (word != "rk" || at == 0)) text.replace(at, word.size(), plain);
+    }
+    if (is_one_of(text, {"e", "er", "err", "error", "errorweights", "db"})) text = "berr";
+    if (is_one_of(text, {"p", "dense"})) text = "bdense";
+    if (is_one_of(text, {"adiag", "adiagonal"})) return CodeName{Letter::other, {Slot::diagonal, Role::unknown, ""}};
+    if (text == "dc") text = "cerr";
+    meaning = array_name(text);
+  }
+  if (meaning) {
+    const Slot slot = meaning->slot;
+    return CodeName{slot == Slot::matrix ? Letter::a : slot == Slot::weights ? Letter::b : slot == Slot::abscissae ? Letter::c : Letter::other, *meaning};
+  }
+  constexpr auto letters = std::to_array<std::pair<std::string_view, Letter>>(
+      {{"alpha", Letter::alpha}, {"beta", Letter::beta}, {"gamma", Letter::gamma}, {"c", Letter::other}});
+  for (const auto& [word, letter] : letters) {
+    if (!text.starts_with(word)) continue;
+    if ((meaning = array_name("b" + text.substr(word.size())))) return CodeName{letter, *meaning};
+  }
+  return std::nullopt;
+}
+
+std::vector<std::size_t> word_starts(std::string_view name) {
+  const auto is_capital = [](char c) { return c >= 'A' && c <= 'Z'; };
+  std::vector<std::size_t> starts = {0};
+  for (std::size_t at = 1; at < name.size(); ++at) {
+    const char before = name[at - 1];
+    const char c = name[at];
+    const bool new_word = is_capital(c) && (!is_capital(before) || (is_letter(character_at(name, at + 1)) && !is_capital(name[at + 1])));
+    if (!is_one_of(c, "_.") && (new_word || is_one_of(before, "_.") || is_digit(before) != is_digit(c))) starts.push_back(at);
+  }
+  starts.push_back(name.size());
+  return starts;
+}
+
+std::optional<StemmedName> split_stem(std::string_view name, bool is_matrix) {
+  if (name.size() > 64) return std::nullopt;
+  if (const auto whole = code_name(name); whole && !has(name, ".")) return StemmedName{"", *whole};
+  std::vector<std::size_t> cuts = word_starts(name);
+  if (name.size() > 4 && is_one_of(name.substr(name.size() - 4), {"amat", "bvec", "cvec", "evec"})) cuts.push_back(name.size() - 4);
+  if (is_matrix && name.starts_with('A')) cuts.push_back(1);
+  if (is_matrix && name.ends_with('A')) cuts.push_back(name.size() - 1);
+  std::sort(cuts.begin(), cuts.end());
+  // The array's own name has at most this many words.
+  constexpr std::size_t most_words = 3;
+  const std::size_t field = name.rfind('.') + 1;
+  std::optional<StemmedName> best;
+  for (std::size_t i = 0; i <= most_words && i < cuts.size(); ++i) {
+    for (std::size_t j = cuts.size() - 1; j > i && i + cuts.size() - 1 - j <= most_words; --j) {
+      if ((i > 0 && field > 0) || cuts[j] < field) continue;
+      std::string_view stem = name.substr(cuts[i], cuts[j] - cuts[i]);
+      stem = stem.substr(0, stem.find_last_not_of("_.") + 1);
+      if (best && best->stem.size() <= stem.size()) continue;
+      if (const auto core = code_name(std::string(name.substr(0, cuts[i])) + std::string(name.substr(cuts[j])))) best = {std::string(stem), *core};
+    }
+  }
+  // A structure's name is no stem if it tells the role, as in explicit.A.
+  const auto whole = field > 0 ? code_name(name) : std::nullopt;
+  return whole && whole->meaning.role != Role::unknown && best && best->name.letter == whole->letter ? StemmedName{"", *whole} : best;
+}
+
+bool counts_stages(std::string_view name) {
+  const std::string text = without_punctuation(name.substr(name.rfind('.') + 1));
+  return is_one_of(text, {"s", "n", "m", "ns", "nrk"}) || has(text, "stage");
 }
 
 std::optional<std::string_view> setting_key(std::string_view name) {
   if (name.size() > 32) return std::nullopt;
   const std::string text = without_punctuation(name);
-  if (text == "embeddedorder" || text == "embeddingorder") return "embedded_order";
+  if (is_one_of(text, {"embeddedorder", "embeddingorder", "orderembedded", "errorestimatororder", "adaptiveorder"})) return "embedded_order";
+  if (text == "denseorder") return "dense_order";
   if (text == "sspratio") return "ssp_ratio";
-  for (const std::string_view key : {"name", "source", "order", "stability", "ssp", "theta", "lambda"}) {
+  for (const std::string_view key : {"name", "source", "order", "stability", "ssp", "theta", "lambda", "parachute"}) {
     if (text == key) return key;
   }
   return std::nullopt;

@@ -22,7 +22,7 @@ class Heading {
 
   struct Label {
     Role role = Role::unknown;
-    bool firm = false;  ///< False when the heading named both roles, and only their order is known.
+    bool firm = false;  ///< False when the heading said more than the role, so that it is only a hint.
   };
   /// The label of the next tableau, which uses it up.
   Label take();
@@ -32,16 +32,45 @@ class Heading {
   bool firm_ = false;
 };
 
-enum class Slot : std::uint8_t { matrix, weights, embedded, abscissae };
+enum class Slot : std::uint8_t { matrix, weights, embedded, abscissae, dense, diagonal };
 
 /// A name such as Ae, b_hat, A~, implicit.c or bembedt, taken apart.
 struct ArrayName {
   Slot slot = Slot::matrix;
   Role role = Role::unknown;
-  std::string marks;  ///< One character each: ~ ^ * or a digit.
+  std::string marks;  ///< One character each: ~ ^ *, a digit, or L for the lists of a 2N method.
 };
 
 std::optional<ArrayName> array_name(std::string_view name);
+
+/// A name as source code has it, such as b_error, amat, alphaEEst or binterpt. Codes disagree on what the
+/// letters mean, so the letter is kept.
+struct CodeName {
+  enum class Letter : std::uint8_t { a, b, c, other, alpha, beta, gamma };
+
+  Letter letter = Letter::other;
+  ArrayName meaning;  ///< With Butcher's letters. That of a Greek one is as for b.
+};
+
+std::optional<CodeName> code_name(std::string_view name);
+
+/// Where the words of a name such as ark4_explicitA start, and at last its length.
+std::vector<std::size_t> word_starts(std::string_view name);
+
+/// A name such as dirk43A, A_kc4 or rk.bhat: that of an array, and within it that of its method.
+struct StemmedName {
+  std::string stem;
+  CodeName name;
+};
+
+/// The shortest stem wins. A matrix may also be named without a break, as in Akc4.
+std::optional<StemmedName> split_stem(std::string_view name, bool is_matrix);
+
+/// `name` in lower case, without punctuation.
+std::string without_punctuation(std::string_view name);
+
+/// Whether the name is one for the number of stages.
+bool counts_stages(std::string_view name);
 
 /// The key of the JSON format that `name` stands for, among those that hold a claim, the blend or a title.
 std::optional<std::string_view> setting_key(std::string_view name);

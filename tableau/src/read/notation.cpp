@@ -9,6 +9,7 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "functions.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -26,7 +27,7 @@ constexpr auto greek = std::to_array<Spelling>(
      {"μ", "mu"},    {"µ", "mu"},    {"ν", "nu"},    {"ξ", "xi"},     {"ρ", "rho"},     {"σ", "sigma"},
      {"τ", "tau"},   {"φ", "phi"},   {"ϕ", "phi"},   {"χ", "chi"},    {"ψ", "psi"},     {"ω", "omega"},
      {"Γ", "gamma"}, {"Δ", "delta"}, {"Θ", "theta"}, {"Λ", "lambda"}, {"𝛼", "alpha"},   {"𝛽", "beta"},
-     {"𝛾", "gamma"}, {"𝛿", "delta"}, {"𝜂", "eta"},   {"𝜃", "theta"},  {"𝜆", "lambda"},  {"√", "sqrt"}});
+     {"𝛾", "gamma"}, {"𝛿", "delta"}, {"𝜂", "eta"},   {"𝜃", "theta"},  {"𝜆", "lambda"},  {"√", "sqrt"}, {"π", "pi"}});
 
 constexpr auto fractions = std::to_array<Spelling>({{"½", "1/2"},
                                                     {"⅓", "1/3"},
@@ -157,7 +158,7 @@ std::string_view without_brackets(std::string_view text) {
 }  // namespace
 
 bool is_greek(std::string_view word) {
-  return word != "sqrt" &&
+  return word != "sqrt" && word != "pi" &&
          std::any_of(greek.begin(), greek.end(), [&](const Spelling& entry) { return entry.ascii == word; });
 }
 
@@ -192,7 +193,9 @@ std::vector<Token> tokens_of(std::string_view text) {
       if (character_at(rest, length) == '_') length = skip_while(rest, length, is_name_character);
     } else if (is_letter(rest[0])) {
       length = lower_case(rest.substr(0, 4)) == "sqrt" ? 4 : skip_while(rest, 0, is_name_character);
-      tokens.push_back({Kind::name, canonical_name(rest.substr(0, length))});
+      const std::string name = canonical_name(rest.substr(0, length));
+      tokens.push_back({Kind::name, name == "ln" ? "log" : name});
+      if (name == "pi" && rest.substr(length).starts_with("()")) length += 2;
     } else if (rest.starts_with("**") || rest.starts_with("//")) {
       length = 2;
       tokens.push_back({Kind::symbol, rest[0] == '*' ? "^" : "/"});
@@ -213,7 +216,7 @@ std::string strict_expression(const std::vector<Token>& tokens) {
     const Token& token = tokens[i];
     const bool after_root = i > 0 && is_root(tokens[i - 1]);
     const bool after_value =
-        i > 0 && !after_root && (tokens[i - 1].kind != Kind::symbol || is_symbol(tokens[i - 1], ')'));
+        i > 0 && !is_function(tokens[i - 1].text) && (tokens[i - 1].kind != Kind::symbol || is_symbol(tokens[i - 1], ')'));
     if (after_value && token.kind == Kind::number) text += ' ';
     if (after_value && (token.kind == Kind::name || is_symbol(token, '('))) {
       if (in_divisor.back()) {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/limits.hpp>
@@ -13,6 +14,7 @@
 
 #include "characters.hpp"
 #include "read/json/tree.hpp"
+#include "read/draft.hpp"
 #include "read/names.hpp"
 #include "read/readers.hpp"
 
@@ -20,7 +22,7 @@ namespace tabopt {
 namespace {
 
 using namespace reading;
-enum class Form : std::uint8_t { json, latex, script, rk_opt, text };
+enum class Form : std::uint8_t { json, latex, rk_opt, script, definitions, text };
 
 /// Empties the lines that open and close a Markdown code block.
 std::string without_fences(std::string_view text) {
@@ -52,33 +54,62 @@ bool is_script_line(std::string_view line) {
   return std::any_of(statements.begin(), statements.end(), assigns_matrix);
 }
 
-Form form_of(std::string_view text) {
+/// Whether some line outside all brackets is a row of numbers, which no code has.
+bool has_rows(std::string_view text) {
+  int depth = 0;
+  bool continued = false;
+  for (std::string_view line : split(text, '\n')) {
+    line = trimmed(line);
+    if (line.empty() || is_one_of(line[0], "%#!*") || line.starts_with("//") || line.starts_with("/*") || title_of(line)) continue;
+    const bool numbers = is_digit(line[0]) || is_one_of(line[0], "-.") || has(line, "|") || is_one_of(line[0], ",;\"");
+    if (depth == 0 && !continued && numbers && has_any_of(line, "0123456789") && !has(line, " = ")) return true;
+    for (const char c : line) depth = std::max(0, depth + (is_one_of(c, "([{") ? 1 : is_one_of(c, ")]}") ? -1 : 0));
+    continued = is_one_of(line.back(), "/*+&\\") || (line.ends_with("...") && has(line, "="));
+  }
+  return false;
+}
+
+Form form_of(std::string_view text, std::size_t lines_of_code) {
   bool first = true;
   bool script = false;
   bool json = false;
+  bool latex = false;
+  bool quoted = false;
   for (std::string_view line : split(text, '\n')) {
     line = trimmed(line);
-    if (line.starts_with('#') && lower_case(line.substr(1, 5)) == "stage" &&
-        lower_case(line).ends_with("order"))
+    if (line.starts_with('#') && lower_case(line.substr(1, 5)) == "stage" && lower_case(line).ends_with("order") && lines_of_code == 0)
       return Form::rk_opt;
-    if (line.empty() || is_one_of(line[0], "%#") || line.starts_with("//") || title_of(line)) continue;
-    const bool brace = line.starts_with('{') || line.starts_with("/*") || line.starts_with("[{");
-    if (std::exchange(first, false) && brace && !has(line.substr(0, 3), "\\") && has(text, "\""))
+    if (line.empty() || is_one_of(line[0], "%#") || line.starts_with("//") || title_of(line.substr(line[0] == '"' ? 1 : 0))) continue;
+    const bool brace = line.starts_with('{') || line.starts_with("/*") || line.starts_with("[{") || line == "[";
+    if (std::exchange(first, false) && brace && !has(line.substr(0, 3), "\\") && has(text, "\"") && (line[0] == '{' || is_valid_json(text)))
       return Form::json;
-    if (has(line, "\\begin{") || has(line, "\\begin {") || (has(line, "&") && has(line, "\\\\")))
-      return Form::latex;
+    // Code may quote LaTeX in its comments and strings.
+    quoted = quoted || has(line, "\"\"\"") || line.starts_with("/*") || line.starts_with("import ") || line.starts_with('!');
+    const bool rows = has(line, "\\begin{") || has(line, "\\begin {") || (has(line, "&") && has(line, "\\\\"));
+    latex = latex || (rows && (!(quoted || script) || lines_of_code == 0));
     script = script || is_script_line(line);
     json = json || has(line, "\"A\":") || line == "{";
+    if (latex) return Form::latex;
   }
-  return json ? Form::json : script ? Form::script : Form::text;
+  if (json && !has(text, "=")) return Form::json;
+  if (script || (lines_of_code > 1 && !has_rows(text)) || lines_of_code > 4) return Form::script;
+  return has_rows(text) ? Form::text : Form::definitions;
+}
+
+std::vector<ListedMethod> only(LoadedScheme loaded) {
+  return {{"", std::move(loaded), ""}};
 }
 
 /// A name keeps its dashes and quotes, so symbols are made plain only if they stand in the way.
-LoadedScheme read_json(const std::string& text, const std::string& plain) {
-  LoadedScheme loaded;
-  loaded.scheme = scheme_from_json(
-      plain == text || is_valid_json(text) || !is_valid_json(plain) ? text : plain, loaded.warnings);
-  return loaded;
+std::vector<ListedMethod> read_json_form(const std::string& text, const std::string& plain) {
+  if (is_valid_json(text)) return read_json(text);
+  try {
+    return read_json(is_valid_json(plain) ? plain : text);
+  } catch (const InputError& error) {
+    // A dictionary of Python has bare fractions, which JSON takes for a broken comment.
+    if (!has(error.what(), "invalid comment")) throw;
+    return read_script(plain, dialect_of(Language::python));
+  }
 }
 
 void check_line_count(std::string_view text) {
@@ -91,34 +122,95 @@ void check_line_count(std::string_view text) {
   }
 }
 
-LoadedScheme read_form(const std::string& text) {
-  const std::string plain = plain_symbols(text);
-  if (trimmed(plain).empty()) throw InputError("the file is empty");
-  const Form form = form_of(plain);
-  if (form == Form::json) return read_json(text, plain);
-  check_line_count(plain);
-  switch (form) {
-    case Form::latex:
-      return read_tables(latex_lines(plain));
-    case Form::script:
-      return read_script(plain);
-    case Form::rk_opt:
-      return read_rk_opt(plain);
-    default:
-      return read_tables(text_lines(plain));
+std::vector<ListedMethod> read_form(const std::string& text, bool in_comments);
+
+/// Code, or else text, or else a table in the comments.
+std::vector<ListedMethod> read_code_or_text(const std::string& text, const Dialect& dialect, bool code_first, bool is_code, bool in_comments) {
+  const auto read = [&](bool code) { return code ? read_script(text, dialect) : only(read_tables(text_lines(text))); };
+  std::optional<InputError> refusal;
+  for (const bool code : {code_first, !code_first}) {
+    try {
+      return read(code);
+    } catch (const NoTableau&) {
+      continue;
+    } catch (const InputError& error) {
+      // Definitions in typed notation may fail as code, but code must not be tried as text.
+      if (code && code_first && is_code) throw;
+      if (!refusal) refusal = error;
+    }
   }
+  if (!in_comments && (code_first || has(text, "/*") || has(text, "\"\"\"") || has(text, "(*") || !refusal)) {
+    const Comments comments = comments_of(text, dialect);
+    try {
+      std::vector<ListedMethod> methods = read_form(comments.text, true);
+      for (ListedMethod& method : methods) {
+        if (!method.loaded) continue;
+        note_assumption(*method.loaded, "there is no tableau outside the comments, so it is taken from them");
+        for (const std::string& message : comments.unused) note_unused(*method.loaded, message);
+      }
+      return methods;
+    } catch (const NoTableau&) {
+      if (!refusal) throw;
+    } catch (const InputError&) {
+      if (!refusal || has(comments.text, "|")) throw;
+    }
+  }
+  if (refusal) throw InputError(*refusal);
+  throw NoTableau();
+}
+
+std::vector<ListedMethod> read_form(const std::string& text, bool in_comments) {
+  const std::string plain = plain_symbols(text);
+  if (trimmed(plain).empty() && in_comments) throw NoTableau();
+  if (trimmed(plain).empty()) throw InputError("the file is empty");
+  const DialectGuess guess = guess_dialect(plain);
+  const Form form = form_of(plain, guess.lines_of_code);
+  if (form == Form::json) return read_json_form(text, plain);
+  check_line_count(plain);
+  if (form == Form::latex) return only(read_tables(latex_lines(plain)));
+  if (form == Form::rk_opt) return only(read_rk_opt(plain));
+  return read_code_or_text(plain, guess.dialect, form != Form::text, form == Form::script, in_comments);
 }
 
 }  // namespace
 
-LoadedScheme parse_scheme(std::string_view bytes) {
+std::vector<ListedMethod> parse_methods(std::string_view bytes) {
   if (bytes.size() > limits::file_bytes)
     throw InputError(fmt::format("larger than the limit of {} bytes", limits::file_bytes));
   const DecodedText decoded = decode_text(bytes);
-  LoadedScheme loaded = read_form(without_fences(decoded.text));
-  if (!decoded.code_page.empty())
-    loaded.warnings.push_back(fmt::format("the text is not Unicode, and was read as {}", decoded.code_page));
-  return loaded;
+  std::vector<ListedMethod> methods = read_form(without_fences(decoded.text), false);
+  for (ListedMethod& method : methods) {
+    if (!method.loaded) continue;
+    if (method.loaded->scheme.name.empty()) method.loaded->scheme.name = method.name;
+    if (!decoded.code_page.empty())
+      note_assumption(*method.loaded, fmt::format("the text is not Unicode, and was read as {}", decoded.code_page));
+  }
+  return methods;
+}
+
+LoadedScheme pick_method(std::vector<ListedMethod> methods, std::string_view name) {
+  const auto take = [](ListedMethod& method) {
+    if (!method.loaded) throw InputError(method.error);
+    return std::move(*method.loaded);
+  };
+  if (name.empty() && methods.size() == 1) return take(methods[0]);
+  std::vector<std::string_view> names;
+  for (ListedMethod& method : methods) {
+    if (!name.empty() && lower_case(method.name) == lower_case(name)) return take(method);
+    names.push_back(method.name);
+  }
+  if (methods.size() == 1) throw InputError(fmt::format("there is only one method, so {} picks nothing", excerpt(name)));
+  if (const auto meant = name.empty() ? std::nullopt : likely_meant(name, names))
+    throw InputError(fmt::format("there is no method {}; did you mean '{}'?", excerpt(name), *meant));
+  constexpr std::size_t most_shown = 40;
+  const bool more = names.size() > most_shown;
+  names.resize(std::min(names.size(), most_shown));
+  throw InputError(fmt::format("{}; pick one as FILE:NAME, from {}{}", name.empty() ? fmt::format("there are {} methods", methods.size()) : "there is no method " + excerpt(name),
+                               fmt::join(names, ", "), more ? ", ..." : ""));
+}
+
+LoadedScheme parse_scheme(std::string_view bytes) {
+  return pick_method(parse_methods(bytes), "");
 }
 
 }  // namespace tabopt

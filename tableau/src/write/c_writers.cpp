@@ -13,27 +13,15 @@
 namespace tabopt::writing {
 namespace {
 
-/// Enough for quadruple precision.
-constexpr int literal_digits = 40;
-
-/// The name's ASCII letters and digits, with one underscore for each run of anything else.
-std::string identifier(std::string_view name) {
-  std::string id;
-  for (const char c : lower_case(name.substr(0, 48))) {
-    if (is_letter(c) || is_digit(c)) {
-      id += c;
-    } else if (!id.empty() && !id.ends_with('_')) {
-      id += '_';
-    }
-  }
-  if (id.ends_with('_')) id.pop_back();
-  return id.empty() ? "scheme" : is_digit(id[0]) ? "scheme_" + id : id;
-}
-
 /// A comment that users' text can neither close, nor continue with a backslash or a trigraph.
-std::string header_comment(const Scheme& scheme, std::string_view usage) {
+/// With `blend`, it keeps theta and lambda, for which a library has no place.
+std::string header_comment(const Scheme& scheme, std::string_view usage, bool blend = true) {
+  const auto plain = [](const Coefficient& x) { return formula(x, Dialect::plain); };
+  auto keys = described(scheme);
+  if (blend && !scheme.theta.empty()) keys.emplace_back("theta", joined(scheme.theta, ", ", plain));
+  if (blend && scheme.lambda) keys.emplace_back("lambda", plain(*scheme.lambda));
   std::string text = "/*\n";
-  for (const auto& [key, value] : described(scheme)) {
+  for (const auto& [key, value] : keys) {
     text += " * " + key + ": ";
     for (const char c : value) {
       if (is_one_of(std::string{text.back(), c}, {"*/", "/*", "??"})) text += ' ';
@@ -66,19 +54,46 @@ Orders require_steppable(const Scheme& scheme, std::string_view library) {
   return orders;
 }
 
-/// The declarations of A, b, c and perhaps d, each with `suffix` after its name.
-std::string arrays(const Part& part, bool embedded, std::string_view type, std::string_view macro,
-                   std::string_view suffix) {
+/// Whether a later stage, a weight or the dense output takes the slope of this stage.
+bool is_slope_used(const Part& part, std::size_t stage) {
+  bool used = !is_zero(part.tableau.b[stage]) || (!part.b_embedded.empty() && !is_zero(part.b_embedded[stage]));
+  for (std::size_t i = stage + 1; i < part.tableau.stages(); ++i) used = used || !is_zero(part.tableau.a(i, stage));
+  return used || (!part.b_dense.empty() && std::any_of(part.b_dense[stage].begin(), part.b_dense[stage].end(), [](const Coefficient& x) { return !is_zero(x); }));
+}
+
+/// TSARKIMEX evaluates the stiff term only in an explicit first stage. Every other slope it recovers from the
+/// stage's solve, by dividing by the diagonal entry.
+void require_recoverable_slopes(const Scheme& scheme, const Part& stiff) {
+  const Matrix<Coefficient>& a = stiff.tableau.a;
+  // Without an explicit part, PETSc 3.20 and later take the first slope from the last stage of the step before.
+  const bool carries_slope = !scheme.explicit_part && is_zero(a(0, 0));
+  if (carries_slope && !stiff.tableau.stiffly_accurate()) {
+    throw InputError(excerpt(scheme.name),
+                     "PETSc runs an implicit method with an explicit first stage only if it is stiffly accurate; ARKODE can run this one");
+  }
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    const bool last_slope = carries_slope && i + 1 == a.size();
+    if (!is_zero(a(i, i)) || !(last_slope || (i > 0 && is_slope_used(stiff, i)))) continue;
+    throw InputError(excerpt(scheme.name),
+                     fmt::format("PETSc recovers a stiff slope by dividing by the diagonal entry, which is 0 in stage {}; ARKODE can run this scheme", i + 1));
+  }
+}
+
+/// The declarations of A, b, c and perhaps d and b_dense, each with `suffix` after its name. Those that the
+/// library is not given are marked as unused.
+std::string arrays(const Part& part, bool embedded, bool dense, std::string_view type, std::string_view macro, std::string_view suffix) {
   const auto number = [&](const Coefficient& x) {
     return fmt::format("{}({})", macro, floating_literal(x, literal_digits));
   };
-  const auto declaration = [&](char name, const std::string& entries) {
-    return fmt::format("  {} {}{}[] = {{\n    {}}};\n", type, name, suffix, entries);
+  const auto declaration = [&](std::string_view name, const std::string& size, const std::string& entries, bool used = true) {
+    return fmt::format("  {} {}{}{} = {{\n    {}}};\n", type, name, suffix, size, entries) + (used ? "" : fmt::format("  (void){}{};\n", name, suffix));
   };
-  return declaration('A', joined(part.tableau.a, ", ", ",\n    ", number)) +
-         declaration('b', joined(part.tableau.b, ", ", number)) +
-         declaration('c', joined(abscissae(part), ", ", number)) +
-         (embedded ? declaration('d', joined(part.b_embedded, ", ", number)) : "");
+  std::string text = declaration("A", "[]", joined(part.tableau.a, ", ", ",\n    ", number)) +
+                     declaration("b", "[]", joined(part.tableau.b, ", ", number)) + declaration("c", "[]", joined(abscissae(part), ", ", number));
+  if (!part.b_embedded.empty()) text += declaration("d", "[]", joined(part.b_embedded, ", ", number), embedded);
+  if (part.b_dense.empty()) return text;
+  return text + declaration("b_dense", fmt::format("[{}][{}]", part.b_dense.size(), part.b_dense[0].size()),
+                            "{" + joined(part.b_dense, ", ", "},\n    {", number) + "}", dense);
 }
 
 }  // namespace
@@ -89,6 +104,8 @@ std::string write_arkode(const Scheme& scheme) {
   std::string usage = fmt::format(
       "For SUNDIALS 6 or later. Include this file, and call {}_set_tables after ARKStepCreate.", id);
   if (orders.embedded == 0) usage += "\n * There are no embedded weights, so set a fixed step.";
+  const auto has_dense = [](const std::optional<Part>& part) { return part && !part->b_dense.empty(); };
+  if (has_dense(scheme.explicit_part) || has_dense(scheme.implicit_part)) usage += "\n * ARKODE interpolates by itself, and is not given b_dense.";
   std::string text = header_comment(scheme, usage) + "#include <arkode/arkode_arkstep.h>\n";
   std::string create;
   std::string release;
@@ -96,7 +113,7 @@ std::string write_arkode(const Scheme& scheme) {
     text += fmt::format(
         "\n/* The caller frees the table. */\nstatic inline ARKodeButcherTable {}_{}(void) {{\n{}"
         "  return ARKodeButcherTable_Create({}, {}, {}, c, A, b, {});\n}}\n",
-        id, role, arrays(part, orders.embedded > 0, "sunrealtype", "SUN_RCONST", ""), scheme.stages(),
+        id, role, arrays(part, orders.embedded > 0, false, "sunrealtype", "SUN_RCONST", ""), scheme.stages(),
         orders.method, orders.embedded, orders.embedded > 0 ? "d" : "NULL");
     create += fmt::format("  ARKodeButcherTable B{} = {}_{}();\n", role[0], id, role);
     release += fmt::format("  ARKodeButcherTable_Free(B{});\n", role[0]);
@@ -120,30 +137,48 @@ std::string write_petsc(const Scheme& scheme) {
       "tabopt_" + id, family, embedded ? "" : " -ts_adapt_type none");
   if (scheme.implicit_part)
     usage += "\n * In PETSc's notation, the arrays that end in t are the implicit ones.";
-  const auto declare = [&](const Part& part, std::string_view suffix) {
-    return arrays(part, embedded, "const PetscReal", "PetscRealConstant", suffix);
-  };
+  if (scheme.implicit_part) require_recoverable_slopes(scheme, *scheme.implicit_part);
   // TSARKIMEX runs an implicit method as a pair, whose explicit part is then a zero matrix.
-  const Part nonstiff = scheme.explicit_part.value_or(Part{});
-  std::string body;
-  if (!scheme.implicit_part) {
-    body = declare(nonstiff, "") +
-           fmt::format("  return TSRKRegister(\"tabopt_{}\", {}, {}, A, b, c, {}, 0, NULL);\n", id,
-                       orders.method, scheme.stages(), embedded ? "d" : "NULL");
-  } else {
-    Part zeros = *scheme.implicit_part;
-    zeros.tableau.a = Matrix<Coefficient>(scheme.stages());
-    zeros.c = abscissae(*scheme.implicit_part);
-    body = declare(*scheme.implicit_part, "t") + declare(scheme.explicit_part ? nonstiff : zeros, "") +
-           fmt::format(
-               "  return TSARKIMEXRegister(\"tabopt_{}\", {}, {}, At, bt, ct, A, b, c, {}, 0, NULL, NULL);\n",
-               id, orders.method, scheme.stages(), embedded ? "dt, d" : "NULL, NULL");
-    if (!scheme.explicit_part)
-      usage += "\n * The method has no explicit part, so give all terms to TSSetIFunction.";
+  Part stiff = scheme.implicit_part.value_or(Part{});
+  Part nonstiff = scheme.explicit_part.value_or(stiff);
+  if (!scheme.explicit_part) {
+    nonstiff.tableau.a = Matrix<Coefficient>(scheme.stages());
+    nonstiff.c = abscissae(stiff);
+    usage += "\n * The method has no explicit part, so give all terms to TSSetIFunction.";
   }
-  return fmt::format(
-      "{}#include <petscts.h>\n\nstatic inline PetscErrorCode tabopt_{}_register(void) {{\n{}}}\n",
-      header_comment(scheme, usage), id, body);
+  // Both parts interpolate with one degree.
+  const bool dense = !nonstiff.b_dense.empty() && (!scheme.implicit_part || !stiff.b_dense.empty());
+  const std::size_t degree = !dense ? 0 : std::max(nonstiff.b_dense[0].size(), stiff.b_dense.empty() ? 0 : stiff.b_dense[0].size());
+  const auto declare = [&](Part& part, std::string_view suffix) {
+    for (std::vector<Coefficient>& row : part.b_dense) row.resize(std::max(degree, row.size()));
+    return arrays(part, embedded, dense, "const PetscReal", "PetscRealConstant", suffix);
+  };
+  std::string body = scheme.implicit_part ? declare(stiff, "t") : "";
+  body += declare(nonstiff, "");
+  body += scheme.implicit_part
+              ? fmt::format("  return TSARKIMEXRegister(\"tabopt_{}\", {}, {}, At, bt, ct, A, b, c, {}, {}, {});\n", id, orders.method,
+                            scheme.stages(), embedded ? "dt, d" : "NULL, NULL", degree, dense ? "b_denset[0], b_dense[0]" : "NULL, NULL")
+              : fmt::format("  return TSRKRegister(\"tabopt_{}\", {}, {}, A, b, c, {}, {}, {});\n", id, orders.method, scheme.stages(),
+                            embedded ? "d" : "NULL", degree, dense ? "b_dense[0]" : "NULL");
+  return fmt::format("{}#include <petscts.h>\n\nstatic inline PetscErrorCode tabopt_{}_register(void) {{\n{}}}\n", header_comment(scheme, usage), id, body);
+}
+
+std::string write_c(const Scheme& scheme) {
+  const auto number = [](const Coefficient& x) { return constant_expression(x, literal_digits, ""); };
+  std::string fields = "  int stages;\n";
+  std::string values = fmt::format("  .stages = {},\n", scheme.stages());
+  for (const auto& [name, rows, is_matrix] : arrays_of(scheme)) {
+    fields += fmt::format("  double {}{}[{}];\n", name, is_matrix ? fmt::format("[{}]", rows.size()) : "", rows[0].size());
+    values += is_matrix ? fmt::format("  .{} = {{\n    {{{}}}}},\n", name, joined(rows, ", ", "},\n    {", number))
+                        : fmt::format("  .{} = {{{}}},\n", name, joined(rows[0], ", ", number));
+  }
+  if (scheme.lambda) {
+    fields += "  double lambda;\n";
+    values += "  .lambda = " + number(*scheme.lambda) + ",\n";
+  }
+  return fmt::format("{}static const struct {{\n{}}} {}_tableau = {{\n{}}};\n",
+                     header_comment(scheme, "For C99, C++20 or later. In the names, e marks the explicit part and i the implicit one.", false), fields,
+                     identifier(scheme.name), values);
 }
 
 }  // namespace tabopt::writing

@@ -1,8 +1,10 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <tabopt/tableau/butcher_text.hpp>
 #include <tabopt/tableau/exact.hpp>
 
+#include "characters.hpp"
 #include "write/formula.hpp"
 #include "write/writers.hpp"
 
@@ -38,7 +40,10 @@ std::string write_text(const Scheme& scheme) {
     const Part tidied{
         map_entries(part.tableau, tidy), map_entries(part.c, tidy), map_entries(part.b_embedded, tidy), {}};
     text += fmt::format("{}{}:\n{}", text.empty() ? "" : "\n", role, butcher_layout(tidied));
+    if (!part.b_dense.empty()) text += "b_dense =\n  " + joined(part.b_dense, "  ", "\n  ", plain) + "\n";
   }
+  for (const NamedArray& list : low_storage_lists(scheme))
+    text += fmt::format("{}{} = {}\n", list.name[0] == 'A' ? "\n" : "", list.name, joined(list.rows[0], ", ", plain));
   if (!scheme.theta.empty() || scheme.lambda) text += "\n";
   if (!scheme.theta.empty()) text += "theta = " + joined(scheme.theta, ", ", plain) + "\n";
   if (scheme.lambda) text += "lambda = " + plain(*scheme.lambda) + "\n";
@@ -51,10 +56,59 @@ std::string write_latex(const Scheme& scheme) {
   for (const auto& [role, part] : parts_of(scheme)) {
     text += fmt::format("\\[\n\\renewcommand{{\\arraystretch}}{{1.4}}\n\\mbox{{{}: }}\n{}\\]\n", role,
                         latex_array(part));
+    if (part.b_dense.empty()) continue;
+    text += fmt::format("\\[\nb_{{\\mathrm{{dense}}}} = \\left(\\begin{{array}}{{{}}}\n  {}\n\\end{{array}}\\right)\n\\]\n",
+                        std::string(part.b_dense[0].size(), 'c'), joined(part.b_dense, " & ", " \\\\\n  ", latex));
   }
+  for (const NamedArray& list : low_storage_lists(scheme))
+    text += fmt::format("\\[ {}_{{2N}} = \\left({}\\right) \\]\n", list.name[0], joined(list.rows[0], ", ", latex));
   if (!scheme.theta.empty())
     text += "\\[ \\theta = \\left(" + joined(scheme.theta, ", ", latex) + "\\right) \\]\n";
   if (scheme.lambda) text += "\\[ \\lambda = " + latex(*scheme.lambda) + " \\]\n";
+  return text;
+}
+
+std::string write_csv(const Scheme& scheme) {
+  // As a formula, a fraction does not turn into a date.
+  const auto cell = [](const Coefficient& x) {
+    const std::string text = formula(x, Dialect::spreadsheet);
+    const std::string_view unsigned_text = std::string_view(text).substr(text.starts_with('-') ? 1 : 0);
+    return decimal_length(unsigned_text) == unsigned_text.size() ? text : "=" + text;
+  };
+  std::vector<std::vector<std::string>> rows;
+  const auto add = [&](const std::string& first, std::span<const Coefficient> values) {
+    rows.push_back(first.empty() ? std::vector<std::string>{} : std::vector{first});
+    for (const Coefficient& x : values) rows.back().push_back(cell(x));
+  };
+  for (const auto& [key, value] : described(scheme)) {
+    if (!is_one_of(key, {"name", "source"})) {
+      rows.push_back({key, key.starts_with("ssp") ? cell(Coefficient(value)) : value});
+      continue;
+    }
+    // Behind its key, users' text cannot start a formula.
+    std::string quoted = "\"" + key + ": ";
+    for (const char c : value) quoted.append(c == '"' ? 2 : 1, c);
+    rows.push_back({quoted + "\""});
+  }
+  for (const auto& [role, part] : parts_of(scheme)) {
+    rows.push_back({role});
+    const std::vector<Coefficient> c = abscissae(part);
+    for (std::size_t i = 0; i < c.size(); ++i) add(cell(c[i]), part.tableau.a.row(i));
+    add("b", part.tableau.b);
+    if (!part.b_embedded.empty()) add("b_embedded", part.b_embedded);
+    if (!part.b_dense.empty()) add("b_dense", {});
+    for (const std::vector<Coefficient>& row : part.b_dense) add("", row);
+  }
+  for (const NamedArray& list : low_storage_lists(scheme)) add(list.name, list.rows[0]);
+  if (!scheme.theta.empty()) add("theta", scheme.theta);
+  if (scheme.lambda) add("lambda", {&*scheme.lambda, 1});
+  std::size_t width = 0;
+  for (const auto& row : rows) width = std::max(width, row.size());
+  std::string text;
+  for (auto& row : rows) {
+    row.resize(width);
+    text += fmt::format("{}\n", fmt::join(row, ","));
+  }
   return text;
 }
 

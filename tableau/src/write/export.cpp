@@ -1,57 +1,48 @@
+#include <map>
 #include <utility>
 
 #include <tabopt/tableau/blend.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/export.hpp>
-#include <tabopt/tableau/expression.hpp>
+#include <tabopt/tableau/parachute.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
 #include "characters.hpp"
+#include "symbolic.hpp"
 #include "write/writers.hpp"
 
 namespace tabopt {
 namespace {
 
 using namespace writing;
-/// A scalar for `blend` that keeps its formula, so that roots stay exact.
-struct Symbolic {
-  Coefficient number;
-
-  Symbolic() = default;
-  explicit Symbolic(int whole) : number(std::to_string(whole)) {}
-  explicit Symbolic(Coefficient x) : number(std::move(x)) {}
-
-  static Symbolic of(std::string_view formula, const Symbolic& x, const Symbolic& y) {
-    WorkBudget budget;
-    return Symbolic(combine(formula, x.number, y.number, budget));
-  }
-
-  [[nodiscard]] bool is_one() const { return number.is_rational() && to_rational(number) == 1; }
-
-  friend bool is_zero(const Symbolic& x) { return is_zero(x.number); }
-  friend Symbolic operator-(const Symbolic& x, const Symbolic& y) { return of("x-y", x, y); }
-  friend Symbolic operator*(const Symbolic& x, const Symbolic& y) {
-    if (is_zero(x) || is_zero(y)) return {};
-    return x.is_one() ? y : y.is_one() ? x : of("x*y", x, y);
-  }
-  Symbolic& operator*=(const Symbolic& y) { return *this = *this * y; }
-  Symbolic& operator+=(const Symbolic& y) {
-    return *this = is_zero(y) ? *this : is_zero(*this) ? y : of("x+y", *this, y);
-  }
-};
 
 Part part_of_rows(const Matrix<Symbolic>& rows, std::size_t stages) {
   Part part{zero_tableau<Coefficient>(stages), {}, {}, {}};
   for (std::size_t j = 0; j < stages; ++j) {
-    for (std::size_t i = 0; i < stages; ++i) part.tableau.a(i, j) = rows(i, j).number;
-    part.tableau.b[j] = rows(rows.size() - 1, j).number;
+    for (std::size_t i = 0; i < stages; ++i) part.tableau.a(i, j) = rows(i, j).number();
+    part.tableau.b[j] = rows(rows.size() - 1, j).number();
   }
   return part;
 }
 
 }  // namespace
+
+const std::vector<std::pair<std::string, ExportFormat>>& export_format_names() {
+  static const std::vector<std::pair<std::string, ExportFormat>> names = {
+      {"json", ExportFormat::json}, {"text", ExportFormat::text}, {"latex", ExportFormat::latex}, {"csv", ExportFormat::csv}, {"arkode", ExportFormat::arkode}, {"petsc", ExportFormat::petsc},
+      {"nodepy", ExportFormat::nodepy}, {"julia", ExportFormat::julia}, {"matlab", ExportFormat::matlab}, {"c", ExportFormat::c}, {"fortran", ExportFormat::fortran}};
+  return names;
+}
+
+std::optional<ExportFormat> export_format_of(const std::filesystem::path& path) {
+  static const std::map<std::string, ExportFormat> extensions = {
+      {".json", ExportFormat::json}, {".txt", ExportFormat::text}, {".tex", ExportFormat::latex}, {".csv", ExportFormat::csv}, {".py", ExportFormat::nodepy}, {".jl", ExportFormat::julia},
+      {".m", ExportFormat::matlab}, {".c", ExportFormat::c}, {".f90", ExportFormat::fortran}};
+  const auto found = extensions.find(lower_case(path.extension().string()));
+  return found == extensions.end() ? std::nullopt : std::optional(found->second);
+}
 
 std::string export_scheme(const Scheme& scheme, ExportFormat format) {
   check_shape(scheme);
@@ -70,6 +61,12 @@ std::string export_scheme(const Scheme& scheme, ExportFormat format) {
       return write_julia(scheme);
     case ExportFormat::matlab:
       return write_matlab(scheme);
+    case ExportFormat::csv:
+      return write_csv(scheme);
+    case ExportFormat::c:
+      return write_c(scheme);
+    case ExportFormat::fortran:
+      return write_fortran(scheme);
     default:
       return scheme_to_json(scheme);
   }
@@ -77,12 +74,11 @@ std::string export_scheme(const Scheme& scheme, ExportFormat format) {
 
 Scheme blend_as_pair(const Scheme& scheme) {
   require_diagonally_implicit_pair(scheme);
-  if (scheme.theta.empty())
+  if (scheme.theta.empty() && !scheme.claims.embedded_parachute)
     throw InputError(excerpt(scheme.name),
                      "there are no weights theta, and so no blend; 'tabopt blend' finds them");
   const auto symbolic = [](const Coefficient& x) { return Symbolic(x); };
-  const StageForm<Symbolic> form =
-      blend(map_entries(scheme.pair(), symbolic), map_entries(blend_weights(scheme), symbolic));
+  const StageForm<Symbolic> form = parachute_form(scheme, symbolic);
   // An update that needs no implicit solve is not a stage.
   const std::size_t last = form.rows() - 1;
   const std::size_t stages = last > 0 && is_zero(form.implicit_a(last, last)) ? last : form.rows();
@@ -110,6 +106,7 @@ Scheme with_rounded_decimals(Scheme scheme, int digits) {
     changed.tableau = map_entries(changed.tableau, rounded);
     changed.c = map_entries(changed.c, rounded);
     changed.b_embedded = map_entries(changed.b_embedded, rounded);
+    for (std::vector<Coefficient>& row : changed.b_dense) row = map_entries(row, rounded);
   }
   scheme.theta = map_entries(scheme.theta, rounded);
   if (scheme.lambda) scheme.lambda = rounded(*scheme.lambda);

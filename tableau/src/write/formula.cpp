@@ -1,8 +1,10 @@
 #include "write/formula.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <tabopt/tableau/exact.hpp>
+#include <tabopt/tableau/spelling.hpp>
 
 #include "characters.hpp"
 
@@ -93,6 +95,8 @@ class Writer {
       piece = {operand(piece, Binding::atom) + raised, Binding::power};
     }
     if (!negative) return piece;
+    // A spreadsheet takes the sign before the power.
+    if (dialect_ == Dialect::spreadsheet && piece.binding == Binding::power) piece = {enclosed(piece)};
     return {"-" + operand(piece, Binding::product),
             piece.binding == Binding::quotient ? piece.binding : Binding::product};
   }
@@ -103,13 +107,16 @@ class Writer {
       at_ += length;
       return number(text_.substr(at_ - length, length));
     }
-    const bool root = current() != '(';
-    at_ = std::min(text_.find('(', at_), text_.size());
-    if (at_++ == text_.size()) return {};
+    const std::size_t start = std::exchange(at_, skip_while(text_, at_, is_letter));
+    const std::string name = lower_case(text_.substr(start, at_ - start));
+    if (name == "pi") return {latex() ? "\\pi " : dialect_ == Dialect::spreadsheet ? "pi()" : "pi"};
+    if (at_++ >= text_.size()) return {};
     Piece inner = sum();
     ++at_;
-    if (!root) return inner;
-    return {latex() ? "\\sqrt{" + inner.text + "}" : "sqrt(" + inner.text + ")"};
+    if (name.empty()) return inner;
+    if (!latex()) return {(name == "log" && dialect_ == Dialect::spreadsheet ? "ln" : name) + "(" + inner.text + ")"};
+    if (name == "sqrt") return {"\\sqrt{" + inner.text + "}"};
+    return {(name[0] == 'a' ? "\\arc" + name.substr(1) : "\\" + name) + enclosed(inner), Binding::power};
   }
 
   [[nodiscard]] Piece number(std::string text) const {
@@ -135,6 +142,19 @@ std::string formula(const Coefficient& x, Dialect dialect) {
 std::string floating_literal(const Coefficient& x, int digits) {
   const std::string text = decimal_text(to_rational(x), digits);
   return has(text, ".") ? text : text + ".0";
+}
+
+std::string constant_expression(const Coefficient& x, int digits, std::string_view suffix) {
+  // A line of Fortran holds 132 characters.
+  constexpr std::size_t longest_decimal = 110;
+  const std::string ending(suffix);
+  const Rational value = to_rational(x);
+  const Integer exact_limit = Integer(1) << 53;
+  const std::string exact = x.is_rational() ? exact_coefficient(value).text() : "/";
+  if (!has(exact, "/") && exact.size() <= longest_decimal && (!has(x.text(), "/") || !has(exact, ".")))
+    return exact + (has(exact, ".") ? "" : ".0") + ending;
+  if (!x.is_rational() || abs(numerator(value)) > exact_limit || denominator(value) > exact_limit) return floating_literal(x, digits) + ending;
+  return numerator(value).str() + ".0" + ending + "/" + denominator(value).str() + ".0" + ending;
 }
 
 }  // namespace tabopt::writing

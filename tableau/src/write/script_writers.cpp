@@ -1,3 +1,5 @@
+#include <utility>
+
 #include <fmt/format.h>
 
 #include <tabopt/tableau/butcher_text.hpp>
@@ -5,6 +7,7 @@
 #include <tabopt/tableau/scheme_json.hpp>
 
 #include "characters.hpp"
+#include "functions.hpp"
 #include "write/formula.hpp"
 #include "write/writers.hpp"
 
@@ -46,6 +49,8 @@ std::string nodepy_part(const Scheme& scheme, const NamedPart& named) {
   std::string text =
       fmt::format("\n{0}_A = np.array([\n    [{1}]], dtype=object)\n{0}_b = {2}\n", role,
                   joined(part.tableau.a, ", ", "],\n    [", sympy), numpy_vector(part.tableau.b));
+  if (!part.b_dense.empty())
+    text += fmt::format("{}_b_dense = np.array([\n    [{}]], dtype=object)\n", role, joined(part.b_dense, ", ", "],\n    [", sympy));
   const bool strict = is_lower_triangular(part.tableau.a, true);
   const char* method = strict ? "ExplicitRungeKuttaMethod" : "RungeKuttaMethod";
   if (!part.b_embedded.empty()) {
@@ -64,7 +69,7 @@ std::string nodepy_part(const Scheme& scheme, const NamedPart& named) {
 std::string write_matlab(const Scheme& scheme) {
   std::string text;
   for (const auto& [key, value] : described(scheme)) {
-    const bool words = is_one_of(key, {"name", "source", "stability"});
+    const bool words = is_one_of(key, {"name", "source", "stability", "parachute"});
     text += fmt::format("{} = {};\n", key, words ? matlab_string(value) : value);
   }
   for (const auto& [role, part] : parts_of(scheme)) {
@@ -75,7 +80,9 @@ std::string write_matlab(const Scheme& scheme) {
     if (!part.b_embedded.empty())
       text += fmt::format("b{}_embedded = [{}];\n", suffix, joined(part.b_embedded, ", ", plain));
     text += fmt::format("c{} = [{}];\n", suffix, joined(abscissae(part), "; ", plain));
+    if (!part.b_dense.empty()) text += fmt::format("b{}_dense = [{}];\n", suffix, joined(part.b_dense, ", ", ";\n            ", plain));
   }
+  for (const NamedArray& list : low_storage_lists(scheme)) text += fmt::format("{} = [{}];\n", list.name, joined(list.rows[0], ", ", plain));
   if (!scheme.theta.empty() || scheme.lambda) text += "\n% The TVD blend\n";
   if (!scheme.theta.empty()) text += "theta = [" + joined(scheme.theta, ", ", plain) + "];\n";
   if (scheme.lambda) text += "lambda = " + plain(*scheme.lambda) + ";\n";
@@ -83,16 +90,18 @@ std::string write_matlab(const Scheme& scheme) {
 }
 
 std::string write_nodepy(const Scheme& scheme) {
-  // Python looks for an encoding in the first two lines, so users' text comes after them.
-  std::string text =
-      "import numpy as np\n"
-      "from nodepy import rk\n"
-      "from sympy import Rational as R" +
-      std::string(scheme.is_rational() ? "" : ", sqrt") + "\n\n" + comments(scheme);
+  std::string text;
   for (const NamedPart& part : parts_of(scheme)) text += nodepy_part(scheme, part);
+  for (const NamedArray& list : low_storage_lists(scheme)) text += list.name + " = " + numpy_vector(list.rows[0]) + "\n";
   if (!scheme.theta.empty()) text += "\ntheta = " + numpy_vector(scheme.theta) + "\n";
   if (scheme.lambda) text += "lambda_ = " + sympy(*scheme.lambda) + "\n";
-  return text;
+  std::string imports = "import numpy as np\nfrom nodepy import rk\nfrom sympy import Rational as R";
+  for (const std::string_view function : functions) {
+    if (has(text, std::string(function) + "(")) imports.append(", ").append(function);
+  }
+  if (has(text, "pi") && !scheme.is_rational()) imports += ", pi";
+  // Python looks for an encoding in the first two lines, so users' text comes after them.
+  return imports + "\n\n" + comments(scheme) + text;
 }
 
 std::string write_julia(const Scheme& scheme) {
@@ -114,11 +123,40 @@ std::string write_julia(const Scheme& scheme) {
     if (!part.b_embedded.empty())
       text += fmt::format("{0}_bhat = {1}\n{0}_embedded = RungeKuttaMethod({0}_A, {0}_bhat)\n", role,
                           vector(part.b_embedded));
+    if (!part.b_dense.empty()) text += fmt::format("{}_b_dense = {}[\n    {}]\n", role, type, joined(part.b_dense, " ", "\n    ", number));
   }
+  for (const NamedArray& list : low_storage_lists(scheme)) text += list.name + " = " + vector(list.rows[0]) + "\n";
   if (scheme.is_pair()) text += "\npair = AdditiveRungeKuttaMethod([explicit, implicit])\n";
   if (!scheme.theta.empty()) text += "theta = " + vector(scheme.theta) + "\n";
   if (scheme.lambda) text += "lambda = " + number(*scheme.lambda) + "\n";
   return text;
+}
+
+std::string write_fortran(const Scheme& scheme) {
+  constexpr std::size_t line_length = 110;
+  const auto constructor = [](const std::vector<std::vector<Coefficient>>& rows) {
+    std::string text = "[ &\n";
+    for (const std::vector<Coefficient>& row : rows) {
+      std::string line = "   ";
+      for (const Coefficient& x : row) {
+        const std::string entry = " " + constant_expression(x, literal_digits, "_wp") + (&x == &rows.back().back() ? "" : ",");
+        if (line.size() + entry.size() > line_length && line.size() > 3) text += std::exchange(line, "   ") + " &\n";
+        line += entry;
+      }
+      text += line + (&row == &rows.back() ? "]" : " &\n");
+    }
+    return text;
+  };
+  const std::string module = identifier(scheme.name) + "_tableau";
+  std::string text;
+  for (const auto& [key, value] : described(scheme)) text += fmt::format("! {}: {}\n", key, value);
+  text += fmt::format("module {}\n  implicit none\n  integer, parameter :: wp = kind(1.0d0)\n  integer, parameter :: stages = {}\n", module, scheme.stages());
+  for (const auto& [name, rows, is_matrix] : arrays_of(scheme)) {
+    text += is_matrix ? fmt::format("  real(wp), parameter :: {0}({1}, {2}) = reshape({3}, &\n    [{1}, {2}], order=[2, 1])\n", name, rows.size(), rows[0].size(), constructor(rows))
+                      : fmt::format("  real(wp), parameter :: {}({}) = {}\n", name, rows[0].size(), constructor(rows));
+  }
+  if (scheme.lambda) text += "  real(wp), parameter :: lambda = &\n    " + constant_expression(*scheme.lambda, literal_digits, "_wp") + "\n";
+  return text + "end module " + module + "\n";
 }
 
 }  // namespace tabopt::writing

@@ -2,6 +2,11 @@
 
 #include <algorithm>
 
+#include <tabopt/tableau/butcher_text.hpp>
+#include <tabopt/tableau/low_storage.hpp>
+#include <tabopt/tableau/spelling.hpp>
+
+#include "characters.hpp"
 #include "write/formula.hpp"
 
 namespace tabopt::writing {
@@ -11,6 +16,42 @@ std::vector<NamedPart> parts_of(const Scheme& scheme) {
   if (scheme.explicit_part) parts.push_back({"explicit", *scheme.explicit_part});
   if (scheme.implicit_part) parts.push_back({"implicit", *scheme.implicit_part});
   return parts;
+}
+
+std::vector<NamedArray> low_storage_lists(const Scheme& scheme) {
+  if (scheme.implicit_part || !scheme.explicit_part || scheme.stages() < 3) return {};
+  const auto lists = low_storage_form(scheme.explicit_part->tableau);
+  if (!lists) return {};
+  return {{"A_2N", {lists->a}}, {"B_2N", {lists->b}}};
+}
+
+std::vector<NamedArray> arrays_of(const Scheme& scheme) {
+  std::vector<NamedArray> arrays;
+  for (const auto& [role, part] : parts_of(scheme)) {
+    const std::string mark = role.substr(0, 1);
+    NamedArray& matrix = arrays.emplace_back(NamedArray{"A" + mark, {}, true});
+    for (std::size_t i = 0; i < scheme.stages(); ++i) matrix.rows.emplace_back(part.tableau.a.row(i).begin(), part.tableau.a.row(i).end());
+    arrays.push_back({"b" + mark, {part.tableau.b}});
+    if (!part.b_embedded.empty()) arrays.push_back({"b" + mark + "_embedded", {part.b_embedded}});
+    arrays.push_back({"c" + mark, {abscissae(part)}});
+    if (!part.b_dense.empty()) arrays.push_back({"b" + mark + "_dense", part.b_dense, true});
+  }
+  for (NamedArray& list : low_storage_lists(scheme)) arrays.push_back(std::move(list));
+  if (!scheme.theta.empty()) arrays.push_back({"theta", {scheme.theta}});
+  return arrays;
+}
+
+std::string identifier(std::string_view name) {
+  std::string id;
+  for (const char c : lower_case(name.substr(0, 48))) {
+    if (is_letter(c) || is_digit(c)) {
+      id += c;
+    } else if (!id.empty() && !id.ends_with('_')) {
+      id += '_';
+    }
+  }
+  if (id.ends_with('_')) id.pop_back();
+  return id.empty() ? "scheme" : is_digit(id[0]) ? "scheme_" + id : id;
 }
 
 std::string one_line(std::string_view text) {
@@ -27,10 +68,12 @@ std::vector<std::pair<std::string, std::string>> described(const Scheme& scheme)
   if (!scheme.source.empty()) keys.emplace_back("source", one_line(scheme.source));
   if (claims.order) keys.emplace_back("order", std::to_string(*claims.order));
   if (claims.embedded_order) keys.emplace_back("embedded_order", std::to_string(*claims.embedded_order));
+  if (claims.dense_order) keys.emplace_back("dense_order", std::to_string(*claims.dense_order));
   if (claims.stability != Stability::none)
     keys.emplace_back("stability", claims.stability == Stability::a_stable ? "A-stable" : "L-stable");
   if (claims.ssp) keys.emplace_back("ssp", formula(*claims.ssp, Dialect::plain));
   if (claims.ssp_ratio) keys.emplace_back("ssp_ratio", formula(*claims.ssp_ratio, Dialect::plain));
+  if (claims.embedded_parachute) keys.emplace_back("parachute", "embedded");
   return keys;
 }
 

@@ -18,6 +18,12 @@ std::string write_nodepy(const Scheme& scheme);
 std::string write_julia(const Scheme& scheme);
 std::string write_arkode(const Scheme& scheme);
 std::string write_petsc(const Scheme& scheme);
+std::string write_csv(const Scheme& scheme);
+std::string write_c(const Scheme& scheme);
+std::string write_fortran(const Scheme& scheme);
+
+/// The digits of a rounded literal: enough for quadruple precision.
+inline constexpr int literal_digits = 40;
 
 struct NamedPart {
   std::string role;  ///< "explicit" or "implicit".
@@ -26,6 +32,22 @@ struct NamedPart {
 
 /// The parts that the scheme has, the explicit one first.
 std::vector<NamedPart> parts_of(const Scheme& scheme);
+
+/// An array of a scheme, under the name that the scripts give it.
+struct NamedArray {
+  std::string name;
+  std::vector<std::vector<Coefficient>> rows;
+  bool is_matrix = false;
+};
+
+/// A_2N and B_2N, if the scheme is a 2N method of three stages or more. Every shorter one is.
+std::vector<NamedArray> low_storage_lists(const Scheme& scheme);
+
+/// Ae, be, be_embedded, ce and be_dense, the same with i, the 2N lists and theta, as far as there are any.
+std::vector<NamedArray> arrays_of(const Scheme& scheme);
+
+/// The name's ASCII letters and digits, with one underscore for each run of anything else.
+std::string identifier(std::string_view name);
 
 /// Users' text on one line: control characters become blanks.
 std::string one_line(std::string_view text);
@@ -37,6 +59,13 @@ template <class Write>
 std::string joined(std::span<const Coefficient> values, std::string_view separator, Write write) {
   std::string text;
   for (const Coefficient& x : values) text.append(text.empty() ? "" : separator).append(write(x));
+  return text;
+}
+
+template <class Write>
+std::string joined(const std::vector<std::vector<Coefficient>>& rows, std::string_view separator, std::string_view row_separator, Write write) {
+  std::string text;
+  for (const auto& row : rows) text.append(text.empty() ? "" : row_separator).append(joined(row, separator, write));
   return text;
 }
 

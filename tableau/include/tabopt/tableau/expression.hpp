@@ -24,7 +24,7 @@ class WorkBudget {
   std::size_t spent_ = 0;
 };
 
-/// Evaluates an expression in + - * / ^ ( ) sqrt(), decimals and `variables`. Decimals are read exactly.
+/// Evaluates an expression in + - * / ^ ( ), pi, sqrt() and the elementary functions, decimals and `variables`. Decimals are read exactly.
 /// The text of the result has the variables substituted, so that it stands alone.
 /// Throws InputError on bad syntax, division by 0, the root of a negative number, and past limits.hpp.
 Coefficient evaluate_expression(std::string_view text, const Variables& variables = {});

@@ -37,7 +37,7 @@ struct ListedMethod {
 };
 
 /// Reads a scheme from the bytes of a file in any form of docs/file-format.md: JSON, Butcher arrays as text,
-/// LaTeX or CSV, MATLAB assignments, and the files of ARKODE and RK-Opt. The content decides which.
+/// LaTeX or CSV, source code, and the files of ARKODE and RK-Opt. The content decides which.
 /// Throws InputError with the place and the cause.
 LoadedScheme parse_scheme(std::string_view bytes);
 
@@ -50,5 +50,8 @@ LoadedScheme load_scheme(const std::string& where);
 /// the file as a whole, or its only method, cannot be read; so a list of one always holds a scheme.
 std::vector<ListedMethod> parse_methods(std::string_view bytes);
 std::vector<ListedMethod> load_methods(const std::string& where);
+
+/// The method of this name, in any letter case, or with an empty name the only one. Throws InputError.
+LoadedScheme pick_method(std::vector<ListedMethod> methods, std::string_view name);
 
 }  // namespace tabopt

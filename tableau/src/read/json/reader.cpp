@@ -11,9 +11,11 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "sequences.hpp"
 #include "read/draft.hpp"
 #include "read/json/tree.hpp"
 #include "read/notation.hpp"
+#include "read/readers.hpp"
 
 namespace tabopt {
 namespace {
@@ -63,30 +65,79 @@ const std::vector<JsonNode>& read_array(const JsonNode& node, const std::string&
 
 class JsonReader {
  public:
-  explicit JsonReader(std::vector<std::string>& warnings) : warnings_(warnings) {}
-
-  Scheme read(const JsonNode& root) {
+  LoadedScheme read(const JsonNode& root) {
     if (root.kind != Kind::object) throw InputError("line 1", "expected a JSON object");
     Scheme scheme;
     scheme.extra = read_members(root, scheme_keys, [&](const std::string& key, const JsonNode& node) {
       read_scheme_key(key, node, scheme);
     });
-    const auto is_matrix = [](const auto& extra) { return extra.first == "A"; };
     if (!scheme.explicit_part && !scheme.implicit_part) {
-      if (std::any_of(scheme.extra.begin(), scheme.extra.end(), is_matrix))
-        throw InputError("A", R"(a tableau belongs inside an object named "explicit" or "implicit")");
       for (const auto& [key, value] : scheme.extra) {
         if (const auto meant = likely_meant(key, std::span(scheme_keys).subspan(5, 2)))
           throw InputError("key " + excerpt(key),
                            fmt::format("there is no tableau; did you mean '{}'?", *meant));
       }
     }
+    Notes assumed;
+    for (const auto part : {&Scheme::explicit_part, &Scheme::implicit_part}) {
+      if (scheme.*part) read_other_spellings(*member(root, part == &Scheme::explicit_part ? "explicit" : "implicit"), *(scheme.*part), assumed);
+    }
+    if (!scheme.is_pair() && (scheme.explicit_part || scheme.implicit_part)) {
+      Part& part = scheme.explicit_part ? *scheme.explicit_part : *scheme.implicit_part;
+      std::swap(part.extra, scheme.extra);
+      read_other_spellings(root, part, assumed);
+      std::swap(part.extra, scheme.extra);
+    }
+    add_final_stage(scheme, assumed);
     check_shape(scheme);
     read_later_keys(root, scheme);
-    return scheme;
+    resolve_error_weights(scheme, assumed);
+    for (const std::string& note : assumed) note_assumption(loaded_, note);
+    note_unused_keys("", scheme.extra);
+    if (scheme.explicit_part) note_unused_keys("explicit.", scheme.explicit_part->extra);
+    if (scheme.implicit_part) note_unused_keys("implicit.", scheme.implicit_part->extra);
+    loaded_.scheme = std::move(scheme);
+    return std::move(loaded_);
   }
 
  private:
+  /// Embedded weights under a name such as bhat, b2 or d, and a dense output under one such as P.
+  void read_other_spellings(const JsonNode& object, Part& part, Notes& assumed) {
+    for (const JsonNode& node : object.children) {
+      const auto is_key = [&](const auto& extra) { return extra.first == node.key; };
+      const auto name = code_name(node.key);
+      if (!name || node.kind != Kind::array || node.key == "b_dense" || whole::none_of(part.extra, is_key)) continue;
+      const Slot slot = name->meaning.slot;
+      const bool weights = slot == Slot::embedded || (name->letter == CodeName::Letter::b && !name->meaning.marks.empty());
+      const std::size_t s = part.tableau.stages();
+      try {
+        if (weights && part.b_embedded.empty() && (node.children.size() == s || node.children.size() == s + 1)) {
+          part.b_embedded = read_vector(node, node.key);
+        } else if (const auto rows = slot == Slot::dense ? dense_rows(Array::of_rows(read_dense(node, node.key)), part.tableau.b) : std::nullopt;
+                   rows && member(object, "b_dense") == nullptr) {
+          part.b_dense = *rows;
+        } else {
+          continue;
+        }
+      } catch (const InputError&) {
+        if (budget_.exhausted()) throw;
+        continue;  // It stays an unknown key, and is reported as one.
+      }
+      assumed.push_back(fmt::format("key {} is taken as {}", excerpt(node.key), weights ? "b_embedded" : "b_dense"));
+      std::erase_if(part.extra, is_key);
+    }
+  }
+
+  /// An unknown key that holds a list of numbers is more likely a part of the method than a note on it.
+  void note_unused_keys(const std::string& place, const ExtraKeys& extra) {
+    for (const auto& [key, value] : extra) {
+      std::string text = value;
+      for (std::size_t at = 0; (at = text.find("sqrt", at)) != std::string::npos;) text.replace(at, 4, "    ");
+      if (text.starts_with('[') && has_any_of(text, "0123456789") && has_only(text, "[]\", 0123456789.+-*/^()eEdD"))
+        note_unused(loaded_, fmt::format("the numbers of the unknown key {} are not used", excerpt(place + key)));
+    }
+  }
+
   /// Keys that format 1 gained after its first release, which wrote back any value under their names. So in
   /// a file that declares format 1, a value that does not fit stays an unknown key.
   void read_later_keys(const JsonNode& root, Scheme& scheme) {
@@ -99,12 +150,15 @@ class JsonReader {
       try {
         Scheme changed = scheme;
         read(*node, changed);
+        Notes assumed;
+        if (!first_format) add_final_stage(changed, assumed);
         check_shape(changed);
+        for (const std::string& note : assumed) note_assumption(loaded_, note);
         std::erase_if(extra_of(changed), [&](const auto& extra) { return extra.first == key; });
         scheme = std::move(changed);
       } catch (const InputError& error) {
         if (!first_format) throw;
-        warnings_.push_back(fmt::format("key '{}' is not used: {}", key, error.what()));
+        note_unused(loaded_, fmt::format("key '{}' is not used: {}", key, error.what()));
       }
     };
     for (const auto part : {&Scheme::explicit_part, &Scheme::implicit_part}) {
@@ -153,7 +207,7 @@ class JsonReader {
       if (extra.size() == limits::unknown_keys)
         throw InputError("key " + excerpt(node.key), fmt::format("more than {} unknown keys", extra.size()));
       if (const auto meant = likely_meant(node.key, keys))
-        warnings_.push_back(
+        loaded_.warnings.push_back(
             fmt::format("unknown key {} is ignored; did you mean '{}'?", excerpt(node.key), *meant));
       extra.emplace_back(node.key, dump_json_tree(node));
     }
@@ -238,14 +292,43 @@ class JsonReader {
     }
   }
 
-  std::vector<std::string>& warnings_;
+  LoadedScheme loaded_;
   WorkBudget budget_;
 };
 
 }  // namespace
 
+std::vector<ListedMethod> reading::read_json(std::string_view text) {
+  const JsonNode root = parse_json_tree(text);
+  const auto has_key = [&](std::string_view key) { return root.kind == Kind::object && member(root, key) != nullptr; };
+  try {
+    return {{"", JsonReader().read(root), ""}};
+  } catch (const InputError& error) {
+    const bool misspelt = has(error.what(), "did you mean") || has(error.what(), "misspelling");
+    const bool flat = !has_key("explicit") && !has_key("implicit") && !misspelt;
+    const bool shaped = has(error.what(), "but A has") || has(error.what(), "is missing") || has(error.what(), "pad the shorter");
+    if (!flat && (!shaped || misspelt)) throw;
+    try {
+      std::vector<ListedMethod> methods = read_script(text, dialect_of(Language::braces));
+      if (!flat && methods.size() > 1) throw NoTableau();
+      for (const JsonNode& node : root.children) {
+        if (methods.size() == 1 && methods[0].loaded && node.kind == Kind::string && root.kind == Kind::object && !setting_key(node.key) && lower_case(node.key) != "format")
+          methods[0].loaded->scheme.extra.emplace_back(node.key, dump_json_tree(node));
+      }
+      return methods;
+    } catch (const NoTableau&) {
+      throw error;
+    } catch (const InputError&) {
+      if (flat) throw;
+      throw error;
+    }
+  }
+}
+
 Scheme scheme_from_json(std::string_view text, std::vector<std::string>& warnings) {
-  return JsonReader(warnings).read(parse_json_tree(text));
+  LoadedScheme loaded = JsonReader().read(parse_json_tree(text));
+  warnings.insert(warnings.end(), loaded.warnings.begin(), loaded.warnings.end());
+  return std::move(loaded.scheme);
 }
 
 }  // namespace tabopt

@@ -10,6 +10,8 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "sequences.hpp"
+#include "functions.hpp"
 #include "read/draft.hpp"
 #include "read/notation.hpp"
 
@@ -165,7 +167,8 @@ void LatexMath::add_script(char mark) {
     text_ += "^(" + script + ")";
     return;
   }
-  std::erase_if(script, [](char c) { return is_one_of(c, " ,"); });
+  std::erase(script, ' ');
+  std::replace(script.begin(), script.end(), ',', '_');
   text_ += "_" + script + (is_one_of(source_.peek(), {"^", "_"}) ? "" : " ");
 }
 
@@ -204,8 +207,10 @@ bool LatexMath::add_command(std::string_view name) {
     const std::string letter = translated(tokens);
     const std::size_t index = std::min(letter.find_first_of("_^"), letter.size());
     text_ += " " + letter.substr(0, index) + (name.ends_with("hat") ? "hat" : "tilde") + letter.substr(index);
-  } else if (const std::string_view word = name.substr(name.starts_with("var") ? 3 : 0); is_greek(word)) {
+  } else if (const std::string_view word = name.substr(name.starts_with("var") ? 3 : 0); is_greek(word) || word == "pi") {
     text_.append(" ").append(word).append(" ");
+  } else if (const std::string_view inverse = name.substr(name.starts_with("arc") ? 3 : 0); is_function(inverse) || name == "ln") {
+    text_.append(inverse == name ? " " : " a").append(name == "ln" ? "log" : inverse).append(" ");
   } else if (is_one_of(name, {"cdot", "times", "ast", "star"})) {
     text_ += '*';
   } else if (is_one_of(name, {"approx", "simeq", "coloneqq", "equiv"})) {
@@ -228,7 +233,7 @@ bool LatexMath::add_command(std::string_view name) {
 void LatexMath::add(const LatexToken& token) {
   const std::string_view text = token.text;
   // The user's control characters must not pass for the marks around a fraction.
-  if (std::ranges::any_of(text, [](char c) { return c == soft_open || c == soft_close; })) return;
+  if (whole::any_of(text, [](char c) { return c == soft_open || c == soft_close; })) return;
   if (text.starts_with('\\')) {
     if (!add_command(text.substr(1))) text_.append(text).append(" ");
   } else if (text == "{") {

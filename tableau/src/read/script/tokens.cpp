@@ -1,10 +1,13 @@
 #include "read/script/tokens.hpp"
 
 #include <algorithm>
+#include <array>
 
+#include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "sequences.hpp"
 #include "read/names.hpp"
 #include "read/notation.hpp"
 
@@ -12,110 +15,333 @@ namespace tabopt::reading {
 namespace {
 
 using Kind = ScriptToken::Kind;
+constexpr std::size_t npos = std::string_view::npos;
+
+/// Fortran 77 marks comments in the first column, and continued lines in the sixth.
+bool is_fixed_form(const std::vector<std::string_view>& lines) {
+  return whole::all_of(lines, [](std::string_view line) { return line.empty() || is_one_of(line[0], "cC*!#0123456789 \t"); }) &&
+         whole::any_of(lines, [](std::string_view line) { return line.starts_with("      "); });
+}
 
 class Scanner {
  public:
-  std::vector<ScriptToken> scan(std::string_view text) {
-    int comment_depth = 0;
-    for (const std::string_view line : split(text, '\n')) {
+  explicit Scanner(const Dialect& dialect) : dialect_(dialect), source_{dialect}, tokens_(source_.tokens) {}
+
+  Source scan(std::string_view text) {
+    const std::vector<std::string_view> lines = split(text, '\n');
+    const bool fixed = dialect_.is(Language::fortran) && is_fixed_form(lines);
+    for (std::string_view line : lines) {
       ++line_;
-      const std::string_view content = trimmed(line);
-      if (content == "%{" || content == "#{") ++comment_depth;
-      if (comment_depth == 0) scan_line(line);
-      if (comment_depth > 0 && (content == "%}" || content == "#}")) --comment_depth;
+      if (!continued_) indent_ = skip_while(line, 0, is_blank);
+      if (fixed && is_one_of(character_at(line, 0), "cC*")) {
+        comment(line.substr(1));
+        continue;
+      }
+      if (fixed && line.starts_with("     ") && is_one_of(character_at(line, 5), "&$*+.123456789")) {
+        if (!tokens_.empty() && tokens_.back().kind == Kind::line_end) tokens_.pop_back();
+        line.remove_prefix(6);
+      }
+      if (trimmed(line).empty()) continue;
+      if (continued_ && trimmed(line).starts_with('&')) line = trimmed(line).substr(1);
+      const bool was_continued = std::exchange(continued_, false);
+      const std::size_t before = tokens_.size();
+      scan_line(line);
+      continued_ = continued_ || (was_continued && tokens_.size() == before);
+      if (!continued_ && !tokens_.empty() && tokens_.back().kind != Kind::line_end) add(Kind::line_end, "");
     }
     add(Kind::end, "");
-    return std::move(tokens_);
+    pair_brackets();
+    choose_first_index(text);
+    return std::move(source_);
   }
 
  private:
   void add(Kind kind, std::string_view text) {
-    tokens_.push_back({kind, std::string(text), line_, spaced_});
-    spaced_ = false;
+    tokens_.push_back({kind, std::string(text), line_, indent_, std::exchange(spaced_, false)});
+    const bool starts = tokens_.size() == 1 || tokens_[tokens_.size() - 2].kind == Kind::line_end;
+    if (starts) in_data_ = dialect_.is(Language::fortran) && text == "data";
+  }
+
+  void comment(std::string_view text) { source_.comments.push_back({line_, std::string(text)}); }
+
+  [[nodiscard]] bool after_value() const { return !tokens_.empty() && tokens_.back().ends_value(); }
+
+  /// Outside C, "1 // 3" is a fraction, and "1 // one third" a number and a comment.
+  [[nodiscard]] bool starts_comment(std::string_view rest) const {
+    if (is_one_of(rest[0], dialect_.line_comments)) return true;
+    if (!rest.starts_with("//") || dialect_.is(Language::python) || dialect_.is(Language::mathematica)) return false;
+    if (dialect_.has(Dialect::has_braces) || !after_value() || tokens_.back().line != line_) return !dialect_.is(Language::julia) || !after_value();
+    const ScriptToken& last = tokens_.back();
+    const bool word = is_letter(character_at(trimmed(rest.substr(2)), 0));
+    return !dialect_.is(Language::julia) && word && spaced_ && (last.is_any({"]", "}"}) || (last.kind == Kind::number && has(last.text, ".")));
   }
 
   void scan_line(std::string_view rest) {
     spaced_ = true;
+    if (closer_.empty() && dialect_.is(Language::c) && trimmed(rest).starts_with('#')) rest = scan_directive(trimmed(trimmed(rest).substr(1)));
     while (!rest.empty()) {
-      if (rest.starts_with("...")) return;
-      if (is_one_of(rest[0], "%#") || (spaced_ && rest.starts_with("// "))) {
-        if (brackets_ == 0) add(Kind::comment, rest);
-        break;
+      if (!closer_.empty()) {
+        const std::size_t close = rest.find(closer_);
+        comment(rest.substr(0, close));
+        if (close == npos) return;
+        rest.remove_prefix(close + std::exchange(closer_, "").size());
+        spaced_ = true;
+      } else if (is_blank(rest[0])) {
+        spaced_ = true;
+        rest.remove_prefix(1);
+      } else if (const std::size_t length = open_comment(rest); length > 0) {
+        rest.remove_prefix(length);
+      } else if (starts_comment(rest)) {
+        return comment(rest.substr(rest[0] == '/' ? 2 : 1));
+      } else if (ends_continued(rest)) {
+        continued_ = true;
+        return;
+      } else {
+        rest.remove_prefix(scan_token(rest));
       }
-      spaced_ = spaced_ || is_blank(rest[0]);
-      rest.remove_prefix(is_blank(rest[0]) ? 1 : scan_token(rest));
     }
-    if (!tokens_.empty() && tokens_.back().kind != Kind::line_end) add(Kind::line_end, "");
   }
 
-  [[nodiscard]] bool after_value() const {
-    if (spaced_ || tokens_.empty()) return false;
-    const ScriptToken& last = tokens_.back();
-    return last.kind != Kind::symbol || is_one_of(last.text[0], ")]'");
+  [[nodiscard]] bool ends_continued(std::string_view rest) const {
+    if (rest.starts_with("...")) return dialect_.is(Language::matlab);
+    if (!is_one_of(rest[0], "&\\")) return false;
+    const std::string_view tail = rest.substr(skip_while(rest, 1, is_blank));
+    return tail.empty() || tail[0] == '!';
+  }
+
+  /// A docstring counts as a comment.
+  std::size_t open_comment(std::string_view rest) {
+    const std::array<std::pair<std::string_view, std::string_view>, 5> marks = {
+        {{dialect_.comment_open, dialect_.comment_close}, {"/*", "*/"}, {R"(""")", R"(""")"}, {"'''", "'''"}, {"#{", "#}"}}};
+    for (const auto& [open, close] : marks) {
+      if (open.empty() || !rest.starts_with(open) || (open[1] == '{' && trimmed(rest) != open)) continue;
+      if (open == "'''" && !dialect_.is(Language::python)) continue;
+      closer_ = close;
+      return open.size();
+    }
+    return 0;
+  }
+
+  /// "#define NAME value" is an assignment, and "#else" a branch. Returns what is left to scan.
+  std::string_view scan_directive(std::string_view text) {
+    const std::string_view word = text.substr(0, skip_while(text, 0, is_letter));
+    if (is_one_of(word, {"else", "elif", "endif"})) add(Kind::name, word == "endif" ? "#endif" : "#else");
+    const std::string_view rest = trimmed(text.substr(word.size()));
+    const std::size_t end = skip_while(rest, 0, is_name_character);
+    if (word != "define" || end == rest.size()) return text.substr(std::min(text.find("/*"), text.size()));
+    if (rest[end] == '(') {
+      if (!has_any_of(rest.substr(end), "+-*/,0123456789")) source_.casts.emplace(rest.substr(0, end));
+      return "";
+    }
+    add(Kind::name, rest.substr(0, end));
+    add(Kind::symbol, "=");
+    return rest.substr(end);
   }
 
   std::size_t scan_text(std::string_view rest) {
     std::string text;
     std::size_t at = 1;
+    const bool escapes = rest[0] == '"' || dialect_.is(Language::python);
     for (; at < rest.size(); ++at) {
       if (rest[at] == rest[0] && character_at(rest, ++at) != rest[0]) break;
+      if (escapes && rest[at] == '\\' && at + 1 < rest.size()) ++at;
       text += rest[at];
+    }
+    // A key, as in methods["rk4"], is a field.
+    const std::size_t n = tokens_.size();
+    if (n > 1 && tokens_[n - 1].is("[") && !tokens_[n - 1].spaced && tokens_[n - 2].is_name() && character_at(rest, at) == ']' && decimal_length(text) == 0) {
+      tokens_.back().text = ".";
+      add(Kind::name, text);
+      return at + 1;
     }
     add(Kind::text, text);
     return std::min(at, rest.size());
   }
 
   std::size_t scan_name(std::string_view rest) {
-    const auto in_name = [](char c) { return is_name_character(c) || is_beyond_ascii(c); };
-    std::size_t length = skip_while(rest, 0, in_name);
-    while (character_at(rest, length) == '.' && is_letter(character_at(rest, length + 1)))
-      length = skip_while(rest, length + 1, in_name);
-    const std::string name(trimmed(spelled_out(rest.substr(0, length))));
+    constexpr std::string_view root = "√";
+    std::size_t length = skip_while(rest, 0, [](char c) { return is_name_character(c) || is_beyond_ascii(c); });
+    length = rest.starts_with(root) ? root.size() : std::min(length, rest.substr(0, length).find(root));
+    std::string name = spelled_out(rest.substr(0, length));
+    std::erase(name, ' ');
+    if (dialect_.is(Language::fortran)) name = lower_case(name);
+    // Lists of entries mark the embedded weights as b*[1].
+    const std::string_view next = rest.substr(length);
+    if (name == "b" && (dialect_.is(Language::list) || dialect_.is(Language::maple)) && (next.starts_with("*[") || next.starts_with("^["))) {
+      name += next[0] == '*' ? "star" : "hat";
+      ++length;
+    }
     // "explicit A" is one name.
-    if (!tokens_.empty() && tokens_.back().kind == Kind::name &&
-        role_of_word(tokens_.back().text) != Role::unknown && array_name(name)) {
+    if (!tokens_.empty() && tokens_.back().is_name() && role_of_word(tokens_.back().text) != Role::unknown && array_name(name)) {
       tokens_.back().text += "_" + name;
     } else {
       add(Kind::name, name);
     }
-    return length;
+    return length + (dialect_.has(Dialect::has_braces) ? template_length(rest.substr(length)) : 0);
+  }
+
+  /// The length of "<double, 4>", which says nothing about the values.
+  static std::size_t template_length(std::string_view rest) {
+    constexpr std::size_t longest = 160;
+    int depth = 0;
+    for (std::size_t at = 0; at < std::min(rest.size(), longest) && rest[0] == '<' && character_at(rest, 1) != '<'; ++at) {
+      if (!is_name_character(rest[at]) && !is_one_of(rest[at], "<>:, *+-")) break;
+      depth += rest[at] == '<' ? 1 : rest[at] == '>' ? -1 : 0;
+      if (depth == 0) return at + 1;
+    }
+    return 0;
+  }
+
+  std::size_t scan_number(std::string_view rest) {
+    std::size_t length = decimal_length(rest);
+    if (rest[length - 1] == '.' && character_at(rest, length) == '.') --length;
+    std::string text(rest.substr(0, length));
+    const bool kinds = dialect_.is(Language::fortran) || dialect_.is(Language::matlab);
+    while (!kinds && character_at(rest, length) == '_' && is_digit(character_at(rest, length + 1))) {
+      const std::size_t group = decimal_length(rest.substr(length + 1));
+      text += rest.substr(length + 1, group);
+      length += 1 + group;
+    }
+    const auto in_precision = [](char c) { return is_digit(c) || is_one_of(c, "`."); };
+    if (character_at(rest, length) == '`') length = skip_while(rest, length, in_precision);
+    const bool julia_single = dialect_.is(Language::julia) && character_at(rest, length) == 'f';
+    const std::size_t mark = length + (julia_single ? 1 : 2);
+    const std::size_t digits = mark + (character_at(rest, mark) == '-' ? 1 : 0);
+    if ((julia_single || rest.substr(length).starts_with("*^")) && is_digit(character_at(rest, digits))) {
+      length = skip_while(rest, digits, is_digit);
+      text += "e" + std::string(rest.substr(mark, length - mark));
+    }
+    add(Kind::number, text);
+    const std::size_t end = skip_while(rest, length, is_name_character);
+    const std::string_view suffix = rest.substr(length, end - length);
+    const bool typed = dialect_.has(Dialect::has_braces) && (has_only(suffix, "fFlLqQuU") || is_one_of(suffix, {"f64", "f32"}));
+    return typed || suffix.starts_with('_') ? end : length;
+  }
+
+  /// Maple's <a, b | c, d>, and the slashes of Fortran's DATA.
+  bool scan_other_bracket(char c) {
+    const bool opens = dialect_.is(Language::maple) && c == '<' && !after_value();
+    if (opens || (in_data_ && c == '/' && angles_ == 0)) {
+      if (in_data_) add(Kind::symbol, "=");
+      add(Kind::symbol, "[");
+      ++angles_;
+    } else if (angles_ > 0 && c == (in_data_ ? '/' : '>')) {
+      add(Kind::symbol, "]");
+      --angles_;
+    } else if (angles_ > 0 && c == (in_data_ ? '*' : ',')) {
+      add(Kind::symbol, in_data_ ? "repeat" : ";");
+    } else {
+      return false;
+    }
+    return true;
   }
 
   std::size_t scan_token(std::string_view rest) {
-    if (std::size_t length = decimal_length(rest); length > 0) {
-      // The point of "1..." starts a continuation, and that of "1./x" an operator.
-      if (rest[length - 1] == '.' && is_one_of(character_at(rest, length), ".*/^")) --length;
-      add(Kind::number, rest.substr(0, length));
-      return character_at(rest, length) == '_' ? skip_while(rest, length, is_name_character) : length;
-    }
-    if (is_letter(rest[0]) || is_beyond_ascii(rest[0])) return scan_name(rest);
-    if (rest[0] == '"' || (rest[0] == '\'' && !after_value())) return scan_text(rest);
+    if (decimal_length(rest) > 0) return scan_number(rest);
+    if (is_name_character(rest[0]) || is_beyond_ascii(rest[0])) return scan_name(rest);
+    const bool transpose = dialect_.has(Dialect::transposes) && after_value() && !spaced_;
+    if (rest[0] == '"' || (rest[0] == '\'' && !transpose)) return scan_text(rest);
+    if (scan_other_bracket(rest[0])) return 1;
+    const bool fortran = dialect_.is(Language::fortran);
+    const bool braces = dialect_.has(Dialect::has_braces);
     const std::string_view pair = rest.substr(0, 2);
-    if (is_one_of(pair, {".*", "./", ".^", "==", "<=", ">=", "~=", "+=", "-=", "*=", "/="})) {
-      add(Kind::symbol, pair);
+    const std::string_view plain = pair == "**"                                   ? "^"
+                                   : is_one_of(pair, {":=", ".=", ".'", ".+", ".-"}) ? pair.substr(1)
+                                   : braces && is_one_of(pair, {"->", "::"})      ? "."
+                                   : fortran && pair == "(/"                      ? "["
+                                   : fortran && pair == "/)"                      ? "]"
+                                                                                  : pair;
+    if (plain != pair || is_one_of(pair, {".*", "./", ".^", "==", "<=", ">=", "~=", "!=", "+=", "-=", "*=", "/=", "//", "::", "=>", "->", "<<"})) {
+      add(Kind::symbol, plain);
       return 2;
     }
-    if (is_one_of(pair, {".'", "**", "//", ":="})) {
-      add(Kind::symbol, pair == "**" ? "^" : pair.substr(1));
-      return 2;
-    }
-    // Braces, as in the initialisers of C, count as brackets.
-    const int step = is_one_of(rest[0], "[{") ? 1 : is_one_of(rest[0], "]}") ? -1 : 0;
-    brackets_ = std::max(brackets_ + step, 0);
-    add(Kind::symbol, step > 0 ? "[" : step < 0 ? "]" : rest.substr(0, 1));
+    const bool ends_maple = dialect_.is(Language::maple) && rest[0] == ':';
+    add(Kind::symbol, fortran && rest[0] == '%' ? "." : ends_maple ? ";" : rest.substr(0, 1));
     return 1;
   }
 
-  std::vector<ScriptToken> tokens_;
+  /// A bracket of prose may lack its partner, which must not spoil those around it.
+  void pair_brackets() {
+    std::array<std::vector<std::size_t>, 3> open;
+    std::size_t numbers = 0;
+    for (std::size_t i = 0; i < tokens_.size(); ++i) {
+      ScriptToken& token = tokens_[i];
+      token.numbers_before = numbers;
+      numbers += token.kind == Kind::number ? 1 : 0;
+      if (!token.opens() && !token.closes()) continue;
+      std::vector<std::size_t>& alike = open[std::string_view("([{)]}").find(token.text[0]) % 3];
+      if (token.opens()) alike.push_back(i);
+      if (token.opens() || alike.empty()) continue;
+      token.partner = alike.back();
+      tokens_[alike.back()].partner = i;
+      for (std::vector<std::size_t>& others : open) {
+        while (!others.empty() && others.back() >= token.partner) others.pop_back();
+      }
+    }
+  }
+
+  /// Where the language leaves it open, a subscript 0 of one of the arrays decides.
+  void choose_first_index(std::string_view text) {
+    source_.first_index = dialect_.first_index == Dialect::either ? 1 : dialect_.first_index;
+    if (dialect_.first_index != Dialect::either || (dialect_.is(Language::matlab) && has(text, "zeros("))) return;
+    const bool braces = dialect_.has(Dialect::has_braces);
+    for (std::size_t i = 1; i + 1 < tokens_.size(); ++i) {
+      const bool subscripted = tokens_[i - 1].is_name() && tokens_[i].is_any({"(", "["});
+      bool zero = braces && (tokens_[i].is_any({"{", "<<"}) || (tokens_[i].is("[") && tokens_[i - 1].is("="))) && tokens_[i + 1].kind == Kind::number;
+      zero = zero || (braces && tokens_[i].is("[") && tokens_[i + 1].text == "0");
+      // Two subscripts take at most this many tokens.
+      constexpr std::size_t reach = 8;
+      for (std::size_t k = i; subscripted && k < i + reach && source_[k + 1].kind != Kind::line_end && !source_[k].is("="); ++k) {
+        const bool is_zero = source_[k].is_any({"(", "[", ","}) && source_[k + 1].text == "0" && source_[k + 2].is_any({")", "]", ",", ":"});
+        const bool target = source_[source_.after(i)].is_any({"=", "[", ","}) || dialect_.is(Language::fortran);
+        zero = zero || (is_zero && target && split_stem(tokens_[i - 1].text, true));
+      }
+      if (zero) source_.first_index = 0;
+      if (zero) return;
+    }
+  }
+
+  const Dialect& dialect_;
+  Source source_;
+  std::vector<ScriptToken>& tokens_;
   std::size_t line_ = 0;
+  std::size_t indent_ = 0;
+  std::string_view closer_;  ///< Of the open comment.
   bool spaced_ = false;
-  int brackets_ = 0;
+  bool continued_ = false;
+  bool in_data_ = false;
+  int angles_ = 0;
 };
 
 }  // namespace
 
-std::vector<ScriptToken> script_tokens(std::string_view text) {
-  return Scanner().scan(text);
+bool ScriptToken::is_any(std::initializer_list<std::string_view> symbols) const {
+  return kind == Kind::symbol && is_one_of(text, symbols);
+}
+
+std::size_t Source::find(Span span, std::initializer_list<std::string_view> symbols) const {
+  std::size_t i = span.begin;
+  while (i < span.end && !tokens[i].is_any(symbols)) i = after(i);
+  return std::min(i, span.end);
+}
+
+Span Source::trimmed(Span span) const {
+  while (!span.empty() && tokens[span.begin].kind == Kind::line_end) ++span.begin;
+  while (!span.empty() && tokens[span.end - 1].kind == Kind::line_end) --span.end;
+  return span;
+}
+
+std::vector<Span> Source::split(Span span, std::string_view separator) const {
+  std::vector<Span> pieces;
+  for (std::size_t end = 0; span.begin <= span.end; span.begin = end + 1) {
+    end = find(span, {separator});
+    pieces.push_back(trimmed({span.begin, end}));
+  }
+  return pieces;
+}
+
+Source tokenize(std::string_view text, const Dialect& dialect) {
+  return Scanner(dialect).scan(text);
 }
 
 }  // namespace tabopt::reading

@@ -9,288 +9,340 @@
 #include <tabopt/tableau/spelling.hpp>
 
 #include "characters.hpp"
+#include "sequences.hpp"
+#include "functions.hpp"
 
 namespace tabopt::reading {
 namespace {
 
-using Value = ScriptValue;
-
 /// A whole Butcher array with embedded weights is this much larger than its matrix.
-constexpr std::size_t largest_size = limits::stages + 2;
+constexpr std::size_t largest_side = limits::stages + 2;
 
-[[noreturn]] void fail_size() {
-  throw InputError(fmt::format("an array too large for the limit of {} stages", limits::stages));
+/// A list may hold a whole matrix.
+void check_size(std::size_t rows, std::size_t columns) {
+  if (std::max(rows, columns) > (std::min(rows, columns) > 1 ? largest_side : largest_side * largest_side))
+    throw InputError(fmt::format("an array too large for the limit of {} stages", limits::stages));
 }
 
-[[noreturn]] void fail_shapes(const Value& left, const Value& right) {
-  throw InputError(fmt::format("sizes {} by {} and {} by {} do not agree", left.rows, left.columns,
-                               right.rows, right.columns));
+[[noreturn]] void fail_shapes(const Array& left, const Array& right) {
+  throw InputError(fmt::format("sizes {} by {} and {} by {} do not agree", left.rows, left.columns, right.rows, right.columns));
 }
 
-long whole_number(const Coefficient& x) {
-  const double value = x.to_double();
-  if (value != std::round(value)) throw InputError("expected a whole number, found " + excerpt(x.text()));
-  if (std::abs(value) > largest_size * largest_size) fail_size();
-  return std::lround(value);
-}
-
-long whole_number(const Value& x) {
-  if (!x.is_scalar()) throw InputError("expected a single whole number");
-  return whole_number(x.entries[0]);
-}
-
-std::size_t size_of(const Value& x) {
-  return static_cast<std::size_t>(std::max(whole_number(x), 0L));
-}
-
-/// The positions that a subscript selects, counted from 0.
-std::vector<std::size_t> positions(const Value& subscript) {
-  std::vector<std::size_t> found;
-  for (const Coefficient& entry : subscript.entries) {
-    const long index = whole_number(entry);
-    if (index < 1) throw InputError(fmt::format("index {}, but indices start at 1", index));
-    found.push_back(static_cast<std::size_t>(index - 1));
-  }
-  return found;
-}
-
-std::size_t extent(const std::vector<std::size_t>& indices) {
-  return indices.empty() ? 0 : 1 + *std::max_element(indices.begin(), indices.end());
-}
-
-void require_numbers(const Value& x) {
+void require_numbers(const Array& x) {
   if (x.text) throw InputError("expected a number, found the string " + excerpt(*x.text));
 }
 
-void require_subscripts(const std::vector<Value>& subscripts) {
-  if (subscripts.empty() || subscripts.size() > 2) throw InputError("expected one or two indices");
+std::size_t extent(const Subscript& subscript) {
+  return subscript.positions.empty() ? 0 : 1 + *std::max_element(subscript.positions.begin(), subscript.positions.end());
+}
+
+/// The whole numbers of all these arguments, as in zeros(3, 3) and zeros((3, 3)).
+std::vector<long> sizes_in(std::span<const Array> arguments) {
+  std::vector<long> sizes;
+  for (const Array& argument : arguments) {
+    for (const Coefficient& entry : argument.entries) sizes.push_back(whole_number(Array::of(entry)));
+  }
+  if (sizes.empty() || sizes.size() > 2) throw InputError("expected one or two sizes");
+  return sizes;
 }
 
 }  // namespace
 
-Value ScriptCalculator::zeros(std::size_t rows, std::size_t columns) {
-  if (rows > largest_size || columns > largest_size) fail_size();
+bool is_cast(std::string_view name) {
+  name = name.substr(name.rfind('.') + 1);
+  if (is_one_of(name, {"T", "T1", "T2", "FT", "RT", "TT", "F", "R", "Q", "S", "N", "SA", "RC"})) return true;
+  const std::string word = lower_case(name);
+  for (const std::string_view end : {"rconst", "constant", "_cast", "array", "tensor", "float", "real", "_type", "scalar", "realtype", "matrix", "vector"}) {
+    if (word.ends_with(end)) return true;
+  }
+  return word.starts_with("float") ||
+         is_one_of(word, {"sym", "vpa", "str2sym", "sympify", "double", "longdouble", "single", "dble", "big", "mpf", "mpq", "rational",
+                          "fraction", "frac", "decimal", "integer", "evalf", "simplify", "copy", "deepcopy", "collect", "squeeze", "list",
+                          "tuple", "vec", "convert", "parse", "map", "astype", "tolist", "value", "real_t", "sa_f64", "undef"});
+}
+
+long whole_number(const Array& x) {
+  if (!x.is_scalar()) throw InputError("expected a single whole number");
+  const double value = x.entries[0].to_double();
+  if (value != std::round(value)) throw InputError("expected a whole number, found " + excerpt(x.entries[0].text()));
+  check_size(1, static_cast<std::size_t>(std::min(std::abs(value), 1e9)));
+  return std::lround(value);
+}
+
+Array Calculator::zeros(std::size_t rows, std::size_t columns) {
+  check_size(rows, columns);
   budget_.spend(1 + rows * columns / 4);
-  return {rows, columns, std::vector<Coefficient>(rows * columns), std::nullopt};
+  return Array{}.resized(rows, columns);
 }
 
-Value ScriptCalculator::number(std::string_view text) {
-  return {1, 1, {evaluate_expression(text, {}, budget_)}, std::nullopt};
+Array Calculator::number(std::string_view text) {
+  return Array::of(evaluate_expression(text, {}, budget_));
 }
 
-Value ScriptCalculator::copy(const Value& x) {
+Array Calculator::copy(const Array& x) {
   std::size_t bytes = x.text ? x.text->size() : 0;
   for (const Coefficient& entry : x.entries) bytes += 64 + entry.text().size();
   budget_.spend(1 + bytes / 256);
   return x;
 }
 
-Coefficient ScriptCalculator::evaluate(std::string_view formula, const Coefficient& x, const Coefficient& y) {
-  return combine(formula, x, y, budget_);
-}
-
-Value ScriptCalculator::map(std::string_view formula, const Value& x) {
+Array Calculator::map(std::string_view formula, const Array& x) {
   require_numbers(x);
-  Value result = zeros(x.rows, x.columns);
-  for (std::size_t k = 0; k < x.entries.size(); ++k) result.entries[k] = evaluate(formula, x.entries[k]);
+  Array result = copy(x);
+  for (Coefficient& entry : result.entries) entry = combine(formula, entry, {}, budget_);
+  result.whole = x.whole && formula == "-x";
+  result.list = false;
   return result;
 }
 
-Value ScriptCalculator::negate(const Value& x) {
-  return map("-x", x);
-}
-
-Value ScriptCalculator::transpose(const Value& x) {
+Array Calculator::transpose(const Array& x) {
   require_numbers(x);
-  Value source = copy(x);
-  Value result = zeros(x.columns, x.rows);
-  for (std::size_t i = 0; i < x.rows; ++i) {
-    for (std::size_t j = 0; j < x.columns; ++j) result(j, i) = std::move(source(i, j));
-  }
-  return result;
+  return copy(x).transposed();
 }
 
-Value ScriptCalculator::entrywise(const Value& left, char operation, const Value& right) {
-  if (!left.is_scalar() && !right.is_scalar() && (left.rows != right.rows || left.columns != right.columns))
+Array Calculator::entrywise(const Array& left, char operation, const Array& right) {
+  const bool vectors = left.is_vector() && right.is_vector() && left.entries.size() == right.entries.size() &&
+                       (left.rows == right.rows || dialect_.is(Language::python) || dialect_.is(Language::fortran));
+  if (!left.is_scalar() && !right.is_scalar() && !vectors && (left.rows != right.rows || left.columns != right.columns))
     fail_shapes(left, right);
-  const Value& shape = left.is_scalar() ? right : left;
-  Value result = zeros(shape.rows, shape.columns);
+  Array result = copy(left.is_scalar() && right.is_array() ? right : left);
   const std::string formula = {'x', operation, 'y'};
   for (std::size_t k = 0; k < result.entries.size(); ++k)
-    result.entries[k] =
-        evaluate(formula, left.entries[left.is_scalar() ? 0 : k], right.entries[right.is_scalar() ? 0 : k]);
+    result.entries[k] = combine(formula, left.entries[left.is_scalar() ? 0 : k], right.entries[right.is_scalar() ? 0 : k], budget_);
+  result.whole = left.whole && right.whole;
+  result.list = false;
   return result;
 }
 
-Value ScriptCalculator::product(const Value& left, const Value& right) {
+Array Calculator::product(const Array& left, const Array& right) {
   if (left.columns != right.rows) fail_shapes(left, right);
-  Value result = zeros(left.rows, right.columns);
+  Array result = zeros(left.rows, right.columns);
+  result.bracketed = false;
   for (std::size_t i = 0; i < result.rows; ++i) {
     for (std::size_t j = 0; j < result.columns; ++j) {
       budget_.spend(1 + left.columns / 16);
       for (std::size_t k = 0; k < left.columns; ++k) {
         if (is_zero(left(i, k)) || is_zero(right(k, j))) continue;
-        const Coefficient term =
-            right(k, j).text() == "1" ? left(i, k) : evaluate("x*y", left(i, k), right(k, j));
-        result(i, j) = evaluate(is_zero(result(i, j)) ? "y" : "x+y", result(i, j), term);
+        const Coefficient term = right(k, j).text() == "1" ? left(i, k) : combine("x*y", left(i, k), right(k, j), budget_);
+        result(i, j) = combine(is_zero(result(i, j)) ? "y" : "x+y", result(i, j), term, budget_);
       }
     }
   }
   return result;
 }
 
-Value ScriptCalculator::apply(const Value& left, std::string_view operation, const Value& right) {
+Array Calculator::apply(const Array& left, std::string_view operation, const Array& right) {
   require_numbers(left);
   require_numbers(right);
-  if (operation == "*" && !left.is_scalar() && !right.is_scalar()) return product(left, right);
-  if ((operation == "/" || operation == "^") &&
-      (!right.is_scalar() || (operation == "^" && !left.is_scalar())))
+  const bool python = dialect_.is(Language::python);
+  const Array& list = left.list ? left : right;
+  const Array& other = left.list ? right : left;
+  const bool joins = operation == "+" && left.list && right.list && (python || left.columns != right.columns);
+  if (joins || (operation == "*" && list.list && !other.is_array() && (python || list.is_scalar()) && has_only(other.entries.at(0).text(), "0123456789"))) {
+    if (left.is_matrix() || right.is_matrix()) throw InputError("lists of rows cannot be joined or repeated");
+    check_size(1, joins ? 0 : list.entries.size() * static_cast<std::size_t>(whole_number(other)));
+    Array joined = concatenate({joins ? std::vector{left, right} : std::vector(static_cast<std::size_t>(whole_number(other)), list)});
+    joined.list = true;
+    return joined;
+  }
+  const bool arrays = left.entries.size() > 1 && right.entries.size() > 1;
+  if (operation == "@") return product(left, right.rows == 1 ? transpose(right) : right);
+  if (operation == "*" && arrays && dialect_.has(Dialect::transposes)) return product(left, right);
+  if (dialect_.has(Dialect::transposes) && ((operation == "/" && arrays) || (operation == "^" && left.entries.size() > 1)))
     throw InputError(fmt::format("'{}' of matrices is not supported", operation));
-  return entrywise(left, operation.back(), right);
-}
-
-Value ScriptCalculator::range(const Value& first, const Value& step, const Value& last) {
-  const long from = whole_number(first);
-  const long by = whole_number(step);
-  const long span = whole_number(last) - from;
-  Value result = zeros(1, by == 0 || span * by < 0 ? 0 : static_cast<std::size_t>(span / by) + 1);
-  for (std::size_t k = 0; k < result.columns; ++k)
-    result.entries[k] = number(std::to_string(from + static_cast<long>(k) * by)).entries[0];
+  Array result = entrywise(left, operation.back(), right);
+  const bool truncates = operation == "//" ? python : is_one_of(operation, {"/", "^"}) && result.whole && dialect_.has(Dialect::divides_whole);
+  const auto is_fraction = [](const Coefficient& x) { return x.to_double() != std::round(x.to_double()); };
+  if (truncates && whole::any_of(result.entries, is_fraction)) {
+    throw InputError(fmt::format("{} is ambiguous: this language drops the remainder of whole numbers; write {}",
+                                 excerpt(left.entries[0].text() + std::string(operation) + right.entries[0].text()),
+                                 python ? "'/'" : "a decimal point"));
+  }
   return result;
 }
 
-Value ScriptCalculator::concatenate(const std::vector<std::vector<Value>>& rows) {
+Array Calculator::range(long first, long step, long last) {
+  const long span = last - first;
+  Array result = zeros(1, step == 0 || span * step < 0 ? 0 : static_cast<std::size_t>(span / step) + 1);
+  for (std::size_t k = 0; k < result.columns; ++k) result.entries[k] = count(first + static_cast<long>(k) * step).entries[0];
+  return result;
+}
+
+Array Calculator::stack(const std::vector<std::vector<Coefficient>>& rows, bool zero_fill) {
+  const auto uneven = [](const auto& above, const auto& below) { return above.size() != below.size(); };
+  const auto not_a_step = [](const auto& above, const auto& below) { return above.size() + 1 != below.size(); };
+  const auto odd = std::adjacent_find(rows.begin(), rows.end(), uneven);
+  // The first two rows of an explicit method may both have one entry.
+  if (!zero_fill && odd != rows.end() && (rows[0].size() > 2 || std::adjacent_find(rows.begin() + 1, rows.end(), not_a_step) != rows.end() ||
+                                         rows[0].size() > rows[1].size())) {
+    throw InputError(fmt::format("row {} has {} entries, but the row above has {}", odd - rows.begin() + 2, odd[1].size(), odd->size()));
+  }
+  for (const auto& row : rows) check_size(rows.size(), row.size());
+  return copy(Array::of_rows(rows));
+}
+
+Array Calculator::concatenate(const std::vector<std::vector<Array>>& rows) {
   std::vector<std::vector<Coefficient>> lines;
-  for (const std::vector<Value>& row : rows) {
+  for (const std::vector<Array>& row : rows) {
     const std::size_t top = lines.size();
-    for (const Value& block : row) {
+    for (const Array& block : row) {
       require_numbers(block);
       if (block.entries.empty()) continue;
       if (lines.size() == top) lines.resize(top + block.rows);
       if (lines.size() != top + block.rows) fail_shapes(row[0], block);
-      for (std::size_t k = 0; k < block.entries.size(); ++k)
-        lines[top + k / block.columns].push_back(block.entries[k]);
-      if (lines.size() > largest_size || lines.back().size() > largest_size) fail_size();
+      for (std::size_t k = 0; k < block.entries.size(); ++k) lines[top + k / block.columns].push_back(block.entries[k]);
+      check_size(lines.size(), lines.back().size());
     }
   }
-  const auto uneven = [](const auto& above, const auto& below) { return above.size() != below.size(); };
-  const auto not_a_step = [](const auto& above, const auto& below) {
-    return above.size() + 1 != below.size();
-  };
-  const auto odd = std::adjacent_find(lines.begin(), lines.end(), uneven);
-  // The first two rows of an explicit method may both have one entry.
-  if (odd != lines.end() && (lines[0].size() != 1 ||
-                             std::adjacent_find(lines.begin() + 1, lines.end(), not_a_step) != lines.end())) {
-    throw InputError(fmt::format("row {} has {} entries, but the row above has {}", odd - lines.begin() + 2,
-                                 odd[1].size(), odd->size()));
-  }
-  Value result = zeros(
-      lines.size(), lines.empty() ? 0 : std::max(lines.back().size(), odd != lines.end() ? lines.size() : 0));
-  for (std::size_t i = 0; i < lines.size(); ++i) {
-    for (std::size_t j = 0; j < lines[i].size() && j < result.columns; ++j)
-      result(i, j) = std::move(lines[i][j]);
-  }
-  return copy(result);
+  return stack(lines, false);
 }
 
-Value ScriptCalculator::filled(std::string_view function, const std::vector<Value>& arguments) {
-  const std::vector<Coefficient>& first = arguments[0].entries;
-  const bool pair = arguments.size() == 1 && first.size() == 2;
-  Value result = pair ? zeros(std::max(whole_number(first[0]), 0L), std::max(whole_number(first[1]), 0L))
-                      : zeros(size_of(arguments[0]), size_of(arguments.back()));
-  const Coefficient one = number("1").entries[0];
-  for (std::size_t k = 0; k < result.entries.size(); ++k) {
-    if (function == "ones" || (function == "eye" && k / result.columns == k % result.columns))
-      result.entries[k] = one;
-  }
+Array Calculator::reshape(const Array& x, long rows, long columns, bool by_rows) {
+  const auto size = static_cast<long>(x.entries.size());
+  if (rows == -1 && columns > 0) rows = size / columns;
+  if (columns == -1 && rows > 0) columns = size / rows;
+  if (rows < 1 || columns < 1 || rows * columns != size)
+    throw InputError(fmt::format("{} entries do not fill {} by {}", size, rows, columns));
+  Array result = by_rows ? zeros(rows, columns) : zeros(columns, rows);
+  result.entries = (by_rows ? copy(x) : transpose(x)).entries;
+  return by_rows ? result : result.transposed();
+}
+
+Array Calculator::filled(const std::vector<Array>& sizes, const Array& value, bool square) {
+  if (!value.is_scalar()) throw InputError("expected one number to fill the array with");
+  const std::vector<long> n = sizes_in(sizes);
+  const auto first = static_cast<std::size_t>(std::max(n[0], 0L));
+  const bool column = dialect_.is(Language::julia) || dialect_.is(Language::list);
+  Array result = n.size() == 2 || square ? zeros(first, std::max(n.back(), 0L)) : column ? zeros(first, 1) : zeros(1, first);
+  result.entries.assign(result.entries.size(), value.entries[0]);
+  result.declared = true;
   return result;
 }
 
-Value ScriptCalculator::diagonal(const Value& x, long offset) {
-  if (!x.is_vector()) throw InputError("diag is supported only for vectors");
-  const auto shift = static_cast<std::size_t>(std::labs(offset));
-  Value result = zeros(x.entries.size() + shift, x.entries.size() + shift);
-  for (std::size_t k = 0; k < x.entries.size(); ++k)
-    result(k + (offset < 0 ? shift : 0), k + (offset > 0 ? shift : 0)) = x.entries[k];
-  return result;
+std::optional<Array> Calculator::construct(std::string_view name, std::vector<Array>& arguments, const CallOptions& options) {
+  const bool square = dialect_.is(Language::matlab);
+  const std::size_t n = arguments.size();
+  if (is_one_of(name, {"zeros", "empty", "zero", "one"}) && n == 0) return name == "zero" || name == "one" ? count(name == "one" ? 1 : 0) : Array{};
+  if (n == 0) return std::nullopt;
+  const Array& x = arguments[0];
+  if (is_one_of(name, {"zeros", "zero", "empty", "ones"})) return filled(arguments, count(name == "ones" ? 1 : 0), square);
+  if (name == "zeros_like") return filled({count(static_cast<long>(x.rows)), count(static_cast<long>(x.columns))}, count(0), false);
+  if (name == "full" && n == 2) return filled({x}, arguments[1], false);
+  if (is_one_of(name, {"fill", "constantarray"})) return filled({arguments.begin() + 1, arguments.end()}, x, false);
+  if (is_one_of(name, {"eye", "identity", "identitymatrix"})) {
+    Array result = filled(arguments, count(0), true);
+    for (std::size_t k = 0; k < std::min(result.rows, result.columns); ++k) result(k, k) = count(1).entries[0];
+    return result;
+  }
+  if (is_one_of(name, {"diag", "diagm", "diagonalmatrix"}) && n <= 2 && x.is_vector()) {
+    const long offset = n == 2 ? whole_number(arguments[1]) : 0;
+    const auto shift = static_cast<std::size_t>(std::labs(offset));
+    Array result = zeros(x.entries.size() + shift, x.entries.size() + shift);
+    for (std::size_t k = 0; k < x.entries.size(); ++k) result(k + (offset < 0 ? shift : 0), k + (offset > 0 ? shift : 0)) = x.entries[k];
+    return result;
+  }
+  if (name == "reshape" && n > 1) {
+    const std::vector<long> sizes = sizes_in(std::span(arguments).subspan(1));
+    return reshape(x, sizes.size() == 2 ? sizes[0] : 1, sizes.back(), options.by_rows.value_or(dialect_.is(Language::python)));
+  }
+  if (is_one_of(name, {"svector", "mvector", "hcat"}) && (n > 1 || name == "hcat")) return concatenate({arguments});
+  if (name == "append" && n == 2 && !x.is_matrix()) return concatenate({arguments});
+  // Matrix(3, 3), Vector(3, [...]) and Matrix(3, 3, [...]).
+  if (!is_one_of(name, {"matrix", "vector"}) || x.is_array() || x.text) return std::nullopt;
+  if (!arguments.back().is_array()) return filled(arguments, count(0), name == "matrix");
+  const Array values = std::move(arguments.back());
+  arguments.pop_back();
+  const Array shape = filled(arguments, count(0), name == "matrix");
+  if (values.is_matrix() && values.rows <= shape.rows && values.columns <= shape.columns) return values.resized(shape.rows, shape.columns);
+  return reshape(values, static_cast<long>(shape.rows), static_cast<long>(shape.columns), true);
 }
 
-Value ScriptCalculator::sum(const Value& x, std::size_t dimension) {
-  if (dimension == 2) return product(x, filled("ones", {count(x.columns), count(1)}));
-  return transpose(sum(transpose(x), 2));
-}
-
-Value ScriptCalculator::call(std::string_view function, const std::vector<Value>& arguments) {
+Array Calculator::call(std::string_view function, std::vector<Array> arguments, const CallOptions& options) {
+  std::string name = lower_case(function.substr(function.rfind('.') + 1));
+  if (auto made = construct(name, arguments, options)) return std::move(*made);
+  if (arguments.empty() && is_one_of(name, {"pi", "m_pi", "petsc_pi"})) return number("pi");
+  if (arguments.empty() && name == "m_sqrt2") return number("sqrt(2)");
   if (arguments.empty()) throw InputError("unknown name " + excerpt(function));
-  const Value& x = arguments[0];
-  const std::string name = lower_case(function.substr(function.rfind('.') + 1));
-  const bool two = arguments.size() == 2;
-  if (is_one_of(name, {"sym", "vpa", "str2sym", "double", "array"}))
-    return x.text ? number(*x.text) : copy(x);
+  const std::size_t n = arguments.size();
+  Array& x = arguments[0];
+  x.whole = x.list = false;
+  if (n == 2 && (is_one_of(name, {"rational", "fraction", "frac", "mpq"}) || is_one_of(function, {"F", "R", "Q"}))) return entrywise(x, '/', arguments[1]);
+  if (is_cast(function) && n == 1) return x.text ? number(*x.text) : copy(x);
   require_numbers(x);
-  if (arguments.size() <= 2) {
-    if (is_one_of(name, {"zeros", "ones", "eye"})) return filled(name, arguments);
-    if (name == "diag") return diagonal(x, two ? whole_number(arguments[1]) : 0);
-    if (name == "sum") return sum(x, two ? size_of(arguments[1]) : x.rows == 1 ? 2 : 1);
-    if (name == "size" && two) return count(size_of(arguments[1]) == 1 ? x.rows : x.columns);
+  for (const std::string_view affix : {"petsc", "sunr", "real"}) {
+    if (has(name, affix)) name.erase(name.find(affix), affix.size());
   }
-  if (arguments.size() == 1) {
-    if (name == "sqrt") return map("sqrt(x)", x);
-    if (name == "transpose") return transpose(x);
-    if (name == "numel") return count(x.entries.size());
-    if (name == "length") return count(std::max(x.rows, x.columns));
-    if (name == "size") return concatenate({{count(x.rows), count(x.columns)}});
+  if (name.starts_with("arc")) name.erase(1, 2);
+  if (name.size() > 3 && !is_function(name) && name[0] == 'd' && is_function(name.substr(1))) name.erase(0, 1);
+  if (name.size() > 3 && !is_function(name) && is_one_of(name.back(), "flq") && is_function(name.substr(0, name.size() - 1))) name.pop_back();
+  if (n == 1 && (is_function(name) || name == "ln")) return map((name == "ln" ? "log" : name) + "(x)", x);
+  if (n == 1 && is_one_of(name, {"cbrt", "cuberoot"})) return map("x^(1/3)", x);
+  if (n == 1 && is_one_of(name, {"cospi", "sinpi"})) return map(name.substr(0, 3) + "(pi*x)", x);
+  if (n == 2 && is_one_of(name, {"pow", "powl", "power"})) return entrywise(x, '^', arguments[1]);
+  if (n == 2 && name == "nthroot") return entrywise(x, '^', map("1/x", arguments[1]));
+  if (n == 2 && is_one_of(name, {"dot", "matmul"})) return apply(x, "@", arguments[1]);
+  if (n == 1 && is_one_of(name, {"transpose", "permutedims"})) return transpose(x);
+  if (n == 1 && is_one_of(name, {"flatten", "ravel"})) return reshape(x, 1, -1, true);
+  if (n <= 2 && is_one_of(name, {"sum", "total"})) {
+    const long given = n == 2 ? whole_number(arguments[1]) + (dialect_.is(Language::python) ? 1 : 0) : 0;
+    const std::size_t axis = options.axis.value_or(given);
+    if (axis == 0 && x.is_matrix() && !dialect_.is(Language::matlab)) throw InputError("the sum of a matrix needs its axis");
+    const Array terms = axis == 2 || x.rows == 1 ? copy(x) : transpose(x);
+    const Array sums = product(terms, filled({count(static_cast<long>(terms.columns)), count(1)}, count(1), false));
+    return axis == 2 && dialect_.has(Dialect::transposes) ? sums : transpose(sums);
   }
-  throw InputError(fmt::format("the function {} with {} argument{} is not supported", excerpt(function),
-                               arguments.size(), arguments.size() == 1 ? "" : "s"));
+  const Array rows = count(static_cast<long>(x.rows));
+  const Array columns = count(static_cast<long>(x.columns));
+  if (n == 2 && name == "size") return whole_number(arguments[1]) == 1 && (x.rows > 1 || dialect_.is(Language::matlab)) ? rows : columns;
+  if (n == 1 && (name == "numel" || (is_one_of(name, {"len", "length", "size"}) && !x.is_matrix() && !(name == "size" && dialect_.is(Language::matlab)))))
+    return count(static_cast<long>(x.entries.size()));
+  if (n == 1 && is_one_of(name, {"len", "length"})) return dialect_.is(Language::matlab) && x.columns > x.rows ? columns : rows;
+  if (n == 1 && is_one_of(name, {"size", "shape"})) return concatenate({{rows, columns}});
+  throw InputError(fmt::format("the function {} with {} argument{} is not supported", excerpt(function), n, n == 1 ? "" : "s"));
 }
 
-Value ScriptCalculator::index(const Value& x, const std::vector<Value>& subscripts) {
-  require_subscripts(subscripts);
-  const std::vector<std::size_t> first = positions(subscripts[0]);
-  if (subscripts.size() == 1) {
-    if (extent(first) > x.entries.size()) throw InputError("an index is beyond the array");
-    const bool column = x.rows > 1 || subscripts[0].rows > 1;
-    Value result = zeros(column ? first.size() : 1, column ? 1 : first.size());
-    for (std::size_t k = 0; k < first.size(); ++k)
-      result.entries[k] = x(first[k] % x.rows, first[k] / x.rows);
-    return copy(result);
-  }
-  const std::vector<std::size_t> second = positions(subscripts[1]);
-  if (extent(first) > x.rows || extent(second) > x.columns) throw InputError("an index is beyond the array");
-  Value result = zeros(first.size(), second.size());
+Array Calculator::index(const Array& x, const std::vector<Subscript>& subscripts) {
+  const std::vector<std::size_t>& first = subscripts[0].positions;
+  if (subscripts.size() == 1 ? extent(subscripts[0]) > x.entries.size() : extent(subscripts[0]) > x.rows || extent(subscripts[1]) > x.columns)
+    throw InputError("an index is beyond the array");
+  const bool column = x.rows > 1 || (subscripts[0].open_ended && dialect_.is(Language::matlab));
+  Array result = subscripts.size() == 2 ? zeros(first.size(), subscripts[1].positions.size()) : column ? zeros(first.size(), 1) : zeros(1, first.size());
   for (std::size_t k = 0; k < result.entries.size(); ++k)
-    result.entries[k] = x(first[k / second.size()], second[k % second.size()]);
-  return copy(result);
+    result.entries[k] = subscripts.size() == 1 ? x(first[k] % x.rows, first[k] / x.rows) : x(first[k / result.columns], subscripts[1].positions[k % result.columns]);
+  result.bracketed = subscripts.back().open_ended || subscripts[0].open_ended;
+  result.list = x.list && result.is_array();
+  // A row of a matrix is a column in Julia, and any vector a row in NumPy and Fortran.
+  const bool turned = dialect_.is(Language::julia) ? result.rows == 1 : !dialect_.has(Dialect::transposes) && result.columns == 1 && first.size() > 1;
+  return turned ? transpose(result) : copy(result);
 }
 
-void ScriptCalculator::grow(Value& x, std::size_t rows, std::size_t columns) {
-  if (rows <= x.rows && columns <= x.columns) return;
-  Value larger = zeros(std::max(rows, x.rows), std::max(columns, x.columns));
-  for (std::size_t k = 0; k < x.entries.size(); ++k)
-    larger(k / x.columns, k % x.columns) = std::move(x.entries[k]);
-  x = std::move(larger);
-}
-
-void ScriptCalculator::assign(Value& x, const std::vector<Value>& subscripts, const Value& values) {
-  require_subscripts(subscripts);
+void Calculator::assign(Array& x, std::vector<Subscript> subscripts, const Array& values) {
   require_numbers(x);
   require_numbers(values);
-  std::vector<std::size_t> rows = positions(subscripts[0]);
-  std::vector<std::size_t> columns = {0};
-  if (subscripts.size() == 2) {
-    columns = positions(subscripts[1]);
-  } else if (x.rows <= 1) {
-    std::swap(rows, columns);
-  } else if (x.columns > 1) {
-    throw InputError("an entry of a matrix needs two indices");
+  if (subscripts.size() == 1) {
+    if (x.is_matrix() && subscripts[0].open_ended && values.is_scalar()) return x.entries.assign(x.entries.size(), values.entries[0]);
+    if (x.is_matrix()) throw InputError("an entry of a matrix needs two indices");
+    subscripts.insert(x.rows <= 1 ? subscripts.begin() : subscripts.end(), {{0}});
   }
+  for (Subscript& subscript : subscripts) {
+    const bool unsized = x.entries.size() <= 1 || x.sparse || subscripts[0].positions.size() == 1;
+    if (!subscript.open_ended || !unsized || (values.is_scalar() && !subscript.positions.empty()) || values.is_matrix()) continue;
+    if (!x.sparse && x.entries.size() > 1 && !x.ragged && !dialect_.has(Dialect::has_braces)) continue;
+    const std::size_t first = subscript.positions.empty() ? 0 : subscript.positions[0];
+    subscript.positions.clear();
+    for (std::size_t k = 0; k < values.entries.size(); ++k) subscript.positions.push_back(first + k);
+  }
+  const std::vector<std::size_t>& rows = subscripts[0].positions;
+  const std::vector<std::size_t>& columns = subscripts[1].positions;
   const bool line = (rows.size() == 1 || columns.size() == 1) && values.is_vector();
-  if (!values.is_scalar() &&
-      (values.entries.size() != rows.size() * columns.size() || (!line && values.rows != rows.size())))
-    fail_shapes({rows.size(), columns.size(), {}, std::nullopt}, values);
-  grow(x, extent(rows), extent(columns));
-  if (rows.size() > largest_size || columns.size() > largest_size) fail_size();
+  if (!values.is_scalar() && (values.entries.size() != rows.size() * columns.size() || (!line && values.rows != rows.size())))
+    fail_shapes({rows.size(), columns.size()}, values);
+  check_size(rows.size(), columns.size());
+  if (extent(subscripts[0]) > x.rows || extent(subscripts[1]) > x.columns) {
+    const Array larger = zeros(std::max(extent(subscripts[0]), x.rows), std::max(extent(subscripts[1]), x.columns));
+    x = x.resized(larger.rows, larger.columns);
+    x.sparse = true;
+  }
   for (std::size_t k = 0; k < rows.size() * columns.size(); ++k) {
     const Coefficient& value = values.entries[values.is_scalar() ? 0 : k];
     budget_.spend(1 + value.text().size() / 256);

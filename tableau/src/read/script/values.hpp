@@ -2,62 +2,68 @@
 
 #include <cstddef>
 #include <optional>
-#include <string>
 #include <string_view>
 #include <vector>
 
 #include <tabopt/tableau/expression.hpp>
 
+#include "read/array.hpp"
+#include "read/script/dialect.hpp"
+
 namespace tabopt::reading {
 
-/// A MATLAB value: a rectangular array of numbers, or a string.
-struct ScriptValue {
-  std::size_t rows = 0;
-  std::size_t columns = 0;
-  std::vector<Coefficient> entries;  ///< Row by row.
-  std::optional<std::string> text;
-
-  Coefficient& operator()(std::size_t i, std::size_t j) { return entries[i * columns + j]; }
-  const Coefficient& operator()(std::size_t i, std::size_t j) const { return entries[i * columns + j]; }
-  [[nodiscard]] bool is_scalar() const { return entries.size() == 1; }
-  [[nodiscard]] bool is_vector() const { return !entries.empty() && (rows == 1 || columns == 1); }
+/// The positions that one subscript selects, counted from 0.
+struct Subscript {
+  std::vector<std::size_t> positions;
+  bool open_ended = false;  ///< It runs to the end, which an array without a size takes from its values.
 };
 
-/// MATLAB's operations, on exact numbers. All throw InputError with the cause, also past limits.hpp.
-class ScriptCalculator {
+/// The arguments of a call that only the names of its keywords tell.
+struct CallOptions {
+  std::optional<bool> by_rows{};
+  std::optional<std::size_t> axis{};  ///< 1 for columns and 2 for rows, as in MATLAB.
+};
+
+/// Whether this function, or type, leaves the value of its argument as it is.
+bool is_cast(std::string_view name);
+
+long whole_number(const Array& x);
+
+/// The operations of array languages, on exact numbers. All throw InputError with the cause, also past
+/// limits.hpp.
+class Calculator {
  public:
-  using Value = ScriptValue;
+  explicit Calculator(const Dialect& dialect) : dialect_(dialect) {}
 
-  Value number(std::string_view text);
-  Value count(std::size_t n) { return number(std::to_string(n)); }
-  Value zeros(std::size_t rows, std::size_t columns);
-  Value copy(const Value& x);
+  Array number(std::string_view text);
+  Array count(long n) { return number(std::to_string(n)); }
+  Array zeros(std::size_t rows, std::size_t columns);
+  Array copy(const Array& x);
+  Array map(std::string_view formula, const Array& x);
+  Array transpose(const Array& x);
+  /// `operation` is one of + - * / ^ .* ./ .^ // @
+  Array apply(const Array& left, std::string_view operation, const Array& right);
+  Array range(long first, long step, long last);
+  /// [a, b; c, d].
+  Array concatenate(const std::vector<std::vector<Array>>& rows);
+  /// Rows that grow longer downwards are filled with zeros, as for a triangular matrix; with `zero_fill`, any.
+  Array stack(const std::vector<std::vector<Coefficient>>& rows, bool zero_fill);
+  Array reshape(const Array& x, long rows, long columns, bool by_rows);
+  Array call(std::string_view function, std::vector<Array> arguments, const CallOptions& options = {});
 
-  Value negate(const Value& x);
-  Value transpose(const Value& x);
-  /// `operation` is one of + - * / ^ .* ./ .^
-  Value apply(const Value& left, std::string_view operation, const Value& right);
-  Value range(const Value& first, const Value& step, const Value& last);
-  /// [a, b; c, d]. Rows that grow longer downwards are filled with zeros, as for a triangular matrix.
-  Value concatenate(const std::vector<std::vector<Value>>& rows);
-  Value call(std::string_view function, const std::vector<Value>& arguments);
-
-  Value index(const Value& x, const std::vector<Value>& subscripts);
+  Array index(const Array& x, const std::vector<Subscript>& subscripts);
   /// x(subscripts) = values. The array grows as needed.
-  void assign(Value& x, const std::vector<Value>& subscripts, const Value& values);
+  void assign(Array& x, std::vector<Subscript> subscripts, const Array& values);
 
-  [[nodiscard]] bool exhausted() const { return budget_.exhausted(); }
+  WorkBudget& budget() { return budget_; }
 
  private:
-  Coefficient evaluate(std::string_view formula, const Coefficient& x, const Coefficient& y = {});
-  Value entrywise(const Value& left, char operation, const Value& right);
-  Value product(const Value& left, const Value& right);
-  Value map(std::string_view formula, const Value& x);
-  Value filled(std::string_view function, const std::vector<Value>& arguments);
-  Value diagonal(const Value& x, long offset);
-  Value sum(const Value& x, std::size_t dimension);
-  void grow(Value& x, std::size_t rows, std::size_t columns);
+  Array entrywise(const Array& left, char operation, const Array& right);
+  Array product(const Array& left, const Array& right);
+  Array filled(const std::vector<Array>& sizes, const Array& value, bool square);
+  std::optional<Array> construct(std::string_view name, std::vector<Array>& arguments, const CallOptions& options);
 
+  const Dialect& dialect_;
   WorkBudget budget_;
 };
 

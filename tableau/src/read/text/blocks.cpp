@@ -1,6 +1,7 @@
 #include "read/text/blocks.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include <tabopt/tableau/text_decoding.hpp>
@@ -56,12 +57,19 @@ std::string_view without_decoration(std::string_view label) {
   return trimmed(label.substr(0, label.find_last_not_of(":= ") + 1));
 }
 
+/// The Shu-Osher arrays and a dense output, which stand in rows as a Butcher matrix does.
+bool names_rows(std::string_view name) {
+  const auto meaning = code_name(name);
+  return meaning && (meaning->meaning.slot == Slot::dense || is_one_of(without_punctuation(name), {"alpha", "beta"}));
+}
+
 class Sorter {
  public:
   explicit Sorter(Parameters& parameters) : parameters_(parameters) {}
 
   std::vector<Block> sort(const std::vector<Line>& lines) {
     for (const Line& line : lines) collect_parameters(line);
+    for (const Line& line : lines) collect_entries(line);
     for (const Line& line : lines) {
       if (line.rule) {
         ruled_ = true;
@@ -99,6 +107,17 @@ class Sorter {
       if (!definition.value.empty() &&
           (!array || has_decimal_comma(definition.value) || split_list(definition.value).size() == 1))
         parameters_.define(definition);
+    }
+  }
+
+  /// Notes which parameters the rows use: "a = 1/2" above them then starts no matrix.
+  void collect_entries(const Line& line) {
+    if (line.comment || has(line.text, " = ") || line.cells.size() < 2) return;
+    for (const Cell& cell : line.cells) {
+      if (!parameters_.looks_like_number(cell.text)) continue;
+      for (const Token& token : tokens_of(cell.text)) {
+        if (token.kind == Token::Kind::name) in_entries_.insert(token.text);
+      }
     }
   }
 
@@ -155,7 +174,10 @@ class Sorter {
       if (key ? definition.alone || is_greek(*key) : canonical_name(definition.name).starts_with("theta")) {
         add({Kind::setting, line.number, definition.name, definition.value});
         open_ = definition.value.empty();
+      } else if (definition.value.empty() && names_rows(definition.name)) {
+        add_array(line, definition.name, Slot::matrix, {});
       } else if (const auto array = array_name(definition.name)) {
+        if (cells_of_list(definition.value).size() == 1 && in_entries_.contains(canonical_name(definition.name))) continue;
         add_array(line, definition.name, array->slot, cells_of_list(definition.value));
       }
     }
@@ -200,6 +222,10 @@ class Sorter {
   /// A row whose first cell says what the others are.
   bool add_labelled(const Line& line) {
     if (add_after_colon(line)) return true;
+    if (const std::string_view word = without_decoration(trimmed(line.text)); names_rows(word) && !parameters_.defines(word)) {
+      add_array(line, word, Slot::matrix, {});
+      return true;
+    }
     if (const auto array = array_name(trimmed(line.text));
         array && !has_any_of(line.text, "0123456789") && !parameters_.defines(trimmed(line.text))) {
       add_array(line, trimmed(line.text), array->slot, {});
@@ -217,7 +243,7 @@ class Sorter {
     const bool bare = std::none_of(rest.begin(), rest.end(), is_filled);
 
     if (const auto key = setting_key(label); key && !bare && (bars == 0 || !is_greek(*key))) {
-      const bool free_text = is_one_of(*key, {"name", "source", "stability"}) && line.delimited;
+      const bool free_text = is_one_of(*key, {"name", "source", "stability", "parachute"}) && line.delimited;
       if (!free_text && (!numeric || (*key != "theta" && numbers != 1))) return false;
       add({Kind::setting, line.number, label, joined(rest)});
     } else if (const auto array = array_name(label); array && (numeric || bare)) {
@@ -291,6 +317,7 @@ class Sorter {
 
   Parameters& parameters_;
   std::vector<Block> blocks_;
+  std::set<std::string> in_entries_;
   bool open_ = false;   ///< The last block takes further rows.
   bool ruled_ = false;  ///< A rule stands above the next row.
   std::size_t last_row_ = 0;

@@ -55,6 +55,10 @@ class ArrayReader {
   ButcherArray read(Role role) {
     std::vector<Layout> layouts = fitting(false);
     if (layouts.empty()) layouts = fitting(true);
+    if (layouts.empty() && ends_as_weights()) {
+      grid_.without_weights = true;
+      layouts = fitting(false);
+    }
     if (layouts.empty()) explain_misfit();
     prefer(layouts, [&](const Layout& layout) { return weights_sum_to_one(layout); });
     if (layouts.size() > 1) choose_by_row_sums(layouts, role);
@@ -62,6 +66,13 @@ class ArrayReader {
   }
 
  private:
+  /// Whether this is the c and A of an implicit method whose last row can be its weights.
+  [[nodiscard]] bool ends_as_weights() const {
+    const GridRow& last = rows_.back();
+    return barred_ && !ruled_ && rows_.size() > 1 && !starts_blank(last) && last.entries.size() == rows_.size() + 1 &&
+           !is_zero(last.entries.back().value.value_or(Coefficient())) && roughly_equal(sum_from(last, 1), 1);
+  }
+
   [[nodiscard]] std::size_t stage_rows(const Layout& layout) const {
     return rows_.size() - layout.weight_rows;
   }
@@ -92,6 +103,11 @@ class ArrayReader {
            length(layout, rows_.size() - 1) == stages(layout);
   }
 
+  /// Marked embedded weights may have one more entry, for f at the new solution.
+  [[nodiscard]] bool has_final_weight(const Layout& layout, std::size_t i) const {
+    return i == stage_rows(layout) + 1 && (barred_ || ruled_) && length(layout, i - 1) == stages(layout);
+  }
+
   [[nodiscard]] std::optional<Misfit> misfit(const Layout& layout) const {
     const std::size_t s = stages(layout);
     const std::size_t count = stage_rows(layout);
@@ -100,6 +116,7 @@ class ArrayReader {
       const std::size_t n = length(layout, i);
       const std::size_t line = rows_[i].line;
       if (i >= count) {
+        if (n == s + 1 && has_final_weight(layout, i)) continue;
         if (n > s || (n < s && !may_be_short(layout, i)))
           return Misfit{line, fmt::format("{} weights, but the {} rows of A above need {}", n, count, s)};
         if (barred_ && !ruled_ && starts_blank(rows_[i]) != starts_blank(rows_.back()))
@@ -161,7 +178,9 @@ class ArrayReader {
 
   [[nodiscard]] bool weights_sum_to_one(const Layout& layout) const {
     for (std::size_t i = stage_rows(layout); i < rows_.size(); ++i) {
-      if (!roughly_equal(sum_from(rows_[i], offset(layout, i)), 1)) return false;
+      const double sum = sum_from(rows_[i], offset(layout, i));
+      // Error weights sum to 0.
+      if (!roughly_equal(sum, 1) && (i == stage_rows(layout) || std::abs(sum) > 1e-9)) return false;
     }
     return true;
   }
@@ -206,7 +225,7 @@ class ArrayReader {
                        "it is ambiguous whether the first column is c or belongs to A; put '|' after c, and "
                        "a rule above the weights");
     }
-    result_.warnings.emplace_back(rows_[0].line,
+    result_.assumptions.emplace_back(rows_[0].line,
                                   "the first column is taken as c, since it equals the sums of the rows; '|' "
                                   "after it would make that certain");
   }
@@ -259,7 +278,7 @@ class ArrayReader {
   std::vector<Coefficient> read_row(const Layout& layout, std::size_t i, bool aligned) {
     const std::size_t n = length(layout, i);
     const auto columns = aligned ? aligned_columns(layout, i) : std::nullopt;
-    std::vector<Coefficient> values(stages(layout));
+    std::vector<Coefficient> values(std::max(stages(layout), n));
     bool gaps = false;
     for (std::size_t j = 0; j < n; ++j) {
       const std::optional<Coefficient>& value = rows_[i].entries[j + offset(layout, i)].value;
@@ -269,9 +288,9 @@ class ArrayReader {
     }
     const bool cut_short = n < (i < stage_rows(layout) ? i : stages(layout));
     if (!grid_.quiet_blanks && (gaps || (cut_short && (aligned || grid_.delimited)))) {
-      result_.warnings.emplace_back(rows_[i].line, "blank entries are read as 0");
+      result_.assumptions.emplace_back(rows_[i].line, "blank entries are read as 0");
     } else if (!grid_.quiet_blanks && cut_short) {
-      result_.warnings.emplace_back(rows_[i].line, "this row is short, and is filled with zeros at its end");
+      result_.assumptions.emplace_back(rows_[i].line, "this row is short, and is filled with zeros at its end");
     }
     return values;
   }
@@ -282,7 +301,7 @@ class ArrayReader {
     if (s > limits::stages)
       throw InputError(line_place(result_.line),
                        fmt::format("{} stages; the limit is {}", s, limits::stages));
-    bool aligned = !grid_.delimited;
+    bool aligned = !grid_.delimited && length(layout, rows_.size() - 1) <= s;
     for (std::size_t i = 0; i < rows_.size(); ++i) aligned = aligned && aligned_columns(layout, i);
 
     Part& part = result_.part;
@@ -297,8 +316,10 @@ class ArrayReader {
     }
     if (layout.weight_rows > 0) part.tableau.b = read_row(layout, count, aligned);
     if (layout.weight_rows > 1) part.b_embedded = read_row(layout, count + 1, aligned);
+    for (std::size_t i = count; i < rows_.size(); ++i)
+      result_.corners.emplace_back(rows_[i].line, offset(layout, i) == 1 && !starts_blank(rows_[i]) ? rows_[i].entries[0].value : std::nullopt);
     if (layout.first_row_omitted)
-      result_.warnings.emplace_back(result_.line,
+      result_.assumptions.emplace_back(result_.line,
                                     "there is one more weight than rows, so a first row of zeros is added");
     return std::move(result_);
   }
@@ -318,10 +339,6 @@ double sum_from(const GridRow& row, std::size_t first) {
     if (const std::optional<Coefficient>& value = row.entries[j].value) sum += value->to_double();
   }
   return sum;
-}
-
-bool roughly_equal(double x, double y) {
-  return std::abs(x - y) <= 2e-3 * std::max(std::abs(x), std::abs(y)) + 1e-9;
 }
 
 ButcherArray read_butcher_array(Grid grid, Role role) {

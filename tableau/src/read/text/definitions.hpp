@@ -29,6 +29,12 @@ class Parameters {
   /// Whether an expression has asked for this name.
   [[nodiscard]] bool used(std::string_view name) const;
 
+  /// The values that expressions have asked for, and every definition, by canonical name.
+  [[nodiscard]] const Variables& values() const { return values_; }
+  [[nodiscard]] const std::map<std::string, std::vector<Definition>, std::less<>>& definitions() const { return definitions_; }
+  /// Puts a value in place of a name's definition.
+  void replace(const std::string& name, const Coefficient& value) { values_.insert_or_assign(name, value); }
+
   /// Whether the text is made of numbers, operators, parameters and Greek letters only.
   [[nodiscard]] bool looks_like_number(std::string_view text) const;
 

@@ -158,7 +158,53 @@ void add_arrangement(const Arrangement& grids, Heading& heading,
   }
 }
 
+void add_array(ButcherArray array, const std::string& name, Heading::Label label, Draft& draft) {
+  for (const auto& [line, message] : array.assumptions) draft.assume(line, message);
+  for (std::size_t k = 0; k < array.corners.size(); ++k) {
+    if (const auto& [line, corner] = array.corners[k]; corner) draft.add_corner(line, k > 0, *corner);
+  }
+  draft.add_tableau(Origin::of(array.line, name), label, std::move(array.part));
+}
+
+/// A full table whose columns or rows are the lists A and B of a 2N method, perhaps with the stages' numbers
+/// before them and c after. It is one if the lists give second order, or else have the signs of such lists
+/// and cannot end in weights.
+bool read_low_storage(const Grid& grid, Draft& draft) {
+  std::vector<Numbers> rows;
+  for (const GridRow& row : grid.rows) {
+    if (row.entries.size() != grid.rows[0].entries.size()) return false;
+    Numbers& values = rows.emplace_back();
+    for (const GridEntry& entry : row.entries) {
+      if (!entry.value) return false;
+      values.push_back(*entry.value);
+    }
+  }
+  if (grid.without_weights || rows.size() < 2 || rows[0].size() < 2) return false;
+  const Array table = Array::of_rows(rows);
+  const bool ends_in_weights = roughly_equal(sum_of(rows.back()), 1) || roughly_equal(sum_of(std::span(rows.back()).subspan(1)), 1);
+  for (const Array& lists : {table.transposed(), table}) {
+    const std::size_t first = lists(0, 1).to_double() - lists(0, 0).to_double() == 1 && sum_of(lists.row(0)) >= 3 ? 1 : 0;
+    if (lists.rows < first + 2 || lists.rows > first + 3) continue;
+    const Numbers a = lists.row(first);
+    const Numbers b = lists.row(first + 1);
+    const bool negative = is_zero(a[0]) && std::all_of(a.begin() + 1, a.end(), [](const Coefficient& x) { return x.to_double() < 0; });
+    if (ends_in_weights ? low_storage_order(a, b) < 3 : low_storage_order(a, b) < 2 && (!negative || a.size() < 3)) continue;
+    const std::size_t line = grid.rows[0].line;
+    draft.add_matrix(Origin::of(line, "A_2N"), {}, Array::row_of(a));
+    draft.add_piece(Origin::of(line, "B_2N"), Array::row_of(b));
+    if (lists.rows == first + 3) draft.add_piece(Origin::of(line, "c_2N"), Array::row_of(lists.row(first + 2)));
+    return true;
+  }
+  return false;
+}
+
 }  // namespace
+
+void read_one_array(Grid grid, Heading& heading, Draft& draft) {
+  if (read_low_storage(grid, draft)) return;
+  const Heading::Label label = heading.take();
+  add_array(read_butcher_array(std::move(grid), label.firm ? label.role : Role::unknown), "", label, draft);
+}
 
 void check_grid_size(std::size_t line, std::size_t rows, std::size_t entries) {
   constexpr std::size_t most = 2 * (limits::stages + 3);
@@ -169,6 +215,7 @@ void check_grid_size(std::size_t line, std::size_t rows, std::size_t entries) {
 
 void read_grid(Grid grid, Heading& heading, Draft& draft) {
   remove_table_borders(grid);
+  if (read_low_storage(grid, draft)) return;
   std::optional<InputError> first_error;
   for (const Arrangement& arrangement : arrangements(grid)) {
     Heading remaining = heading;
@@ -181,8 +228,7 @@ void read_grid(Grid grid, Heading& heading, Draft& draft) {
     }
     heading = remaining;
     for (auto& [array, label] : arrays) {
-      for (const auto& [line, message] : array.warnings) draft.warn(line, message);
-      draft.add_tableau(array.line, grid.name, label, std::move(array.part));
+      add_array(std::move(array), grid.name, label, draft);
     }
     return;
   }

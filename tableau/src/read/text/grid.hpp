@@ -35,6 +35,9 @@ struct Grid {
 /// Throws InputError when no arrangement fits, or when more than one does.
 void read_grid(Grid grid, Heading& heading, Draft& draft);
 
+/// The same for a grid that can hold only one tableau.
+void read_one_array(Grid grid, Heading& heading, Draft& draft);
+
 /// Throws InputError for more rows, or more entries in a row, than a pair within limits.hpp has.
 void check_grid_size(std::size_t line, std::size_t rows, std::size_t entries);
 

@@ -8,13 +8,16 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "functions.hpp"
 #include "read/draft.hpp"
 
 namespace tabopt::reading {
 namespace {
 
 bool is_comment(std::string_view line) {
-  return (line.starts_with('#') && !has(line.substr(0, 8), "!")) || line.starts_with('%') ||
+  // A spreadsheet's errors, such as #DIV/0!, #NAME? and #N/A, stand in rows.
+  const bool error = has_any_of(line.substr(0, 8), "!?") || line.starts_with("#N/A");
+  return (line.starts_with('#') && (!error || line.starts_with("# "))) || line.starts_with('%') ||
          line.starts_with("//");
 }
 
@@ -32,12 +35,20 @@ bool is_rule(std::string_view line) {
 
 /// Whether a line is mostly numbers, so that its punctuation tells how the table is delimited.
 bool looks_like_row(std::string_view line) {
-  if (!has_any_of(line, "0123456789") || line.find_first_of("=:") != std::string_view::npos) return false;
+  // A remark may follow the numbers of a record.
+  if (const std::size_t last = line.find_last_of(",;"); last != std::string_view::npos && !has_any_of(line.substr(last), "0123456789") &&
+      std::count(line.begin(), line.end(), line[last]) > 1)
+    line = line.substr(0, last);
+  if (!has_any_of(line, "0123456789") || has(line, ":")) return false;
+  // Only the formula of a spreadsheet has '=' at the start of a cell.
+  for (std::size_t at = 1; at < line.size(); ++at) {
+    if (line[at] == '=' && !is_one_of(line[at - 1], ",;\"")) return false;
+  }
   for (std::size_t at = 0; at < line.size(); ++at) {
     const std::size_t end = skip_while(line, at, is_letter);
     if (end - at >= 3) {
       const std::string word = lower_case(line.substr(at, end - at));
-      const bool in_row = word == "sqrt" || (is_greek(word) && word != "theta") ||
+      const bool in_row = is_function(word) || (is_greek(word) && word != "theta") ||
                           (at == 0 && role_of_word(word) != Role::unknown);
       if (!in_row) return false;
     }
@@ -137,7 +148,27 @@ void split_aligned(Line& line, bool commas) {
   for (Cell& cell : line.cells) cell.begin = cell.end = 0;
 }
 
+/// Leaves only the number of a corner such as "p = 3 |".
+void plain_corner(std::string& row) {
+  const std::size_t bar = row.find('|');
+  if (bar == std::string::npos) return;
+  if (const auto order = order_in_corner(std::string_view(row).substr(0, bar))) row.replace(0, bar, fmt::format("{:<{}}", *order, bar));
+}
+
 }  // namespace
+
+std::optional<std::string> order_in_corner(std::string_view cell) {
+  if (cell.size() > 24) return std::nullopt;
+  std::string text = lower_case(cell);
+  std::erase_if(text, [](char c) { return is_one_of(c, " \t=:-^"); });
+  const std::size_t first = std::min(text.find_first_of("0123456789"), text.size());
+  const std::size_t end = skip_while(text, first, is_digit);
+  const std::string words = text.substr(0, first) + "N" + text.substr(end);
+  const bool equation = has(cell, "=") && is_one_of(words, {"pN", "qN", "phatN"});
+  if (first == end || (!equation && !is_one_of(words, {"orderN", "ord.N", "o(hN)", "o(h(N))", "Nst", "Nnd", "Nrd", "Nth", "Nstorder", "Nndorder", "Nrdorder", "Nthorder"})))
+    return std::nullopt;
+  return text.substr(first, end - first);
+}
 
 std::optional<Title> title_of(std::string_view line) {
   line = trimmed(line);
@@ -165,12 +196,18 @@ std::vector<Line> text_lines(std::string_view text) {
     line.number = number;
     line.comment = is_comment(content);
     line.rule = is_rule(content);
+    // In CSV a title stands in one quoted cell.
+    if (content.starts_with('"') && title_of(content.substr(1))) {
+      line.text = split_csv_line(content, ',')[0];
+      continue;
+    }
     line.text = line.comment || title_of(raw) ? raw : without_comment(raw);
     if (!line.comment && !title_of(raw) && has_any_of(raw, "$\\"))
       line.text = at_line(number, [&] { return without_latex(line.text); });
   }
   const Punctuation punctuation = declared != '\0' ? Punctuation{declared} : punctuation_of(lines);
   for (Line& line : lines) {
+    if (!line.comment) plain_corner(line.text);
     if (line.comment || line.rule || title_of(line.text)) continue;
     const bool assignment = has(line.text, " = ") && !has_any_of(line.text, "\"");
     if (punctuation.delimiter == ' ' || assignment) {

@@ -28,6 +28,9 @@ struct Title {
 };
 std::optional<Title> title_of(std::string_view line);
 
+/// The number in a cell such as "p = 3", "order 3" or "3rd".
+std::optional<std::string> order_in_corner(std::string_view cell);
+
 /// The lines of plain text, Markdown, CSV or TSV, without the blank ones. The delimiter is worked out from
 /// the rows of numbers. Throws InputError where commas could be either separators or decimal points.
 std::vector<Line> text_lines(std::string_view text);

@@ -35,7 +35,7 @@ LoadedScheme read_rk_opt(std::string_view text) {
     }
     in_header = false;
   }
-  return read_tables(lines);
+  return read_tables(std::move(lines));
 }
 
 }  // namespace tabopt::reading

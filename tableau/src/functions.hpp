@@ -1,0 +1,18 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "sequences.hpp"
+
+namespace tabopt {
+
+/// What an expression may call, in lower case. MATLAB and SymPy spell them all alike.
+inline constexpr auto functions = std::to_array<std::string_view>(
+    {"sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"});
+
+inline bool is_function(std::string_view name) {
+  return whole::contains(functions, name);
+}
+
+}  // namespace tabopt

@@ -27,6 +27,10 @@ std::string with_names_written_out(std::string expected) {
        "explicit 0,0,0;1/4,0,0;-13/18,14/9,0 b 0,4/7,3/7 implicit 0,0,0;0,1/4,0;0,2/3,1/6 b 0,4/7,3/7"},
       {"BLEND", "theta 1,1,3/8,7/48 lambda 32/37"},
       {"HEUN", "explicit 0,0;1,0 b 1/2,1/2"},
+{"DIRK", "implicit 1/4,0;1/2,1/4 b 1/2,1/2"},
+{"KUTTA3", "explicit 0,0,0;1/2,0,0;-1,2,0 b 1/6,2/3,1/6"},
+{"SSP33", "explicit 0,0,0;1,0,0;1/4,1/4,0 b 1/6,1/6,2/3"},
+{"WILLIAMSON", "explicit 0,0,0;1/3,0,0;-3/16,15/16,0 b 1/6,3/10,8/15"},
       {"RK4", "explicit 0,0,0,0;1/2,0,0,0;0,1/2,0,0;0,0,1,0 b 1/6,1/3,1/3,1/6"},
       {"BS32", "explicit 0,0,0,0;1/2,0,0,0;0,3/4,0,0;2/9,1/3,4/9,0 b 2/9,1/3,4/9,0 d 7/24,1/4,1/3,1/8"},
       {"ARS222",
@@ -42,8 +46,9 @@ std::string with_names_written_out(std::string expected) {
 /// The cases of tests/forms, whose README describes them.
 std::vector<Case> all_cases() {
   std::vector<Case> cases;
-  for (const char* file : {"text.cases", "spreadsheet.cases", "latex.cases", "matlab.cases"}) {
-    const std::string text = read_file(source_folder() / "tests" / "forms" / file, limits::file_bytes);
+  for (const auto& file : std::filesystem::directory_iterator(source_folder() / "tests" / "forms")) {
+if (file.path().extension() != ".cases") continue;
+const std::string text = read_file(file.path(), limits::file_bytes);
     for (const std::string_view line : split(text, '\n')) {
       if (line.starts_with("==== ")) {
         cases.push_back({std::string(line.substr(5)), "", ""});
@@ -89,7 +94,7 @@ double largest_difference(const Tableau<Coefficient>& x, const Tableau<Coefficie
 
 TEST_CASE("each form of input is read as expected, or refused with its cause") {
   const std::vector<Case> cases = all_cases();
-  CHECK(cases.size() > 70);
+  CHECK(cases.size() > 200);
   for (const Case& example : cases) check_case(example, example.input);
 }
 
@@ -97,7 +102,7 @@ TEST_CASE("byte-order marks, line ends and blank lines make no difference to any
   for (const Case& example : all_cases()) {
     check_case(example, "\xEF\xBB\xBF" + with_line_ends(example.input, "\r\n"));
     check_case(example, with_line_ends(example.input, "\r"));
-    if (!example.expected.starts_with("error") && !contains(example.input, "..."))
+    if (!contains(example.expected, "line ") && !contains(example.input, "..."))
       check_case(example, "\n" + with_line_ends(example.input, "\n\n"));
   }
 }
@@ -110,11 +115,9 @@ TEST_CASE("a given c is kept, even where it is wrong") {
   CHECK_EQ(reading_of("0 0\n1 0\n1/2 1/2", true), "explicit 0,0;1,0 b 1/2,1/2");
 }
 
-TEST_CASE("the typed files of the external corpus hold TVD3") {
-  const auto corpus = external_corpus();
-  if (!corpus) return;
+TEST_CASE("the typed files of the external corpus hold TVD3" * doctest::skip(!external_corpus())) {
   const Pair<Coefficient> expected = built_in("tvd3").pair();
-  for (const auto& file : std::filesystem::directory_iterator(*corpus / "typed")) {
+  for (const auto& file : std::filesystem::directory_iterator(external_corpus().value_or("") / "typed")) {
     const std::string path = file.path();
     INFO(path);
     if (path.ends_with("README.md")) continue;

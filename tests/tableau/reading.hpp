@@ -26,7 +26,7 @@ inline std::string refusal_of(std::string_view text) {
 /// A scheme in one line, such as "explicit 0,0;1,0 b 1/2,1/2 c 0,1", with exact values.
 std::string summary_of(const Scheme& scheme, bool with_c = false);
 
-/// The summary of the scheme in a text, followed by " !" if there is a warning, or else the error.
+/// The methods in a text, as tests/forms/README.md describes, or else the error.
 std::string reading_of(std::string_view text, bool with_c = false);
 
 }  // namespace tabopt::testing

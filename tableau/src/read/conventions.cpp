@@ -1,5 +1,6 @@
 #include "read/conventions.hpp"
 
+#include <utility>
 #include <algorithm>
 #include <cmath>
 #include <tuple>

@@ -1,5 +1,6 @@
 #include "read/script/evaluator.hpp"
 
+#include <utility>
 #include <algorithm>
 
 #include <fmt/format.h>

@@ -1,5 +1,6 @@
 #include "read/script/interpreter.hpp"
 
+#include <utility>
 #include <algorithm>
 #include <array>
 

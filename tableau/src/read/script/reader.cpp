@@ -1,3 +1,4 @@
+#include <utility>
 #include <memory>
 
 #include "characters.hpp"

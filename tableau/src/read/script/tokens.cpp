@@ -1,5 +1,6 @@
 #include "read/script/tokens.hpp"
 
+#include <utility>
 #include <algorithm>
 #include <array>
 

@@ -1,5 +1,6 @@
 #include "read/text/columns.hpp"
 
+#include <utility>
 #include <algorithm>
 #include <span>
 

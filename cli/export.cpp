@@ -45,16 +45,21 @@ std::unique_ptr<Command> export_command() {
   auto command = std::make_unique<Command>("export", "Write a scheme for a paper or for another solver");
   auto arguments = std::make_shared<Arguments>();
   command->describe(
-      "Every format reads back as the same scheme, so this also converts any input form to JSON. A claim that "
+      "Every format reads back as the same scheme, so this also converts any input form to JSON. A claim "
+      "that "
       "fails draws a warning.");
-  command->option("SCHEME", arguments->scheme, "SCHEME", "A file, FILE:NAME for one of its methods, - for standard input, or a built-in name");
+  command->option("SCHEME", arguments->scheme, "SCHEME",
+                  "A file, FILE:NAME for one of its methods, - for standard input, or a built-in name");
   const auto& formats = export_format_names();
-  command->choice<std::optional<ExportFormat>>("--to", arguments->format, {formats.begin(), formats.end()},
-                  "The format; by default the one that the output's extension names, or text");
-  command->output("-o,--output", arguments->output, "Write here instead of to standard output", Content::exported, Dash::standard_output);
+  command->choice<std::optional<ExportFormat>>(
+      "--to", arguments->format, {formats.begin(), formats.end()},
+      "The format; by default the one that the output's extension names, or text");
+  command->output("-o,--output", arguments->output, "Write here instead of to standard output",
+                  Content::exported, Dash::standard_output);
   command->flag("--blend", arguments->blend, "Write the TVD parachute as a plain first-order IMEX pair");
   command->option("--digits", arguments->digits, "N", "Round longer decimals to N significant digits");
-  command->option("--name", arguments->name, "TEXT", "The scheme's name, which also gives the identifiers of C and Fortran");
+  command->option("--name", arguments->name, "TEXT",
+                  "The scheme's name, which also gives the identifiers of C and Fortran");
   command->example("tabopt export ars343 --to latex --digits 16");
   command->example("tabopt export found.json --to arkode -o found.h");
   command->example("tabopt export tvd3 --blend --to petsc -o parachute.h");

@@ -39,7 +39,8 @@ bool contains(const Range& range, const Value& value) {
 /// Keeps the order of elements whose keys are equal.
 template <class Range, class Key>
 void sort_by(Range& range, Key key) {
-  std::stable_sort(std::begin(range), std::end(range), [&](const auto& x, const auto& y) { return key(x) < key(y); });
+  std::stable_sort(std::begin(range), std::end(range),
+                   [&](const auto& x, const auto& y) { return key(x) < key(y); });
 }
 
 }  // namespace tabopt::whole

@@ -19,7 +19,9 @@ class Symbolic {
   [[nodiscard]] const Coefficient& number() const { return number_; }
 
   friend bool is_zero(const Symbolic& x) { return is_zero(x.number_); }
-  friend Symbolic operator-(const Symbolic& x, const Symbolic& y) { return is_zero(y) ? x : of(is_zero(x) ? "-y" : "x-y", x, y); }
+  friend Symbolic operator-(const Symbolic& x, const Symbolic& y) {
+    return is_zero(y) ? x : of(is_zero(x) ? "-y" : "x-y", x, y);
+  }
   friend Symbolic operator*(const Symbolic& x, const Symbolic& y) {
     if (is_zero(x) || is_zero(y)) return {};
     return x.is_one() ? y : y.is_one() ? x : of("x*y", x, y);

@@ -112,6 +112,6 @@ TEST_CASE("export refuses what it cannot do, and leaves the output alone") {
   CHECK(contains(refusal({"gauss2", "--to", "arkode", "-o", output}), "lower triangular"));
   CHECK(contains(refusal({"ars443", "--blend", "--to", "petsc", "-o", output}), "tabopt blend"));
   CHECK(contains(refusal({"tvd3", "--digits", "0"}), "--digits"));
-  CHECK(contains(refusal({"tvd3", "--to", "fortran"}), "--to"));
+  CHECK(contains(refusal({"tvd3", "--to", "cobol"}), "--to"));
   CHECK(folder.read("kept.h") == "kept");
 }

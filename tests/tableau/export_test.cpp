@@ -16,21 +16,52 @@ using namespace tabopt::testing;
 
 namespace {
 
+/// Some formats round to 40 digits.
+void check_numbers(std::span<const Coefficient> found, std::span<const Coefficient> expected, bool exact) {
+  const auto same = [exact](const Coefficient& x, const Coefficient& y) {
+    return x == y || (!exact && abs(to_rational(x) - to_rational(y)) * 1e38 <= abs(to_rational(y)));
+  };
+  CHECK(std::equal(found.begin(), found.end(), expected.begin(), expected.end(), same));
+}
+
+std::vector<Coefficient> numbers_of(const std::optional<Part>& part) {
+  if (!part) return {};
+  std::vector<Coefficient> all = part->tableau.b;
+  const auto add = [&](const auto& row) { all.insert(all.end(), row.begin(), row.end()); };
+  for (std::size_t i = 0; i < part->tableau.stages(); ++i) add(part->tableau.a.row(i));
+  add(part->b_embedded);
+  for (const auto& row : part->b_dense) add(row);
+  return all;
+}
+
+void check_round_trip(const Scheme& scheme, ExportFormat format, bool exact) {
+  const std::string text = export_scheme(scheme, format);
+  INFO(text);
+  const LoadedScheme again = parse_scheme(text);
+  CHECK_MESSAGE(again.warnings.empty(), again.warnings.front());
+  check_numbers(numbers_of(again.scheme.explicit_part), numbers_of(scheme.explicit_part), exact);
+  check_numbers(numbers_of(again.scheme.implicit_part), numbers_of(scheme.implicit_part), exact);
+  check_numbers(again.scheme.theta, scheme.theta, exact);
+  REQUIRE(again.scheme.lambda.has_value() == scheme.lambda.has_value());
+  if (scheme.lambda && again.scheme.lambda)
+    check_numbers({&*again.scheme.lambda, 1}, {&*scheme.lambda, 1}, exact);
+  CHECK(again.scheme.name == scheme.name);
+  CHECK(again.scheme.claims.order == scheme.claims.order);
+  CHECK(again.scheme.claims.embedded_order == scheme.claims.embedded_order);
+  CHECK(again.scheme.claims.dense_order == scheme.claims.dense_order);
+  CHECK(again.scheme.claims.stability == scheme.claims.stability);
+  CHECK(again.scheme.claims.ssp == scheme.claims.ssp);
+}
+
 void check_round_trips(const Scheme& scheme) {
-  for (const ExportFormat format :
-       {ExportFormat::json, ExportFormat::text, ExportFormat::latex, ExportFormat::matlab}) {
-    const std::string text = export_scheme(scheme, format);
-    INFO(text);
-    const LoadedScheme again = parse_scheme(text);
-    CHECK(again.warnings.empty());
-    CHECK(same_tableaux(again.scheme, scheme));
-    CHECK(again.scheme.theta == scheme.theta);
-    CHECK(again.scheme.lambda == scheme.lambda);
-    CHECK(again.scheme.name == scheme.name);
-    CHECK(again.scheme.claims.order == scheme.claims.order);
-    CHECK(again.scheme.claims.embedded_order == scheme.claims.embedded_order);
-    CHECK(again.scheme.claims.stability == scheme.claims.stability);
-    CHECK(again.scheme.claims.ssp == scheme.claims.ssp);
+  for (const ExportFormat format : {ExportFormat::json, ExportFormat::text, ExportFormat::latex,
+                                    ExportFormat::matlab, ExportFormat::csv, ExportFormat::nodepy})
+    check_round_trip(scheme, format, true);
+  for (const ExportFormat format : {ExportFormat::julia, ExportFormat::c, ExportFormat::fortran})
+    check_round_trip(scheme, format, false);
+  for (const ExportFormat format : {ExportFormat::arkode, ExportFormat::petsc}) {
+    if (input_error_of([&] { export_scheme(scheme, format); }).empty())
+      check_round_trip(scheme, format, false);
   }
 }
 
@@ -68,8 +99,29 @@ TEST_CASE("the Butcher layout shows fractions as written, and shortens long deci
   CHECK(abscissae(explicit_part_of(built_in("ars222"))).back().text() == "1");
 }
 
-TEST_CASE("the catalogue reads back from JSON, text, LaTeX and MATLAB") {
+TEST_CASE("the catalogue reads back from every format") {
   for (const CatalogueEntry& entry : catalogue()) check_round_trips(built_in(entry.name));
+}
+
+TEST_CASE("every format carries a dense output, and those for people the 2N lists") {
+  Scheme scheme = parse_scheme(
+                      "name = 'x'; order = 2; A = [0 0; 1 0]; b = [1 1]/2; d = [1 0]; embedded_order = 1; P "
+                      "= [1 -1/2; 0 1/2];")
+                      .scheme;
+  REQUIRE(explicit_part_of(scheme).b_dense.size() == 2);
+  check_round_trips(scheme);
+  scheme.implicit_part =
+      parse_scheme("A = [0 0; 1/2 1/2]; b = [1 1]/2; d = [0 1]; P = [1 -1/2; 0 1/2];").scheme.implicit_part;
+  check_round_trips(scheme);
+  CHECK(contains(export_scheme(built_in("williamson3-2n"), ExportFormat::matlab),
+                 "A_2N = [0, -5/9, -153/128];\nB_2N = [1/3, 15/16, 8/15];"));
+}
+
+TEST_CASE("PETSc is not given a scheme whose stiff slopes it cannot recover") {
+  CHECK(contains(input_error_of([] { export_scheme(built_in("cggs-5s3p"), ExportFormat::petsc); }),
+                 "dividing by the diagonal entry"));
+  const Scheme carried = parse_scheme("order = 3; A = [0 0; 1/3 1/3]; b = [1/4 3/4];").scheme;
+  CHECK(contains(input_error_of([&] { export_scheme(carried, ExportFormat::petsc); }), "stiffly accurate"));
 }
 
 TEST_CASE("random schemes with awkward numbers read back") {
@@ -77,6 +129,7 @@ TEST_CASE("random schemes with awkward numbers read back") {
   for (int trial = 0; trial < 150; ++trial) {
     const std::size_t stages = 1 + random() % 4;
     Scheme scheme;
+    scheme.name = "random";
     if (trial % 3 != 0) scheme.explicit_part = random_part(random, stages, random() % 8 / 7);
     if (trial % 3 != 1) scheme.implicit_part = random_part(random, stages, random() % 4);
     check_round_trips(scheme);
@@ -86,11 +139,15 @@ TEST_CASE("random schemes with awkward numbers read back") {
 TEST_CASE("a name stays text in every format") {
   Scheme scheme = built_in("tvd3");
   scheme.name = R"(it's */ "é" $x% \begin{array} A = [1; 2], theta = 3 | ??/ \)";
-  check_round_trips(scheme);
+  for (const auto& [name, format] : export_format_names()) {
+    INFO(name);
+    const Scheme again = parse_scheme(export_scheme(scheme, format)).scheme;
+    // A comment of C cannot hold every text.
+    CHECK((again.name == scheme.name || name == "c" || name == "arkode" || name == "petsc"));
+    CHECK(again.theta.size() == scheme.theta.size());
+  }
   scheme.name += "\nquit()";
-  for (const ExportFormat format :
-       {ExportFormat::text, ExportFormat::latex, ExportFormat::arkode, ExportFormat::petsc,
-        ExportFormat::nodepy, ExportFormat::julia, ExportFormat::matlab})
+  for (const auto& [name, format] : export_format_names())
     CHECK_FALSE(contains(export_scheme(scheme, format), "\nquit"));
 }
 

@@ -27,10 +27,10 @@ std::string with_names_written_out(std::string expected) {
        "explicit 0,0,0;1/4,0,0;-13/18,14/9,0 b 0,4/7,3/7 implicit 0,0,0;0,1/4,0;0,2/3,1/6 b 0,4/7,3/7"},
       {"BLEND", "theta 1,1,3/8,7/48 lambda 32/37"},
       {"HEUN", "explicit 0,0;1,0 b 1/2,1/2"},
-{"DIRK", "implicit 1/4,0;1/2,1/4 b 1/2,1/2"},
-{"KUTTA3", "explicit 0,0,0;1/2,0,0;-1,2,0 b 1/6,2/3,1/6"},
-{"SSP33", "explicit 0,0,0;1,0,0;1/4,1/4,0 b 1/6,1/6,2/3"},
-{"WILLIAMSON", "explicit 0,0,0;1/3,0,0;-3/16,15/16,0 b 1/6,3/10,8/15"},
+      {"DIRK", "implicit 1/4,0;1/2,1/4 b 1/2,1/2"},
+      {"KUTTA3", "explicit 0,0,0;1/2,0,0;-1,2,0 b 1/6,2/3,1/6"},
+      {"SSP33", "explicit 0,0,0;1,0,0;1/4,1/4,0 b 1/6,1/6,2/3"},
+      {"WILLIAMSON", "explicit 0,0,0;1/3,0,0;-3/16,15/16,0 b 1/6,3/10,8/15"},
       {"RK4", "explicit 0,0,0,0;1/2,0,0,0;0,1/2,0,0;0,0,1,0 b 1/6,1/3,1/3,1/6"},
       {"BS32", "explicit 0,0,0,0;1/2,0,0,0;0,3/4,0,0;2/9,1/3,4/9,0 b 2/9,1/3,4/9,0 d 7/24,1/4,1/3,1/8"},
       {"ARS222",
@@ -47,8 +47,8 @@ std::string with_names_written_out(std::string expected) {
 std::vector<Case> all_cases() {
   std::vector<Case> cases;
   for (const auto& file : std::filesystem::directory_iterator(source_folder() / "tests" / "forms")) {
-if (file.path().extension() != ".cases") continue;
-const std::string text = read_file(file.path(), limits::file_bytes);
+    if (file.path().extension() != ".cases") continue;
+    const std::string text = read_file(file.path(), limits::file_bytes);
     for (const std::string_view line : split(text, '\n')) {
       if (line.starts_with("==== ")) {
         cases.push_back({std::string(line.substr(5)), "", ""});

@@ -48,7 +48,7 @@ TEST_CASE("too many stages or bytes are refused in every form") {
   CHECK(contains(refusal_of(repeated("1\n", 1000)), "too many rows"));
   CHECK(contains(refusal_of(repeated("text\n", limits::lines + 1)), "line 20001: more than 20000 lines"));
   CHECK(contains(refusal_of(square_json(65, "1")), "implicit.A: 65 entries"));
-  CHECK(contains(refusal_of("A = zeros(65); b = ones(1, 65);"), "65 stages; the limit is 64"));
+  CHECK(contains(refusal_of("A = ones(65); b = ones(1, 65);"), "65 stages; the limit is 64"));
   CHECK(contains(refusal_of(std::string(limits::file_bytes + 1, ' ')), "larger than the limit"));
 }
 

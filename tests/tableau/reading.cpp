@@ -22,8 +22,9 @@ std::string described(const Part& part, bool with_c) {
     text += (i > 0 ? ";" : "") + listed(part.tableau.a.row(i));
   text += " b " + listed(part.tableau.b);
   if (!part.b_embedded.empty()) text += " d " + listed(part.b_embedded);
-  for (std::size_t i = 0; i < part.b_dense.size(); ++i) text += (i > 0 ? ";" : " dense ") + listed(part.b_dense[i]);
-if (with_c && !part.c.empty()) text += " c " + listed(part.c);
+  for (std::size_t i = 0; i < part.b_dense.size(); ++i)
+    text += (i > 0 ? ";" : " dense ") + listed(part.b_dense[i]);
+  if (with_c && !part.c.empty()) text += " c " + listed(part.c);
   return text;
 }
 
@@ -42,13 +43,14 @@ std::string summary_of(const Scheme& scheme, bool with_c) {
 std::string reading_of(std::string_view text, bool with_c) {
   try {
     std::string all;
-for (const ListedMethod& method : parse_methods(text)) {
- all += (all.empty() ? "" : " | ") + (method.name.empty() ? "" : method.name + ": ") + method.error;
- if (!method.loaded) continue;
- const LoadedScheme& loaded = *method.loaded;
- all += summary_of(loaded.scheme, with_c) + (loaded.warnings.size() > loaded.unused.size() ? " !" : "") + (loaded.unused.empty() ? "" : " ?");
-}
-return all;
+    for (const ListedMethod& method : parse_methods(text)) {
+      all += (all.empty() ? "" : " | ") + (method.name.empty() ? "" : method.name + ": ") + method.error;
+      if (!method.loaded) continue;
+      const LoadedScheme& loaded = *method.loaded;
+      all += summary_of(loaded.scheme, with_c) + (loaded.warnings.size() > loaded.unused.size() ? " !" : "") +
+             (loaded.unused.empty() ? "" : " ?");
+    }
+    return all;
   } catch (const InputError& error) {
     return error.what();
   }

@@ -52,7 +52,8 @@ TEST_CASE("dense output and a pair's own parachute are read and written") {
   CHECK(scheme.implicit_part.value_or(Part{}).b_dense.at(0).at(1) == Coefficient("-1/2"));
   CHECK(scheme.extra.empty());
   CHECK(contains(refusal_of(pair + R"(, "parachute": "embedded", "theta": [1, 1, 1]})"), "has no theta"));
-  CHECK(contains(refusal_of(R"({"explicit": {"A": [[0]], "b": [1], "b_dense": [[1], [0]]}})"), "2 rows"));
+  CHECK(
+      contains(refusal_of(R"({"explicit": {"A": [[0]], "b": [1], "b_dense": [[1], [0], [0]]}})"), "3 rows"));
 }
 
 TEST_CASE("a file of format 1 keeps what it holds under the names of later keys") {
@@ -90,7 +91,7 @@ TEST_CASE("malformed JSON is refused with the place and the cause") {
   CHECK(contains(refusal_of(R"({"explicit": {"A": [[], [1]], "b": [1]}})"), "explicit.b: 1 entries"));
   CHECK(contains(refusal_of(R"({"explicit": {"A": [[true]], "b": [1]}})"), "expected a number"));
   CHECK(contains(refusal_of(R"({"explicit": {"A": [[0]]}})"), "\"b\" is missing"));
-  CHECK(contains(refusal_of(R"({"A": [[0]], "b": [1]})"), "belongs inside"));
+  CHECK(contains(refusal_of(R"({"b": [1]})"), "explicit"));
   CHECK(contains(refusal_of(heun(R"(, "order": 2, "order": 3)")), "given twice"));
   CHECK(contains(refusal_of(heun(R"(, "order": 2.5)")), "order: expected a whole number"));
   CHECK(contains(refusal_of(heun(R"(, "format": "tabopt-scheme/3")")), "is not known"));

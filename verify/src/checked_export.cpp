@@ -30,14 +30,16 @@ void measure_orders(Scheme& scheme) {
 }  // namespace
 
 CheckedExport checked_export(Scheme scheme, ExportFormat format, bool blend, std::optional<int> digits) {
-  if (digits && (*digits < 1 || *digits > 1000)) throw InputError("digits", "expected a number from 1 to 1000");
+  if (digits && (*digits < 1 || *digits > 1000))
+    throw InputError("digits", "expected a number from 1 to 1000");
   if (blend) scheme = blend_as_pair(scheme);
   if (format == ExportFormat::arkode || format == ExportFormat::petsc) measure_orders(scheme);
   if (digits) scheme = with_rounded_decimals(scheme, *digits);
   CheckedExport result{export_scheme(scheme, format), {}};
   const ClaimsReport report = check_claims(scheme);
   if (const ClaimResult* failure = report.first_failure())
-    result.warnings.push_back(fmt::format("the exported scheme fails the check '{}'; 'tabopt verify' says why", failure->claim));
+    result.warnings.push_back(
+        fmt::format("the exported scheme fails the check '{}'; 'tabopt verify' says why", failure->claim));
   return result;
 }
 

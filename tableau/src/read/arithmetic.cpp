@@ -52,9 +52,17 @@ struct Elementary {
   int (*evaluate)(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t);
 };
 
-constexpr auto elementary = std::to_array<Elementary>(
-    {{"exp", mpfr_exp}, {"log", mpfr_log}, {"sin", mpfr_sin}, {"cos", mpfr_cos}, {"tan", mpfr_tan}, {"asin", mpfr_asin},
-     {"acos", mpfr_acos}, {"atan", mpfr_atan}, {"sinh", mpfr_sinh}, {"cosh", mpfr_cosh}, {"tanh", mpfr_tanh}});
+constexpr auto elementary = std::to_array<Elementary>({{"exp", mpfr_exp},
+                                                       {"log", mpfr_log},
+                                                       {"sin", mpfr_sin},
+                                                       {"cos", mpfr_cos},
+                                                       {"tan", mpfr_tan},
+                                                       {"asin", mpfr_asin},
+                                                       {"acos", mpfr_acos},
+                                                       {"atan", mpfr_atan},
+                                                       {"sinh", mpfr_sinh},
+                                                       {"cosh", mpfr_cosh},
+                                                       {"tanh", mpfr_tanh}});
 /// One of them takes about as long as this many operations on short numbers.
 constexpr std::size_t elementary_cost = 100;
 
@@ -155,9 +163,11 @@ Value Arithmetic::root(const Value& x, unsigned degree) {
 }
 
 Value Arithmetic::function(std::string_view name, const Value& x) {
-  const auto* found = std::find_if(elementary.begin(), elementary.end(), [&](const Elementary& f) { return f.name == name; });
+  const auto* found =
+      std::find_if(elementary.begin(), elementary.end(), [&](const Elementary& f) { return f.name == name; });
   if (found == elementary.end()) return root(x, 2);
-  if (abs(x.number) > limits::exponent) throw InputError(fmt::format("an argument of {} beyond {}", name, limits::exponent));
+  if (abs(x.number) > limits::exponent)
+    throw InputError(fmt::format("an argument of {} beyond {}", name, limits::exponent));
   budget_.spend(elementary_cost);
   mpfr_t y;
   mpfr_init2(y, working_bits + 64);

@@ -29,10 +29,13 @@ Array Array::transposed() const {
   return result;
 }
 
-Array Array::resized(std::size_t new_rows, std::size_t new_columns, std::size_t down, std::size_t right) const {
-  Array result{new_rows, new_columns, std::vector<Coefficient>(new_rows * new_columns), std::nullopt, true, ragged, sparse};
+Array Array::resized(std::size_t new_rows, std::size_t new_columns, std::size_t down,
+                     std::size_t right) const {
+  Array result{new_rows, new_columns, std::vector<Coefficient>(new_rows * new_columns), std::nullopt, true,
+               ragged,   sparse};
   for (std::size_t i = 0; i < rows && i + down < new_rows; ++i) {
-    for (std::size_t j = 0; j < columns && j + right < new_columns; ++j) result(i + down, j + right) = (*this)(i, j);
+    for (std::size_t j = 0; j < columns && j + right < new_columns; ++j)
+      result(i + down, j + right) = (*this)(i, j);
   }
   return result;
 }

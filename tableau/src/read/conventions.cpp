@@ -1,9 +1,9 @@
 #include "read/conventions.hpp"
 
-#include <utility>
 #include <algorithm>
 #include <cmath>
 #include <tuple>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -87,7 +87,8 @@ Numbers shifted_weights(const Part& part, std::string_view formula, WorkBudget& 
 auto likelihood(const Part& part, const Numbers& weights) {
   long length = 0;
   for (const Coefficient& x : weights) {
-    if (has_only(x.text(), "-/0123456789")) length += std::count_if(x.text().begin(), x.text().end(), is_digit);
+    if (has_only(x.text(), "-/0123456789"))
+      length += std::count_if(x.text().begin(), x.text().end(), is_digit);
   }
   return std::tuple(quadrature_order(array_of(part.tableau.a), weights), -length,
                     is_zero(part.tableau.b.back()) && weights.back().to_double() > 0);
@@ -111,13 +112,15 @@ bool roughly_equal(double x, double y) {
 
 bool roughly_equal(std::span<const Coefficient> x, std::span<const Coefficient> y) {
   return std::equal(x.begin(), x.end(), y.begin(), y.end(), [](const Coefficient& p, const Coefficient& q) {
-    return roughly_equal(p.to_double(), q.to_double()) || std::abs(p.to_double() - q.to_double()) < quadrature_slack;
+    return roughly_equal(p.to_double(), q.to_double()) ||
+           std::abs(p.to_double() - q.to_double()) < quadrature_slack;
   });
 }
 
 Numbers rounded_row_sums(const Array& a) {
   Numbers sums;
-  for (std::size_t i = 0; i < a.rows; ++i) sums.emplace_back(fmt::format("{:.20f}", std::clamp(sum_of(a.row(i)), -1e20, 1e20)));
+  for (std::size_t i = 0; i < a.rows; ++i)
+    sums.emplace_back(fmt::format("{:.20f}", std::clamp(sum_of(a.row(i)), -1e20, 1e20)));
   return sums;
 }
 
@@ -133,7 +136,8 @@ Array array_of(const Matrix<Coefficient>& a) {
 
 Matrix<Coefficient> matrix_of(const Array& square) {
   Matrix<Coefficient> a(square.rows);
-  for (std::size_t k = 0; k < square.entries.size(); ++k) a(k / square.rows, k % square.rows) = square.entries[k];
+  for (std::size_t k = 0; k < square.entries.size(); ++k)
+    a(k / square.rows, k % square.rows) = square.entries[k];
   return a;
 }
 
@@ -149,11 +153,21 @@ std::optional<Array> fitted_matrix(const Array& a, Numbers& b, Numbers& c, Notes
   const std::size_t s = b.size();
   if (a.rows == s && a.columns == s) return a;
   const bool open_ended = a.sparse || a.ragged;
-  if (a.rows == s && a.columns < s && (open_ended || (a.columns + 1 == s && a.is_zero_from(0)))) return a.resized(s, s);
+  if (a.rows == s && a.columns < s && (open_ended || (a.columns + 1 == s && a.is_zero_from(0))))
+    return a.resized(s, s);
   if (a.rows == s && a.columns == s + 1) {
-    if (!c.empty() && c != column(a, 0)) return std::nullopt;
-    c = column(a, 0);
-    return without_first_column(a);
+    const Array rest = without_first_column(a);
+    const Numbers first = column(a, 0);
+    const Numbers sums = rounded_row_sums(rest);
+    std::size_t wrong = 0;
+    for (std::size_t i = 0; i < s; ++i) wrong += roughly_equal({&first[i], 1}, {&sums[i], 1}) ? 0 : 1;
+    if (c.empty() ? wrong <= (s > 2 ? 1 : 0) : c == first) {
+      c = first;
+      assumed.emplace_back("there is one more column than rows, and the first is taken as c");
+      return rest;
+    }
+    if (a.ragged || !Array::row_of(column(a, s)).all_zero()) return std::nullopt;
+    return a.resized(s, s);
   }
   if (a.is_vector() && !a.sparse && a.entries.size() > 1) return unpacked(a, s, assumed);
   const bool first_row_is_zero = Array::row_of(a.row(0)).all_zero();
@@ -162,7 +176,8 @@ std::optional<Array> fitted_matrix(const Array& a, Numbers& b, Numbers& c, Notes
     assumed.emplace_back("there is one more weight than rows, so a first row of zeros is added");
     return a.resized(s, s, 1);
   }
-  if (a.rows > s && s > 1 && a.columns <= a.rows && roughly_equal(a.row(s), padded(b, a.columns)) && a.columns >= s) {
+  if (a.rows > s && s > 1 && a.columns <= a.rows && roughly_equal(a.row(s), padded(b, a.columns)) &&
+      a.columns >= s) {
     assumed.push_back(fmt::format("the stages after the first {} get the weight 0", s));
     b.resize(a.rows);
     return a.resized(a.rows, a.rows);
@@ -187,7 +202,9 @@ void add_final_stage(Scheme& scheme, Notes& assumed) {
     return std::max(part->b_embedded.size(), part->b_dense.size()) == part->tableau.stages() + 1;
   };
   const auto is_whole = [](const Part* part) { return part->tableau.a.size() == part->tableau.stages(); };
-  if (std::none_of(parts.begin(), parts.end(), has_extra) || !std::all_of(parts.begin(), parts.end(), is_whole)) return;
+  if (std::none_of(parts.begin(), parts.end(), has_extra) ||
+      !std::all_of(parts.begin(), parts.end(), is_whole))
+    return;
   for (Part* part : parts) {
     const std::size_t s = part->tableau.stages();
     part->tableau.a = with_update_row(part->tableau);
@@ -196,7 +213,8 @@ void add_final_stage(Scheme& scheme, Notes& assumed) {
     if (part->b_embedded.size() == s) part->b_embedded.emplace_back();
     if (part->b_dense.size() == s) part->b_dense.emplace_back(part->b_dense[0].size());
   }
-  assumed.emplace_back("the extra weight is taken to multiply f at the new solution (FSAL), which is added as a last stage");
+  assumed.emplace_back(
+      "the extra weight is taken to multiply f at the new solution (FSAL), which is added as a last stage");
 }
 
 bool are_error_weights(std::span<const Coefficient> weights) {
@@ -274,7 +292,8 @@ Tableau<Coefficient> from_shu_osher(Array alpha, Array beta, Notes& doubts) {
     throw InputError("alpha and beta are not Shu-Osher arrays of s columns and s or s + 1 rows");
   alpha = alpha.resized(s + 1, s, down);
   beta = beta.resized(s + 1, s, down);
-  if (!alpha.is_zero_from(0)) throw InputError("a stage of these Shu-Osher arrays depends on itself through alpha");
+  if (!alpha.is_zero_from(0))
+    throw InputError("a stage of these Shu-Osher arrays depends on itself through alpha");
 
   WorkBudget budget;
   Tableau<Symbolic> tableau = zero_tableau<Symbolic>(s);
@@ -286,7 +305,9 @@ Tableau<Coefficient> from_shu_osher(Array alpha, Array beta, Notes& doubts) {
     }
     const double sum = sum_of(alpha.row(i));
     if (i > 0 && std::abs(sum - 1) > 1e-12)
-      doubts.push_back(fmt::format("row {} of alpha sums to {}, not 1; the rest is taken to multiply the old solution", i + 1 - down, sum));
+      doubts.push_back(
+          fmt::format("row {} of alpha sums to {}, not 1; the rest is taken to multiply the old solution",
+                      i + 1 - down, sum));
   }
   return numbers_of(tableau);
 }

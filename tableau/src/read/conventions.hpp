@@ -32,7 +32,8 @@ int quadrature_order(const Array& a, std::span<const Coefficient> b);
 Array array_of(const Matrix<Coefficient>& a);
 Matrix<Coefficient> matrix_of(const Array& square);
 
-/// The square matrix that `a` stands for beside the weights `b`, which may gain zeros; empty if there is none.
+/// The square matrix that `a` stands for beside the weights `b`, which may gain zeros; empty if there is
+/// none.
 std::optional<Array> fitted_matrix(const Array& a, Numbers& b, Numbers& c, Notes& assumed);
 
 /// The explicit matrix, if `a` is one that lost its first row and took the weights as its last.

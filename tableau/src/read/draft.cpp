@@ -47,7 +47,10 @@ bool is_untagged(const ArrayName& name) {
 
 /// Null for the slots that have no vector in a Part.
 Numbers* slot_of(Part& part, Slot slot) {
-  return slot == Slot::weights ? &part.tableau.b : slot == Slot::embedded ? &part.b_embedded : slot == Slot::abscissae ? &part.c : nullptr;
+  return slot == Slot::weights     ? &part.tableau.b
+         : slot == Slot::embedded  ? &part.b_embedded
+         : slot == Slot::abscissae ? &part.c
+                                   : nullptr;
 }
 
 /// Whether one vector is the difference of `b` and the other, as error weights beside embedded ones are.
@@ -74,7 +77,9 @@ std::string line_place(std::size_t line) {
 }
 
 NoTableau::NoTableau()
-    : InputError("no tableau was found; expected JSON, a Butcher array as text, LaTeX or CSV, or assignments to A and b") {}
+    : InputError(
+          "no tableau was found; expected JSON, a Butcher array as text, LaTeX or CSV, or assignments to A "
+          "and b") {}
 
 void note_assumption(LoadedScheme& loaded, const std::string& message) {
   note(loaded, loaded.assumptions, message);
@@ -85,7 +90,8 @@ void note_unused(LoadedScheme& loaded, const std::string& message) {
 }
 
 bool is_text_key(std::string_view key) {
-  return is_one_of(key, {"name", "source", "order", "embedded_order", "dense_order", "stability", "parachute"});
+  return is_one_of(key,
+                   {"name", "source", "order", "embedded_order", "dense_order", "stability", "parachute"});
 }
 
 void set_text_key(Scheme& scheme, std::string_view key, std::string_view value) {
@@ -121,13 +127,15 @@ void Draft::add_tableau(const Origin& origin, Heading::Label label, Part part) {
 
 void Draft::add_shu_osher(const Origin& origin, Heading::Label label, const Array& alpha, const Array& beta) {
   Notes doubts;
-  add_tableau(origin, label, {at_line(origin.line, [&] { return from_shu_osher(alpha, beta, doubts); }), {}, {}, {}});
+  add_tableau(origin, label,
+              {at_line(origin.line, [&] { return from_shu_osher(alpha, beta, doubts); }), {}, {}, {}});
   assume(origin.line, "alpha and beta are taken as Shu-Osher arrays, and converted to the Butcher form");
   for (const std::string& doubt : doubts) leave_unused(origin.line, doubt);
 }
 
 void Draft::add_piece(const Origin& origin, Array values) {
-  if (pieces_.size() == most_pieces) throw InputError(line_place(origin.line), "too many vectors for one scheme");
+  if (pieces_.size() == most_pieces)
+    throw InputError(line_place(origin.line), "too many vectors for one scheme");
   if (values.entries.empty()) throw InputError(line_place(origin.line), excerpt(origin.name) + " is empty");
   pieces_.push_back({origin, tables_.size(), std::move(values)});
 }
@@ -146,7 +154,8 @@ void Draft::claim_corners() {
     const auto [line, order] = corner;
     std::optional<int>& claim = embedded ? loaded_.scheme.claims.embedded_order : loaded_.scheme.claims.order;
     if (claim && *claim < order && !loaded_.scheme.is_pair())
-      leave_unused(line, fmt::format("the order {} beside the weights is not used, as the file claims {}", order, *claim));
+      leave_unused(line, fmt::format("the order {} beside the weights is not used, as the file claims {}",
+                                     order, *claim));
     if (claim) continue;
     claim = order;
     assume(line, fmt::format("the {} beside the weights is taken as their claimed order", order));
@@ -171,7 +180,8 @@ void Draft::set_text(std::size_t line, std::string_view key, std::string_view va
   });
   note_setting(line, key,
                before.order == scheme.claims.order && before.stability == scheme.claims.stability &&
-                   before.embedded_order == scheme.claims.embedded_order && before.dense_order == scheme.claims.dense_order);
+                   before.embedded_order == scheme.claims.embedded_order &&
+                   before.dense_order == scheme.claims.dense_order);
 }
 
 void Draft::set_numbers(std::size_t line, std::string_view key, const Numbers& values) {
@@ -240,11 +250,13 @@ void Draft::fill(Table& table, const Piece& piece) {
   }
   if ((vector != nullptr ? *vector : first->second->values.entries) == given) return;
   if (fresh || slot == Slot::weights || slot == Slot::abscissae || first->second->name == piece.name) {
-    throw InputError(line_place(piece.line), fmt::format("the tableau of line {} already has other values for {}",
-                                                         table.line, excerpt(piece.name)));
+    throw InputError(line_place(piece.line),
+                     fmt::format("the tableau of line {} already has other values for {}", table.line,
+                                 excerpt(piece.name)));
   }
   if (slot != Slot::embedded || !restate(table.part.tableau.b, *vector, given)) {
-    leave_unused(piece.line, fmt::format("{} is not used, as {} takes its place", excerpt(piece.name), excerpt(first->second->name)));
+    leave_unused(piece.line, fmt::format("{} is not used, as {} takes its place", excerpt(piece.name),
+                                         excerpt(first->second->name)));
   } else if (are_error_weights(*vector)) {
     *vector = given;
     first->second = &piece;
@@ -277,9 +289,10 @@ bool Draft::first_is_explicit() {
     for (std::size_t i = 0; i < 2; ++i) {
       const bool is_explicit = strict == (i == 0);
       if (!tables_[i].label.firm || (tables_[i].label.role == Role::explicit_part) == is_explicit) continue;
-      assume(tables_[i].line,
-           fmt::format("going by its structure and against its heading, this tableau is taken as the {} part",
-                       is_explicit ? "explicit" : "implicit"));
+      assume(
+          tables_[i].line,
+          fmt::format("going by its structure and against its heading, this tableau is taken as the {} part",
+                      is_explicit ? "explicit" : "implicit"));
     }
     return strict;
   }
@@ -330,7 +343,8 @@ LoadedScheme Draft::finish() {
     if (!read_low_storage(table)) {
       fit_matrix(table);
     } else if (tables_.size() == 1 || !has(table.meaning.marks, "L")) {
-      assume(table.line, "the two lists are taken as those of a 2N method: k = A_i k + h f(u), u = u + B_i k");
+      assume(table.line,
+             "the two lists are taken as those of a 2N method: k = A_i k + h f(u), u = u + B_i k");
     }
     fit_vectors(table);
   }

@@ -51,7 +51,9 @@ struct Origin {
   std::string name;  ///< As written; empty if it has none.
   ArrayName meaning{};
 
-  static Origin of(std::size_t line, const std::string& name) { return {line, name, array_name(name).value_or(ArrayName{})}; }
+  static Origin of(std::size_t line, const std::string& name) {
+    return {line, name, array_name(name).value_or(ArrayName{})};
+  }
 };
 
 /// The pieces of a scheme in the order that a reader meets them. `finish` decides what belongs together.

@@ -31,15 +31,16 @@ Array square_without_weights(const Array& a) {
 /// Whether a sparse array was declared larger than its method, so that this stage is all zeros.
 bool is_spare(const Array& a, const Part& part, std::size_t stage) {
   const auto unset = [&](const Numbers& vector) { return stage >= vector.size() || is_zero(vector[stage]); };
-  return Array::row_of(a.row(stage)).all_zero() && unset(part.tableau.b) && unset(part.b_embedded) && unset(part.c) &&
-         a.is_zero_from(1);
+  return Array::row_of(a.row(stage)).all_zero() && unset(part.tableau.b) && unset(part.b_embedded) &&
+         unset(part.c) && a.is_zero_from(1);
 }
 
 }  // namespace
 
 void Draft::fail_length(const Table& table, Slot slot) {
   const auto found = table.pieces.find(slot);
-  if (found == table.pieces.end()) throw InputError(line_place(table.line), "the sizes of this tableau do not agree");
+  if (found == table.pieces.end())
+    throw InputError(line_place(table.line), "the sizes of this tableau do not agree");
   const Piece& piece = *found->second;
   const Array& a = table.matrix;
   throw InputError(line_place(piece.line),
@@ -73,7 +74,8 @@ void Draft::supply_weights() {
       assume(table.line, "this matrix has no weights, so it is taken to share those of the other part");
     } else if (!usable || (lone_explicit && quadrature_order(a, last) < 3)) {
       refuse(", and its last row is not fit to be them");
-    } else if (can_share && given && shared != last && quadrature_order(a, shared) == quadrature_order(a, last)) {
+    } else if (can_share && given && shared != last &&
+               quadrature_order(a, shared) == quadrature_order(a, last)) {
       refuse(", and it is ambiguous whether they are its last row or those of the other part");
     } else {
       b = last;
@@ -102,11 +104,13 @@ void Draft::fit_matrix(Table& table) {
   Part& part = table.part;
   Numbers& b = part.tableau.b;
   const auto weights = table.pieces.find(Slot::weights);
-  if (weights != table.pieces.end() && weights->second->values.sparse && b.size() < a.rows && (a.is_matrix() || a.sparse))
+  if (weights != table.pieces.end() && weights->second->values.sparse && b.size() < a.rows &&
+      (a.is_matrix() || a.sparse))
     b.resize(a.rows);
   Notes assumed;
   std::optional<Array> square;
-  if (table.label.role == Role::implicit_part && a.rows + 1 == b.size() && a.rows == a.columns && is_zero(b[0])) {
+  if (table.label.role == Role::implicit_part && a.rows + 1 == b.size() && a.rows == a.columns &&
+      is_zero(b[0])) {
     square = a.resized(b.size(), b.size(), 1, 1);
     assumed.emplace_back("there is one more weight than rows, so a first row and column of zeros are added");
   } else {
@@ -122,14 +126,16 @@ void Draft::fit_matrix(Table& table) {
   // Fortran and Julia store by columns, and some codes index so too.
   const bool c_fits = roughly_equal(part.c, rounded_row_sums(*square));
   if (const Array turned = square->transposed(); !table.name.empty() && !c_fits && turned.is_zero_from(1) &&
-      quadrature_order(*square, b) < 2 && quadrature_order(turned, b) >= 2) {
+                                                 quadrature_order(*square, b) < 2 &&
+                                                 quadrature_order(turned, b) >= 2) {
     square = turned;
     assumed.emplace_back("the matrix is upper triangular, so it is taken to be stored transposed");
   }
   std::size_t s = b.size();
   while ((a.sparse || a.declared) && tables_.size() == 1 && s > 1 && is_spare(*square, part, s - 1)) --s;
   if (s < b.size()) {
-    assumed.push_back(fmt::format("only the first {} of {} stages are set, so the others are left out", s, b.size()));
+    assumed.push_back(
+        fmt::format("only the first {} of {} stages are set, so the others are left out", s, b.size()));
     for (Numbers* vector : {&b, &part.c, &part.b_embedded}) vector->resize(std::min(s, vector->size()));
   }
   a = square->resized(s, s);
@@ -154,7 +160,8 @@ void Draft::fit_abscissae(Table& table) {
   }
   if (c.size() < s && is_zero(sums[0]) && !is_zero(c[0]) && (sparse || c.size() + 1 == s)) {
     c.insert(c.begin(), Coefficient());
-    if (piece != nullptr) assume(piece->line, excerpt(piece->name) + " is taken to start at the second stage");
+    if (piece != nullptr)
+      assume(piece->line, excerpt(piece->name) + " is taken to start at the second stage");
   }
   if (c.size() > s || (c.size() < s && !sparse)) fail_length(table, Slot::abscissae);
   c.resize(s);
@@ -166,7 +173,8 @@ void Draft::fit_vectors(Table& table) {
   fit_abscissae(table);
   if (const auto found = table.pieces.find(Slot::embedded); found != table.pieces.end()) {
     const std::size_t size = part.b_embedded.size();
-    const bool ends_idle = size < s && Array::row_of({part.tableau.b.begin() + size, part.tableau.b.end()}).all_zero();
+    const bool ends_idle =
+        size < s && Array::row_of({part.tableau.b.begin() + size, part.tableau.b.end()}).all_zero();
     if (size < s && (found->second->values.sparse || (ends_idle && size > 1))) part.b_embedded.resize(s);
     if (part.b_embedded.size() != s && size != s + 1) fail_length(table, Slot::embedded);
   }
@@ -183,7 +191,8 @@ void Draft::fit_vectors(Table& table) {
     for (std::size_t i = 0; i < p.rows; ++i) part.b_dense.push_back(p.row(i));
     if (own && (!rows || (*rows)[0].size() != p.columns || *rows == part.b_dense)) return;
     part.b_dense = rows.value_or(part.b_dense);
-    assume(piece.line, excerpt(piece.name) + " is taken as the dense output: a polynomial weight for each stage");
+    assume(piece.line,
+           excerpt(piece.name) + " is taken as the dense output: a polynomial weight for each stage");
   }
 }
 
@@ -194,12 +203,15 @@ void Draft::drop_restatement() {
     const Table& other = tables_[1 - i];
     if (has(table.meaning.marks, "L")) {
       const auto close = [](const Numbers& x, const Numbers& y) {
-        return std::equal(x.begin(), x.end(), y.begin(), y.end(), [](const Coefficient& p, const Coefficient& q) {
-          return std::abs(p.to_double() - q.to_double()) <= 1e-10;
-        });
+        return std::equal(x.begin(), x.end(), y.begin(), y.end(),
+                          [](const Coefficient& p, const Coefficient& q) {
+                            return std::abs(p.to_double() - q.to_double()) <= 1e-10;
+                          });
       };
-      if (!close(table.matrix.entries, other.matrix.entries) || !close(table.part.tableau.b, other.part.tableau.b))
-        leave_unused(table.line, "these 2N lists are not used, and do not give the Butcher array beside them");
+      if (!close(table.matrix.entries, other.matrix.entries) ||
+          !close(table.part.tableau.b, other.part.tableau.b))
+        leave_unused(table.line,
+                     "these 2N lists are not used, and do not give the Butcher array beside them");
     } else if (table.label.firm || !table.matrix.all_zero() || Array::row_of(table.part.c).all_zero() ||
                table.part.c != other.part.c) {
       continue;
@@ -214,18 +226,22 @@ void Draft::fit_pair() {
     Table& other = tables_[1 - i];
     const std::size_t s = table.matrix.rows;
     // Neither is explicit if that part, too, is stored without its first row and with b as its last.
-    if (!is_explicit(table.matrix) && !is_explicit(other.matrix) && other.matrix.is_zero_from(1) && s == other.matrix.rows &&
-        other.label.role != Role::explicit_part && without_repeated_weights(table.matrix, table.part.tableau.b)) {
+    if (!is_explicit(table.matrix) && !is_explicit(other.matrix) && other.matrix.is_zero_from(1) &&
+        s == other.matrix.rows && other.label.role != Role::explicit_part &&
+        without_repeated_weights(table.matrix, table.part.tableau.b)) {
       table.matrix = table.matrix.resized(s + 1, s + 1, 1);
       table.part.tableau.b.emplace_back();
       if (!table.part.c.empty()) table.part.c.insert(table.part.c.begin(), Coefficient());
       assume(table.line, "this is taken as the explicit part without its first row and last column of zeros");
     }
-    if (!is_explicit(table.matrix) || is_explicit(other.matrix) || table.matrix.rows != other.matrix.rows + 1) continue;
+    if (!is_explicit(table.matrix) || is_explicit(other.matrix) || table.matrix.rows != other.matrix.rows + 1)
+      continue;
     other.part.tableau.a = matrix_of(other.matrix);
     prepend_idle_stage(other.part);
     other.matrix = array_of(other.part.tableau.a);
-    assume(other.line, "the implicit part has one stage less, so a first row and column of zeros are added, as in an ARS pair");
+    assume(other.line,
+           "the implicit part has one stage less, so a first row and column of zeros are added, as in an ARS "
+           "pair");
   }
 }
 

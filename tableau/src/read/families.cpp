@@ -46,7 +46,8 @@ struct Cells {
 
 class Gatherer {
  public:
-  explicit Gatherer(Listing& listing) : variables_(listing.variables), count_(variables_.size()), in_array_(count_) {
+  explicit Gatherer(Listing& listing)
+      : variables_(listing.variables), count_(variables_.size()), in_array_(count_) {
     for (const Variable& variable : variables_) {
       if (!variable.value.is_array() || variable.alias || variable.name.empty()) continue;
       arrays_.emplace(variable.scope, lower_case(variable.name));
@@ -59,7 +60,8 @@ class Gatherer {
     for (std::size_t i = 0; i < count_; ++i) {
       const Variable variable = variables_[i];
       Entry entry{i, "", ""};
-      const bool usable = !variable.alias && (variable.error.empty() ? variable.value.is_vector() : variable.numbers);
+      const bool usable =
+          !variable.alias && (variable.error.empty() ? variable.value.is_vector() : variable.numbers);
       const std::string family = usable ? family_of(variable.name, entry) : "";
       if (family.empty()) continue;
       Families& families = scopes[variable.scope];
@@ -101,12 +103,14 @@ class Gatherer {
       const Coefficient number = value.entries.empty() ? Coefficient() : value.entries[0];
       if (value.is_array()) {
         rows[index] = entry.variable;
-      } else if (entry.second.empty() && (entry.first.size() == 1 || (entry.first.size() == 2 && long_vector))) {
+      } else if (entry.second.empty() &&
+                 (entry.first.size() == 1 || (entry.first.size() == 2 && long_vector))) {
         vector.values[{0, index}] = number;
         vector.sources.push_back(entry.variable);
       } else {
         const std::size_t base = entry.first.size() == 4 ? 100 : 10;
-        matrix.values[entry.second.empty() ? std::pair(index / base, index % base) : std::pair(index, std::stoul(entry.second))] = number;
+        matrix.values[entry.second.empty() ? std::pair(index / base, index % base)
+                                           : std::pair(index, std::stoul(entry.second))] = number;
         matrix.sources.push_back(entry.variable);
       }
     }
@@ -143,7 +147,8 @@ class Gatherer {
     const std::size_t row_base = matrix ? base : 0;
     Array array = Array{}.resized(rows - row_base, columns - base);
     array.sparse = true;
-    for (const auto& [place, value] : cells.values) array(place.first - row_base, place.second - base) = value;
+    for (const auto& [place, value] : cells.values)
+      array(place.first - row_base, place.second - base) = value;
     add(name, std::move(array), cells.sources);
   }
 
@@ -163,10 +168,27 @@ class Gatherer {
   std::set<std::pair<std::size_t, std::string>> arrays_;
 };
 
+/// Some codes call the lists of a 2N method alpha and beta, which elsewhere are Shu-Osher arrays.
+void rename_greek_lists(std::vector<Variable>& variables) {
+  std::map<std::pair<std::size_t, std::string>, Variable*> alphas;
+  for (Variable& v : variables) {
+    std::string rest = lower_case(v.name);
+    const std::size_t at = std::min(rest.find("alpha"), rest.find("beta"));
+    if (at == std::string::npos || !v.value.is_vector() || v.value.entries.size() > limits::stages) continue;
+    const bool first = rest[at] == 'a';
+    Variable*& alpha = alphas[{v.scope, rest.erase(at, first ? 5 : 4)}];
+    if (first) alpha = &v;
+    if (first || alpha == nullptr || low_storage_order(alpha->value.entries, v.value.entries) < 2) continue;
+    alpha->name = std::string(v.name).replace(at, 4, "A");
+    v.name.replace(at, 4, "B");
+  }
+}
+
 }  // namespace
 
 void gather_families(Listing& listing) {
   Gatherer(listing).gather();
+  rename_greek_lists(listing.variables);
 }
 
 }  // namespace tabopt::reading

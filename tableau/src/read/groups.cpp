@@ -10,8 +10,8 @@
 #include <tabopt/tableau/spelling.hpp>
 
 #include "characters.hpp"
-#include "sequences.hpp"
 #include "read/draft.hpp"
+#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -49,8 +49,11 @@ std::pair<Role, std::string> split_role(const std::string& label) {
 class Grouper {
  public:
   explicit Grouper(const Listing& listing)
-      : variables_(listing.variables), scopes_(listing.scopes), group_of_(variables_.size(), none),
-        passed_at_(variables_.size(), none), taken_(variables_.size()) {}
+      : variables_(listing.variables),
+        scopes_(listing.scopes),
+        group_of_(variables_.size(), none),
+        passed_at_(variables_.size(), none),
+        taken_(variables_.size()) {}
 
   std::vector<Group> sort() {
     const std::map<std::size_t, std::size_t> consumers = find_consumers();
@@ -81,7 +84,9 @@ class Grouper {
     if (!member.name) return false;
     if (member.name->letter == Letter::a) return !v.value.text;
     const bool triangle = v.value.is_matrix() || (v.gathered && v.value.rows > 1) || !v.error.empty();
-    return member.name->letter == Letter::beta ? triangle : member.name->letter == Letter::b && triangle && v.error.empty();
+    return member.name->letter == Letter::beta
+               ? triangle
+               : member.name->letter == Letter::b && triangle && v.error.empty();
   }
 
   /// Calls that are given a matrix which has a telling name of its own. They name its method, and end it.
@@ -104,16 +109,20 @@ class Grouper {
   }
 
   /// The methods' names within those of the matrices, by their plain spelling.
-  [[nodiscard]] std::map<std::string, std::string, std::less<>> stems_of(const std::vector<std::size_t>& indices) const {
+  [[nodiscard]] std::map<std::string, std::string, std::less<>> stems_of(
+      const std::vector<std::size_t>& indices) const {
     std::map<std::string, std::string, std::less<>> stems;
     std::vector<std::size_t> numbered;
     for (const std::size_t i : indices) {
       const Variable& v = variables_[i];
       const bool array = v.value.is_array() || v.meant_as_array;
-      const auto split = array || has(v.name, ".") || v.name.size() < 12 ? split_stem(v.name, v.value.is_matrix()) : std::nullopt;
+      const auto split = array || has(v.name, ".") || v.name.size() < 12
+                             ? split_stem(v.name, v.value.is_matrix())
+                             : std::nullopt;
       if (!split || !is_seed({i, split->name})) continue;
       stems.emplace(without_punctuation(split->stem), split->stem);
-      if (v.value.is_matrix() && split->stem.empty() && has_any_of(split->name.meaning.marks, "12")) numbered.push_back(i);
+      if (v.value.is_matrix() && split->stem.empty() && has_any_of(split->name.meaning.marks, "12"))
+        numbered.push_back(i);
     }
     // A1 and A2 are the parts of a pair only if they look it.
     if (numbered.size() == 2 && !complement(variables_[numbered[0]].value, variables_[numbered[1]].value))
@@ -121,7 +130,9 @@ class Grouper {
     return stems;
   }
 
-  static bool complement(const Array& x, const Array& y) { return x.rows == y.rows && x.is_zero_from(0) != y.is_zero_from(0); }
+  static bool complement(const Array& x, const Array& y) {
+    return x.rows == y.rows && x.is_zero_from(0) != y.is_zero_from(0);
+  }
 
   void sort_scope(std::size_t scope, const std::vector<std::size_t>& indices) {
     const auto stems = stems_of(indices);
@@ -135,8 +146,10 @@ class Grouper {
           const auto stem = stems.find(std::string_view(text).substr(front, text.size() - front - back));
           if (stem == stems.end() || (best && best->first.size() >= stem->first.size())) continue;
           const std::string rest = text.substr(0, front) + text.substr(text.size() - back);
-          const Member member{i, code_name(rest), arkode_key(variables_[i].name).value_or(setting_key(rest).value_or(""))};
-          if (member.name || member.key != "") best = {stem->first, member.key == "" ? Member{i, member.name} : Member{i, {}, member.key}};
+          const Member member{i, code_name(rest),
+                              arkode_key(variables_[i].name).value_or(setting_key(rest).value_or(""))};
+          if (member.name || member.key != "")
+            best = {stem->first, member.key == "" ? Member{i, member.name} : Member{i, {}, member.key}};
         }
       }
       if (best) by_stem[best->first].push_back(best->second);
@@ -161,19 +174,25 @@ class Grouper {
 
   /// The nearest name around a scope. That of a module or a namespace is not a method's.
   [[nodiscard]] std::string title_of(std::size_t scope) const {
-    while (scope != 0 && is_one_of(scopes_[scope].label, {"", "__init__", "init", "main", "self"})) scope = scopes_[scope].parent;
+    while (scope != 0 && is_one_of(scopes_[scope].label, {"", "__init__", "init", "main", "self"}))
+      scope = scopes_[scope].parent;
     return scopes_[scope].label;
   }
 
   void add_segments(std::size_t scope, const std::string& stem, std::vector<Member> members) {
     const bool large = whole::any_of(members, [&](const Member& m) {
-      return m.name && (variables_[m.variable].value.is_array() || variables_[m.variable].meant_as_array) && is_seed(m);
+      return m.name && (variables_[m.variable].value.is_array() || variables_[m.variable].meant_as_array) &&
+             is_seed(m);
     });
     // Beside real arrays, a number named b or c2 is a parameter.
     std::erase_if(members, [&](const Member& m) {
       const Variable& v = variables_[m.variable];
-      const bool number = v.error.empty() ? !v.value.is_array() : !v.meant_as_array && !is_weights(m) && m.name && m.name->letter != Letter::a;
-      return m.name && (is_placeholder(v) || (large && number && !(v.value.is_scalar() && is_weights(m) && v.value.entries[0].text() == "1")));
+      const bool number = v.error.empty()
+                              ? !v.value.is_array()
+                              : !v.meant_as_array && !is_weights(m) && m.name && m.name->letter != Letter::a;
+      return m.name && (is_placeholder(v) ||
+                        (large && number &&
+                         !(v.value.is_scalar() && is_weights(m) && v.value.entries[0].text() == "1")));
     });
     std::vector<std::vector<Member>> segments(1);
     std::set<std::pair<std::string, bool>> names;
@@ -202,7 +221,8 @@ class Grouper {
     }
     const auto has_weights = [](const Group& group) { return whole::any_of(group.members, is_weights); };
     const bool weighted = std::any_of(groups_.begin() + before, groups_.end(), has_weights);
-    for (std::size_t k = before; k < groups_.size(); ++k) groups_[k].needs_weights = weighted && groups_.size() > before + 1;
+    for (std::size_t k = before; k < groups_.size(); ++k)
+      groups_[k].needs_weights = weighted && groups_.size() > before + 1;
   }
 
   /// New weights for a matrix that a call has already been given make another method.
@@ -210,8 +230,10 @@ class Grouper {
     const Group last = groups_.back();
     const auto is_passed = [&](const Member& m) { return passed_at_[m.variable] != none && is_seed(m); };
     const auto passed = whole::find_if(last.members, is_passed);
-    const auto weights = whole::find_if(segment, [&](const Member& m) { return is_weights(m) && m.name->meaning.marks.empty(); });
-    if (passed == last.members.end() || weights == segment.end() || !whole::any_of(last.members, is_weights)) {
+    const auto weights = whole::find_if(
+        segment, [&](const Member& m) { return is_weights(m) && m.name->meaning.marks.empty(); });
+    if (passed == last.members.end() || weights == segment.end() ||
+        !whole::any_of(last.members, is_weights)) {
       groups_.back().members.insert(groups_.back().members.end(), segment.begin(), segment.end());
     } else if (const Variable& b = variables_[weights->variable]; b.error.empty()) {
       segment.insert(segment.begin(), *passed);
@@ -228,14 +250,17 @@ class Grouper {
     for (const Member& member : segment) {
       const Variable& v = variables_[member.variable];
       if (is_seed(member)) {
-        matrix = matrix || (v.error.empty() ? v.value.is_matrix() || (v.value.rows > 1 && v.value.sparse) : v.meant_as_array);
+        matrix = matrix || (v.error.empty() ? v.value.is_matrix() || (v.value.rows > 1 && v.value.sparse)
+                                            : v.meant_as_array);
         list = list || (v.error.empty() && v.value.is_array());
         number = number || (v.error.empty() && !v.value.is_array());
       } else if (member.name && member.name->letter != Letter::c && v.error.empty()) {
-        if (v.value.is_array() || sum_of(v.value.entries) == 1) weights = std::max(weights, v.value.entries.size());
+        if (v.value.is_array() || sum_of(v.value.entries) == 1)
+          weights = std::max(weights, v.value.entries.size());
       }
     }
-    return matrix || (weights > 0 && (!number || weights == 1)) || (list && whole::any_of(segment, is_weights));
+    return matrix || (weights > 0 && (!number || weights == 1)) ||
+           (list && whole::any_of(segment, is_weights));
   }
 
   /// Matrices whose names say nothing: whole Butcher arrays, or one matrix whose vectors are told by value.
@@ -245,11 +270,13 @@ class Grouper {
     });
     std::set<std::size_t> read;
     for (const std::size_t i : indices) {
-      if (variables_[i].value.is_matrix()) read.insert(variables_[i].sources.begin(), variables_[i].sources.end());
+      if (variables_[i].value.is_matrix())
+        read.insert(variables_[i].sources.begin(), variables_[i].sources.end());
     }
     for (const std::size_t i : indices) {
       const Variable& v = variables_[i];
-      const bool matrix = v.error.empty() ? v.value.is_matrix() && !v.value.all_zero() : v.meant_as_array && scope == 0;
+      const bool matrix =
+          v.error.empty() ? v.value.is_matrix() && !v.value.all_zero() : v.meant_as_array && scope == 0;
       if (!matrix || read.contains(i) || (v.name.empty() && scope != 0 && !has_vector)) continue;
       groups_.push_back({scope, v.line, v.name, {{i}}});
       if (has_vector && v.error.empty()) return;
@@ -278,12 +305,15 @@ class Grouper {
     std::set<std::size_t> labelled;
     for (const auto& [scope, source] : consumers) {
       std::size_t k = group_of_[source];
-      while (k != none && k > 0 && groups_[k].line > scopes_[scope].line && groups_[k - 1].scope == groups_[k].scope) --k;
+      while (k != none && k > 0 && groups_[k].line > scopes_[scope].line &&
+             groups_[k - 1].scope == groups_[k].scope)
+        --k;
       if (k == none) continue;
       owners[scope] = k;
       const std::string& label = scopes_[scope].label;
       if (!label.empty() && (groups_[k].label.empty() || groups_[k].label == title_of(groups_[k].scope)) &&
-          whole::count_if(groups_, [&](const Group& g) { return g.scope == groups_[k].scope; }) > 1 && labelled.insert(k).second)
+          whole::count_if(groups_, [&](const Group& g) { return g.scope == groups_[k].scope; }) > 1 &&
+          labelled.insert(k).second)
         groups_[k].label = label;
     }
     for (std::size_t i = 0; i < variables_.size(); ++i) {
@@ -291,7 +321,8 @@ class Grouper {
       if (owner == owners.end()) continue;
       taken_[i] = true;
       const Member member = adopted(i);
-      if (!variables_[i].alias && (member.key || variables_[i].value.is_array())) groups_[owner->second].members.push_back(member);
+      if (!variables_[i].alias && (member.key || variables_[i].value.is_array()))
+        groups_[owner->second].members.push_back(member);
     }
   }
 
@@ -374,7 +405,8 @@ class Grouper {
     bool stray = false;
     for (std::size_t i = 0; i < variables_.size(); ++i) {
       const Variable& v = variables_[i];
-      if ((!v.value.is_array() && !v.meant_as_array) || v.alias || is_placeholder(v) || !is_weights({i, code_name(last_part(v.name))}))
+      if ((!v.value.is_array() && !v.meant_as_array) || v.alias || is_placeholder(v) ||
+          !is_weights({i, code_name(last_part(v.name))}))
         continue;
       scopes.insert(v.scope);
       stray = stray || !taken_[i];

@@ -23,7 +23,8 @@ namespace {
 
 bool is_there(const std::string& path) {
   std::error_code ignored;
-  return path == "-" || std::filesystem::status(path, ignored).type() != std::filesystem::file_type::not_found;
+  return path == "-" ||
+         std::filesystem::status(path, ignored).type() != std::filesystem::file_type::not_found;
 }
 
 /// With `one`, a file of several methods is refused unless `where` picks among them.

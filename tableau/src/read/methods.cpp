@@ -1,8 +1,8 @@
-#include <utility>
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <set>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -11,9 +11,9 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
-#include "sequences.hpp"
 #include "read/groups.hpp"
 #include "read/text/grid.hpp"
+#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -35,7 +35,8 @@ class MethodReader {
     for (const Group& partner : group.partner) {
       read_arrays(partner);
       if (listing_.header.empty() && !group.label.empty())
-        draft_.assume(partner.line, fmt::format("this and the method of line {} are taken as one pair", group.line));
+        draft_.assume(partner.line,
+                      fmt::format("this and the method of line {} are taken as one pair", group.line));
     }
     read_settings(group);
     LoadedScheme loaded = draft_.finish();
@@ -45,10 +46,12 @@ class MethodReader {
       // Named constants leave out the abscissae that the code does not need.
       const Numbers given = std::exchange((*part)->c, {});
       (*part)->c = abscissae(**part);
-      for (std::size_t i = 0; i < given.size(); ++i) (*part)->c[i] = is_zero(given[i]) ? (*part)->c[i] : given[i];
+      for (std::size_t i = 0; i < given.size(); ++i)
+        (*part)->c[i] = is_zero(given[i]) ? (*part)->c[i] : given[i];
     }
     const auto embeds = [](const std::optional<Part>& part) { return part && !part->b_embedded.empty(); };
-    if (estimator_order_ && !embeds(scheme.explicit_part) && !embeds(scheme.implicit_part)) scheme.claims.embedded_order.reset();
+    if (estimator_order_ && !embeds(scheme.explicit_part) && !embeds(scheme.implicit_part))
+      scheme.claims.embedded_order.reset();
     for (const std::string& note : listing_.assumptions) note_assumption(loaded, note);
     return loaded;
   }
@@ -81,14 +84,17 @@ class MethodReader {
   [[nodiscard]] Heading heading_of(const Member& member) const {
     Heading heading;
     const Role role = origin_of(member, Slot::matrix).meaning.role;
-    heading.read(role == Role::unknown ? at(member).comment : role == Role::explicit_part ? "explicit" : "implicit");
+    heading.read(role == Role::unknown         ? at(member).comment
+                 : role == Role::explicit_part ? "explicit"
+                                               : "implicit");
     return heading;
   }
 
   /// Removes the members that pass the test from those that wait for a meaning.
   template <class Test>
   std::vector<Member> pick(Test test) {
-    const auto others = std::stable_partition(open_.begin(), open_.end(), [&](const Member& m) { return !test(m); });
+    const auto others =
+        std::stable_partition(open_.begin(), open_.end(), [&](const Member& m) { return !test(m); });
     std::vector<Member> picked(others, open_.end());
     open_.erase(others, open_.end());
     return picked;
@@ -118,9 +124,11 @@ class MethodReader {
       read_named({Letter::b}, {Letter::c});
       return;
     }
-    const bool weighted = whole::any_of(open_, [&](const Member& m) { return is(m, Letter::b) && at(m).value.is_vector() && !is_square(m); });
+    const bool weighted = whole::any_of(
+        open_, [&](const Member& m) { return is(m, Letter::b) && at(m).value.is_vector() && !is_square(m); });
     const bool has_a = whole::any_of(open_, [&](const Member& m) { return is(m, Letter::a) && !m.adopted; });
-    const bool fehlberg = !any_square(Letter::a) && (any_square(Letter::beta) || (any_square(Letter::b) && !(has_a && weighted)));
+    const bool fehlberg = !any_square(Letter::a) &&
+                          (any_square(Letter::beta) || (any_square(Letter::b) && !(has_a && weighted)));
     const Member first = open_.empty() ? Member{} : open_[0];
     const std::vector<Member> matrices = pick([&](const Member& m) {
       if (fehlberg) return (is(m, Letter::b) || is(m, Letter::beta)) && is_square(m);
@@ -129,7 +137,10 @@ class MethodReader {
     if (matrices.empty()) throw InputError(line_place(group.line), "there is no matrix");
     read_matrices(matrices, has_a && !fehlberg);
     if (fehlberg && !weighted) {
-      if (!open_.empty()) draft_.assume(group.line, "the letters are taken as Fehlberg's: the matrix is b or beta, with nodes a and weights c");
+      if (!open_.empty())
+        draft_.assume(
+            group.line,
+            "the letters are taken as Fehlberg's: the matrix is b or beta, with nodes a and weights c");
       read_named({Letter::c, Letter::gamma}, {Letter::a, Letter::alpha});
     } else {
       read_named({Letter::b, weighted ? Letter::b : Letter::alpha}, {Letter::c});
@@ -151,16 +162,21 @@ class MethodReader {
       if (gathered_) note_gathered(member);
       const bool weighted = whole::any_of(open_, [&](const Member& m) {
         const Array& x = at(m).value;
-        return (m.name && (named || x.entries.size() <= matrix_.rows + 1)) || (x.is_vector() && x.entries.size() + 1 >= matrix_.rows && sums_to_one(x));
+        return (m.name && (named || x.entries.size() <= matrix_.rows + 1)) ||
+               (x.is_vector() && x.entries.size() + 1 >= matrix_.rows && sums_to_one(x));
       });
       const bool named_weights = whole::any_of(open_, [&](const Member& m) {
-        return is(m, Letter::b) || is(m, Letter::alpha) || (at(m).value.is_vector() && sums_to_one(at(m).value) && !is(m, Letter::c));
+        return is(m, Letter::b) || is(m, Letter::alpha) ||
+               (at(m).value.is_vector() && sums_to_one(at(m).value) && !is(m, Letter::c));
       });
       const bool open_ended = matrix_.sparse || matrix_.ragged || !matrix_.is_matrix();
       if (named ? named_weights || open_ended || matrix_.rows == matrix_.columns : weighted) {
         draft_.add_matrix(origin_of(member, Slot::matrix), heading_of(member).take(), matrix_);
         continue;
       }
+      if (named)
+        draft_.assume(at(member).line,
+                      "there is no b, so the weights are taken from below the rows of the matrix");
       Grid grid{"", {}, true, true};
       for (std::size_t i = 0; i < matrix_.rows; ++i) {
         grid.rows.push_back({at(member).line, {}, {}});
@@ -174,13 +190,16 @@ class MethodReader {
 
   void note_gathered(const Member& member) {
     const Variable& matrix = at(member);
-    draft_.assume(matrix.line, fmt::format("names such as {} are taken as the entries of one array, and those that are missing as 0",
-                                           excerpt(listing_.variables[matrix.sources[0]].name)));
+    draft_.assume(
+        matrix.line,
+        fmt::format("names such as {} are taken as the entries of one array, and those that are missing as 0",
+                    excerpt(listing_.variables[matrix.sources[0]].name)));
     if (!matrix.value.is_zero_from(0)) return;
     for (std::size_t i = 0; i < listing_.variables.size(); ++i) {
       const Variable& v = listing_.variables[i];
       if (v.scope == matrix.scope && v.name == "gamma" && v.value.is_scalar() && !used_.contains(i))
-        throw InputError(line_place(v.line), "it is ambiguous whether gamma stands on the diagonal; write those entries out");
+        throw InputError(line_place(v.line),
+                         "it is ambiguous whether gamma stands on the diagonal; write those entries out");
     }
   }
 
@@ -200,7 +219,8 @@ class MethodReader {
     if (rows.rows != 2) return open_.push_back(member);
     add(member, Slot::weights, Array::row_of(rows.row(0)));
     if (!Array::row_of(rows.row(1)).all_zero()) add(member, Slot::embedded, Array::row_of(rows.row(1)));
-    draft_.assume(at(member).line, excerpt(at(member).name) + " is taken to hold the weights, and then the embedded ones");
+    draft_.assume(at(member).line,
+                  excerpt(at(member).name) + " is taken to hold the weights, and then the embedded ones");
   }
 
   void read_named(std::initializer_list<Letter> weights, std::initializer_list<Letter> nodes) {
@@ -231,7 +251,8 @@ class MethodReader {
     const bool telling = v.name.size() - (v.name.rfind('.') + 1) > 1;
     if (slot == Slot::dense) return telling && !v.gathered;
     if (!v.value.is_vector()) return false;
-    return slot == Slot::diagonal || (telling && !v.gathered) || std::abs(sum_of(v.value.entries) - 1) < 0.25 || are_error_weights(v.value.entries);
+    return slot == Slot::diagonal || (telling && !v.gathered) ||
+           std::abs(sum_of(v.value.entries) - 1) < 0.25 || are_error_weights(v.value.entries);
   }
 
   void read_by_value() {
@@ -239,24 +260,31 @@ class MethodReader {
     const auto number = [&](const Member& m) {
       const std::string& name = at(m).name;
       const std::size_t first = std::min(name.find_last_not_of("0123456789") + 1, name.size());
-      return std::pair(!is(m, Letter::b), is(m, Letter::b) && name.size() - first < 3 ? -std::stoi("0" + name.substr(first)) : 0);
+      return std::pair(!is(m, Letter::b), is(m, Letter::b) && name.size() - first < 3
+                                              ? -std::stoi("0" + name.substr(first))
+                                              : 0);
     };
     whole::sort_by(open_, number);
     for (const Member& member : open_) {
       const Variable& v = at(member);
       if (!v.error.empty() && is(member, Letter::b) && !filled_.contains(Slot::weights)) take(member);
-      if (!v.error.empty() || !v.value.is_vector() || (v.gathered && !gathered_ && !is(member, Letter::b))) continue;
+      if (!v.error.empty() || !v.value.is_vector() || (v.gathered && !gathered_ && !is(member, Letter::b)))
+        continue;
       const auto slot = slot_by_value(member);
       if (!slot || used_.contains(member.variable)) continue;
       Member plain = member;
       if (!member.name || member.name->meaning.slot != *slot) plain.name.reset();
       if (plain.name && tables_ == 1) plain.name->meaning.marks.clear();
       add(plain, *slot, v.value);
-      draft_.assume(v.line, fmt::format("{} is taken as the {}", v.name.empty() ? "this list" : excerpt(v.name),
-                                        slot == Slot::weights ? "weights b" : slot == Slot::embedded ? "second weights" : "abscissae c"));
+      draft_.assume(v.line,
+                    fmt::format("{} is taken as the {}", v.name.empty() ? "this list" : excerpt(v.name),
+                                slot == Slot::weights    ? "weights b"
+                                : slot == Slot::embedded ? "second weights"
+                                                         : "abscissae c"));
     }
     for (const Member& member : open_) {
-      if (at(member).error.empty() && at(member).value.is_matrix() && !used_.contains(member.variable)) read_further_matrix(member);
+      if (at(member).error.empty() && at(member).value.is_matrix() && !used_.contains(member.variable))
+        read_further_matrix(member);
     }
   }
 
@@ -265,10 +293,11 @@ class MethodReader {
     const std::size_t s = weights_.empty() ? matrix_.rows : weights_.size();
     const Numbers sums = rounded_row_sums(matrix_);
     const bool sized = x.entries.size() + 1 >= s && x.entries.size() <= s + 1;
-    const bool sums_rows = matrix_.is_matrix() && x.entries.size() + 1 >= sums.size() && x.entries.size() <= sums.size() + 1 && [&] {
-      const std::size_t n = std::min(sums.size(), x.entries.size());
-      return roughly_equal(std::span(x.entries).last(n), std::span(sums).last(n));
-    }();
+    const bool sums_rows = matrix_.is_matrix() && x.entries.size() + 1 >= sums.size() &&
+                           x.entries.size() <= sums.size() + 1 && [&] {
+                             const std::size_t n = std::min(sums.size(), x.entries.size());
+                             return roughly_equal(std::span(x.entries).last(n), std::span(sums).last(n));
+                           }();
     if (!sized && !x.sparse) return std::nullopt;
     if ((sums_rows && !is(member, Letter::b)) || is(member, Letter::c))
       return filled_.contains(Slot::abscissae) ? std::nullopt : std::optional(Slot::abscissae);
@@ -276,8 +305,11 @@ class MethodReader {
       if (sums_to_one(x) || is(member, Letter::b)) return Slot::weights;
       draft_.require_weights();
     }
-    const bool second = (sums_to_one(x) || std::abs(sum_of(x.entries)) < 1e-6) && !x.all_zero() && x.entries != weights_;
-    return second && !filled_.contains(Slot::embedded) && x.entries.size() >= s ? std::optional(Slot::embedded) : std::nullopt;
+    const bool second =
+        (sums_to_one(x) || std::abs(sum_of(x.entries)) < 1e-6) && !x.all_zero() && x.entries != weights_;
+    return second && !filled_.contains(Slot::embedded) && x.entries.size() >= s
+               ? std::optional(Slot::embedded)
+               : std::nullopt;
   }
 
   /// A dense output, or the other part of a pair, such as H beside A.
@@ -285,11 +317,14 @@ class MethodReader {
     const Array& x = at(member).value;
     const Numbers b = weights_.empty() && matrix_.is_matrix() ? matrix_.row(matrix_.rows - 1) : weights_;
     const bool implied = weights_.empty();
-    if (tables_ == 1 && role_ == Role::unknown && x.rows == matrix_.rows && x.columns == matrix_.columns && x.is_zero_from(1) &&
-        matrix_.is_zero_from(1) && x.is_zero_from(0) != matrix_.is_zero_from(0) &&
+    if (tables_ == 1 && role_ == Role::unknown && x.rows == matrix_.rows && x.columns == matrix_.columns &&
+        x.is_zero_from(1) && matrix_.is_zero_from(1) && x.is_zero_from(0) != matrix_.is_zero_from(0) &&
         roughly_equal(rounded_row_sums(x), rounded_row_sums(matrix_))) {
-      draft_.add_matrix({at(member).line, at(member).name, {Slot::matrix, Role::unknown, "*"}}, {}, take(member));
-      draft_.assume(at(member).line, excerpt(at(member).name) + " has the row sums of the matrix, so it is taken as the other part of a pair");
+      draft_.add_matrix({at(member).line, at(member).name, {Slot::matrix, Role::unknown, "*"}}, {},
+                        take(member));
+      draft_.assume(at(member).line,
+                    excerpt(at(member).name) +
+                        " has the row sums of the matrix, so it is taken as the other part of a pair");
       ++tables_;
     } else if (!filled_.contains(Slot::dense) && (!implied || tables_ == 1) && dense_rows(x, b)) {
       add({member.variable, is(member, Letter::other) ? member.name : std::nullopt}, Slot::dense, x);
@@ -303,7 +338,9 @@ class MethodReader {
         if (is_text_key(line.name)) {
           draft_.set_text(line.line, line.name, text);
         } else {
-          draft_.set_numbers(line.line, line.name, map_entries(split(text, ','), [](std::string_view x) { return Coefficient(x); }));
+          draft_.set_numbers(line.line, line.name, map_entries(split(text, ','), [](std::string_view x) {
+                               return Coefficient(x);
+                             }));
         }
       } catch (const InputError&) {
         continue;  // It is a remark, and no claim.
@@ -311,29 +348,39 @@ class MethodReader {
     }
     std::map<std::string_view, const Variable*> chosen;
     std::vector<Member> members = group.members;
-    for (const Group& partner : group.partner) members.insert(members.end(), partner.members.begin(), partner.members.end());
+    for (const Group& partner : group.partner)
+      members.insert(members.end(), partner.members.begin(), partner.members.end());
     for (const Member& member : members) {
       const Variable& v = at(member);
       if (!member.key || (!v.error.empty() && !v.meant_as_array)) continue;
       const std::string_view key = *member.key;
       const bool words = is_one_of(key, {"name", "source", "stability", "parachute"});
       // A theta or lambda that the entries use is a parameter, and a single method has no blend.
-      if (is_one_of(key, {"theta", "lambda"}) && (tables_ < 2 || (v.value.is_scalar() && used_.contains(member.variable)))) continue;
+      if (is_one_of(key, {"theta", "lambda"}) &&
+          (tables_ < 2 || (v.value.is_scalar() && used_.contains(member.variable))))
+        continue;
       if (v.value.text ? !words && !has_any_of(*v.value.text, "0123456789") : words) continue;
-      if (is_one_of(key, {"order", "embedded_order"}) && v.error.empty() && v.value.entries.size() > 1) continue;
+      if (is_one_of(key, {"order", "embedded_order"}) && v.error.empty() && v.value.entries.size() > 1)
+        continue;
       take(member);
       const Variable*& slot = chosen[key];
-      const bool higher = slot != nullptr && !group.partner.empty() && sum_of(v.value.entries) > sum_of(slot->value.entries);
+      const bool higher =
+          slot != nullptr && !group.partner.empty() && sum_of(v.value.entries) > sum_of(slot->value.entries);
       if (!higher) slot = &v;
     }
     for (const auto& [key, v] : chosen) {
       if (draft_.has_setting(key) || (key == "name" && !group.partner.empty())) continue;
       if (key == "embedded_order" && without_punctuation(v->name) != "embeddedorder") estimator_order_ = true;
       if (!is_text_key(key)) {
-        draft_.set_numbers(v->line, key, v->value.text ? Numbers{at_line(v->line, [&text = *v->value.text] { return Coefficient(text); })} : v->value.entries);
+        draft_.set_numbers(
+            v->line, key,
+            v->value.text ? Numbers{at_line(v->line, [&text = *v->value.text] { return Coefficient(text); })}
+                          : v->value.entries);
       } else {
-        const bool whole = v->value.is_scalar() && v->value.entries[0].is_rational() && std::abs(sum_of(v->value.entries)) < 1e6;
-        draft_.set_text(v->line, key, whole ? fmt::format("{}", sum_of(v->value.entries)) : v->value.text.value_or(""));
+        const bool whole = v->value.is_scalar() && v->value.entries[0].is_rational() &&
+                           std::abs(sum_of(v->value.entries)) < 1e6;
+        draft_.set_text(v->line, key,
+                        whole ? fmt::format("{}", sum_of(v->value.entries)) : v->value.text.value_or(""));
       }
     }
   }
@@ -349,7 +396,8 @@ class MethodReader {
   int tables_ = 0;
   bool gathered_ = false;
   bool partial_c_ = false;
-  bool estimator_order_ = false;  ///< The embedded order is that of an estimate, which may come from elsewhere.
+  bool estimator_order_ =
+      false;  ///< The embedded order is that of an estimate, which may come from elsewhere.
 };
 
 /// A matrix that fails on its own, without weights beside it, is more likely something else than a method.
@@ -362,9 +410,11 @@ bool is_doubtful(const Listing& listing, const Group& group) {
 }
 
 /// Names that differ, and that a shell leaves alone.
-std::string pick_name(const Listing& listing, const Group& group, const LoadedScheme* loaded, std::set<std::string>& taken) {
+std::string pick_name(const Listing& listing, const Group& group, const LoadedScheme* loaded,
+                      std::set<std::string>& taken) {
   std::string text = group.label;
-  if (text.empty() || is_one_of(text, {"self", "this", "B"})) text = loaded != nullptr ? loaded->scheme.name : "";
+  if (text.empty() || is_one_of(text, {"self", "this", "B"}))
+    text = loaded != nullptr ? loaded->scheme.name : "";
   const std::string& comment = listing.variables[group.members[0].variable].comment;
   if (text.empty() && comment.size() <= 40) text = comment;
   std::string name;
@@ -376,19 +426,23 @@ std::string pick_name(const Listing& listing, const Group& group, const LoadedSc
     }
   }
   name.erase(name.find_last_not_of("-_") + 1);
-  if (name.empty() || taken.contains(lower_case(name))) name += fmt::format("{}line{}", name.empty() ? "" : "-", group.line);
+  if (name.empty() || taken.contains(lower_case(name)))
+    name += fmt::format("{}line{}", name.empty() ? "" : "-", group.line);
   while (!taken.insert(lower_case(name)).second) name += 'b';
   return name;
 }
 
 std::string unused_message(const Variable& v) {
   if (!v.error.empty() && !v.name.empty()) return fmt::format("{}; {} is not used", v.error, excerpt(v.name));
+  if (v.name.empty() && has(v.error, "is not used")) return v.error;
   if (v.name.empty()) return line_place(v.line) + ": the numbers here are not used";
-  return fmt::format("{}: {} is not used{}", line_place(v.line), excerpt(v.name),
-                     v.value.is_array() ? ": neither its name nor its values give it a place in the method" : "");
+  return fmt::format(
+      "{}: {} is not used{}", line_place(v.line), excerpt(v.name),
+      v.value.is_array() ? ": neither its name nor its values give it a place in the method" : "");
 }
 
-void add_parameters(LoadedScheme& loaded, const Listing& listing, const std::set<std::size_t>& used, std::size_t line, const Relist& relist) {
+void add_parameters(LoadedScheme& loaded, const Listing& listing, const std::set<std::size_t>& used,
+                    std::size_t line, const Relist& relist) {
   // Entries that have a name are no parameters, unless others are computed from them.
   std::set<std::size_t> read;
   for (const std::size_t i : used) {
@@ -397,14 +451,16 @@ void add_parameters(LoadedScheme& loaded, const Listing& listing, const std::set
   }
   for (const std::size_t i : read) {
     const Variable& v = listing.variables[i];
-    if (!relist || !v.value.is_scalar() || v.value.is_array() || (counts_stages(v.name) && has_only(v.value.entries[0].text(), "0123456789")))
+    if (!relist || !v.value.is_scalar() || v.value.is_array() ||
+        (counts_stages(v.name) && has_only(v.value.entries[0].text(), "0123456789")))
       continue;
     loaded.parameters.push_back({v.name, v.value.entries[0], [relist, i, line](const Coefficient& value) {
                                    Listing changed = relist(i, value);
                                    gather_families(changed);
                                    std::set<std::size_t> ignored;
                                    for (const Group& group : groups_of(changed)) {
-                                     if (group.line == line) return MethodReader(changed, ignored).read(group).scheme;
+                                     if (group.line == line)
+                                       return MethodReader(changed, ignored).read(group).scheme;
                                    }
                                    throw NoTableau();
                                  }});
@@ -436,13 +492,19 @@ std::vector<ListedMethod> methods_of(Listing listing, const Relist& relist) {
     ListedMethod method;
     std::set<std::size_t> own;
     try {
-      add_parameters(method.loaded.emplace(MethodReader(listing, own).read(group)), listing, own, group.line, relist);
+      add_parameters(method.loaded.emplace(MethodReader(listing, own).read(group)), listing, own, group.line,
+                     relist);
     } catch (const InputError& error) {
       method.error = error.what();
-      if (&group != &groups.back() && is_doubtful(listing, group) && (&group)[1].scope == group.scope && group.members.size() == 1) {
+      if (&group != &groups.back() && is_doubtful(listing, group) && (&group)[1].scope == group.scope &&
+          group.members.size() == 1) {
         const Variable& next = listing.variables[(&group)[1].members[0].variable];
-        if (next.name == listing.variables[group.members[0].variable].name && listing.variables[group.members[0].variable].error.empty())
-          throw InputError(line_place(next.line), fmt::format("{} replaces the matrix of line {}; delete one, or give them two names", excerpt(next.name), group.line));
+        if (next.name == listing.variables[group.members[0].variable].name &&
+            listing.variables[group.members[0].variable].error.empty())
+          throw InputError(
+              line_place(next.line),
+              fmt::format("{} replaces the matrix of line {}; delete one, or give them two names",
+                          excerpt(next.name), group.line));
       }
       if (is_doubtful(listing, group)) {
         doubt = doubt.value_or(method.error);
@@ -468,8 +530,9 @@ std::vector<ListedMethod> methods_of(Listing listing, const Relist& relist) {
     if (const auto own = by_scope.find(v.scope); own != by_scope.end()) k = std::max(k, own->second);
     std::optional<LoadedScheme>& loaded = methods[k].loaded;
     if (!loaded) continue;
-    const bool stage_count = v.value.is_scalar() && counts_stages(v.name) &&
-                             std::abs(sum_of(v.value.entries) + 0.5 - static_cast<double>(loaded->scheme.stages())) <= 0.5;
+    const bool stage_count =
+        v.value.is_scalar() && counts_stages(v.name) &&
+        std::abs(sum_of(v.value.entries) + 0.5 - static_cast<double>(loaded->scheme.stages())) <= 0.5;
     if (!stage_count) note_unused(*loaded, unused_message(v));
   }
   if (methods.size() == 1) methods[0].name.clear();

@@ -17,14 +17,16 @@ struct Affix {
   char meaning;  ///< E and I for the roles, D for embedded weights, P for a dense output, else a mark.
 };
 
-/// A word comes before those that it starts with. Only the words of more than one letter may stand before the array's letter.
+/// A word comes before those that it starts with. Only the words of more than one letter may stand before the
+/// array's letter.
 constexpr auto affixes = std::to_array<Affix>(
-    {{"lowstorage", 'L'}, {"2n", 'L'}, {"error", 'D'}, {"err", 'D'}, {"dense", 'P'}, {"explicit", 'E'}, {"implicit", 'I'}, {"nonstiff", 'E'}, {"embedded", 'D'}, {"stiff", 'I'},
-     {"embed", 'D'},    {"tilde", '~'},    {"expl", 'E'},     {"impl", 'I'},     {"dirk", 'I'},
-     {"star", '*'},     {"exp", 'E'},      {"imp", 'I'},      {"erk", 'E'},      {"irk", 'I'},
-     {"emb", 'D'},      {"hat", '^'},      {"til", '~'},      {"ex", 'E'},       {"im", 'I'},
-     {"e", 'E'},        {"i", 'I'},        {"t", '~'},        {"h", '^'},        {"*", '*'},
-     {"1", '1'},        {"2", '2'}});
+    {{"lowstorage", 'L'}, {"2n", 'L'},       {"error", 'D'},    {"err", 'D'},      {"dense", 'P'},
+     {"explicit", 'E'},   {"implicit", 'I'}, {"nonstiff", 'E'}, {"embedded", 'D'}, {"stiff", 'I'},
+     {"embed", 'D'},      {"tilde", '~'},    {"expl", 'E'},     {"impl", 'I'},     {"dirk", 'I'},
+     {"star", '*'},       {"exp", 'E'},      {"imp", 'I'},      {"erk", 'E'},      {"irk", 'I'},
+     {"emb", 'D'},        {"hat", '^'},      {"til", '~'},      {"ex", 'E'},       {"im", 'I'},
+     {"e", 'E'},          {"i", 'I'},        {"t", '~'},        {"h", '^'},        {"*", '*'},
+     {"1", '1'},          {"2", '2'}});
 
 constexpr auto nouns = std::to_array<std::pair<std::string_view, std::string_view>>(
     {{"matrix", "a"}, {"weights", "b"}, {"nodes", "c"}, {"abscissae", "c"}});
@@ -56,8 +58,9 @@ bool only_labels(std::string_view prose) {
     const std::string word = lower_case(prose.substr(at, end - at));
     const bool is_name = has_any_of(word, "0123456789") || character_at(prose, end) == '(';
     if (word.size() > 2 && !is_name && role_of_word(word) == Role::unknown &&
-        !is_one_of(word, {"the", "non", "part", "tableau", "table", "array", "matrix", "weights", "coefficients",
-                          "butcher", "runge", "kutta", "method", "scheme", "teil", "partie", "and"}))
+        !is_one_of(word,
+                   {"the", "non", "part", "tableau", "table", "array", "matrix", "weights", "coefficients",
+                    "butcher", "runge", "kutta", "method", "scheme", "teil", "partie", "and"}))
       return false;
     at = end + 1;
   }
@@ -66,11 +69,15 @@ bool only_labels(std::string_view prose) {
 
 /// Words that say nothing about an array, or say it in another way. The longer come first.
 constexpr auto synonyms = std::to_array<std::pair<std::string_view, std::string_view>>(
-    {{"coefficients", ""}, {"coeffs", ""}, {"coeff", ""}, {"coefs", ""}, {"coef", ""}, {"butcher", ""},
-     {"tableau", ""}, {"table", ""}, {"vector", ""}, {"vec", ""}, {"values", ""}, {"lower", ""}, {"sol", ""},
-     {"higher", ""}, {"high", ""}, {"main", ""}, {"lowstorage", "2n"}, {"loworder", "emb"}, {"low", "emb"},
-     {"eest", "err"}, {"interpolant", "dense"}, {"interp", "dense"}, {"output", ""}, {"prime", "star"},
-     {"matrix", "mat"}, {"mat", ""}, {"rk", ""}});
+    {{"coefficients", ""}, {"coeffs", ""},       {"coeff", ""},
+     {"coefs", ""},        {"coef", ""},         {"butcher", ""},
+     {"tableau", ""},      {"table", ""},        {"vector", ""},
+     {"vec", ""},          {"values", ""},       {"lower", ""},
+     {"sol", ""},          {"higher", ""},       {"high", ""},
+     {"main", ""},         {"lowstorage", "2n"}, {"loworder", "emb"},
+     {"low", "emb"},       {"eest", "err"},      {"interpolant", "dense"},
+     {"interp", "dense"},  {"output", ""},       {"prime", "star"},
+     {"matrix", "mat"},    {"mat", ""},          {"rk", ""}});
 
 }  // namespace
 
@@ -136,16 +143,16 @@ std::optional<ArrayName> array_name(std::string_view name) {
   ArrayName parsed;
   char kind = '\0';
   std::string_view rest = text;
-  if (!take_affixes(rest, 2, parsed, kind) || !is_one_of(character_at(rest, 0), "abcd"))
-    return std::nullopt;
+  if (!take_affixes(rest, 2, parsed, kind) || !is_one_of(character_at(rest, 0), "abcd")) return std::nullopt;
   const char letter = rest[0];
   rest.remove_prefix(1);
   if (!take_affixes(rest, 1, parsed, kind) || !rest.empty() || (kind != '\0' && letter != 'b'))
     return std::nullopt;
-  parsed.slot = letter == 'a'               ? Slot::matrix
-                : letter == 'c'             ? Slot::abscissae
-                : kind == 'P' ? Slot::dense : letter == 'd' || kind == 'D' ? Slot::embedded
-                                            : Slot::weights;
+  parsed.slot = letter == 'a'                  ? Slot::matrix
+                : letter == 'c'                ? Slot::abscissae
+                : kind == 'P'                  ? Slot::dense
+                : letter == 'd' || kind == 'D' ? Slot::embedded
+                                               : Slot::weights;
   return parsed;
 }
 
@@ -161,13 +168,18 @@ std::optional<CodeName> code_name(std::string_view name) {
     }
     if (is_one_of(text, {"e", "er", "err", "error", "errorweights", "db"})) text = "berr";
     if (is_one_of(text, {"p", "dense"})) text = "bdense";
-    if (is_one_of(text, {"adiag", "adiagonal"})) return CodeName{Letter::other, {Slot::diagonal, Role::unknown, ""}};
+    if (is_one_of(text, {"adiag", "adiagonal"}))
+      return CodeName{Letter::other, {Slot::diagonal, Role::unknown, ""}};
     if (text == "dc") text = "cerr";
     meaning = array_name(text);
   }
   if (meaning) {
     const Slot slot = meaning->slot;
-    return CodeName{slot == Slot::matrix ? Letter::a : slot == Slot::weights ? Letter::b : slot == Slot::abscissae ? Letter::c : Letter::other, *meaning};
+    return CodeName{slot == Slot::matrix      ? Letter::a
+                    : slot == Slot::weights   ? Letter::b
+                    : slot == Slot::abscissae ? Letter::c
+                                              : Letter::other,
+                    *meaning};
   }
   constexpr auto letters = std::to_array<std::pair<std::string_view, Letter>>(
       {{"alpha", Letter::alpha}, {"beta", Letter::beta}, {"gamma", Letter::gamma}, {"c", Letter::other}});
@@ -184,8 +196,11 @@ std::vector<std::size_t> word_starts(std::string_view name) {
   for (std::size_t at = 1; at < name.size(); ++at) {
     const char before = name[at - 1];
     const char c = name[at];
-    const bool new_word = is_capital(c) && (!is_capital(before) || (is_letter(character_at(name, at + 1)) && !is_capital(name[at + 1])));
-    if (!is_one_of(c, "_.") && (new_word || is_one_of(before, "_.") || is_digit(before) != is_digit(c))) starts.push_back(at);
+    const bool new_word =
+        is_capital(c) &&
+        (!is_capital(before) || (is_letter(character_at(name, at + 1)) && !is_capital(name[at + 1])));
+    if (!is_one_of(c, "_.") && (new_word || is_one_of(before, "_.") || is_digit(before) != is_digit(c)))
+      starts.push_back(at);
   }
   starts.push_back(name.size());
   return starts;
@@ -195,7 +210,8 @@ std::optional<StemmedName> split_stem(std::string_view name, bool is_matrix) {
   if (name.size() > 64) return std::nullopt;
   if (const auto whole = code_name(name); whole && !has(name, ".")) return StemmedName{"", *whole};
   std::vector<std::size_t> cuts = word_starts(name);
-  if (name.size() > 4 && is_one_of(name.substr(name.size() - 4), {"amat", "bvec", "cvec", "evec"})) cuts.push_back(name.size() - 4);
+  if (name.size() > 4 && is_one_of(name.substr(name.size() - 4), {"amat", "bvec", "cvec", "evec"}))
+    cuts.push_back(name.size() - 4);
   if (is_matrix && name.starts_with('A')) cuts.push_back(1);
   if (is_matrix && name.ends_with('A')) cuts.push_back(name.size() - 1);
   std::sort(cuts.begin(), cuts.end());
@@ -209,12 +225,16 @@ std::optional<StemmedName> split_stem(std::string_view name, bool is_matrix) {
       std::string_view stem = name.substr(cuts[i], cuts[j] - cuts[i]);
       stem = stem.substr(0, stem.find_last_not_of("_.") + 1);
       if (best && best->stem.size() <= stem.size()) continue;
-      if (const auto core = code_name(std::string(name.substr(0, cuts[i])) + std::string(name.substr(cuts[j])))) best = {std::string(stem), *core};
+      if (const auto core =
+              code_name(std::string(name.substr(0, cuts[i])) + std::string(name.substr(cuts[j]))))
+        best = {std::string(stem), *core};
     }
   }
   // A structure's name is no stem if it tells the role, as in explicit.A.
   const auto whole = field > 0 ? code_name(name) : std::nullopt;
-  return whole && whole->meaning.role != Role::unknown && best && best->name.letter == whole->letter ? StemmedName{"", *whole} : best;
+  return whole && whole->meaning.role != Role::unknown && best && best->name.letter == whole->letter
+             ? StemmedName{"", *whole}
+             : best;
 }
 
 bool counts_stages(std::string_view name) {
@@ -225,10 +245,13 @@ bool counts_stages(std::string_view name) {
 std::optional<std::string_view> setting_key(std::string_view name) {
   if (name.size() > 32) return std::nullopt;
   const std::string text = without_punctuation(name);
-  if (is_one_of(text, {"embeddedorder", "embeddingorder", "orderembedded", "errorestimatororder", "adaptiveorder"})) return "embedded_order";
+  if (is_one_of(text,
+                {"embeddedorder", "embeddingorder", "orderembedded", "errorestimatororder", "adaptiveorder"}))
+    return "embedded_order";
   if (text == "denseorder") return "dense_order";
   if (text == "sspratio") return "ssp_ratio";
-  for (const std::string_view key : {"name", "source", "order", "stability", "ssp", "theta", "lambda", "parachute"}) {
+  for (const std::string_view key :
+       {"name", "source", "order", "stability", "ssp", "theta", "lambda", "parachute"}) {
     if (text == key) return key;
   }
   return std::nullopt;

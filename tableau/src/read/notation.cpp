@@ -27,7 +27,8 @@ constexpr auto greek = std::to_array<Spelling>(
      {"μ", "mu"},    {"µ", "mu"},    {"ν", "nu"},    {"ξ", "xi"},     {"ρ", "rho"},     {"σ", "sigma"},
      {"τ", "tau"},   {"φ", "phi"},   {"ϕ", "phi"},   {"χ", "chi"},    {"ψ", "psi"},     {"ω", "omega"},
      {"Γ", "gamma"}, {"Δ", "delta"}, {"Θ", "theta"}, {"Λ", "lambda"}, {"𝛼", "alpha"},   {"𝛽", "beta"},
-     {"𝛾", "gamma"}, {"𝛿", "delta"}, {"𝜂", "eta"},   {"𝜃", "theta"},  {"𝜆", "lambda"},  {"√", "sqrt"}, {"π", "pi"}});
+     {"𝛾", "gamma"}, {"𝛿", "delta"}, {"𝜂", "eta"},   {"𝜃", "theta"},  {"𝜆", "lambda"},  {"√", "sqrt"},
+     {"π", "pi"}});
 
 constexpr auto fractions = std::to_array<Spelling>({{"½", "1/2"},
                                                     {"⅓", "1/3"},
@@ -215,8 +216,8 @@ std::string strict_expression(const std::vector<Token>& tokens) {
   for (std::size_t i = 0; i < tokens.size(); ++i) {
     const Token& token = tokens[i];
     const bool after_root = i > 0 && is_root(tokens[i - 1]);
-    const bool after_value =
-        i > 0 && !is_function(tokens[i - 1].text) && (tokens[i - 1].kind != Kind::symbol || is_symbol(tokens[i - 1], ')'));
+    const bool after_value = i > 0 && !is_function(tokens[i - 1].text) &&
+                             (tokens[i - 1].kind != Kind::symbol || is_symbol(tokens[i - 1], ')'));
     if (after_value && token.kind == Kind::number) text += ' ';
     if (after_value && (token.kind == Kind::name || is_symbol(token, '('))) {
       if (in_divisor.back()) {

@@ -13,8 +13,8 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
-#include "read/json/tree.hpp"
 #include "read/draft.hpp"
+#include "read/json/tree.hpp"
 #include "read/names.hpp"
 #include "read/readers.hpp"
 
@@ -24,11 +24,18 @@ namespace {
 using namespace reading;
 enum class Form : std::uint8_t { json, latex, rk_opt, script, definitions, text };
 
-/// Empties the lines that open and close a Markdown code block.
+/// Empties the lines that open and close a Markdown code block, and the stars of lines cut out of a comment.
 std::string without_fences(std::string_view text) {
+  const std::vector<std::string_view> lines = split(text, '\n');
+  const bool starred = std::all_of(lines.begin(), lines.end(), [](std::string_view line) {
+    return trimmed(line).empty() || trimmed(line)[0] == '*';
+  });
   std::string kept;
-  for (const std::string_view line : split(text, '\n'))
-    kept.append(trimmed(line).starts_with("```") ? "" : line).append("\n");
+  for (std::string_view line : lines) {
+    if (starred) line.remove_prefix(line.find('*') + 1);
+    kept.append(trimmed(line).starts_with("```") || (starred && trimmed(line) == "/") ? "" : line)
+        .append("\n");
+  }
   kept.pop_back();
   return kept;
 }
@@ -60,10 +67,16 @@ bool has_rows(std::string_view text) {
   bool continued = false;
   for (std::string_view line : split(text, '\n')) {
     line = trimmed(line);
-    if (line.empty() || is_one_of(line[0], "%#!*") || line.starts_with("//") || line.starts_with("/*") || title_of(line)) continue;
-    const bool numbers = is_digit(line[0]) || is_one_of(line[0], "-.") || has(line, "|") || is_one_of(line[0], ",;\"");
-    if (depth == 0 && !continued && numbers && has_any_of(line, "0123456789") && !has(line, " = ")) return true;
-    for (const char c : line) depth = std::max(0, depth + (is_one_of(c, "([{") ? 1 : is_one_of(c, ")]}") ? -1 : 0));
+    if (line.empty() || is_one_of(line[0], "%#!*") || line.starts_with("//") || line.starts_with("/*") ||
+        title_of(line))
+      continue;
+    const bool numbers =
+        is_digit(line[0]) || is_one_of(line[0], "-.") || has(line, "|") || is_one_of(line[0], ",;\"");
+    if (depth == 0 && !continued && numbers && has_any_of(line, "0123456789") && !has(line, " = ") &&
+        !has(line, ":="))
+      return true;
+    for (const char c : line)
+      depth = std::max(0, depth + (is_one_of(c, "([{") ? 1 : is_one_of(c, ")]}") ? -1 : 0));
     continued = is_one_of(line.back(), "/*+&\\") || (line.ends_with("...") && has(line, "="));
   }
   return false;
@@ -77,15 +90,22 @@ Form form_of(std::string_view text, std::size_t lines_of_code) {
   bool quoted = false;
   for (std::string_view line : split(text, '\n')) {
     line = trimmed(line);
-    if (line.starts_with('#') && lower_case(line.substr(1, 5)) == "stage" && lower_case(line).ends_with("order") && lines_of_code == 0)
+    if (line.starts_with('#') && lower_case(line.substr(1, 5)) == "stage" &&
+        lower_case(line).ends_with("order") && lines_of_code == 0)
       return Form::rk_opt;
-    if (line.empty() || is_one_of(line[0], "%#") || line.starts_with("//") || title_of(line.substr(line[0] == '"' ? 1 : 0))) continue;
-    const bool brace = line.starts_with('{') || line.starts_with("/*") || line.starts_with("[{") || line == "[";
-    if (std::exchange(first, false) && brace && !has(line.substr(0, 3), "\\") && has(text, "\"") && (line[0] == '{' || is_valid_json(text)))
+    if (line.empty() || is_one_of(line[0], "%#") || line.starts_with("//") ||
+        title_of(line.substr(line[0] == '"' ? 1 : 0)))
+      continue;
+    const bool brace =
+        line.starts_with('{') || line.starts_with("/*") || line.starts_with("[{") || line == "[";
+    if (std::exchange(first, false) && brace && !has(line.substr(0, 3), "\\") && has(text, "\"") &&
+        (line[0] == '{' || is_valid_json(text)))
       return Form::json;
     // Code may quote LaTeX in its comments and strings.
-    quoted = quoted || has(line, "\"\"\"") || line.starts_with("/*") || line.starts_with("import ") || line.starts_with('!');
-    const bool rows = has(line, "\\begin{") || has(line, "\\begin {") || (has(line, "&") && has(line, "\\\\"));
+    quoted = quoted || has(line, "\"\"\"") || line.starts_with("/*") || line.starts_with("import ") ||
+             line.starts_with('!');
+    const bool rows =
+        has(line, "\\begin{") || has(line, "\\begin {") || (has(line, "&") && has(line, "\\\\"));
     latex = latex || (rows && (!(quoted || script) || lines_of_code == 0));
     script = script || is_script_line(line);
     json = json || has(line, "\"A\":") || line == "{";
@@ -125,8 +145,11 @@ void check_line_count(std::string_view text) {
 std::vector<ListedMethod> read_form(const std::string& text, bool in_comments);
 
 /// Code, or else text, or else a table in the comments.
-std::vector<ListedMethod> read_code_or_text(const std::string& text, const Dialect& dialect, bool code_first, bool is_code, bool in_comments) {
-  const auto read = [&](bool code) { return code ? read_script(text, dialect) : only(read_tables(text_lines(text))); };
+std::vector<ListedMethod> read_code_or_text(const std::string& text, const Dialect& dialect, bool code_first,
+                                            bool is_code, bool in_comments) {
+  const auto read = [&](bool code) {
+    return code ? read_script(text, dialect) : only(read_tables(text_lines(text)));
+  };
   std::optional<InputError> refusal;
   for (const bool code : {code_first, !code_first}) {
     try {
@@ -183,7 +206,8 @@ std::vector<ListedMethod> parse_methods(std::string_view bytes) {
     if (!method.loaded) continue;
     if (method.loaded->scheme.name.empty()) method.loaded->scheme.name = method.name;
     if (!decoded.code_page.empty())
-      note_assumption(*method.loaded, fmt::format("the text is not Unicode, and was read as {}", decoded.code_page));
+      note_assumption(*method.loaded,
+                      fmt::format("the text is not Unicode, and was read as {}", decoded.code_page));
   }
   return methods;
 }
@@ -199,13 +223,16 @@ LoadedScheme pick_method(std::vector<ListedMethod> methods, std::string_view nam
     if (!name.empty() && lower_case(method.name) == lower_case(name)) return take(method);
     names.push_back(method.name);
   }
-  if (methods.size() == 1) throw InputError(fmt::format("there is only one method, so {} picks nothing", excerpt(name)));
+  if (methods.size() == 1)
+    throw InputError(fmt::format("there is only one method, so {} picks nothing", excerpt(name)));
   if (const auto meant = name.empty() ? std::nullopt : likely_meant(name, names))
     throw InputError(fmt::format("there is no method {}; did you mean '{}'?", excerpt(name), *meant));
   constexpr std::size_t most_shown = 40;
   const bool more = names.size() > most_shown;
   names.resize(std::min(names.size(), most_shown));
-  throw InputError(fmt::format("{}; pick one as FILE:NAME, from {}{}", name.empty() ? fmt::format("there are {} methods", methods.size()) : "there is no method " + excerpt(name),
+  throw InputError(fmt::format("{}; pick one as FILE:NAME, from {}{}",
+                               name.empty() ? fmt::format("there are {} methods", methods.size())
+                                            : "there is no method " + excerpt(name),
                                fmt::join(names, ", "), more ? ", ..." : ""));
 }
 

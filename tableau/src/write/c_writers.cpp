@@ -56,41 +56,53 @@ Orders require_steppable(const Scheme& scheme, std::string_view library) {
 
 /// Whether a later stage, a weight or the dense output takes the slope of this stage.
 bool is_slope_used(const Part& part, std::size_t stage) {
-  bool used = !is_zero(part.tableau.b[stage]) || (!part.b_embedded.empty() && !is_zero(part.b_embedded[stage]));
-  for (std::size_t i = stage + 1; i < part.tableau.stages(); ++i) used = used || !is_zero(part.tableau.a(i, stage));
-  return used || (!part.b_dense.empty() && std::any_of(part.b_dense[stage].begin(), part.b_dense[stage].end(), [](const Coefficient& x) { return !is_zero(x); }));
+  bool used =
+      !is_zero(part.tableau.b[stage]) || (!part.b_embedded.empty() && !is_zero(part.b_embedded[stage]));
+  for (std::size_t i = stage + 1; i < part.tableau.stages(); ++i)
+    used = used || !is_zero(part.tableau.a(i, stage));
+  return used || (!part.b_dense.empty() && std::any_of(part.b_dense[stage].begin(), part.b_dense[stage].end(),
+                                                       [](const Coefficient& x) { return !is_zero(x); }));
 }
 
 /// TSARKIMEX evaluates the stiff term only in an explicit first stage. Every other slope it recovers from the
 /// stage's solve, by dividing by the diagonal entry.
 void require_recoverable_slopes(const Scheme& scheme, const Part& stiff) {
   const Matrix<Coefficient>& a = stiff.tableau.a;
-  // Without an explicit part, PETSc 3.20 and later take the first slope from the last stage of the step before.
+  // Without an explicit part, PETSc 3.20 and later take the first slope from the last stage of the step
+  // before.
   const bool carries_slope = !scheme.explicit_part && is_zero(a(0, 0));
   if (carries_slope && !stiff.tableau.stiffly_accurate()) {
     throw InputError(excerpt(scheme.name),
-                     "PETSc runs an implicit method with an explicit first stage only if it is stiffly accurate; ARKODE can run this one");
+                     "PETSc runs an implicit method with an explicit first stage only if it is stiffly "
+                     "accurate; ARKODE can run this one");
   }
   for (std::size_t i = 0; i < a.size(); ++i) {
     const bool last_slope = carries_slope && i + 1 == a.size();
     if (!is_zero(a(i, i)) || !(last_slope || (i > 0 && is_slope_used(stiff, i)))) continue;
     throw InputError(excerpt(scheme.name),
-                     fmt::format("PETSc recovers a stiff slope by dividing by the diagonal entry, which is 0 in stage {}; ARKODE can run this scheme", i + 1));
+                     fmt::format("PETSc recovers a stiff slope by dividing by the diagonal entry, which is 0 "
+                                 "in stage {}; ARKODE can run this scheme",
+                                 i + 1));
   }
 }
 
 /// The declarations of A, b, c and perhaps d and b_dense, each with `suffix` after its name. Those that the
 /// library is not given are marked as unused.
-std::string arrays(const Part& part, bool embedded, bool dense, std::string_view type, std::string_view macro, std::string_view suffix) {
+std::string arrays(const Part& part, bool embedded, bool dense, std::string_view type, std::string_view macro,
+                   std::string_view suffix) {
   const auto number = [&](const Coefficient& x) {
     return fmt::format("{}({})", macro, floating_literal(x, literal_digits));
   };
-  const auto declaration = [&](std::string_view name, const std::string& size, const std::string& entries, bool used = true) {
-    return fmt::format("  {} {}{}{} = {{\n    {}}};\n", type, name, suffix, size, entries) + (used ? "" : fmt::format("  (void){}{};\n", name, suffix));
+  const auto declaration = [&](std::string_view name, const std::string& size, const std::string& entries,
+                               bool used = true) {
+    return fmt::format("  {} {}{}{} = {{\n    {}}};\n", type, name, suffix, size, entries) +
+           (used ? "" : fmt::format("  (void){}{};\n", name, suffix));
   };
   std::string text = declaration("A", "[]", joined(part.tableau.a, ", ", ",\n    ", number)) +
-                     declaration("b", "[]", joined(part.tableau.b, ", ", number)) + declaration("c", "[]", joined(abscissae(part), ", ", number));
-  if (!part.b_embedded.empty()) text += declaration("d", "[]", joined(part.b_embedded, ", ", number), embedded);
+                     declaration("b", "[]", joined(part.tableau.b, ", ", number)) +
+                     declaration("c", "[]", joined(abscissae(part), ", ", number));
+  if (!part.b_embedded.empty())
+    text += declaration("d", "[]", joined(part.b_embedded, ", ", number), embedded);
   if (part.b_dense.empty()) return text;
   return text + declaration("b_dense", fmt::format("[{}][{}]", part.b_dense.size(), part.b_dense[0].size()),
                             "{" + joined(part.b_dense, ", ", "},\n    {", number) + "}", dense);
@@ -105,7 +117,8 @@ std::string write_arkode(const Scheme& scheme) {
       "For SUNDIALS 6 or later. Include this file, and call {}_set_tables after ARKStepCreate.", id);
   if (orders.embedded == 0) usage += "\n * There are no embedded weights, so set a fixed step.";
   const auto has_dense = [](const std::optional<Part>& part) { return part && !part->b_dense.empty(); };
-  if (has_dense(scheme.explicit_part) || has_dense(scheme.implicit_part)) usage += "\n * ARKODE interpolates by itself, and is not given b_dense.";
+  if (has_dense(scheme.explicit_part) || has_dense(scheme.implicit_part))
+    usage += "\n * ARKODE interpolates by itself, and is not given b_dense.";
   std::string text = header_comment(scheme, usage) + "#include <arkode/arkode_arkstep.h>\n";
   std::string create;
   std::string release;
@@ -148,7 +161,8 @@ std::string write_petsc(const Scheme& scheme) {
   }
   // Both parts interpolate with one degree.
   const bool dense = !nonstiff.b_dense.empty() && (!scheme.implicit_part || !stiff.b_dense.empty());
-  const std::size_t degree = !dense ? 0 : std::max(nonstiff.b_dense[0].size(), stiff.b_dense.empty() ? 0 : stiff.b_dense[0].size());
+  const std::size_t degree =
+      !dense ? 0 : std::max(nonstiff.b_dense[0].size(), stiff.b_dense.empty() ? 0 : stiff.b_dense[0].size());
   const auto declare = [&](Part& part, std::string_view suffix) {
     for (std::vector<Coefficient>& row : part.b_dense) row.resize(std::max(degree, row.size()));
     return arrays(part, embedded, dense, "const PetscReal", "PetscRealConstant", suffix);
@@ -156,11 +170,16 @@ std::string write_petsc(const Scheme& scheme) {
   std::string body = scheme.implicit_part ? declare(stiff, "t") : "";
   body += declare(nonstiff, "");
   body += scheme.implicit_part
-              ? fmt::format("  return TSARKIMEXRegister(\"tabopt_{}\", {}, {}, At, bt, ct, A, b, c, {}, {}, {});\n", id, orders.method,
-                            scheme.stages(), embedded ? "dt, d" : "NULL, NULL", degree, dense ? "b_denset[0], b_dense[0]" : "NULL, NULL")
-              : fmt::format("  return TSRKRegister(\"tabopt_{}\", {}, {}, A, b, c, {}, {}, {});\n", id, orders.method, scheme.stages(),
-                            embedded ? "d" : "NULL", degree, dense ? "b_dense[0]" : "NULL");
-  return fmt::format("{}#include <petscts.h>\n\nstatic inline PetscErrorCode tabopt_{}_register(void) {{\n{}}}\n", header_comment(scheme, usage), id, body);
+              ? fmt::format(
+                    "  return TSARKIMEXRegister(\"tabopt_{}\", {}, {}, At, bt, ct, A, b, c, {}, {}, {});\n",
+                    id, orders.method, scheme.stages(), embedded ? "dt, d" : "NULL, NULL", degree,
+                    dense ? "b_denset[0], b_dense[0]" : "NULL, NULL")
+              : fmt::format("  return TSRKRegister(\"tabopt_{}\", {}, {}, A, b, c, {}, {}, {});\n", id,
+                            orders.method, scheme.stages(), embedded ? "d" : "NULL", degree,
+                            dense ? "b_dense[0]" : "NULL");
+  return fmt::format(
+      "{}#include <petscts.h>\n\nstatic inline PetscErrorCode tabopt_{}_register(void) {{\n{}}}\n",
+      header_comment(scheme, usage), id, body);
 }
 
 std::string write_c(const Scheme& scheme) {
@@ -168,17 +187,22 @@ std::string write_c(const Scheme& scheme) {
   std::string fields = "  int stages;\n";
   std::string values = fmt::format("  .stages = {},\n", scheme.stages());
   for (const auto& [name, rows, is_matrix] : arrays_of(scheme)) {
-    fields += fmt::format("  double {}{}[{}];\n", name, is_matrix ? fmt::format("[{}]", rows.size()) : "", rows[0].size());
-    values += is_matrix ? fmt::format("  .{} = {{\n    {{{}}}}},\n", name, joined(rows, ", ", "},\n    {", number))
-                        : fmt::format("  .{} = {{{}}},\n", name, joined(rows[0], ", ", number));
+    fields += fmt::format("  double {}{}[{}];\n", name, is_matrix ? fmt::format("[{}]", rows.size()) : "",
+                          rows[0].size());
+    values += is_matrix
+                  ? fmt::format("  .{} = {{\n    {{{}}}}},\n", name, joined(rows, ", ", "},\n    {", number))
+                  : fmt::format("  .{} = {{{}}},\n", name, joined(rows[0], ", ", number));
   }
   if (scheme.lambda) {
     fields += "  double lambda;\n";
     values += "  .lambda = " + number(*scheme.lambda) + ",\n";
   }
-  return fmt::format("{}static const struct {{\n{}}} {}_tableau = {{\n{}}};\n",
-                     header_comment(scheme, "For C99, C++20 or later. In the names, e marks the explicit part and i the implicit one.", false), fields,
-                     identifier(scheme.name), values);
+  return fmt::format(
+      "{}static const struct {{\n{}}} {}_tableau = {{\n{}}};\n",
+      header_comment(
+          scheme, "For C99, C++20 or later. In the names, e marks the explicit part and i the implicit one.",
+          false),
+      fields, identifier(scheme.name), values);
 }
 
 }  // namespace tabopt::writing

@@ -43,7 +43,8 @@ std::string write_text(const Scheme& scheme) {
     if (!part.b_dense.empty()) text += "b_dense =\n  " + joined(part.b_dense, "  ", "\n  ", plain) + "\n";
   }
   for (const NamedArray& list : low_storage_lists(scheme))
-    text += fmt::format("{}{} = {}\n", list.name[0] == 'A' ? "\n" : "", list.name, joined(list.rows[0], ", ", plain));
+    text += fmt::format("{}{} = {}\n", list.name[0] == 'A' ? "\n" : "", list.name,
+                        joined(list.rows[0], ", ", plain));
   if (!scheme.theta.empty() || scheme.lambda) text += "\n";
   if (!scheme.theta.empty()) text += "theta = " + joined(scheme.theta, ", ", plain) + "\n";
   if (scheme.lambda) text += "lambda = " + plain(*scheme.lambda) + "\n";
@@ -57,11 +58,13 @@ std::string write_latex(const Scheme& scheme) {
     text += fmt::format("\\[\n\\renewcommand{{\\arraystretch}}{{1.4}}\n\\mbox{{{}: }}\n{}\\]\n", role,
                         latex_array(part));
     if (part.b_dense.empty()) continue;
-    text += fmt::format("\\[\nb_{{\\mathrm{{dense}}}} = \\left(\\begin{{array}}{{{}}}\n  {}\n\\end{{array}}\\right)\n\\]\n",
-                        std::string(part.b_dense[0].size(), 'c'), joined(part.b_dense, " & ", " \\\\\n  ", latex));
+    text += fmt::format(
+        "\\[\nb_{{\\mathrm{{dense}}}} = \\left(\\begin{{array}}{{{}}}\n  {}\n\\end{{array}}\\right)\n\\]\n",
+        std::string(part.b_dense[0].size(), 'c'), joined(part.b_dense, " & ", " \\\\\n  ", latex));
   }
   for (const NamedArray& list : low_storage_lists(scheme))
-    text += fmt::format("\\[ {}_{{2N}} = \\left({}\\right) \\]\n", list.name[0], joined(list.rows[0], ", ", latex));
+    text += fmt::format("\\[ {}_{{2N}} = \\left({}\\right) \\]\n", list.name[0],
+                        joined(list.rows[0], ", ", latex));
   if (!scheme.theta.empty())
     text += "\\[ \\theta = \\left(" + joined(scheme.theta, ", ", latex) + "\\right) \\]\n";
   if (scheme.lambda) text += "\\[ \\lambda = " + latex(*scheme.lambda) + " \\]\n";

@@ -31,15 +31,18 @@ Part part_of_rows(const Matrix<Symbolic>& rows, std::size_t stages) {
 
 const std::vector<std::pair<std::string, ExportFormat>>& export_format_names() {
   static const std::vector<std::pair<std::string, ExportFormat>> names = {
-      {"json", ExportFormat::json}, {"text", ExportFormat::text}, {"latex", ExportFormat::latex}, {"csv", ExportFormat::csv}, {"arkode", ExportFormat::arkode}, {"petsc", ExportFormat::petsc},
-      {"nodepy", ExportFormat::nodepy}, {"julia", ExportFormat::julia}, {"matlab", ExportFormat::matlab}, {"c", ExportFormat::c}, {"fortran", ExportFormat::fortran}};
+      {"json", ExportFormat::json},     {"text", ExportFormat::text},      {"latex", ExportFormat::latex},
+      {"csv", ExportFormat::csv},       {"arkode", ExportFormat::arkode},  {"petsc", ExportFormat::petsc},
+      {"nodepy", ExportFormat::nodepy}, {"julia", ExportFormat::julia},    {"matlab", ExportFormat::matlab},
+      {"c", ExportFormat::c},           {"fortran", ExportFormat::fortran}};
   return names;
 }
 
 std::optional<ExportFormat> export_format_of(const std::filesystem::path& path) {
   static const std::map<std::string, ExportFormat> extensions = {
-      {".json", ExportFormat::json}, {".txt", ExportFormat::text}, {".tex", ExportFormat::latex}, {".csv", ExportFormat::csv}, {".py", ExportFormat::nodepy}, {".jl", ExportFormat::julia},
-      {".m", ExportFormat::matlab}, {".c", ExportFormat::c}, {".f90", ExportFormat::fortran}};
+      {".json", ExportFormat::json}, {".txt", ExportFormat::text},  {".tex", ExportFormat::latex},
+      {".csv", ExportFormat::csv},   {".py", ExportFormat::nodepy}, {".jl", ExportFormat::julia},
+      {".m", ExportFormat::matlab},  {".c", ExportFormat::c},       {".f90", ExportFormat::fortran}};
   const auto found = extensions.find(lower_case(path.extension().string()));
   return found == extensions.end() ? std::nullopt : std::optional(found->second);
 }

@@ -114,7 +114,8 @@ class Writer {
     Piece inner = sum();
     ++at_;
     if (name.empty()) return inner;
-    if (!latex()) return {(name == "log" && dialect_ == Dialect::spreadsheet ? "ln" : name) + "(" + inner.text + ")"};
+    if (!latex())
+      return {(name == "log" && dialect_ == Dialect::spreadsheet ? "ln" : name) + "(" + inner.text + ")"};
     if (name == "sqrt") return {"\\sqrt{" + inner.text + "}"};
     return {(name[0] == 'a' ? "\\arc" + name.substr(1) : "\\" + name) + enclosed(inner), Binding::power};
   }
@@ -153,7 +154,8 @@ std::string constant_expression(const Coefficient& x, int digits, std::string_vi
   const std::string exact = x.is_rational() ? exact_coefficient(value).text() : "/";
   if (!has(exact, "/") && exact.size() <= longest_decimal && (!has(x.text(), "/") || !has(exact, ".")))
     return exact + (has(exact, ".") ? "" : ".0") + ending;
-  if (!x.is_rational() || abs(numerator(value)) > exact_limit || denominator(value) > exact_limit) return floating_literal(x, digits) + ending;
+  if (!x.is_rational() || abs(numerator(value)) > exact_limit || denominator(value) > exact_limit)
+    return floating_literal(x, digits) + ending;
   return numerator(value).str() + ".0" + ending + "/" + denominator(value).str() + ".0" + ending;
 }
 

@@ -50,7 +50,8 @@ std::string nodepy_part(const Scheme& scheme, const NamedPart& named) {
       fmt::format("\n{0}_A = np.array([\n    [{1}]], dtype=object)\n{0}_b = {2}\n", role,
                   joined(part.tableau.a, ", ", "],\n    [", sympy), numpy_vector(part.tableau.b));
   if (!part.b_dense.empty())
-    text += fmt::format("{}_b_dense = np.array([\n    [{}]], dtype=object)\n", role, joined(part.b_dense, ", ", "],\n    [", sympy));
+    text += fmt::format("{}_b_dense = np.array([\n    [{}]], dtype=object)\n", role,
+                        joined(part.b_dense, ", ", "],\n    [", sympy));
   const bool strict = is_lower_triangular(part.tableau.a, true);
   const char* method = strict ? "ExplicitRungeKuttaMethod" : "RungeKuttaMethod";
   if (!part.b_embedded.empty()) {
@@ -80,9 +81,12 @@ std::string write_matlab(const Scheme& scheme) {
     if (!part.b_embedded.empty())
       text += fmt::format("b{}_embedded = [{}];\n", suffix, joined(part.b_embedded, ", ", plain));
     text += fmt::format("c{} = [{}];\n", suffix, joined(abscissae(part), "; ", plain));
-    if (!part.b_dense.empty()) text += fmt::format("b{}_dense = [{}];\n", suffix, joined(part.b_dense, ", ", ";\n            ", plain));
+    if (!part.b_dense.empty())
+      text +=
+          fmt::format("b{}_dense = [{}];\n", suffix, joined(part.b_dense, ", ", ";\n            ", plain));
   }
-  for (const NamedArray& list : low_storage_lists(scheme)) text += fmt::format("{} = [{}];\n", list.name, joined(list.rows[0], ", ", plain));
+  for (const NamedArray& list : low_storage_lists(scheme))
+    text += fmt::format("{} = [{}];\n", list.name, joined(list.rows[0], ", ", plain));
   if (!scheme.theta.empty() || scheme.lambda) text += "\n% The TVD blend\n";
   if (!scheme.theta.empty()) text += "theta = [" + joined(scheme.theta, ", ", plain) + "];\n";
   if (scheme.lambda) text += "lambda = " + plain(*scheme.lambda) + ";\n";
@@ -92,7 +96,8 @@ std::string write_matlab(const Scheme& scheme) {
 std::string write_nodepy(const Scheme& scheme) {
   std::string text;
   for (const NamedPart& part : parts_of(scheme)) text += nodepy_part(scheme, part);
-  for (const NamedArray& list : low_storage_lists(scheme)) text += list.name + " = " + numpy_vector(list.rows[0]) + "\n";
+  for (const NamedArray& list : low_storage_lists(scheme))
+    text += list.name + " = " + numpy_vector(list.rows[0]) + "\n";
   if (!scheme.theta.empty()) text += "\ntheta = " + numpy_vector(scheme.theta) + "\n";
   if (scheme.lambda) text += "lambda_ = " + sympy(*scheme.lambda) + "\n";
   std::string imports = "import numpy as np\nfrom nodepy import rk\nfrom sympy import Rational as R";
@@ -123,9 +128,12 @@ std::string write_julia(const Scheme& scheme) {
     if (!part.b_embedded.empty())
       text += fmt::format("{0}_bhat = {1}\n{0}_embedded = RungeKuttaMethod({0}_A, {0}_bhat)\n", role,
                           vector(part.b_embedded));
-    if (!part.b_dense.empty()) text += fmt::format("{}_b_dense = {}[\n    {}]\n", role, type, joined(part.b_dense, " ", "\n    ", number));
+    if (!part.b_dense.empty())
+      text +=
+          fmt::format("{}_b_dense = {}[\n    {}]\n", role, type, joined(part.b_dense, " ", "\n    ", number));
   }
-  for (const NamedArray& list : low_storage_lists(scheme)) text += list.name + " = " + vector(list.rows[0]) + "\n";
+  for (const NamedArray& list : low_storage_lists(scheme))
+    text += list.name + " = " + vector(list.rows[0]) + "\n";
   if (scheme.is_pair()) text += "\npair = AdditiveRungeKuttaMethod([explicit, implicit])\n";
   if (!scheme.theta.empty()) text += "theta = " + vector(scheme.theta) + "\n";
   if (scheme.lambda) text += "lambda = " + number(*scheme.lambda) + "\n";
@@ -139,8 +147,10 @@ std::string write_fortran(const Scheme& scheme) {
     for (const std::vector<Coefficient>& row : rows) {
       std::string line = "   ";
       for (const Coefficient& x : row) {
-        const std::string entry = " " + constant_expression(x, literal_digits, "_wp") + (&x == &rows.back().back() ? "" : ",");
-        if (line.size() + entry.size() > line_length && line.size() > 3) text += std::exchange(line, "   ") + " &\n";
+        const std::string entry =
+            " " + constant_expression(x, literal_digits, "_wp") + (&x == &rows.back().back() ? "" : ",");
+        if (line.size() + entry.size() > line_length && line.size() > 3)
+          text += std::exchange(line, "   ") + " &\n";
         line += entry;
       }
       text += line + (&row == &rows.back() ? "]" : " &\n");
@@ -150,12 +160,21 @@ std::string write_fortran(const Scheme& scheme) {
   const std::string module = identifier(scheme.name) + "_tableau";
   std::string text;
   for (const auto& [key, value] : described(scheme)) text += fmt::format("! {}: {}\n", key, value);
-  text += fmt::format("module {}\n  implicit none\n  integer, parameter :: wp = kind(1.0d0)\n  integer, parameter :: stages = {}\n", module, scheme.stages());
+  text += fmt::format(
+      "module {}\n  implicit none\n  integer, parameter :: wp = kind(1.0d0)\n  integer, parameter :: stages "
+      "= {}\n",
+      module, scheme.stages());
   for (const auto& [name, rows, is_matrix] : arrays_of(scheme)) {
-    text += is_matrix ? fmt::format("  real(wp), parameter :: {0}({1}, {2}) = reshape({3}, &\n    [{1}, {2}], order=[2, 1])\n", name, rows.size(), rows[0].size(), constructor(rows))
-                      : fmt::format("  real(wp), parameter :: {}({}) = {}\n", name, rows[0].size(), constructor(rows));
+    text +=
+        is_matrix
+            ? fmt::format(
+                  "  real(wp), parameter :: {0}({1}, {2}) = reshape({3}, &\n    [{1}, {2}], order=[2, 1])\n",
+                  name, rows.size(), rows[0].size(), constructor(rows))
+            : fmt::format("  real(wp), parameter :: {}({}) = {}\n", name, rows[0].size(), constructor(rows));
   }
-  if (scheme.lambda) text += "  real(wp), parameter :: lambda = &\n    " + constant_expression(*scheme.lambda, literal_digits, "_wp") + "\n";
+  if (scheme.lambda)
+    text += "  real(wp), parameter :: lambda = &\n    " +
+            constant_expression(*scheme.lambda, literal_digits, "_wp") + "\n";
   return text + "end module " + module + "\n";
 }
 

@@ -30,7 +30,8 @@ std::vector<NamedArray> arrays_of(const Scheme& scheme) {
   for (const auto& [role, part] : parts_of(scheme)) {
     const std::string mark = role.substr(0, 1);
     NamedArray& matrix = arrays.emplace_back(NamedArray{"A" + mark, {}, true});
-    for (std::size_t i = 0; i < scheme.stages(); ++i) matrix.rows.emplace_back(part.tableau.a.row(i).begin(), part.tableau.a.row(i).end());
+    for (std::size_t i = 0; i < scheme.stages(); ++i)
+      matrix.rows.emplace_back(part.tableau.a.row(i).begin(), part.tableau.a.row(i).end());
     arrays.push_back({"b" + mark, {part.tableau.b}});
     if (!part.b_embedded.empty()) arrays.push_back({"b" + mark + "_embedded", {part.b_embedded}});
     arrays.push_back({"c" + mark, {abscissae(part)}});

@@ -63,9 +63,11 @@ std::string joined(std::span<const Coefficient> values, std::string_view separat
 }
 
 template <class Write>
-std::string joined(const std::vector<std::vector<Coefficient>>& rows, std::string_view separator, std::string_view row_separator, Write write) {
+std::string joined(const std::vector<std::vector<Coefficient>>& rows, std::string_view separator,
+                   std::string_view row_separator, Write write) {
   std::string text;
-  for (const auto& row : rows) text.append(text.empty() ? "" : row_separator).append(joined(row, separator, write));
+  for (const auto& row : rows)
+    text.append(text.empty() ? "" : row_separator).append(joined(row, separator, write));
   return text;
 }
 

@@ -11,7 +11,19 @@
 
 namespace tabopt {
 
-enum class ExportFormat : std::uint8_t { json, text, latex, arkode, petsc, nodepy, julia, matlab, csv, c, fortran };
+enum class ExportFormat : std::uint8_t {
+  json,
+  text,
+  latex,
+  arkode,
+  petsc,
+  nodepy,
+  julia,
+  matlab,
+  csv,
+  c,
+  fortran
+};
 
 /// Each format under the name that users give it.
 const std::vector<std::pair<std::string, ExportFormat>>& export_format_names();

@@ -24,9 +24,10 @@ class WorkBudget {
   std::size_t spent_ = 0;
 };
 
-/// Evaluates an expression in + - * / ^ ( ), pi, sqrt() and the elementary functions, decimals and `variables`. Decimals are read exactly.
-/// The text of the result has the variables substituted, so that it stands alone.
-/// Throws InputError on bad syntax, division by 0, the root of a negative number, and past limits.hpp.
+/// Evaluates an expression in + - * / ^ ( ), pi, sqrt() and the elementary functions, decimals and
+/// `variables`. Decimals are read exactly. The text of the result has the variables substituted, so that it
+/// stands alone. Throws InputError on bad syntax, division by 0, the root of a negative number, and past
+/// limits.hpp.
 Coefficient evaluate_expression(std::string_view text, const Variables& variables = {});
 Coefficient evaluate_expression(std::string_view text, const Variables& variables, WorkBudget& budget);
 

@@ -16,7 +16,7 @@ inline constexpr int nesting = 64;                      ///< Of parentheses, and
 
 inline constexpr std::size_t unknown_keys = 1000;  ///< In one JSON object of a scheme.
 inline constexpr std::size_t names = 10000;        ///< Parameters, variables or macros that a file defines.
-inline constexpr std::size_t methods = 500;  ///< In one source file.
+inline constexpr std::size_t methods = 500;        ///< In one source file.
 /// Arithmetic for one file, in operations on short numbers; those on long numbers count as many.
 inline constexpr std::size_t work = 600000;
 

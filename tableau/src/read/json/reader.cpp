@@ -11,11 +11,11 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
-#include "sequences.hpp"
 #include "read/draft.hpp"
 #include "read/json/tree.hpp"
 #include "read/notation.hpp"
 #include "read/readers.hpp"
+#include "sequences.hpp"
 
 namespace tabopt {
 namespace {
@@ -80,7 +80,9 @@ class JsonReader {
     }
     Notes assumed;
     for (const auto part : {&Scheme::explicit_part, &Scheme::implicit_part}) {
-      if (scheme.*part) read_other_spellings(*member(root, part == &Scheme::explicit_part ? "explicit" : "implicit"), *(scheme.*part), assumed);
+      if (scheme.*part)
+        read_other_spellings(*member(root, part == &Scheme::explicit_part ? "explicit" : "implicit"),
+                             *(scheme.*part), assumed);
     }
     if (!scheme.is_pair() && (scheme.explicit_part || scheme.implicit_part)) {
       Part& part = scheme.explicit_part ? *scheme.explicit_part : *scheme.implicit_part;
@@ -106,14 +108,20 @@ class JsonReader {
     for (const JsonNode& node : object.children) {
       const auto is_key = [&](const auto& extra) { return extra.first == node.key; };
       const auto name = code_name(node.key);
-      if (!name || node.kind != Kind::array || node.key == "b_dense" || whole::none_of(part.extra, is_key)) continue;
+      if (!name || node.kind != Kind::array || node.key == "b_dense" || whole::none_of(part.extra, is_key))
+        continue;
       const Slot slot = name->meaning.slot;
-      const bool weights = slot == Slot::embedded || (name->letter == CodeName::Letter::b && !name->meaning.marks.empty());
+      const bool weights =
+          slot == Slot::embedded || (name->letter == CodeName::Letter::b && !name->meaning.marks.empty());
       const std::size_t s = part.tableau.stages();
       try {
-        if (weights && part.b_embedded.empty() && (node.children.size() == s || node.children.size() == s + 1)) {
+        if (weights && part.b_embedded.empty() &&
+            (node.children.size() == s || node.children.size() == s + 1)) {
           part.b_embedded = read_vector(node, node.key);
-        } else if (const auto rows = slot == Slot::dense ? dense_rows(Array::of_rows(read_dense(node, node.key)), part.tableau.b) : std::nullopt;
+        } else if (const auto rows =
+                       slot == Slot::dense
+                           ? dense_rows(Array::of_rows(read_dense(node, node.key)), part.tableau.b)
+                           : std::nullopt;
                    rows && member(object, "b_dense") == nullptr) {
           part.b_dense = *rows;
         } else {
@@ -123,7 +131,8 @@ class JsonReader {
         if (budget_.exhausted()) throw;
         continue;  // It stays an unknown key, and is reported as one.
       }
-      assumed.push_back(fmt::format("key {} is taken as {}", excerpt(node.key), weights ? "b_embedded" : "b_dense"));
+      assumed.push_back(
+          fmt::format("key {} is taken as {}", excerpt(node.key), weights ? "b_embedded" : "b_dense"));
       std::erase_if(part.extra, is_key);
     }
   }
@@ -132,9 +141,12 @@ class JsonReader {
   void note_unused_keys(const std::string& place, const ExtraKeys& extra) {
     for (const auto& [key, value] : extra) {
       std::string text = value;
-      for (std::size_t at = 0; (at = text.find("sqrt", at)) != std::string::npos;) text.replace(at, 4, "    ");
-      if (text.starts_with('[') && has_any_of(text, "0123456789") && has_only(text, "[]\", 0123456789.+-*/^()eEdD"))
-        note_unused(loaded_, fmt::format("the numbers of the unknown key {} are not used", excerpt(place + key)));
+      for (std::size_t at = 0; (at = text.find("sqrt", at)) != std::string::npos;)
+        text.replace(at, 4, "    ");
+      if (text.starts_with('[') && has_any_of(text, "0123456789") &&
+          has_only(text, "[]\", 0123456789.+-*/^()eEdD"))
+        note_unused(loaded_,
+                    fmt::format("the numbers of the unknown key {} are not used", excerpt(place + key)));
     }
   }
 
@@ -300,19 +312,23 @@ class JsonReader {
 
 std::vector<ListedMethod> reading::read_json(std::string_view text) {
   const JsonNode root = parse_json_tree(text);
-  const auto has_key = [&](std::string_view key) { return root.kind == Kind::object && member(root, key) != nullptr; };
+  const auto has_key = [&](std::string_view key) {
+    return root.kind == Kind::object && member(root, key) != nullptr;
+  };
   try {
     return {{"", JsonReader().read(root), ""}};
   } catch (const InputError& error) {
     const bool misspelt = has(error.what(), "did you mean") || has(error.what(), "misspelling");
     const bool flat = !has_key("explicit") && !has_key("implicit") && !misspelt;
-    const bool shaped = has(error.what(), "but A has") || has(error.what(), "is missing") || has(error.what(), "pad the shorter");
+    const bool shaped = has(error.what(), "but A has") || has(error.what(), "is missing") ||
+                        has(error.what(), "pad the shorter");
     if (!flat && (!shaped || misspelt)) throw;
     try {
       std::vector<ListedMethod> methods = read_script(text, dialect_of(Language::braces));
       if (!flat && methods.size() > 1) throw NoTableau();
       for (const JsonNode& node : root.children) {
-        if (methods.size() == 1 && methods[0].loaded && node.kind == Kind::string && root.kind == Kind::object && !setting_key(node.key) && lower_case(node.key) != "format")
+        if (methods.size() == 1 && methods[0].loaded && node.kind == Kind::string &&
+            root.kind == Kind::object && !setting_key(node.key) && lower_case(node.key) != "format")
           methods[0].loaded->scheme.extra.emplace_back(node.key, dump_json_tree(node));
       }
       return methods;

@@ -139,7 +139,8 @@ class LatexReader {
   void end_line() {
     end_cell();
     Line line{std::exchange(start_, 0), "", std::exchange(cells_, {})};
-    if (const auto order = order_in_corner(line.cells[0].text); order && in_rows() && line.cells.size() > 1) line.cells[0].text = *order;
+    if (const auto order = order_in_corner(line.cells[0].text); order && in_rows() && line.cells.size() > 1)
+      line.cells[0].text = *order;
     for (const Cell& cell : line.cells) {
       if (!cell.text.empty()) line.text += (line.text.empty() ? "" : " ; ") + cell.text;
     }

@@ -10,10 +10,10 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
-#include "sequences.hpp"
 #include "functions.hpp"
 #include "read/draft.hpp"
 #include "read/notation.hpp"
+#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -207,9 +207,11 @@ bool LatexMath::add_command(std::string_view name) {
     const std::string letter = translated(tokens);
     const std::size_t index = std::min(letter.find_first_of("_^"), letter.size());
     text_ += " " + letter.substr(0, index) + (name.ends_with("hat") ? "hat" : "tilde") + letter.substr(index);
-  } else if (const std::string_view word = name.substr(name.starts_with("var") ? 3 : 0); is_greek(word) || word == "pi") {
+  } else if (const std::string_view word = name.substr(name.starts_with("var") ? 3 : 0);
+             is_greek(word) || word == "pi") {
     text_.append(" ").append(word).append(" ");
-  } else if (const std::string_view inverse = name.substr(name.starts_with("arc") ? 3 : 0); is_function(inverse) || name == "ln") {
+  } else if (const std::string_view inverse = name.substr(name.starts_with("arc") ? 3 : 0);
+             is_function(inverse) || name == "ln") {
     text_.append(inverse == name ? " " : " a").append(name == "ln" ? "log" : inverse).append(" ");
   } else if (is_one_of(name, {"cdot", "times", "ast", "star"})) {
     text_ += '*';

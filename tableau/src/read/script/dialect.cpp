@@ -26,14 +26,17 @@ constexpr auto dialects = std::to_array<Dialect>({
      "^import |np.|numpy.|^def |):$|^else:$|self.|dtype=|torch.|sympy|array([|array($|[:9|[:-|:9]|[-9]|[-9,|"
      "zeros((|in range(|= [[|=[[|], [|],[|^\"\"\""},
     {Language::julia, 1, nests | juxtaposes | has_tuples | transposes, "#", "#=", "=#", 40,
-     "9//|9 // 9|)//|::t|::int|::float|(float9|{float9|^using |@s|svector|smatrix|sa[|zeros(t|convert(t|big\"|"
+     "9//|9 // 9|)//|::t|::int|::float|(float9|{float9|^using "
+     "|@s|svector|smatrix|sa[|zeros(t|convert(t|big\"|"
      "where {|rational{|bigfloat|= t[|[end"},
     {Language::braces, either, nests | has_braces, "#", "", "", 3, "{{|= {|={|};$|for (|for(|->|^let |^fn "},
     {Language::c, either, nests | has_braces | divides_whole, "", "", "", 100,
-     "^double |^float | double |(double|<double|const float|^#define |^#include |realtype|petscreal|static_cast|"
+     "^double |^float | double |(double|<double|const float|^#define |^#include "
+     "|realtype|petscreal|static_cast|"
      "constexpr|eigen::|std::|rconst("},
     {Language::fortran, either, divides_whole, "!#", "", "", 150,
-     "^real(|^real (|^real*|^real,|^real ::|^integer,|^integer ::|^double precision|^subroutine |^end subroutine|"
+     "^real(|^real (|^real*|^real,|^real ::|^integer,|^integer ::|^double precision|^subroutine |^end "
+     "subroutine|"
      "^implicit none|^parameter(|^parameter (|(/|9_dp|9_wp|9_rk|9._|^end do|^enddo|^data a"},
     {Language::mathematica, 1, nests | juxtaposes, "", "(*", "*)", 1000,
      "sqrt[|cos[|^(* | (* |with[{|module[{|_] :=|_]:=|*^|table[|constantarray[|^do[|// n$|// n;"},
@@ -43,7 +46,8 @@ constexpr auto dialects = std::to_array<Dialect>({
 /// A comment, or a scheme's name or source.
 bool is_remark(std::string_view line) {
   const bool directive = line.starts_with("#define ") || line.starts_with("#include ");
-  return (!directive && is_one_of(character_at(line, 0), "%#!")) || line.starts_with("//") || title_of(line.substr(line.starts_with('"') ? 1 : 0));
+  return (!directive && is_one_of(character_at(line, 0), "%#!")) || line.starts_with("//") ||
+         title_of(line.substr(line.starts_with('"') ? 1 : 0));
 }
 
 /// The line as the clues are written, without its strings and comments.
@@ -56,7 +60,8 @@ std::string outline(std::string_view whole_line, bool& in_comment) {
   }
   line = trimmed(line);
   if (is_remark(line)) return "";
-  for (const std::string_view mark : {" %", " #", " !", "; //", ", //", " '", "\t%", "\t#"}) line = line.substr(0, line.find(mark));
+  for (const std::string_view mark : {" %", " #", " !", "; //", ", //", " '", "\t%", "\t#"})
+    line = line.substr(0, line.find(mark));
   if (const std::size_t open = line.substr(0, line.find('"')).find("/*"); open != std::string_view::npos) {
     in_comment = !has(whole_line.substr(whole_line.find("/*")), "*/");
     line = line.substr(0, open);
@@ -84,7 +89,9 @@ DialectGuess guess_dialect(std::string_view text) {
   bool in_docstring = false;
   for (const std::string_view raw : split(text, '\n')) {
     const bool skipped = in_docstring;
-    if (const std::size_t quotes = raw.find("\"\"\""); quotes != std::string_view::npos && !in_comment && (in_docstring || !is_remark(trimmed(raw))) && quotes == raw.rfind("\"\"\""))
+    if (const std::size_t quotes = raw.find("\"\"\""); quotes != std::string_view::npos && !in_comment &&
+                                                       (in_docstring || !is_remark(trimmed(raw))) &&
+                                                       quotes == raw.rfind("\"\"\""))
       in_docstring = !in_docstring;
     const std::string line = skipped ? "" : outline(raw, in_comment);
     bool code = false;

@@ -12,12 +12,12 @@ enum class Language : std::uint8_t { matlab, list, python, julia, braces, c, for
 /// others, such as Fortran's 0.5_dp, is understood in all.
 struct Dialect {
   enum Trait : std::uint8_t {
-    nests = 1,           ///< A list of lists is a matrix, and one subscript picks a row.
-    juxtaposes = 2,      ///< 2x is a product.
-    divides_whole = 4,   ///< 1/2 is 0.
-    has_tuples = 8,      ///< a, b = 1, 2
-    has_braces = 16,     ///< Blocks stand in braces, and // starts a comment.
-    transposes = 32,     ///< x' is no string.
+    nests = 1,          ///< A list of lists is a matrix, and one subscript picks a row.
+    juxtaposes = 2,     ///< 2x is a product.
+    divides_whole = 4,  ///< 1/2 is 0.
+    has_tuples = 8,     ///< a, b = 1, 2
+    has_braces = 16,    ///< Blocks stand in braces, and // starts a comment.
+    transposes = 32,    ///< x' is no string.
   };
   static constexpr int either = -1;
 

@@ -1,15 +1,15 @@
 #include "read/script/evaluator.hpp"
 
-#include <utility>
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include <tabopt/tableau/spelling.hpp>
 
 #include "characters.hpp"
-#include "sequences.hpp"
 #include "read/draft.hpp"
+#include "sequences.hpp"
 
 namespace tabopt::reading {
 
@@ -23,7 +23,8 @@ std::optional<std::size_t> Environment::find(const std::string& name) const {
   }
 }
 
-void Evaluator::reset() {
+void Evaluator::reset(std::size_t at) {
+  frame_ = {at, at + 1};
   depth_ = lists_ = 0;
   extents_.clear();
   reads_.clear();
@@ -43,7 +44,8 @@ bool Evaluator::take(std::string_view symbol) {
 void Evaluator::fail_here() {
   const ScriptToken& t = token();
   if (t.kind == Kind::end || t.kind == Kind::line_end) throw InputError("the statement is cut short");
-  if (t.is_name() && is_one_of(t.text, {"for", "if"})) throw InputError(excerpt(t.text) + " is not supported; write the entries out");
+  if (t.is_name() && is_one_of(t.text, {"for", "if"}))
+    throw InputError(excerpt(t.text) + " is not supported; write the entries out");
   throw InputError("unexpected " + excerpt(t.text));
 }
 
@@ -51,15 +53,18 @@ void Evaluator::fail_here() {
 bool Evaluator::continues(std::initializer_list<std::string_view> operators) {
   const ScriptToken& t = token();
   if (!t.is_any(operators)) return false;
-  return !frame_.blanks || !t.spaced || (!t.opens() && (!t.is_any({"+", "-"}) || source_[frame_.at + 1].spaced));
+  return !frame_.blanks || !t.spaced ||
+         (!t.opens() && (!t.is_any({"+", "-"}) || source_[frame_.at + 1].spaced));
 }
 
 /// Passes over the bracket at the current token, and gives what is in it.
 Span Evaluator::group() {
   if (token().partner == 0) {
     const auto first = source_.tokens.begin() + frame_.at;
-    const bool deep = source_.tokens.end() - first > limits::nesting && std::all_of(first, first + limits::nesting, std::mem_fn(&ScriptToken::opens));
-    throw InputError(deep ? fmt::format("nesting deeper than {}", limits::nesting) : fmt::format("this '{}' is not closed", token().text));
+    const bool deep = source_.tokens.end() - first > limits::nesting &&
+                      std::all_of(first, first + limits::nesting, std::mem_fn(&ScriptToken::opens));
+    throw InputError(deep ? fmt::format("nesting deeper than {}", limits::nesting)
+                          : fmt::format("this '{}' is not closed", token().text));
   }
   return source_.inside(std::exchange(frame_.at, source_.after(frame_.at)));
 }
@@ -89,10 +94,12 @@ Array Evaluator::evaluate(Span span) {
 
 Array Evaluator::expression() {
   Array value = sum();
-  if (dialect_.is(Language::mathematica) && token().is("//") && is_cast(source_[frame_.at + 1].text)) frame_.at += 2;
+  if (dialect_.is(Language::mathematica) && token().is("//") && is_cast(source_[frame_.at + 1].text))
+    frame_.at += 2;
   if (!dialect_.has(Dialect::transposes) || !take(":")) return value;
   const long second = whole_number(sum());
-  return take(":") ? calculator_.range(whole_number(value), second, whole_number(sum())) : calculator_.range(whole_number(value), 1, second);
+  return take(":") ? calculator_.range(whole_number(value), second, whole_number(sum()))
+                   : calculator_.range(whole_number(value), 1, second);
 }
 
 Array Evaluator::sum() {
@@ -108,8 +115,10 @@ Array Evaluator::product() {
   Array left = rational();
   while (true) {
     const ScriptToken& t = token();
-    const bool factor = dialect_.is(Language::mathematica) && (t.is_name() || t.kind == Kind::number || t.is_any({"(", "{"}));
-    if (!factor && !continues({"*", "/", ".*", "./", "@"}) && !(dialect_.is(Language::python) && t.is("//"))) return left;
+    const bool factor =
+        dialect_.is(Language::mathematica) && (t.is_name() || t.kind == Kind::number || t.is_any({"(", "{"}));
+    if (!factor && !continues({"*", "/", ".*", "./", "@"}) && !(dialect_.is(Language::python) && t.is("//")))
+      return left;
     frame_.at += factor ? 0 : 1;
     left = calculator_.apply(left, factor ? "*" : t.text, rational());
   }
@@ -135,8 +144,11 @@ Array Evaluator::power() {
   Array value = postfix();
   // Julia's 2x binds more tightly than a division before it.
   const ScriptToken& next = token();
-  const bool julia = dialect_.is(Language::julia) || (dialect_.has(Dialect::transposes) && !source_[frame_.at - 2].is("/") && source_[frame_.at - 1].kind == Kind::number);
-  if (literal && julia && !next.spaced && (next.is_name() || (next.is("(") && source_[frame_.at - 1].kind == Kind::number))) {
+  const bool julia =
+      dialect_.is(Language::julia) || (dialect_.has(Dialect::transposes) && !source_[frame_.at - 2].is("/") &&
+                                       source_[frame_.at - 1].kind == Kind::number);
+  if (literal && julia && !next.spaced &&
+      (next.is_name() || (next.is("(") && source_[frame_.at - 1].kind == Kind::number))) {
     const Frame outer = enter({frame_.at, frame_.end}, frame_.blanks);
     value = calculator_.apply(value, "*", power());
     frame_.end = outer.end;
@@ -144,6 +156,7 @@ Array Evaluator::power() {
     return value;
   }
   if (!continues({"^", ".^"})) return value;
+  if (dialect_.is(Language::c)) throw InputError("'^' is no power in this language; write pow(x, y)");
   const std::string& operation = source_[frame_.at++].text;
   const Array exponent = with_signs(&Evaluator::postfix);
   if (continues({"^", ".^"})) throw InputError("a chain of powers is ambiguous; add parentheses");
@@ -175,15 +188,19 @@ Array Evaluator::postfix() {
 
 Array Evaluator::atom() {
   // Julia's macros, Rust's references and Java's `new` leave the value alone.
-  while (token().is_any({"@", "&"}) || (token().is_name() && token().text == "new")) frame_.at += token().is("@") ? 2 : 1;
+  while (token().is_any({"@", "&"}) || (token().is_name() && token().text == "new"))
+    frame_.at += token().is("@") ? 2 : 1;
   const ScriptToken& first = token();
   if (first.is_name()) return named();
   if (first.opens()) {
     const std::size_t open = frame_.at;
     const Span inner = group();
     if (!first.is("(")) return list(open);
-    const auto typed = [&](std::size_t i) { return source_[i].is_name() && is_cast(source_[i].text) && !environment_.find(source_[i].text); };
-    const bool cast = dialect_.has(Dialect::has_braces) && inner.size() <= 4 && !source_.has_numbers(inner) && (typed(inner.begin) || typed(inner.end - 1));
+    const auto typed = [&](std::size_t i) {
+      return source_[i].is_name() && is_cast(source_[i].text) && !environment_.find(source_[i].text);
+    };
+    const bool cast = dialect_.has(Dialect::has_braces) && inner.size() <= 4 && !source_.has_numbers(inner) &&
+                      (typed(inner.begin) || typed(inner.end - 1));
     if (!cast || source_[inner.begin + 1].is("(")) return evaluate(inner);
     const Frame outer = enter({frame_.at, frame_.end}, false);
     Array value = calculator_.call("double", {with_signs(&Evaluator::postfix)});
@@ -203,22 +220,33 @@ Array Evaluator::named() {
   constexpr std::size_t longest_path = 8;
   std::vector<std::string> paths = {token().text};
   const std::size_t start = frame_.at;
-  while (paths.size() < longest_path && start + 2 * paths.size() < frame_.end && source_[start + 2 * paths.size() - 1].is(".") && source_[start + 2 * paths.size()].is_name())
+  while (paths.size() < longest_path && start + 2 * paths.size() < frame_.end &&
+         source_[start + 2 * paths.size() - 1].is(".") && source_[start + 2 * paths.size()].is_name())
     paths.push_back(paths.back() + "." + source_[start + 2 * paths.size()].text);
   frame_.at = start + 2 * paths.size() - 1;
-  if (paths.back() == "end" && !extents_.empty()) return calculator_.count(static_cast<long>(extents_.back()));
+  if (paths.back() == "end" && !extents_.empty())
+    return calculator_.count(static_cast<long>(extents_.back()));
   for (std::size_t k = paths.size(); k-- > 0;) {
     auto found = environment_.find(paths[k]);
-    if (!found && k == 1 && is_one_of(paths[0], {"self", "cls", "this"})) found = environment_.find(source_[start + 2].text);
+    if (!found && k == 1 && is_one_of(paths[0], {"self", "cls", "this"}))
+      found = environment_.find(source_[start + 2].text);
     if (!found) continue;
     const Variable& variable = environment_.listing.variables[*found];
     // After T = Float64 or sqrt = math.sqrt, the name keeps its usual meaning.
-    if (!variable.error.empty() && !variable.numbers && !variable.meant_as_array && (token().opens() || token().is(".") || token().kind == Kind::text) &&
+    if (!variable.error.empty() && !variable.numbers && !variable.meant_as_array &&
+        (token().opens() || token().is(".") || token().kind == Kind::text) &&
         !variable.error.ends_with("is defined here as a function"))
       break;
     if (!variable.error.empty()) throw InputError(variable.error);
     reads_.push_back(*found);
     frame_.at = start + 2 * k + 1;
+    if (const auto macro = environment_.bare_macros.find(*found);
+        macro != environment_.bare_macros.end() &&
+        (is_one_of(character_at(source_[start - 1].text, 0), macro->second) ||
+         (macro->second.size() > 1 && token().is_any({"*", "/"}))))
+      throw InputError(
+          fmt::format("line {}: {} is ambiguous as a factor, since a macro is only text; add parentheses",
+                      variable.line, excerpt(variable.name)));
     const std::size_t open = frame_.at;
     const bool calls = dialect_.is(Language::mathematica) && token().is("(");
     if (calls || !continues({"(", "["})) return calculator_.copy(variable.value);
@@ -226,7 +254,8 @@ Array Evaluator::named() {
     return calculator_.index(variable.value, subscripts({open, frame_.at}, variable.value));
   }
   const std::string function = source_.casts.contains(paths.back()) ? "double" : paths.back();
-  if (function == "sqrt" && (token().kind == Kind::number || token().is_name()) && !token().spaced) return calculator_.call(function, {token().is_name() && token().text == "sqrt" ? Array{} : atom()});
+  if (function == "sqrt" && (token().kind == Kind::number || token().is_name()) && !token().spaced)
+    return calculator_.call(function, {token().is_name() && token().text == "sqrt" ? Array{} : atom()});
   if (!is_cast(function) || dialect_.is(Language::mathematica)) {
     if (token().is(".") && source_[frame_.at + 1].is("(")) ++frame_.at;
     const bool called = dialect_.is(Language::mathematica) ? token().is("[") : continues({"("});
@@ -234,9 +263,12 @@ Array Evaluator::named() {
   }
   // A type, before its parameters and then a list, a string or arguments: Rational{Int}[...], big"0.1", T.(x)
   const Span parameters = dialect_.is(Language::julia) && token().is("{") ? group() : Span{};
-  while (token().is("!") || (token().is(".") && source_[frame_.at + 1].is("(")) || (token().is("[") && source_[frame_.at + 1].is("]") && dialect_.has(Dialect::has_braces)))
+  while (token().is("!") || (token().is(".") && source_[frame_.at + 1].is("(")) ||
+         (token().is("[") && source_[frame_.at + 1].is("]") && dialect_.has(Dialect::has_braces)))
     frame_.at = source_.after(frame_.at);
-  const bool is_static_matrix = function.ends_with("Matrix") && source_[parameters.begin].kind == Kind::number && !parameters.empty();
+  if (dialect_.is(Language::maple) && token().is("[") && source_[source_.after(frame_.at)].is("(")) group();
+  const bool is_static_matrix =
+      function.ends_with("Matrix") && source_[parameters.begin].kind == Kind::number && !parameters.empty();
   if (is_static_matrix && token().is("(")) {
     const Array values = evaluate(group());
     const long rows = whole_number(single({parameters.begin, parameters.begin + 1}));
@@ -250,10 +282,15 @@ Array Evaluator::named() {
 Array Evaluator::call(const std::string& function, std::vector<Array> arguments) {
   const std::string name = lower_case(function.substr(function.rfind('.') + 1));
   const bool fills = is_one_of(name, {"zeros", "empty", "zero", "one"});
-  const bool typed_first = fills || is_one_of(name, {"ones", "convert", "parse", "map", "matrix", "vector", "array"});
+  const bool typed_first =
+      fills || is_one_of(name, {"ones", "convert", "parse", "map", "matrix", "vector", "array"});
   // What follows the value is its type or precision.
-  const bool one_argument = is_one_of(name, {"array", "asarray", "real", "n", "evalf", "vpa", "sym", "astype", "tensor", "simplify"});
-  const Span all = group();
+  const bool one_argument = is_one_of(
+      name, {"array", "asarray", "real", "n", "evalf", "vpa", "sym", "astype", "tensor", "simplify"});
+  Span all = group();
+  if (is_one_of(name, {"concatenate", "hstack", "vstack"}) && source_[all.begin].opens() &&
+      source_.after(all.begin) == all.end)
+    all = source_.inside(all.begin);
   CallOptions options;
   for (const Span& piece : source_.split({all.begin, source_.find(all, {";"})}, ",")) {
     const ScriptToken& first = source_[piece.begin];
@@ -262,27 +299,34 @@ Array Evaluator::call(const std::string& function, std::vector<Array> arguments)
       const Span value{piece.begin + 2, piece.end};
       if (first.text == "order") {
         const Array order = single(value);
-        options.by_rows = order.text ? order.text != "F" : order.entries.size() == 2 && order.entries[0].to_double() == 2;
+        options.by_rows =
+            order.text ? order.text != "F" : order.entries.size() == 2 && order.entries[0].to_double() == 2;
       } else if (is_one_of(first.text, {"axis", "dims", "dim"})) {
         const long axis = whole_number(single(value)) + (dialect_.is(Language::python) ? 1 : 0);
         options.axis = axis == 0 ? 2 : axis;
-      } else if (is_one_of(first.text, {"shape", "source", "k", "newshape"}) && !source_[value.begin].text.starts_with("triangular")) {
+      } else if (is_one_of(first.text, {"shape", "source", "k", "newshape"}) &&
+                 !source_[value.begin].text.starts_with("triangular")) {
         arguments.push_back(single(value));
       } else if (!is_one_of(first.text, {"dtype", "kind", "device", "copy", "datatype"})) {
-        throw InputError(fmt::format("the keyword {} of {} is not supported", excerpt(first.text), excerpt(function)));
+        throw InputError(
+            fmt::format("the keyword {} of {} is not supported", excerpt(first.text), excerpt(function)));
       }
       continue;
     }
     if (one_argument && !arguments.empty()) continue;
     const auto variable = environment_.find(first.text);
     const bool known = variable && environment_.listing.variables[*variable].error.empty();
-    const bool bare = first.is_name() && !known && (!source_.has_numbers(piece) || source_[piece.begin + 1].is("{")) &&
-                      (source_.find(piece, {"(", "["}) == piece.end || is_one_of(first.text, {"typeof", "eltype"}));
-    if (bare && (fills || (typed_first && arguments.empty() && (piece.end < all.end || name != "convert") && piece.end < source_.trimmed(all).end))) continue;
+    const bool bare =
+        first.is_name() && !known && (!source_.has_numbers(piece) || source_[piece.begin + 1].is("{")) &&
+        (source_.find(piece, {"(", "["}) == piece.end || is_one_of(first.text, {"typeof", "eltype"}));
+    if (bare && (fills || (typed_first && arguments.empty() && (piece.end < all.end || name != "convert") &&
+                           piece.end < source_.trimmed(all).end)))
+      continue;
     // Zeros of a size that is not known grow as they are filled.
     const auto is_known = [&](const ScriptToken& t) {
       const auto found = environment_.find(t.text);
-      return !t.is_name() || is_one_of(t.text, {"len", "length", "size"}) || (found && environment_.listing.variables[*found].error.empty());
+      return !t.is_name() || is_one_of(t.text, {"len", "length", "size"}) ||
+             (found && environment_.listing.variables[*found].error.empty());
     };
     if (fills && !std::all_of(&source_[piece.begin], &source_[piece.end], is_known)) return {};
     arguments.push_back(single(piece));
@@ -301,41 +345,70 @@ Array Evaluator::nested(const std::vector<Array>& items) {
   }
   if (!whole::all_of(items, [&](const Array& x) { return is_row(x) && !x.is_matrix(); }))
     throw InputError("this list mixes numbers, rows or matrices");
-  return calculator_.stack(map_entries(items, [](const Array& x) { return x.entries; }), dialect_.has(Dialect::has_braces));
+  return calculator_.stack(map_entries(items, [](const Array& x) { return x.entries; }),
+                           dialect_.has(Dialect::has_braces));
+}
+
+/// Only [x for i in range(n)] with an x that is free of i, which is how Python makes zeros.
+Array Evaluator::comprehension(Span span, std::size_t loop) {
+  const auto is_counter = [&](const ScriptToken& t) { return t.text == source_[loop + 1].text; };
+  if (source_[loop + 3].text != "range" || source_.after(loop + 4) != span.end ||
+      std::any_of(&source_[span.begin], &source_[loop], is_counter))
+    throw InputError("'for' is not supported; write the entries out");
+  const auto count = static_cast<std::size_t>(std::max(0L, whole_number(single(source_.inside(loop + 4)))));
+  const Array item = single({span.begin, loop});
+  std::vector<Array> items;
+  while (items.size() < count) items.push_back(calculator_.copy(item));
+  Array value = nested(items);
+  value.list = true;
+  value.declared = value.all_zero();
+  return value;
 }
 
 Array Evaluator::list(std::size_t open) {
   Span span = source_.inside(open);
+  for (std::size_t i = span.begin; i < span.end; i = source_.after(i)) {
+    if (source_[i].is_name() && source_[i].text == "for") return comprehension(source_.trimmed(span), i);
+  }
   if (const std::size_t type = source_.find(span, {"::"}); type != span.end) span.begin = type + 1;
   const bool commas = source_.find(span, {","}) != span.end;
   const bool matlab = dialect_.is(Language::matlab) && lists_ == 0;
   const bool semicolons = source_.find(span, {";"}) != span.end;
-  const bool square = source_[open].is("[") && !dialect_.is(Language::fortran) && !dialect_.is(Language::maple);
+  const bool square =
+      source_[open].is("[") && !dialect_.is(Language::fortran) && !dialect_.is(Language::maple);
   const Frame outer = enter(span, (square || matlab) && (!commas || matlab || semicolons));
   lists_ += commas ? 1 : 0;
   std::vector<std::vector<Array>> rows(1);
   bool literals = true;
   bool columns = false;
   for (std::size_t count = 0; token().kind != Kind::end; ++count) {
-    if (count > 2 * (limits::stages + 2) * (limits::stages + 2)) throw InputError(fmt::format("an array too large for the limit of {} stages", limits::stages));
+    if (count > 2 * (limits::stages + 2) * (limits::stages + 2))
+      throw InputError(fmt::format("an array too large for the limit of {} stages", limits::stages));
     if (token().is(";") || token().kind == Kind::line_end) {
-      const bool wrapped = token().kind == Kind::line_end && (source_[frame_.at - 1].is(",") || source_[frame_.at + 1].is(","));
+      const bool wrapped = token().kind == Kind::line_end &&
+                           (source_[frame_.at - 1].is(",") || source_[frame_.at + 1].is(","));
       if (!wrapped && !rows.back().empty()) rows.emplace_back();
       frame_.at += source_[frame_.at + 1].is(",") ? 2 : 1;
       continue;
     }
     // The rows of a dictionary may be numbered.
-    if (source_[open].is("{") && token().text == std::to_string(rows[0].size()) && source_[frame_.at + 1].is(":")) frame_.at += 2;
+    if (source_[open].is("{") && token().text == std::to_string(rows[0].size()) &&
+        source_[frame_.at + 1].is(":"))
+      frame_.at += 2;
     literals = literals && token().opens();
     Array item = expression();
     if (take("repeat")) item = calculator_.call("fill", {expression(), item});
-    rows.back().push_back(item.text && !item.text->empty() && (commas || span.size() == 1) ? calculator_.number(*item.text) : std::move(item));
+    rows.back().push_back(item.text && !item.text->empty() && (commas || span.size() == 1)
+                              ? calculator_.number(*item.text)
+                              : std::move(item));
     columns = columns || token().is("|");
-    if (!take(",") && !take("|") && !token().is(";") && token().kind != Kind::end && token().kind != Kind::line_end && !(frame_.blanks && token().spaced))
+    if (!take(",") && !take("|") && !token().is(";") && token().kind != Kind::end &&
+        token().kind != Kind::line_end && !(frame_.blanks && token().spaced))
       fail_here();
   }
   if (rows.size() > 1 && rows.back().empty()) rows.pop_back();
-  const bool nests = dialect_.has(Dialect::nests) || dialect_.is(Language::fortran) || literals || dialect_.is(Language::list);
+  const bool nests = dialect_.has(Dialect::nests) || dialect_.is(Language::fortran) || literals ||
+                     dialect_.is(Language::list);
   const bool listed = rows.size() == 1 && !columns && !semicolons && (commas || rows[0].size() <= 1);
   frame_.at = open;
   Array value = listed && nests ? nested(rows[0]) : calculator_.concatenate(rows);
@@ -350,7 +423,8 @@ Subscript Evaluator::subscript(Span span, std::size_t extent) {
   const long base = source_.first_index;
   const auto size = static_cast<long>(extent);
   const bool half_open = base == 0 && !dialect_.is(Language::fortran) && !dialect_.is(Language::matlab);
-  const bool from_end = dialect_.is(Language::python) || dialect_.is(Language::mathematica) || dialect_.is(Language::maple);
+  const bool from_end =
+      dialect_.is(Language::python) || dialect_.is(Language::mathematica) || dialect_.is(Language::maple);
   const auto position = [&](long index) {
     const long at = index < 0 && from_end ? index + size : index - base;
     if (at < 0) throw InputError(fmt::format("index {}, but indices start at {}", index, base));
@@ -360,16 +434,21 @@ Subscript Evaluator::subscript(Span span, std::size_t extent) {
   const std::vector<Span> bounds = source_.split(span, ":");
   Subscript result;
   if (bounds.size() == 1) {
-    for (const Coefficient& index : single(span).entries) result.positions.push_back(position(whole_number(Array::of(index))));
+    for (const Coefficient& index : single(span).entries)
+      result.positions.push_back(position(whole_number(Array::of(index))));
   } else {
     const bool step_last = !dialect_.has(Dialect::transposes);
     const Span stop = bounds[bounds.size() == 2 || step_last ? 1 : 2];
-    const long step = bounds.size() == 2 ? 1 : whole_number(single(bounds[step_last ? 2 : 1]));
-    if (bounds.size() > 3 || (step <= 0 && (half_open || stop.empty()))) throw InputError("this slice is not supported");
+    const long step = bounds.size() == 2 || bounds[step_last ? 2 : 1].empty()
+                          ? 1
+                          : whole_number(single(bounds[step_last ? 2 : 1]));
+    if (bounds.size() > 3 || (step <= 0 && (half_open || stop.empty())))
+      throw InputError("this slice is not supported");
     const long first = bounds[0].empty() ? 0 : position(whole_number(single(bounds[0])));
     long last = stop.empty() ? size - 1 : position(whole_number(single(stop))) - (half_open ? 1 : 0);
     if (dialect_.is(Language::python) && size > 0) last = std::min(last, size - 1);
-    for (long at = first; step != 0 && (step > 0 ? at <= last : at >= last); at += step) result.positions.push_back(at);
+    for (long at = first; step != 0 && (step > 0 ? at <= last : at >= last); at += step)
+      result.positions.push_back(at);
     calculator_.budget().spend(result.positions.size() / 16);
     result.open_ended = stop.empty();
   }
@@ -382,8 +461,10 @@ std::vector<Subscript> Evaluator::subscripts(Span brackets, const Array& array) 
   for (std::size_t open = brackets.begin; open < brackets.end; open = source_.after(open)) {
     Span inner = source_.inside(open);
     // x[1:][0] is not x[1:, 0].
-    if (!pieces.empty() && source_.find(pieces.back(), {":"}) != pieces.back().end) throw InputError("a subscript of a slice is not supported");
-    if (dialect_.is(Language::mathematica) && source_[inner.begin].is("[")) inner = source_.inside(inner.begin);
+    if (!pieces.empty() && source_.find(pieces.back(), {":"}) != pieces.back().end)
+      throw InputError("a subscript of a slice is not supported");
+    if (dialect_.is(Language::mathematica) && source_[inner.begin].is("["))
+      inner = source_.inside(inner.begin);
     for (const Span& piece : source_.split(inner, ",")) pieces.push_back(piece);
   }
   if (pieces.empty() || pieces.size() > 2) throw InputError("expected one or two indices");
@@ -392,7 +473,8 @@ std::vector<Subscript> Evaluator::subscripts(Span brackets, const Array& array) 
   if (pieces.size() == 1 && !picks_row) return {subscript(pieces[0], array.entries.size())};
   Subscript second{std::vector<std::size_t>(array.columns), true};
   for (std::size_t j = 0; j < array.columns; ++j) second.positions[j] = j;
-  return {subscript(pieces[0], array.rows), pieces.size() == 2 ? subscript(pieces[1], array.columns) : second};
+  return {subscript(pieces[0], array.rows),
+          pieces.size() == 2 ? subscript(pieces[1], array.columns) : second};
 }
 
 }  // namespace tabopt::reading

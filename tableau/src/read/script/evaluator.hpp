@@ -18,6 +18,8 @@ struct Environment {
   Listing listing;
   std::map<std::pair<std::size_t, std::string>, std::size_t> names;
   std::size_t scope = 0;
+  /// C's macros that lack their parentheses, with the operators before them that would tear them apart.
+  std::map<std::size_t, std::string_view> bare_macros;
 
   [[nodiscard]] std::optional<std::size_t> find(const std::string& name) const;
 };
@@ -28,8 +30,8 @@ class Evaluator {
   Evaluator(const Source& source, const Environment& environment)
       : source_(source), dialect_(source.dialect), environment_(environment), calculator_(source.dialect) {}
 
-  /// Starts a statement.
-  void reset();
+  /// Starts a statement at this token.
+  void reset(std::size_t at);
   /// One expression, or several between commas.
   Array evaluate(Span span);
   /// The subscripts of `array` in one or more brackets.
@@ -66,6 +68,7 @@ class Evaluator {
   Array named();
   Array call(const std::string& function, std::vector<Array> arguments);
   Array list(std::size_t open);
+  Array comprehension(Span span, std::size_t loop);
   Array nested(const std::vector<Array>& items);
   Subscript subscript(Span span, std::size_t extent);
 

@@ -1,5 +1,5 @@
-#include <utility>
 #include <memory>
+#include <utility>
 
 #include "characters.hpp"
 #include "read/readers.hpp"
@@ -20,7 +20,8 @@ Comments comments_of(std::string_view text, const Dialect& dialect) {
   std::size_t line = 1;
   for (auto [number, content] : source.comments) {
     comments.text.append(number - std::exchange(line, number), '\n');
-    // The marks become blanks, so that columns stay aligned. Doxygen adds < > and !, and a box its right edge.
+    // The marks become blanks, so that columns stay aligned. Doxygen adds < > and !, and a box its right
+    // edge.
     const std::size_t first = skip_while(content, 0, is_blank);
     const std::size_t end = skip_while(content, first, [](char c) { return is_one_of(c, "*/#%!<>"); });
     content.replace(first, end - first, end - first, ' ');

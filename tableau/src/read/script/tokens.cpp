@@ -1,16 +1,17 @@
 #include "read/script/tokens.hpp"
 
-#include <utility>
 #include <algorithm>
 #include <array>
+#include <map>
+#include <utility>
 
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
-#include "sequences.hpp"
 #include "read/names.hpp"
 #include "read/notation.hpp"
+#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -20,7 +21,10 @@ constexpr std::size_t npos = std::string_view::npos;
 
 /// Fortran 77 marks comments in the first column, and continued lines in the sixth.
 bool is_fixed_form(const std::vector<std::string_view>& lines) {
-  return whole::all_of(lines, [](std::string_view line) { return line.empty() || is_one_of(line[0], "cC*!#0123456789 \t"); }) &&
+  return whole::all_of(lines,
+                       [](std::string_view line) {
+                         return line.empty() || is_one_of(line[0], "cC*!#0123456789 \t");
+                       }) &&
          whole::any_of(lines, [](std::string_view line) { return line.starts_with("      "); });
 }
 
@@ -70,16 +74,20 @@ class Scanner {
   /// Outside C, "1 // 3" is a fraction, and "1 // one third" a number and a comment.
   [[nodiscard]] bool starts_comment(std::string_view rest) const {
     if (is_one_of(rest[0], dialect_.line_comments)) return true;
-    if (!rest.starts_with("//") || dialect_.is(Language::python) || dialect_.is(Language::mathematica)) return false;
-    if (dialect_.has(Dialect::has_braces) || !after_value() || tokens_.back().line != line_) return !dialect_.is(Language::julia) || !after_value();
+    if (!rest.starts_with("//") || dialect_.is(Language::python) || dialect_.is(Language::mathematica))
+      return false;
+    if (dialect_.has(Dialect::has_braces) || !after_value() || tokens_.back().line != line_)
+      return !dialect_.is(Language::julia) || !after_value();
     const ScriptToken& last = tokens_.back();
     const bool word = is_letter(character_at(trimmed(rest.substr(2)), 0));
-    return !dialect_.is(Language::julia) && word && spaced_ && (last.is_any({"]", "}"}) || (last.kind == Kind::number && has(last.text, ".")));
+    return !dialect_.is(Language::julia) && word && spaced_ &&
+           (last.is_any({"]", "}"}) || (last.kind == Kind::number && has(last.text, ".")));
   }
 
   void scan_line(std::string_view rest) {
     spaced_ = true;
-    if (closer_.empty() && dialect_.is(Language::c) && trimmed(rest).starts_with('#')) rest = scan_directive(trimmed(trimmed(rest).substr(1)));
+    if (closer_.empty() && dialect_.is(Language::c) && trimmed(rest).starts_with('#'))
+      rest = scan_directive(trimmed(trimmed(rest).substr(1)));
     while (!rest.empty()) {
       if (!closer_.empty()) {
         const std::size_t close = rest.find(closer_);
@@ -87,7 +95,7 @@ class Scanner {
         if (close == npos) return;
         rest.remove_prefix(close + std::exchange(closer_, "").size());
         spaced_ = true;
-      } else if (is_blank(rest[0])) {
+      } else if (is_blank(rest[0]) || rest[0] == '`') {
         spaced_ = true;
         rest.remove_prefix(1);
       } else if (const std::size_t length = open_comment(rest); length > 0) {
@@ -113,7 +121,11 @@ class Scanner {
   /// A docstring counts as a comment.
   std::size_t open_comment(std::string_view rest) {
     const std::array<std::pair<std::string_view, std::string_view>, 5> marks = {
-        {{dialect_.comment_open, dialect_.comment_close}, {"/*", "*/"}, {R"(""")", R"(""")"}, {"'''", "'''"}, {"#{", "#}"}}};
+        {{dialect_.comment_open, dialect_.comment_close},
+         {"/*", "*/"},
+         {R"(""")", R"(""")"},
+         {"'''", "'''"},
+         {"#{", "#}"}}};
     for (const auto& [open, close] : marks) {
       if (open.empty() || !rest.starts_with(open) || (open[1] == '{' && trimmed(rest) != open)) continue;
       if (open == "'''" && !dialect_.is(Language::python)) continue;
@@ -134,6 +146,7 @@ class Scanner {
       if (!has_any_of(rest.substr(end), "+-*/,0123456789")) source_.casts.emplace(rest.substr(0, end));
       return "";
     }
+    add(Kind::name, "#define");
     add(Kind::name, rest.substr(0, end));
     add(Kind::symbol, "=");
     return rest.substr(end);
@@ -150,7 +163,8 @@ class Scanner {
     }
     // A key, as in methods["rk4"], is a field.
     const std::size_t n = tokens_.size();
-    if (n > 1 && tokens_[n - 1].is("[") && !tokens_[n - 1].spaced && tokens_[n - 2].is_name() && character_at(rest, at) == ']' && decimal_length(text) == 0) {
+    if (n > 1 && tokens_[n - 1].is("[") && !tokens_[n - 1].spaced && tokens_[n - 2].is_name() &&
+        character_at(rest, at) == ']' && decimal_length(text) == 0) {
       tokens_.back().text = ".";
       add(Kind::name, text);
       return at + 1;
@@ -161,19 +175,34 @@ class Scanner {
 
   std::size_t scan_name(std::string_view rest) {
     constexpr std::string_view root = "√";
-    std::size_t length = skip_while(rest, 0, [](char c) { return is_name_character(c) || is_beyond_ascii(c); });
+    std::size_t length =
+        skip_while(rest, 0, [](char c) { return is_name_character(c) || is_beyond_ascii(c); });
     length = rest.starts_with(root) ? root.size() : std::min(length, rest.substr(0, length).find(root));
     std::string name = spelled_out(rest.substr(0, length));
     std::erase(name, ' ');
     if (dialect_.is(Language::fortran)) name = lower_case(name);
     // Lists of entries mark the embedded weights as b*[1].
     const std::string_view next = rest.substr(length);
-    if (name == "b" && (dialect_.is(Language::list) || dialect_.is(Language::maple)) && (next.starts_with("*[") || next.starts_with("^["))) {
+    if (name == "b" && (dialect_.is(Language::list) || dialect_.is(Language::maple)) &&
+        (next.starts_with("*[") || next.starts_with("*`[") || next.starts_with("^["))) {
       name += next[0] == '*' ? "star" : "hat";
-      ++length;
+      length += next[1] == '`' ? 2 : 1;
     }
+    // a_{2,1} is a_2_1.
+    if (const std::size_t close = next.substr(0, 10).find('}');
+        name.ends_with('_') && next.starts_with('{') && close != npos) {
+      for (const char c : next.substr(1, close - 1)) name.append(is_blank(c) ? 0 : 1, c == ',' ? '_' : c);
+      length += close + 1;
+    }
+    // from fractions import Fraction as Fr
+    if (const std::size_t n = tokens_.size();
+        n > 1 && tokens_[n - 1].text == "as" &&
+        is_one_of(tokens_[n - 2].text, {"Fraction", "Rational", "sqrt"}))
+      aliases_[name] = tokens_[n - 2].text;
+    if (aliases_.contains(name) && next.starts_with('(')) name = aliases_[name];
     // "explicit A" is one name.
-    if (!tokens_.empty() && tokens_.back().is_name() && role_of_word(tokens_.back().text) != Role::unknown && array_name(name)) {
+    if (!tokens_.empty() && tokens_.back().is_name() && role_of_word(tokens_.back().text) != Role::unknown &&
+        array_name(name)) {
       tokens_.back().text += "_" + name;
     } else {
       add(Kind::name, name);
@@ -185,7 +214,8 @@ class Scanner {
   static std::size_t template_length(std::string_view rest) {
     constexpr std::size_t longest = 160;
     int depth = 0;
-    for (std::size_t at = 0; at < std::min(rest.size(), longest) && rest[0] == '<' && character_at(rest, 1) != '<'; ++at) {
+    for (std::size_t at = 0;
+         at < std::min(rest.size(), longest) && rest[0] == '<' && character_at(rest, 1) != '<'; ++at) {
       if (!is_name_character(rest[at]) && !is_one_of(rest[at], "<>:, *+-")) break;
       depth += rest[at] == '<' ? 1 : rest[at] == '>' ? -1 : 0;
       if (depth == 0) return at + 1;
@@ -215,7 +245,8 @@ class Scanner {
     add(Kind::number, text);
     const std::size_t end = skip_while(rest, length, is_name_character);
     const std::string_view suffix = rest.substr(length, end - length);
-    const bool typed = dialect_.has(Dialect::has_braces) && (has_only(suffix, "fFlLqQuU") || is_one_of(suffix, {"f64", "f32"}));
+    const bool typed = dialect_.has(Dialect::has_braces) &&
+                       (has_only(suffix, "fFlLqQuU") || is_one_of(suffix, {"f64", "f32"}));
     return typed || suffix.starts_with('_') ? end : length;
   }
 
@@ -242,17 +273,24 @@ class Scanner {
     if (is_name_character(rest[0]) || is_beyond_ascii(rest[0])) return scan_name(rest);
     const bool transpose = dialect_.has(Dialect::transposes) && after_value() && !spaced_;
     if (rest[0] == '"' || (rest[0] == '\'' && !transpose)) return scan_text(rest);
-    if (scan_other_bracket(rest[0])) return 1;
+    if (const std::size_t close = rest.substr(0, 24).find(']'); rest.starts_with("\\[") && close != npos) {
+      add(Kind::name, lower_case(rest.substr(2, close - 2)));  // Mathematica's \[Gamma]
+      return close + 1;
+    }
+    if (scan_other_bracket(rest[0]) || rest.starts_with(".//")) return 1;
     const bool fortran = dialect_.is(Language::fortran);
     const bool braces = dialect_.has(Dialect::has_braces);
-    const std::string_view pair = rest.substr(0, 2);
-    const std::string_view plain = pair == "**"                                   ? "^"
+    const std::string_view pair = rest.substr(0, rest[0] == ':' && dialect_.is(Language::python) ? 1 : 2);
+    const std::string_view plain = pair == "**"                                      ? "^"
                                    : is_one_of(pair, {":=", ".=", ".'", ".+", ".-"}) ? pair.substr(1)
-                                   : braces && is_one_of(pair, {"->", "::"})      ? "."
-                                   : fortran && pair == "(/"                      ? "["
-                                   : fortran && pair == "/)"                      ? "]"
-                                                                                  : pair;
-    if (plain != pair || is_one_of(pair, {".*", "./", ".^", "==", "<=", ">=", "~=", "!=", "+=", "-=", "*=", "/=", "//", "::", "=>", "->", "<<"})) {
+                                   : braces && is_one_of(pair, {"->", "::"})         ? "."
+                                   : pair == "<|"                                    ? "{"
+                                   : pair == "|>" && !dialect_.is(Language::julia)   ? "}"
+                                   : fortran && pair == "(/"                         ? "["
+                                   : fortran && pair == "/)"                         ? "]"
+                                                                                     : pair;
+    if (plain != pair || is_one_of(pair, {".*", "./", ".^", "==", "<=", ">=", "~=", "!=", "+=", "-=", "*=",
+                                          "/=", "//", "::", "=>", "->", "<<"})) {
       add(Kind::symbol, plain);
       return 2;
     }
@@ -284,17 +322,24 @@ class Scanner {
   /// Where the language leaves it open, a subscript 0 of one of the arrays decides.
   void choose_first_index(std::string_view text) {
     source_.first_index = dialect_.first_index == Dialect::either ? 1 : dialect_.first_index;
-    if (dialect_.first_index != Dialect::either || (dialect_.is(Language::matlab) && has(text, "zeros("))) return;
+    if (dialect_.first_index != Dialect::either || (dialect_.is(Language::matlab) && has(text, "zeros(")))
+      return;
     const bool braces = dialect_.has(Dialect::has_braces);
     for (std::size_t i = 1; i + 1 < tokens_.size(); ++i) {
       const bool subscripted = tokens_[i - 1].is_name() && tokens_[i].is_any({"(", "["});
-      bool zero = braces && (tokens_[i].is_any({"{", "<<"}) || (tokens_[i].is("[") && tokens_[i - 1].is("="))) && tokens_[i + 1].kind == Kind::number;
+      bool zero = braces &&
+                  (tokens_[i].is_any({"{", "<<"}) || (tokens_[i].is("[") && tokens_[i - 1].is("="))) &&
+                  tokens_[i + 1].kind == Kind::number;
       zero = zero || (braces && tokens_[i].is("[") && tokens_[i + 1].text == "0");
       // Two subscripts take at most this many tokens.
       constexpr std::size_t reach = 8;
-      for (std::size_t k = i; subscripted && k < i + reach && source_[k + 1].kind != Kind::line_end && !source_[k].is("="); ++k) {
-        const bool is_zero = source_[k].is_any({"(", "[", ","}) && source_[k + 1].text == "0" && source_[k + 2].is_any({")", "]", ",", ":"});
-        const bool target = source_[source_.after(i)].is_any({"=", "[", ","}) || dialect_.is(Language::fortran);
+      for (std::size_t k = i;
+           subscripted && k < i + reach && source_[k + 1].kind != Kind::line_end && !source_[k].is("=");
+           ++k) {
+        const bool is_zero = source_[k].is_any({"(", "[", ","}) && source_[k + 1].text == "0" &&
+                             source_[k + 2].is_any({")", "]", ",", ":"});
+        const bool target =
+            source_[source_.after(i)].is_any({"=", "[", ","}) || dialect_.is(Language::fortran);
         zero = zero || (is_zero && target && split_stem(tokens_[i - 1].text, true));
       }
       if (zero) source_.first_index = 0;
@@ -312,6 +357,7 @@ class Scanner {
   bool continued_ = false;
   bool in_data_ = false;
   int angles_ = 0;
+  std::map<std::string, std::string> aliases_;
 };
 
 }  // namespace

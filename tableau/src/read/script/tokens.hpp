@@ -28,7 +28,9 @@ struct ScriptToken {
   [[nodiscard]] bool opens() const { return is_any({"(", "[", "{"}); }
   [[nodiscard]] bool closes() const { return is_any({")", "]", "}"}); }
   [[nodiscard]] bool is_name() const { return kind == Kind::name; }
-  [[nodiscard]] bool ends_value() const { return kind == Kind::number || is_name() || kind == Kind::text || closes() || is("'"); }
+  [[nodiscard]] bool ends_value() const {
+    return kind == Kind::number || is_name() || kind == Kind::text || closes() || is("'");
+  }
 };
 
 /// The tokens from `begin` up to `end`.
@@ -57,13 +59,17 @@ struct Source {
   const ScriptToken& operator[](std::size_t i) const { return tokens[std::min(i, tokens.size() - 1)]; }
   /// The index after token i, and after all within it if it opens a bracket.
   [[nodiscard]] std::size_t after(std::size_t i) const { return std::max(i, (*this)[i].partner) + 1; }
-  [[nodiscard]] Span inside(std::size_t open) const { return {open + 1, std::max(open + 1, tokens[open].partner)}; }
+  [[nodiscard]] Span inside(std::size_t open) const {
+    return {open + 1, std::max(open + 1, tokens[open].partner)};
+  }
   /// The first of these symbols outside brackets, or the end.
   [[nodiscard]] std::size_t find(Span span, std::initializer_list<std::string_view> symbols) const;
   /// The pieces between such symbols, without line ends around them.
   [[nodiscard]] std::vector<Span> split(Span span, std::string_view separator) const;
   [[nodiscard]] Span trimmed(Span span) const;
-  [[nodiscard]] bool has_numbers(Span span) const { return (*this)[span.end].numbers_before > (*this)[span.begin].numbers_before; }
+  [[nodiscard]] bool has_numbers(Span span) const {
+    return (*this)[span.end].numbers_before > (*this)[span.begin].numbers_before;
+  }
 };
 
 Source tokenize(std::string_view text, const Dialect& dialect);

@@ -2,15 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include <fmt/format.h>
 
 #include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/matrix.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
 #include "characters.hpp"
-#include "sequences.hpp"
 #include "functions.hpp"
+#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -25,7 +27,8 @@ void check_size(std::size_t rows, std::size_t columns) {
 }
 
 [[noreturn]] void fail_shapes(const Array& left, const Array& right) {
-  throw InputError(fmt::format("sizes {} by {} and {} by {} do not agree", left.rows, left.columns, right.rows, right.columns));
+  throw InputError(fmt::format("sizes {} by {} and {} by {} do not agree", left.rows, left.columns,
+                               right.rows, right.columns));
 }
 
 void require_numbers(const Array& x) {
@@ -33,7 +36,9 @@ void require_numbers(const Array& x) {
 }
 
 std::size_t extent(const Subscript& subscript) {
-  return subscript.positions.empty() ? 0 : 1 + *std::max_element(subscript.positions.begin(), subscript.positions.end());
+  return subscript.positions.empty()
+             ? 0
+             : 1 + *std::max_element(subscript.positions.begin(), subscript.positions.end());
 }
 
 /// The whole numbers of all these arguments, as in zeros(3, 3) and zeros((3, 3)).
@@ -52,19 +57,23 @@ bool is_cast(std::string_view name) {
   name = name.substr(name.rfind('.') + 1);
   if (is_one_of(name, {"T", "T1", "T2", "FT", "RT", "TT", "F", "R", "Q", "S", "N", "SA", "RC"})) return true;
   const std::string word = lower_case(name);
-  for (const std::string_view end : {"rconst", "constant", "_cast", "array", "tensor", "float", "real", "_type", "scalar", "realtype", "matrix", "vector"}) {
+  for (const std::string_view end : {"rconst", "constant", "_cast", "array", "tensor", "float", "real",
+                                     "_type", "scalar", "realtype", "matrix", "vector"}) {
     if (word.ends_with(end)) return true;
   }
   return word.starts_with("float") ||
-         is_one_of(word, {"sym", "vpa", "str2sym", "sympify", "double", "longdouble", "single", "dble", "big", "mpf", "mpq", "rational",
-                          "fraction", "frac", "decimal", "integer", "evalf", "simplify", "copy", "deepcopy", "collect", "squeeze", "list",
-                          "tuple", "vec", "convert", "parse", "map", "astype", "tolist", "value", "real_t", "sa_f64", "undef"});
+         is_one_of(word, {"sym",     "vpa",     "str2sym", "sympify",  "double",   "longdouble", "single",
+                          "dble",    "big",     "mpf",     "mpq",      "rational", "fraction",   "frac",
+                          "decimal", "integer", "evalf",   "simplify", "copy",     "deepcopy",   "collect",
+                          "squeeze", "list",    "tuple",   "vec",      "convert",  "parse",      "map",
+                          "astype",  "tolist",  "value",   "real_t",   "sa_f64",   "undef"});
 }
 
 long whole_number(const Array& x) {
   if (!x.is_scalar()) throw InputError("expected a single whole number");
   const double value = x.entries[0].to_double();
-  if (value != std::round(value)) throw InputError("expected a whole number, found " + excerpt(x.entries[0].text()));
+  if (value != std::round(value))
+    throw InputError("expected a whole number, found " + excerpt(x.entries[0].text()));
   check_size(1, static_cast<std::size_t>(std::min(std::abs(value), 1e9)));
   return std::lround(value);
 }
@@ -101,14 +110,17 @@ Array Calculator::transpose(const Array& x) {
 }
 
 Array Calculator::entrywise(const Array& left, char operation, const Array& right) {
-  const bool vectors = left.is_vector() && right.is_vector() && left.entries.size() == right.entries.size() &&
-                       (left.rows == right.rows || dialect_.is(Language::python) || dialect_.is(Language::fortran));
-  if (!left.is_scalar() && !right.is_scalar() && !vectors && (left.rows != right.rows || left.columns != right.columns))
+  const bool vectors =
+      left.is_vector() && right.is_vector() && left.entries.size() == right.entries.size() &&
+      (left.rows == right.rows || dialect_.is(Language::python) || dialect_.is(Language::fortran));
+  if (!left.is_scalar() && !right.is_scalar() && !vectors &&
+      (left.rows != right.rows || left.columns != right.columns))
     fail_shapes(left, right);
   Array result = copy(left.is_scalar() && right.is_array() ? right : left);
   const std::string formula = {'x', operation, 'y'};
   for (std::size_t k = 0; k < result.entries.size(); ++k)
-    result.entries[k] = combine(formula, left.entries[left.is_scalar() ? 0 : k], right.entries[right.is_scalar() ? 0 : k], budget_);
+    result.entries[k] = combine(formula, left.entries[left.is_scalar() ? 0 : k],
+                                right.entries[right.is_scalar() ? 0 : k], budget_);
   result.whole = left.whole && right.whole;
   result.list = false;
   return result;
@@ -123,7 +135,8 @@ Array Calculator::product(const Array& left, const Array& right) {
       budget_.spend(1 + left.columns / 16);
       for (std::size_t k = 0; k < left.columns; ++k) {
         if (is_zero(left(i, k)) || is_zero(right(k, j))) continue;
-        const Coefficient term = right(k, j).text() == "1" ? left(i, k) : combine("x*y", left(i, k), right(k, j), budget_);
+        const Coefficient term =
+            right(k, j).text() == "1" ? left(i, k) : combine("x*y", left(i, k), right(k, j), budget_);
         result(i, j) = combine(is_zero(result(i, j)) ? "y" : "x+y", result(i, j), term, budget_);
       }
     }
@@ -138,25 +151,31 @@ Array Calculator::apply(const Array& left, std::string_view operation, const Arr
   const Array& list = left.list ? left : right;
   const Array& other = left.list ? right : left;
   const bool joins = operation == "+" && left.list && right.list && (python || left.columns != right.columns);
-  if (joins || (operation == "*" && list.list && !other.is_array() && (python || list.is_scalar()) && has_only(other.entries.at(0).text(), "0123456789"))) {
+  if (joins || (operation == "*" && list.list && !other.is_array() && (python || list.is_scalar()) &&
+                has_only(other.entries.at(0).text(), "0123456789"))) {
     if (left.is_matrix() || right.is_matrix()) throw InputError("lists of rows cannot be joined or repeated");
     check_size(1, joins ? 0 : list.entries.size() * static_cast<std::size_t>(whole_number(other)));
-    Array joined = concatenate({joins ? std::vector{left, right} : std::vector(static_cast<std::size_t>(whole_number(other)), list)});
+    Array joined = concatenate({joins ? std::vector{left, right}
+                                      : std::vector(static_cast<std::size_t>(whole_number(other)), list)});
     joined.list = true;
     return joined;
   }
   const bool arrays = left.entries.size() > 1 && right.entries.size() > 1;
   if (operation == "@") return product(left, right.rows == 1 ? transpose(right) : right);
   if (operation == "*" && arrays && dialect_.has(Dialect::transposes)) return product(left, right);
-  if (dialect_.has(Dialect::transposes) && ((operation == "/" && arrays) || (operation == "^" && left.entries.size() > 1)))
+  if (dialect_.has(Dialect::transposes) &&
+      ((operation == "/" && arrays) || (operation == "^" && left.entries.size() > 1)))
     throw InputError(fmt::format("'{}' of matrices is not supported", operation));
   Array result = entrywise(left, operation.back(), right);
-  const bool truncates = operation == "//" ? python : is_one_of(operation, {"/", "^"}) && result.whole && dialect_.has(Dialect::divides_whole);
+  const bool truncates = operation == "//" ? python
+                                           : is_one_of(operation, {"/", "^"}) && result.whole &&
+                                                 dialect_.has(Dialect::divides_whole);
   const auto is_fraction = [](const Coefficient& x) { return x.to_double() != std::round(x.to_double()); };
   if (truncates && whole::any_of(result.entries, is_fraction)) {
-    throw InputError(fmt::format("{} is ambiguous: this language drops the remainder of whole numbers; write {}",
-                                 excerpt(left.entries[0].text() + std::string(operation) + right.entries[0].text()),
-                                 python ? "'/'" : "a decimal point"));
+    throw InputError(
+        fmt::format("{} is ambiguous: this language drops the remainder of whole numbers; write {}",
+                    excerpt(left.entries[0].text() + std::string(operation) + right.entries[0].text()),
+                    python ? "'/'" : "a decimal point"));
   }
   return result;
 }
@@ -164,18 +183,23 @@ Array Calculator::apply(const Array& left, std::string_view operation, const Arr
 Array Calculator::range(long first, long step, long last) {
   const long span = last - first;
   Array result = zeros(1, step == 0 || span * step < 0 ? 0 : static_cast<std::size_t>(span / step) + 1);
-  for (std::size_t k = 0; k < result.columns; ++k) result.entries[k] = count(first + static_cast<long>(k) * step).entries[0];
+  for (std::size_t k = 0; k < result.columns; ++k)
+    result.entries[k] = count(first + static_cast<long>(k) * step).entries[0];
   return result;
 }
 
 Array Calculator::stack(const std::vector<std::vector<Coefficient>>& rows, bool zero_fill) {
   const auto uneven = [](const auto& above, const auto& below) { return above.size() != below.size(); };
-  const auto not_a_step = [](const auto& above, const auto& below) { return above.size() + 1 != below.size(); };
+  const auto not_a_step = [](const auto& above, const auto& below) {
+    return above.size() + 1 != below.size();
+  };
   const auto odd = std::adjacent_find(rows.begin(), rows.end(), uneven);
   // The first two rows of an explicit method may both have one entry.
-  if (!zero_fill && odd != rows.end() && (rows[0].size() > 2 || std::adjacent_find(rows.begin() + 1, rows.end(), not_a_step) != rows.end() ||
-                                         rows[0].size() > rows[1].size())) {
-    throw InputError(fmt::format("row {} has {} entries, but the row above has {}", odd - rows.begin() + 2, odd[1].size(), odd->size()));
+  if (!zero_fill && odd != rows.end() &&
+      (rows[0].size() > 2 || std::adjacent_find(rows.begin() + 1, rows.end(), not_a_step) != rows.end() ||
+       rows[0].size() > rows[1].size())) {
+    throw InputError(fmt::format("row {} has {} entries, but the row above has {}", odd - rows.begin() + 2,
+                                 odd[1].size(), odd->size()));
   }
   for (const auto& row : rows) check_size(rows.size(), row.size());
   return copy(Array::of_rows(rows));
@@ -190,7 +214,8 @@ Array Calculator::concatenate(const std::vector<std::vector<Array>>& rows) {
       if (block.entries.empty()) continue;
       if (lines.size() == top) lines.resize(top + block.rows);
       if (lines.size() != top + block.rows) fail_shapes(row[0], block);
-      for (std::size_t k = 0; k < block.entries.size(); ++k) lines[top + k / block.columns].push_back(block.entries[k]);
+      for (std::size_t k = 0; k < block.entries.size(); ++k)
+        lines[top + k / block.columns].push_back(block.entries[k]);
       check_size(lines.size(), lines.back().size());
     }
   }
@@ -213,47 +238,66 @@ Array Calculator::filled(const std::vector<Array>& sizes, const Array& value, bo
   const std::vector<long> n = sizes_in(sizes);
   const auto first = static_cast<std::size_t>(std::max(n[0], 0L));
   const bool column = dialect_.is(Language::julia) || dialect_.is(Language::list);
-  Array result = n.size() == 2 || square ? zeros(first, std::max(n.back(), 0L)) : column ? zeros(first, 1) : zeros(1, first);
+  Array result = n.size() == 2 || square ? zeros(first, std::max(n.back(), 0L))
+                 : column                ? zeros(first, 1)
+                                         : zeros(1, first);
   result.entries.assign(result.entries.size(), value.entries[0]);
   result.declared = true;
   return result;
 }
 
-std::optional<Array> Calculator::construct(std::string_view name, std::vector<Array>& arguments, const CallOptions& options) {
+std::optional<Array> Calculator::construct(std::string_view name, std::vector<Array>& arguments,
+                                           const CallOptions& options) {
   const bool square = dialect_.is(Language::matlab);
   const std::size_t n = arguments.size();
-  if (is_one_of(name, {"zeros", "empty", "zero", "one"}) && n == 0) return name == "zero" || name == "one" ? count(name == "one" ? 1 : 0) : Array{};
+  if (is_one_of(name, {"zeros", "empty", "zero", "one"}) && n == 0)
+    return name == "zero" || name == "one" ? count(name == "one" ? 1 : 0) : Array{};
   if (n == 0) return std::nullopt;
   const Array& x = arguments[0];
-  if (is_one_of(name, {"zeros", "zero", "empty", "ones"})) return filled(arguments, count(name == "ones" ? 1 : 0), square);
-  if (name == "zeros_like") return filled({count(static_cast<long>(x.rows)), count(static_cast<long>(x.columns))}, count(0), false);
+  if (is_one_of(name, {"zeros", "zero", "empty", "ones"}))
+    return filled(arguments, count(name == "ones" ? 1 : 0), square);
+  if (name == "zeros_like")
+    return filled({count(static_cast<long>(x.rows)), count(static_cast<long>(x.columns))}, count(0), false);
   if (name == "full" && n == 2) return filled({x}, arguments[1], false);
-  if (is_one_of(name, {"fill", "constantarray"})) return filled({arguments.begin() + 1, arguments.end()}, x, false);
+  if (is_one_of(name, {"fill", "constantarray"}))
+    return filled({arguments.begin() + 1, arguments.end()}, x, false);
   if (is_one_of(name, {"eye", "identity", "identitymatrix"})) {
     Array result = filled(arguments, count(0), true);
-    for (std::size_t k = 0; k < std::min(result.rows, result.columns); ++k) result(k, k) = count(1).entries[0];
+    for (std::size_t k = 0; k < std::min(result.rows, result.columns); ++k)
+      result(k, k) = count(1).entries[0];
     return result;
   }
   if (is_one_of(name, {"diag", "diagm", "diagonalmatrix"}) && n <= 2 && x.is_vector()) {
     const long offset = n == 2 ? whole_number(arguments[1]) : 0;
     const auto shift = static_cast<std::size_t>(std::labs(offset));
     Array result = zeros(x.entries.size() + shift, x.entries.size() + shift);
-    for (std::size_t k = 0; k < x.entries.size(); ++k) result(k + (offset < 0 ? shift : 0), k + (offset > 0 ? shift : 0)) = x.entries[k];
+    for (std::size_t k = 0; k < x.entries.size(); ++k)
+      result(k + (offset < 0 ? shift : 0), k + (offset > 0 ? shift : 0)) = x.entries[k];
     return result;
   }
   if (name == "reshape" && n > 1) {
     const std::vector<long> sizes = sizes_in(std::span(arguments).subspan(1));
-    return reshape(x, sizes.size() == 2 ? sizes[0] : 1, sizes.back(), options.by_rows.value_or(dialect_.is(Language::python)));
+    return reshape(x, sizes.size() == 2 ? sizes[0] : 1, sizes.back(),
+                   options.by_rows.value_or(dialect_.is(Language::python)));
   }
-  if (is_one_of(name, {"svector", "mvector", "hcat"}) && (n > 1 || name == "hcat")) return concatenate({arguments});
-  if (name == "append" && n == 2 && !x.is_matrix()) return concatenate({arguments});
+  if (is_one_of(name, {"svector", "mvector", "hcat"}) && (n > 1 || name == "hcat"))
+    return concatenate({arguments});
+  const bool lists = whole::none_of(arguments, std::mem_fn(&Array::is_matrix));
+  if (name == "hstack" || (lists && is_one_of(name, {"append", "concatenate", "join"})))
+    return concatenate({arguments});
+  if (is_one_of(name, {"vstack", "vcat"}))
+    return concatenate(map_entries(arguments, [](const Array& row) { return std::vector{row}; }));
+  if (name == "last" && n == 1 && x.is_array())
+    return lists || !dialect_.is(Language::mathematica) ? Array::of(x.entries.back())
+                                                        : Array::row_of(x.row(x.rows - 1));
   // Matrix(3, 3), Vector(3, [...]) and Matrix(3, 3, [...]).
   if (!is_one_of(name, {"matrix", "vector"}) || x.is_array() || x.text) return std::nullopt;
   if (!arguments.back().is_array()) return filled(arguments, count(0), name == "matrix");
   const Array values = std::move(arguments.back());
   arguments.pop_back();
   const Array shape = filled(arguments, count(0), name == "matrix");
-  if (values.is_matrix() && values.rows <= shape.rows && values.columns <= shape.columns) return values.resized(shape.rows, shape.columns);
+  if (values.is_matrix() && values.rows <= shape.rows && values.columns <= shape.columns)
+    return values.resized(shape.rows, shape.columns);
   return reshape(values, static_cast<long>(shape.rows), static_cast<long>(shape.columns), true);
 }
 
@@ -266,15 +310,20 @@ Array Calculator::call(std::string_view function, std::vector<Array> arguments, 
   const std::size_t n = arguments.size();
   Array& x = arguments[0];
   x.whole = x.list = false;
-  if (n == 2 && (is_one_of(name, {"rational", "fraction", "frac", "mpq"}) || is_one_of(function, {"F", "R", "Q"}))) return entrywise(x, '/', arguments[1]);
+  if (n == 2 &&
+      (is_one_of(name, {"rational", "fraction", "frac", "mpq"}) || is_one_of(function, {"F", "R", "Q"})))
+    return entrywise(x, '/', arguments[1]);
   if (is_cast(function) && n == 1) return x.text ? number(*x.text) : copy(x);
   require_numbers(x);
   for (const std::string_view affix : {"petsc", "sunr", "real"}) {
     if (has(name, affix)) name.erase(name.find(affix), affix.size());
   }
   if (name.starts_with("arc")) name.erase(1, 2);
-  if (name.size() > 3 && !is_function(name) && name[0] == 'd' && is_function(name.substr(1))) name.erase(0, 1);
-  if (name.size() > 3 && !is_function(name) && is_one_of(name.back(), "flq") && is_function(name.substr(0, name.size() - 1))) name.pop_back();
+  if (name.size() > 3 && !is_function(name) && name[0] == 'd' && is_function(name.substr(1)))
+    name.erase(0, 1);
+  if (name.size() > 3 && !is_function(name) && is_one_of(name.back(), "flq") &&
+      is_function(name.substr(0, name.size() - 1)))
+    name.pop_back();
   if (n == 1 && (is_function(name) || name == "ln")) return map((name == "ln" ? "log" : name) + "(x)", x);
   if (n == 1 && is_one_of(name, {"cbrt", "cuberoot"})) return map("x^(1/3)", x);
   if (n == 1 && is_one_of(name, {"cospi", "sinpi"})) return map(name.substr(0, 3) + "(pi*x)", x);
@@ -286,33 +335,46 @@ Array Calculator::call(std::string_view function, std::vector<Array> arguments, 
   if (n <= 2 && is_one_of(name, {"sum", "total"})) {
     const long given = n == 2 ? whole_number(arguments[1]) + (dialect_.is(Language::python) ? 1 : 0) : 0;
     const std::size_t axis = options.axis.value_or(given);
-    if (axis == 0 && x.is_matrix() && !dialect_.is(Language::matlab)) throw InputError("the sum of a matrix needs its axis");
+    if (axis == 0 && x.is_matrix() && !dialect_.is(Language::matlab))
+      throw InputError("the sum of a matrix needs its axis");
     const Array terms = axis == 2 || x.rows == 1 ? copy(x) : transpose(x);
-    const Array sums = product(terms, filled({count(static_cast<long>(terms.columns)), count(1)}, count(1), false));
+    const Array sums =
+        product(terms, filled({count(static_cast<long>(terms.columns)), count(1)}, count(1), false));
     return axis == 2 && dialect_.has(Dialect::transposes) ? sums : transpose(sums);
   }
   const Array rows = count(static_cast<long>(x.rows));
   const Array columns = count(static_cast<long>(x.columns));
-  if (n == 2 && name == "size") return whole_number(arguments[1]) == 1 && (x.rows > 1 || dialect_.is(Language::matlab)) ? rows : columns;
-  if (n == 1 && (name == "numel" || (is_one_of(name, {"len", "length", "size"}) && !x.is_matrix() && !(name == "size" && dialect_.is(Language::matlab)))))
+  if (n == 2 && name == "size")
+    return whole_number(arguments[1]) == 1 && (x.rows > 1 || dialect_.is(Language::matlab)) ? rows : columns;
+  if (n == 1 && (name == "numel" || (is_one_of(name, {"len", "length", "size"}) && !x.is_matrix() &&
+                                     !(name == "size" && dialect_.is(Language::matlab)))))
     return count(static_cast<long>(x.entries.size()));
-  if (n == 1 && is_one_of(name, {"len", "length"})) return dialect_.is(Language::matlab) && x.columns > x.rows ? columns : rows;
+  if (n == 1 && is_one_of(name, {"len", "length"}))
+    return dialect_.is(Language::matlab) && x.columns > x.rows ? columns : rows;
   if (n == 1 && is_one_of(name, {"size", "shape"})) return concatenate({{rows, columns}});
-  throw InputError(fmt::format("the function {} with {} argument{} is not supported", excerpt(function), n, n == 1 ? "" : "s"));
+  throw InputError(fmt::format("the function {} with {} argument{} is not supported", excerpt(function), n,
+                               n == 1 ? "" : "s"));
 }
 
 Array Calculator::index(const Array& x, const std::vector<Subscript>& subscripts) {
   const std::vector<std::size_t>& first = subscripts[0].positions;
-  if (subscripts.size() == 1 ? extent(subscripts[0]) > x.entries.size() : extent(subscripts[0]) > x.rows || extent(subscripts[1]) > x.columns)
+  if (subscripts.size() == 1 ? extent(subscripts[0]) > x.entries.size()
+                             : extent(subscripts[0]) > x.rows || extent(subscripts[1]) > x.columns)
     throw InputError("an index is beyond the array");
   const bool column = x.rows > 1 || (subscripts[0].open_ended && dialect_.is(Language::matlab));
-  Array result = subscripts.size() == 2 ? zeros(first.size(), subscripts[1].positions.size()) : column ? zeros(first.size(), 1) : zeros(1, first.size());
+  Array result = subscripts.size() == 2 ? zeros(first.size(), subscripts[1].positions.size())
+                 : column               ? zeros(first.size(), 1)
+                                        : zeros(1, first.size());
   for (std::size_t k = 0; k < result.entries.size(); ++k)
-    result.entries[k] = subscripts.size() == 1 ? x(first[k] % x.rows, first[k] / x.rows) : x(first[k / result.columns], subscripts[1].positions[k % result.columns]);
+    result.entries[k] = subscripts.size() == 1
+                            ? x(first[k] % x.rows, first[k] / x.rows)
+                            : x(first[k / result.columns], subscripts[1].positions[k % result.columns]);
   result.bracketed = subscripts.back().open_ended || subscripts[0].open_ended;
   result.list = x.list && result.is_array();
   // A row of a matrix is a column in Julia, and any vector a row in NumPy and Fortran.
-  const bool turned = dialect_.is(Language::julia) ? result.rows == 1 : !dialect_.has(Dialect::transposes) && result.columns == 1 && first.size() > 1;
+  const bool turned = dialect_.is(Language::julia)
+                          ? result.rows == 1
+                          : !dialect_.has(Dialect::transposes) && result.columns == 1 && first.size() > 1;
   return turned ? transpose(result) : copy(result);
 }
 
@@ -320,13 +382,16 @@ void Calculator::assign(Array& x, std::vector<Subscript> subscripts, const Array
   require_numbers(x);
   require_numbers(values);
   if (subscripts.size() == 1) {
-    if (x.is_matrix() && subscripts[0].open_ended && values.is_scalar()) return x.entries.assign(x.entries.size(), values.entries[0]);
+    if (x.is_matrix() && subscripts[0].open_ended && values.is_scalar())
+      return x.entries.assign(x.entries.size(), values.entries[0]);
     if (x.is_matrix()) throw InputError("an entry of a matrix needs two indices");
     subscripts.insert(x.rows <= 1 ? subscripts.begin() : subscripts.end(), {{0}});
   }
   for (Subscript& subscript : subscripts) {
     const bool unsized = x.entries.size() <= 1 || x.sparse || subscripts[0].positions.size() == 1;
-    if (!subscript.open_ended || !unsized || (values.is_scalar() && !subscript.positions.empty()) || values.is_matrix()) continue;
+    if (!subscript.open_ended || !unsized || (values.is_scalar() && !subscript.positions.empty()) ||
+        values.is_matrix())
+      continue;
     if (!x.sparse && x.entries.size() > 1 && !x.ragged && !dialect_.has(Dialect::has_braces)) continue;
     const std::size_t first = subscript.positions.empty() ? 0 : subscript.positions[0];
     subscript.positions.clear();
@@ -335,11 +400,13 @@ void Calculator::assign(Array& x, std::vector<Subscript> subscripts, const Array
   const std::vector<std::size_t>& rows = subscripts[0].positions;
   const std::vector<std::size_t>& columns = subscripts[1].positions;
   const bool line = (rows.size() == 1 || columns.size() == 1) && values.is_vector();
-  if (!values.is_scalar() && (values.entries.size() != rows.size() * columns.size() || (!line && values.rows != rows.size())))
+  if (!values.is_scalar() &&
+      (values.entries.size() != rows.size() * columns.size() || (!line && values.rows != rows.size())))
     fail_shapes({rows.size(), columns.size()}, values);
   check_size(rows.size(), columns.size());
   if (extent(subscripts[0]) > x.rows || extent(subscripts[1]) > x.columns) {
-    const Array larger = zeros(std::max(extent(subscripts[0]), x.rows), std::max(extent(subscripts[1]), x.columns));
+    const Array larger =
+        zeros(std::max(extent(subscripts[0]), x.rows), std::max(extent(subscripts[1]), x.columns));
     x = x.resized(larger.rows, larger.columns);
     x.sparse = true;
   }

@@ -46,7 +46,8 @@ class Calculator {
   Array range(long first, long step, long last);
   /// [a, b; c, d].
   Array concatenate(const std::vector<std::vector<Array>>& rows);
-  /// Rows that grow longer downwards are filled with zeros, as for a triangular matrix; with `zero_fill`, any.
+  /// Rows that grow longer downwards are filled with zeros, as for a triangular matrix; with `zero_fill`,
+  /// any.
   Array stack(const std::vector<std::vector<Coefficient>>& rows, bool zero_fill);
   Array reshape(const Array& x, long rows, long columns, bool by_rows);
   Array call(std::string_view function, std::vector<Array> arguments, const CallOptions& options = {});
@@ -61,7 +62,8 @@ class Calculator {
   Array entrywise(const Array& left, char operation, const Array& right);
   Array product(const Array& left, const Array& right);
   Array filled(const std::vector<Array>& sizes, const Array& value, bool square);
-  std::optional<Array> construct(std::string_view name, std::vector<Array>& arguments, const CallOptions& options);
+  std::optional<Array> construct(std::string_view name, std::vector<Array>& arguments,
+                                 const CallOptions& options);
 
   const Dialect& dialect_;
   WorkBudget budget_;

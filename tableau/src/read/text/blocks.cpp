@@ -60,7 +60,8 @@ std::string_view without_decoration(std::string_view label) {
 /// The Shu-Osher arrays and a dense output, which stand in rows as a Butcher matrix does.
 bool names_rows(std::string_view name) {
   const auto meaning = code_name(name);
-  return meaning && (meaning->meaning.slot == Slot::dense || is_one_of(without_punctuation(name), {"alpha", "beta"}));
+  return meaning &&
+         (meaning->meaning.slot == Slot::dense || is_one_of(without_punctuation(name), {"alpha", "beta"}));
 }
 
 class Sorter {
@@ -177,7 +178,9 @@ class Sorter {
       } else if (definition.value.empty() && names_rows(definition.name)) {
         add_array(line, definition.name, Slot::matrix, {});
       } else if (const auto array = array_name(definition.name)) {
-        if (cells_of_list(definition.value).size() == 1 && in_entries_.contains(canonical_name(definition.name))) continue;
+        if (cells_of_list(definition.value).size() == 1 &&
+            in_entries_.contains(canonical_name(definition.name)))
+          continue;
         add_array(line, definition.name, array->slot, cells_of_list(definition.value));
       }
     }
@@ -222,7 +225,8 @@ class Sorter {
   /// A row whose first cell says what the others are.
   bool add_labelled(const Line& line) {
     if (add_after_colon(line)) return true;
-    if (const std::string_view word = without_decoration(trimmed(line.text)); names_rows(word) && !parameters_.defines(word)) {
+    if (const std::string_view word = without_decoration(trimmed(line.text));
+        names_rows(word) && !parameters_.defines(word)) {
       add_array(line, word, Slot::matrix, {});
       return true;
     }

@@ -69,7 +69,8 @@ class ArrayReader {
   /// Whether this is the c and A of an implicit method whose last row can be its weights.
   [[nodiscard]] bool ends_as_weights() const {
     const GridRow& last = rows_.back();
-    return barred_ && !ruled_ && rows_.size() > 1 && !starts_blank(last) && last.entries.size() == rows_.size() + 1 &&
+    return barred_ && !ruled_ && rows_.size() > 1 && !starts_blank(last) &&
+           last.entries.size() == rows_.size() + 1 &&
            !is_zero(last.entries.back().value.value_or(Coefficient())) && roughly_equal(sum_from(last, 1), 1);
   }
 
@@ -225,9 +226,10 @@ class ArrayReader {
                        "it is ambiguous whether the first column is c or belongs to A; put '|' after c, and "
                        "a rule above the weights");
     }
-    result_.assumptions.emplace_back(rows_[0].line,
-                                  "the first column is taken as c, since it equals the sums of the rows; '|' "
-                                  "after it would make that certain");
+    result_.assumptions.emplace_back(
+        rows_[0].line,
+        "the first column is taken as c, since it equals the sums of the rows; '|' "
+        "after it would make that certain");
   }
 
   [[noreturn]] void explain_misfit() const {
@@ -290,7 +292,8 @@ class ArrayReader {
     if (!grid_.quiet_blanks && (gaps || (cut_short && (aligned || grid_.delimited)))) {
       result_.assumptions.emplace_back(rows_[i].line, "blank entries are read as 0");
     } else if (!grid_.quiet_blanks && cut_short) {
-      result_.assumptions.emplace_back(rows_[i].line, "this row is short, and is filled with zeros at its end");
+      result_.assumptions.emplace_back(rows_[i].line,
+                                       "this row is short, and is filled with zeros at its end");
     }
     return values;
   }
@@ -317,10 +320,12 @@ class ArrayReader {
     if (layout.weight_rows > 0) part.tableau.b = read_row(layout, count, aligned);
     if (layout.weight_rows > 1) part.b_embedded = read_row(layout, count + 1, aligned);
     for (std::size_t i = count; i < rows_.size(); ++i)
-      result_.corners.emplace_back(rows_[i].line, offset(layout, i) == 1 && !starts_blank(rows_[i]) ? rows_[i].entries[0].value : std::nullopt);
+      result_.corners.emplace_back(rows_[i].line, offset(layout, i) == 1 && !starts_blank(rows_[i])
+                                                      ? rows_[i].entries[0].value
+                                                      : std::nullopt);
     if (layout.first_row_omitted)
-      result_.assumptions.emplace_back(result_.line,
-                                    "there is one more weight than rows, so a first row of zeros is added");
+      result_.assumptions.emplace_back(
+          result_.line, "there is one more weight than rows, so a first row of zeros is added");
     return std::move(result_);
   }
 

@@ -12,7 +12,7 @@ namespace tabopt::reading {
 struct ButcherArray {
   std::size_t line = 0;
   Part part;
-  std::vector<std::pair<std::size_t, std::string>> assumptions;  ///< Each with its line.
+  std::vector<std::pair<std::size_t, std::string>> assumptions;             ///< Each with its line.
   std::vector<std::pair<std::size_t, std::optional<Coefficient>>> corners;  ///< Beside each row of weights.
 };
 

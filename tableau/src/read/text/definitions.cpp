@@ -126,8 +126,8 @@ bool Parameters::looks_like_number(std::string_view text) const {
       continue;
     }
     any_value = true;
-    if (token.kind == Token::Kind::number || token.text == "sqrt" || token.text == "pi" || definitions_.contains(token.text) ||
-        (is_function(token.text) && has(text, "(")))
+    if (token.kind == Token::Kind::number || token.text == "sqrt" || token.text == "pi" ||
+        definitions_.contains(token.text) || (is_function(token.text) && has(text, "(")))
       continue;
     if (!is_greek(without_trailing(token.text, "0123456789"))) return false;
   }

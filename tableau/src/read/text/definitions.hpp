@@ -31,7 +31,9 @@ class Parameters {
 
   /// The values that expressions have asked for, and every definition, by canonical name.
   [[nodiscard]] const Variables& values() const { return values_; }
-  [[nodiscard]] const std::map<std::string, std::vector<Definition>, std::less<>>& definitions() const { return definitions_; }
+  [[nodiscard]] const std::map<std::string, std::vector<Definition>, std::less<>>& definitions() const {
+    return definitions_;
+  }
   /// Puts a value in place of a name's definition.
   void replace(const std::string& name, const Coefficient& value) { values_.insert_or_assign(name, value); }
 

@@ -181,18 +181,25 @@ bool read_low_storage(const Grid& grid, Draft& draft) {
   }
   if (grid.without_weights || rows.size() < 2 || rows[0].size() < 2) return false;
   const Array table = Array::of_rows(rows);
-  const bool ends_in_weights = roughly_equal(sum_of(rows.back()), 1) || roughly_equal(sum_of(std::span(rows.back()).subspan(1)), 1);
+  const bool ends_in_weights =
+      roughly_equal(sum_of(rows.back()), 1) || roughly_equal(sum_of(std::span(rows.back()).subspan(1)), 1);
   for (const Array& lists : {table.transposed(), table}) {
-    const std::size_t first = lists(0, 1).to_double() - lists(0, 0).to_double() == 1 && sum_of(lists.row(0)) >= 3 ? 1 : 0;
+    const std::size_t first =
+        lists(0, 1).to_double() - lists(0, 0).to_double() == 1 && sum_of(lists.row(0)) >= 3 ? 1 : 0;
     if (lists.rows < first + 2 || lists.rows > first + 3) continue;
     const Numbers a = lists.row(first);
     const Numbers b = lists.row(first + 1);
-    const bool negative = is_zero(a[0]) && std::all_of(a.begin() + 1, a.end(), [](const Coefficient& x) { return x.to_double() < 0; });
-    if (ends_in_weights ? low_storage_order(a, b) < 3 : low_storage_order(a, b) < 2 && (!negative || a.size() < 3)) continue;
+    const bool negative = is_zero(a[0]) && std::all_of(a.begin() + 1, a.end(), [](const Coefficient& x) {
+                            return x.to_double() < 0;
+                          });
+    if (ends_in_weights ? low_storage_order(a, b) < 3
+                        : low_storage_order(a, b) < 2 && (!negative || a.size() < 3))
+      continue;
     const std::size_t line = grid.rows[0].line;
     draft.add_matrix(Origin::of(line, "A_2N"), {}, Array::row_of(a));
     draft.add_piece(Origin::of(line, "B_2N"), Array::row_of(b));
-    if (lists.rows == first + 3) draft.add_piece(Origin::of(line, "c_2N"), Array::row_of(lists.row(first + 2)));
+    if (lists.rows == first + 3)
+      draft.add_piece(Origin::of(line, "c_2N"), Array::row_of(lists.row(first + 2)));
     return true;
   }
   return false;

@@ -28,6 +28,34 @@ std::string_view without_comment(std::string_view line) {
   return line;
 }
 
+/// Closes the gaps in Julia's "2 // 3". After a decimal or a fraction, or before words, the slashes start a
+/// comment.
+std::string with_tight_rationals(std::string_view line) {
+  std::string text;
+  for (std::size_t at = line.find("//"); at != std::string_view::npos; at = line.find("//")) {
+    text += line.substr(0, at);
+    line.remove_prefix(at + 2);
+    const std::size_t end = text.find_last_not_of(' ') + 1;
+    const std::size_t start = end == 0 ? 0 : text.find_last_of(" \t|=,;", end - 1) + 1;
+    const std::string_view before = std::string_view(text).substr(start, end - start);
+    const std::string_view after = line.substr(skip_while(line, 0, is_blank));
+    const std::string_view word = after.substr(0, skip_while(after, 0, is_name_character));
+    const std::string_view next = after.substr(skip_while(after, word.size(), is_blank));
+    const bool denominator =
+        after.starts_with('(') || (!word.empty() && (has_only(word, "0123456789") || word.size() == 1));
+    if (before.empty() || has_any_of(before, "./") || !denominator || skip_while(next, 0, is_letter) > 2 ||
+        next.starts_with(':'))
+      return text.append("//").append(line);
+    // The columns stay where they are.
+    const std::size_t gap = text.size() - end + line.size() - after.size() + 1;
+    text.resize(end);
+    text.append("/").append(word).append(
+        word.empty() || !is_blank(character_at(after, word.size())) ? 0 : gap, ' ');
+    line = after.substr(word.size());
+  }
+  return text.append(line);
+}
+
 bool is_rule(std::string_view line) {
   const auto strokes = std::count_if(line.begin(), line.end(), [](char c) { return is_one_of(c, "-=_"); });
   return strokes >= 2 && has_only(line, "-=_+|:;,\"' \t");
@@ -36,8 +64,9 @@ bool is_rule(std::string_view line) {
 /// Whether a line is mostly numbers, so that its punctuation tells how the table is delimited.
 bool looks_like_row(std::string_view line) {
   // A remark may follow the numbers of a record.
-  if (const std::size_t last = line.find_last_of(",;"); last != std::string_view::npos && !has_any_of(line.substr(last), "0123456789") &&
-      std::count(line.begin(), line.end(), line[last]) > 1)
+  if (const std::size_t last = line.find_last_of(",;"); last != std::string_view::npos &&
+                                                        !has_any_of(line.substr(last), "0123456789") &&
+                                                        std::count(line.begin(), line.end(), line[last]) > 1)
     line = line.substr(0, last);
   if (!has_any_of(line, "0123456789") || has(line, ":")) return false;
   // Only the formula of a spreadsheet has '=' at the start of a cell.
@@ -140,7 +169,7 @@ void split_record(Line& line, char delimiter) {
 void split_aligned(Line& line, bool commas) {
   std::string row = line.text;
   // Rows may keep the brackets and semicolons of the program that printed them.
-  if (!has(row, "="))
+  if (!has(row, "=") && !has(row, "[i") && !has(row, "[j") && !has(row, "[k"))
     std::replace_if(
         row.begin(), row.end(), [](char c) { return is_one_of(c, "[];"); }, ' ');
   line.cells = split_entries(row, commas);
@@ -152,7 +181,8 @@ void split_aligned(Line& line, bool commas) {
 void plain_corner(std::string& row) {
   const std::size_t bar = row.find('|');
   if (bar == std::string::npos) return;
-  if (const auto order = order_in_corner(std::string_view(row).substr(0, bar))) row.replace(0, bar, fmt::format("{:<{}}", *order, bar));
+  if (const auto order = order_in_corner(std::string_view(row).substr(0, bar)))
+    row.replace(0, bar, fmt::format("{:<{}}", *order, bar));
 }
 
 }  // namespace
@@ -165,7 +195,9 @@ std::optional<std::string> order_in_corner(std::string_view cell) {
   const std::size_t end = skip_while(text, first, is_digit);
   const std::string words = text.substr(0, first) + "N" + text.substr(end);
   const bool equation = has(cell, "=") && is_one_of(words, {"pN", "qN", "phatN"});
-  if (first == end || (!equation && !is_one_of(words, {"orderN", "ord.N", "o(hN)", "o(h(N))", "Nst", "Nnd", "Nrd", "Nth", "Nstorder", "Nndorder", "Nrdorder", "Nthorder"})))
+  if (first == end ||
+      (!equation && !is_one_of(words, {"orderN", "ord.N", "o(hN)", "o(h(N))", "Nst", "Nnd", "Nrd", "Nth",
+                                       "Nstorder", "Nndorder", "Nrdorder", "Nthorder"})))
     return std::nullopt;
   return text.substr(first, end - first);
 }
@@ -201,7 +233,7 @@ std::vector<Line> text_lines(std::string_view text) {
       line.text = split_csv_line(content, ',')[0];
       continue;
     }
-    line.text = line.comment || title_of(raw) ? raw : without_comment(raw);
+    line.text = line.comment || title_of(raw) ? raw : without_comment(with_tight_rationals(raw));
     if (!line.comment && !title_of(raw) && has_any_of(raw, "$\\"))
       line.text = at_line(number, [&] { return without_latex(line.text); });
   }

@@ -8,12 +8,12 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
-#include "sequences.hpp"
 #include "read/listing.hpp"
 #include "read/readers.hpp"
-#include "read/text/columns.hpp"
 #include "read/text/blocks.hpp"
+#include "read/text/columns.hpp"
 #include "read/text/grid.hpp"
+#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -76,19 +76,22 @@ class TableReader {
       const bool array = block.kind == Kind::rows || block.kind == Kind::vector;
       if (!array || (!block.rows.empty() && !large)) continue;
       if (!block.rows.empty() && is_dense(block)) continue;
-      const bool stray = block.kind == Kind::rows && block.rows.size() == 1 && (block.name.empty() || !is_list(block));
+      const bool stray =
+          block.kind == Kind::rows && block.rows.size() == 1 && (block.name.empty() || !is_list(block));
       const std::size_t entries = vector_cells(block).size();
       if (entries > 1 && !stray) continue;
       if (entries > 1 && block.name.empty())
         throw InputError(
             line_place(block.line),
             "this row of numbers belongs to no tableau; label it, as in 'b = ...', or remove it");
-      if (entries > 1 || block.name.empty()) draft_.leave_unused(block.line, "this lone row of numbers is ignored");
+      if (entries > 1 || block.name.empty())
+        draft_.leave_unused(block.line, "this lone row of numbers is ignored");
       block.kind = Kind::prose;
     }
     for (const Block& block : blocks_) {
       const auto name = block.kind == Kind::vector ? array_name(block.name) : std::nullopt;
-      if (name && name->slot == Slot::weights && !has(name->marks, "L")) weight_counts_.push_back(vector_cells(block).size());
+      if (name && name->slot == Slot::weights && !has(name->marks, "L"))
+        weight_counts_.push_back(vector_cells(block).size());
     }
   }
 
@@ -96,7 +99,8 @@ class TableReader {
     if (auto listed = only_definitions_ ? read_definitions() : std::nullopt) return std::move(*listed);
     for (const Block& block : blocks_) {
       if (block.kind == Kind::rows) read_rows(block);
-      if (block.kind == Kind::vector) draft_.add_piece(Origin::of(block.line, block.name), Array::row_of(read_vector(block)));
+      if (block.kind == Kind::vector)
+        draft_.add_piece(Origin::of(block.line, block.name), Array::row_of(read_vector(block)));
       if (block.kind != Kind::prose) continue;
       heading_.read(block.text);
       if (block.suspect)
@@ -107,9 +111,12 @@ class TableReader {
       if (block.kind == Kind::setting && !parameters_.used(block.name)) read_setting(block);
     }
     set_numbered_weights();
-    if (shu_osher_.size() == 1) throw InputError(line_place(shu_osher_.begin()->second.first), "Shu-Osher arrays need both alpha and beta");
+    if (shu_osher_.size() == 1)
+      throw InputError(line_place(shu_osher_.begin()->second.first),
+                       "Shu-Osher arrays need both alpha and beta");
     if (shu_osher_.size() == 2)
-      draft_.add_shu_osher({shu_osher_["alpha"].first, ""}, heading_.take(), shu_osher_["alpha"].second, shu_osher_["beta"].second);
+      draft_.add_shu_osher({shu_osher_["alpha"].first, ""}, heading_.take(), shu_osher_["alpha"].second,
+                           shu_osher_["beta"].second);
     LoadedScheme loaded = draft_.finish();
     note_parameters(loaded);
     return loaded;
@@ -133,33 +140,42 @@ class TableReader {
     for (const Line& line : lines_) {
       if (line.comment) continue;
       if (const auto title = title_of(line.text)) {
-        listing.variables.push_back({std::string(title->key), line.number, 0, {0, 0, {}, std::string(title->value)}});
+        listing.variables.push_back(
+            {std::string(title->key), line.number, 0, {0, 0, {}, std::string(title->value)}});
         continue;
       }
       for (const Definition& definition : definitions_in(line.text, line.number)) {
         if (definition.value.empty()) return std::nullopt;
         std::string name = spelled_out(definition.name);
-        std::replace_if(name.begin(), name.end(), [](char c) { return is_one_of(c, "(,"); }, '_');
+        std::replace_if(
+            name.begin(), name.end(), [](char c) { return is_one_of(c, "(,"); }, '_');
         std::erase(name, ')');
         Variable& variable = listing.variables.emplace_back(Variable{name, line.number});
         const std::vector<std::string> list = split_list(definition.value);
         try {
-          const bool one = !has_any_of(definition.value, ",;") && parameters_.looks_like_number(definition.value) && !is_one_of(definition.value[0], "[{");
-          variable.value = one && (list.size() == 1 || has_any_of(name, "0123456789")) ? Array::of(read_entry(line.number, definition.value))
-                               : Array::row_of(map_entries(list, [&](const std::string& x) { return read_entry(line.number, x); }));
+          const bool one = !has_any_of(definition.value, ",;") &&
+                           parameters_.looks_like_number(definition.value) &&
+                           !is_one_of(definition.value[0], "[{");
+          variable.value = one && (list.size() == 1 || has_any_of(name, "0123456789"))
+                               ? Array::of(read_entry(line.number, definition.value))
+                               : Array::row_of(map_entries(
+                                     list, [&](const std::string& x) { return read_entry(line.number, x); }));
           variable.numbers = true;
         } catch (const InputError& error) {
           if (has(error.what(), "than the limit")) throw;
           variable.error = error.what();
           variable.numbers = has_any_of(definition.value, "0123456789");
-          if (setting_key(name) == "stability") variable = {name, line.number, 0, {0, 0, {}, definition.value}};
+          if (setting_key(name) == "stability")
+            variable = {name, line.number, 0, {0, 0, {}, definition.value}};
         }
       }
     }
-    for (Variable& variable : listing.variables) variable.numbers = variable.numbers && !parameters_.used(variable.name);
+    for (Variable& variable : listing.variables)
+      variable.numbers = variable.numbers && !parameters_.used(variable.name);
     try {
       std::vector<ListedMethod> methods = methods_of(std::move(listing));
-      if (methods.size() > 1) throw InputError(fmt::format("these entries are those of {} methods; keep one", methods.size()));
+      if (methods.size() > 1)
+        throw InputError(fmt::format("these entries are those of {} methods; keep one", methods.size()));
       return std::move(methods[0].loaded);
     } catch (const NoTableau&) {
       return std::nullopt;
@@ -171,15 +187,21 @@ class TableReader {
     for (const auto& [name, definitions] : parameters_.definitions()) {
       const Definition& first = definitions.front();
       const bool placed = array_name(name) || setting_key(name) || name.starts_with("theta");
-      if (!parameters_.used(name) && first.alone && (!placed || (array_name(name) && loaded.scheme.stages() > 1)) && parameters_.looks_like_number(first.value) &&
+      if (!parameters_.used(name) && first.alone &&
+          (!placed || (array_name(name) && loaded.scheme.stages() > 1)) &&
+          parameters_.looks_like_number(first.value) &&
           !(counts_stages(name) && first.value == std::to_string(loaded.scheme.stages())))
         idle.push_back(first);
     }
-    for (const Definition& definition : idle) note_unused(loaded, fmt::format("{}: {} is not used", line_place(definition.line), excerpt(definition.name)));
+    for (const Definition& definition : idle)
+      note_unused(loaded,
+                  fmt::format("{}: {} is not used", line_place(definition.line), excerpt(definition.name)));
     if (parameters_.values().empty()) return;
     const auto lines = std::make_shared<const std::vector<Line>>(lines_);
     for (const auto& [name, value] : parameters_.values()) {
-      loaded.parameters.push_back({name, value, [lines, key = name](const Coefficient& other) { return TableReader(*lines, {{key, other}}).read().scheme; }});
+      loaded.parameters.push_back({name, value, [lines, key = name](const Coefficient& other) {
+                                     return TableReader(*lines, {{key, other}}).read().scheme;
+                                   }});
     }
   }
 
@@ -209,21 +231,25 @@ class TableReader {
     for (const BlockRow& row : block.rows) {
       rows.emplace_back();
       for (const Cell& cell : row.cells) {
-        if (cell.text != "|") rows.back().push_back(cell.text.empty() ? Coefficient() : read_entry(row.line, cell.text));
+        if (cell.text != "|")
+          rows.back().push_back(cell.text.empty() ? Coefficient() : read_entry(row.line, cell.text));
       }
     }
     return Array::of_rows(rows);
   }
 
   void read_rows(const Block& block) {
-    if (is_dense(block)) return draft_.add_piece({block.line, block.name, code_name(block.name).value_or(CodeName{}).meaning}, read_rectangle(block));
+    if (is_dense(block))
+      return draft_.add_piece({block.line, block.name, code_name(block.name).value_or(CodeName{}).meaning},
+                              read_rectangle(block));
     if (const std::string letter = without_punctuation(block.name); letter == "alpha" || letter == "beta") {
       if (!shu_osher_.try_emplace(letter, block.line, read_rectangle(block)).second)
         throw InputError(line_place(block.line), letter + " is given twice");
       return;
     }
     if (!block.name.empty() && is_list(block))
-      return draft_.add_matrix(Origin::of(block.line, block.name), heading_.take(), Array::row_of(read_vector(block)));
+      return draft_.add_matrix(Origin::of(block.line, block.name), heading_.take(),
+                               Array::row_of(read_vector(block)));
     Grid grid{block.name, {}, block.delimited, block.quiet_blanks};
     for (const BlockRow& source : block.rows) {
       GridRow& row = grid.rows.emplace_back(GridRow{source.line, {}, {}, source.ruled});
@@ -243,7 +269,9 @@ class TableReader {
                            (!block.name.empty() ||
                             std::count(weight_counts_.begin(), weight_counts_.end(), block.rows.size()) > 0);
     // A named square has no row of weights to spare.
-    const auto is_full = [&](const GridRow& row) { return row.bars.empty() && row.entries.size() == grid.rows.size(); };
+    const auto is_full = [&](const GridRow& row) {
+      return row.bars.empty() && row.entries.size() == grid.rows.size();
+    };
     grid.without_weights = grid.without_weights || (!block.name.empty() && whole::all_of(grid.rows, is_full));
     read_grid(std::move(grid), heading_, draft_);
   }
@@ -251,8 +279,7 @@ class TableReader {
   void read_setting(const Block& block) {
     const auto key = setting_key(block.name);
     if (!key) return note_numbered_weight(block);
-    if (is_text_key(*key))
-      return draft_.set_text(block.line, *key, block.text);
+    if (is_text_key(*key)) return draft_.set_text(block.line, *key, block.text);
     std::vector<Coefficient> values = read_vector(block);
     const bool single = *key != "theta" && !has(block.text, ";");
     const std::vector<std::string> entries =

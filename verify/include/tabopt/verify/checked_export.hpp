@@ -15,6 +15,7 @@ struct CheckedExport {
 
 /// `export_scheme` for any scheme: it measures the orders that a library must be told, takes the parachute as
 /// a plain pair if `blend` is set, rounds to `digits`, and checks the result. Throws InputError.
-CheckedExport checked_export(Scheme scheme, ExportFormat format, bool blend = false, std::optional<int> digits = {});
+CheckedExport checked_export(Scheme scheme, ExportFormat format, bool blend = false,
+                             std::optional<int> digits = {});
 
 }  // namespace tabopt

@@ -1,6 +1,7 @@
 /* Runs an exported scheme in ARKODE. Compile it with scheme.h, exported under the name "scheme", and with
  * HAS_EXPLICIT and HAS_IMPLICIT as 0 or 1. It writes the tables to the file given, and prints the order and
- * the embedded order that ARKODE finds in them, and the order observed on a problem with a known solution. */
+ * the embedded order that ARKODE finds in them, and the order observed on a problem with a known solution;
+ * then the error for each further argument, a number of steps. */
 #include <math.h>
 #include <nvector/nvector_serial.h>
 #include <stdio.h>
@@ -8,6 +9,7 @@
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
+#include "problem.h"
 #include "scheme.h"
 
 static void require(int success, const char* step) {
@@ -16,24 +18,15 @@ static void require(int success, const char* step) {
   exit(1);
 }
 
-/* y' = (1 + cos t) (-y2, y1) - |y|^2 y, whose terms are shared out so that the parts do not commute. From
- * y = (1, 0), the angle is t + sin t and the radius (1 + 2t)^(-1/2). */
-static void terms(sunrealtype t, N_Vector y, N_Vector dy, int with_first, int with_second) {
-  const sunrealtype u = NV_Ith_S(y, 0), v = NV_Ith_S(y, 1);
-  const sunrealtype turn = 1 + cos(t), decay = u * u + v * v;
-  NV_Ith_S(dy, 0) = with_first * -turn * v + with_second * -decay * u;
-  NV_Ith_S(dy, 1) = with_first * -decay * v + with_second * turn * u;
-}
-
 static int nonstiff(sunrealtype t, N_Vector y, N_Vector dy, void* unused) {
   (void)unused;
-  terms(t, y, dy, 1, !HAS_IMPLICIT);
+  terms(t, NV_DATA_S(y), NV_DATA_S(dy), 1, !HAS_IMPLICIT);
   return 0;
 }
 
 static int stiff(sunrealtype t, N_Vector y, N_Vector dy, void* unused) {
   (void)unused;
-  terms(t, y, dy, !HAS_EXPLICIT, 1);
+  terms(t, NV_DATA_S(y), NV_DATA_S(dy), !HAS_EXPLICIT, 1);
   return 0;
 }
 
@@ -54,8 +47,7 @@ static double error_with(int steps, SUNContext context) {
   ARKStepSetStopTime(memory, 1);
   sunrealtype t = 0;
   require(ARKStepEvolve(memory, 1, y, &t, ARK_NORMAL) >= 0, "ARKStepEvolve");
-  const double angle = 1 + sin(1), radius = 1 / sqrt(3);
-  const double error = hypot(NV_Ith_S(y, 0) - radius * cos(angle), NV_Ith_S(y, 1) - radius * sin(angle));
+  const double error = error_at_1(NV_DATA_S(y));
   ARKStepFree(&memory);
   SUNLinSolFree(solver);
   SUNMatDestroy(jacobian);
@@ -64,7 +56,7 @@ static double error_with(int steps, SUNContext context) {
 }
 
 int main(int argc, char** argv) {
-  require(argc == 2, "reading the arguments");
+  require(argc >= 2, "reading the arguments");
   ARKodeButcherTable tables[2];
   int count = 0;
 #if HAS_IMPLICIT
@@ -90,6 +82,7 @@ int main(int argc, char** argv) {
   SUNContext context;
   require(SUNContext_Create(0, &context) == 0, "SUNContext_Create");
   printf("%d %d %f\n", order, embedded_order, log2(error_with(32, context) / error_with(64, context)));
+  for (int i = 2; i < argc; ++i) printf("%.17g\n", error_with(atoi(argv[i]), context));
   SUNContext_Free(&context);
   return 0;
 }

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/export.hpp>
@@ -47,14 +48,17 @@ void check_round_trip(const Scheme& scheme, ExportFormat format) {
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  Scheme scheme;
+  std::vector<ListedMethod> methods;
   try {
-    scheme = parse_scheme({reinterpret_cast<const char*>(data), size}).scheme;
+    methods = parse_methods({reinterpret_cast<const char*>(data), size});
   } catch (const InputError&) {
     return 0;
   }
-  constexpr std::array formats = {ExportFormat::json, ExportFormat::text, ExportFormat::latex,
-                                  ExportFormat::matlab};
-  check_round_trip(scheme, formats[size % formats.size()]);
+  // The formats that keep every number as it is.
+  constexpr std::array formats = {ExportFormat::json,   ExportFormat::text, ExportFormat::latex,
+                                  ExportFormat::matlab, ExportFormat::csv,  ExportFormat::nodepy};
+  for (const ListedMethod& method : methods) {
+    if (method.loaded) check_round_trip(method.loaded->scheme, formats[size % formats.size()]);
+  }
   return 0;
 }

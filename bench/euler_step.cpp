@@ -94,14 +94,18 @@ double median(std::vector<double> values) {
 long allocations_in_steps = 0;
 
 /// The median seconds of a step, leaving out the first, in which OpenMP starts its threads.
-double step_seconds(std::size_t cells, double mach, int threads, std::size_t steps) {
+double step_seconds(std::size_t cells, double mach, int threads, std::size_t steps,
+                    tabopt::Boundary boundary = tabopt::Boundary::periodic) {
   tabopt::EulerOptions options{.problem = tabopt::EulerCase::moving_vortex,
                                .method = {*tabopt::catalogue_scheme("tvd3-4"), tabopt::SolveMode::mood,
                                           tabopt::catalogue_scheme("ars443")},
                                .cells = cells,
                                .mach = mach,
+                               .boundary_x = boundary,
+                               .boundary_y = boundary,
                                .reference = false,
                                .threads = threads};
+  if (boundary != tabopt::Boundary::periodic) options.velocity = {0, 0};  // A stream would strike a wall.
   std::vector<double> seconds;
   seconds.reserve(steps);
   double last = 0;
@@ -118,6 +122,24 @@ double step_seconds(std::size_t cells, double mach, int threads, std::size_t ste
   const tabopt::EulerSummary summary = tabopt::solve_euler(options);
   if (summary.levels.front() != summary.steps) throw std::runtime_error("a step was not accepted");
   return median(seconds);
+}
+
+/// Of a step, over a periodic one.
+struct BoundaryCosts {
+  double walls;
+  double open;
+};
+
+BoundaryCosts boundary_costs(std::size_t cells) {
+  std::vector<double> walls;
+  std::vector<double> open;
+  for (int round = 0; round < 5; ++round) {
+    const double wall = step_seconds(cells, 1, 1, 3, tabopt::Boundary::wall);
+    const double periodic = step_seconds(cells, 1, 1, 5);
+    walls.push_back(wall / periodic);
+    open.push_back(step_seconds(cells, 1, 1, 3, tabopt::Boundary::zero_gradient) / periodic);
+  }
+  return {median(walls), median(open)};
 }
 
 bool report(const char* what, double value, double target, bool at_most) {
@@ -150,16 +172,24 @@ int main() try {
     const double large = step_seconds(2048, 1, 1, 1);
     growth.push_back(2 * large / 64 / (before + step_seconds(256, 1, 1, 20)));
   }
+  const BoundaryCosts smooth = boundary_costs(256);
+  const long allocated =
+      allocations_in_steps;  // FFTW allocates for a large prime factor, such as the 79 of 316.
+  const BoundaryCosts awkward = boundary_costs(316);
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
 
   fmt::print("Euler step at 512^2, one core: {:.1f} ms\n", 1e3 * median(steps));
-  bool met = report("step / FFTW real transform, 512^2, one core", median(over_transform), 40, true);
+  bool met = report("step / FFTW real transform, 512^2, one core", median(over_transform), 32, true);
+  met &= report("walls / periodic, 316^2", awkward.walls, 2.5, true);
+  met &= report("zero gradient / periodic, 316^2", awkward.open, 5, true);
+  met &= report("walls / periodic, 256^2", smooth.walls, 2.5, true);
+  met &= report("zero gradient / periodic, 256^2", smooth.open, 5, true);
   met &= report("speed-up on two threads", median(speed_up), 1.5, false);
   met &= report("step at M = 1e-7 / step at M = 1", median(over_mach_one), 1.1, true);
   met &= report("cost of a cell, 2048^2 / 256^2", median(growth), 2, true);
   met &= report("peak bytes a cell, 2048^2", 1024.0 * usage.ru_maxrss / (2048 * 2048), 400, true);
-  met &= report("allocations within steps", allocations_in_steps, 0, true);
+  met &= report("allocations within steps, on powers of 2", allocated, 0, true);
   return met ? EXIT_SUCCESS : EXIT_FAILURE;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());

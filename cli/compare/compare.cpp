@@ -246,8 +246,8 @@ std::unique_ptr<Command> compare_command() {
   command->describe(
       "Prints each scheme's errors, observed orders and cost, and then ranks the schemes by their error at "
       "equal work. Work is implicit solves times cells, rejected candidates included. With --solves every "
-      "run "
-      "does the same work; otherwise the ranking is interpolated, and in advection each scheme takes its own "
+      "run does the same work; otherwise the ranking is interpolated, and in advection each scheme takes its "
+      "own "
       "largest certified step. A run that breaks down is marked, the others go on, and the exit status is 1. "
       "Ctrl-C and --time-limit keep the runs that have finished. An ODE case is swept over five numbers of "
       "steps and over epsilon from 1 to 1e-6, with the order of each variable.");

@@ -76,8 +76,8 @@ std::unique_ptr<Command> solve_command() {
   command->describe(
       "The cases from kaps on are ODEs, which take single methods too, and ark436l2sa by default. The "
       "advection cases solve w_t + w_x + w_x / epsilon = 0. The Euler cases solve the isentropic "
-      "equations "
-      "at any Mach number; custom starts from your own state. A run that breaks down or blows up exits 1, "
+      "equations at any Mach number; custom starts from your own state. A run that breaks down or blows up "
+      "exits 1, "
       "names the step and the cell, and keeps the last good state. Ctrl-C and --time-limit stop a run, and "
       "write the state that it has reached to -o.");
   command->option("--scheme", arguments->scheme, "SCHEME",

@@ -152,6 +152,8 @@ State& Stepper::step(ImexModel& model, const StageForm<double>& form, double dt,
     const bool solved = t != 0;
     const bool kept = solved && k <= std::max(reuse.keep, reuse.known);
     State& value = kept ? kept_[k - 1] : stage_;
+    StageTerms terms{&form, k, dt, w.data(), defers_start};
+    if (solved && !kept && solve_and_add_stage(model, t, terms)) continue;
     if (solved && k > reuse.known) {
       model.solve(t, sum, value);
       ++implicit_solves_;
@@ -161,7 +163,7 @@ State& Stepper::step(ImexModel& model, const StageForm<double>& form, double dt,
       if (kept) stage_ = value;
       return stage_;
     }
-    StageTerms terms{&form, k, dt, w.data(), defers_start};
+
     if (solved && diagonal_is_negligible(form.implicit_a, k)) {
       model.implicit_term(value, sums_[k - 1]);
       terms.implicit_term = sums_[k - 1].data();
@@ -174,11 +176,31 @@ State& Stepper::step(ImexModel& model, const StageForm<double>& form, double dt,
   }
 }
 
+/// In one sweep, if the model can and later rows use both terms.
+bool Stepper::solve_and_add_stage(ImexModel& model, double t, const StageTerms& terms) {
+  const StageForm<double>& form = *terms.form;
+  const std::size_t k = terms.stage;
+  if (!used_below(form.explicit_a, k) || !used_below(form.implicit_a, k) ||
+      diagonal_is_negligible(form.implicit_a, k))
+    return false;
+  StageTerms solved = terms;
+  solved.solved_from = sums_[k - 1].data();
+  const auto take = [&](std::size_t first, std::span<const double> term, std::span<const double> value) {
+    add_piece(solved, first, term.size(), term.data(), value.data());
+  };
+  if (!model.solve_in_pieces(t, sums_[k - 1], stage_, std::cref(take))) return false;
+  ++implicit_solves_;
+  return true;
+}
+
 void Stepper::add_stage(ImexModel& model, std::span<const double> value, const StageTerms& terms) {
   const bool has_explicit_term = used_below(terms.form->explicit_a, terms.stage);
+  const auto implicit_term = [&](std::size_t first) {
+    return terms.implicit_term != nullptr ? terms.implicit_term + first : nullptr;
+  };
   if (has_explicit_term) {
     const auto take = [&](std::size_t first, std::span<const double> piece) {
-      add_piece(terms, first, piece.size(), piece.data());
+      add_piece(terms, first, piece.size(), piece.data(), implicit_term(first));
     };
     if (model.explicit_term_in_pieces(value, std::cref(take))) return;
     model.explicit_term(value, {explicit_term_.get(), size_});
@@ -186,12 +208,12 @@ void Stepper::add_stage(ImexModel& model, std::span<const double> value, const S
   parallel_for(pieces(size_, task_size), threads_, [&](std::size_t task, std::size_t /*thread*/) {
     const std::size_t first = task * task_size;
     add_piece(terms, first, std::min(task_size, size_ - first),
-              has_explicit_term ? &explicit_term_[first] : nullptr);
+              has_explicit_term ? &explicit_term_[first] : nullptr, implicit_term(first));
   });
 }
 
 void Stepper::add_piece(const StageTerms& terms, std::size_t first, std::size_t count,
-                        const double* explicit_term) {
+                        const double* explicit_term, const double* implicit_term) {
   static constexpr std::array<double, block_size> zeros{};
   const StageForm<double>& form = *terms.form;
   const std::size_t stage = terms.stage;
@@ -202,7 +224,7 @@ void Stepper::add_piece(const StageTerms& terms, std::size_t first, std::size_t 
   for (std::size_t done = 0; done < count; done += block_size) {
     const std::size_t at = first + done;
     const Terms block{explicit_term != nullptr ? explicit_term + done : zeros.data(),
-                      terms.implicit_term != nullptr ? terms.implicit_term + at : zeros.data(),
+                      implicit_term != nullptr ? implicit_term + done : zeros.data(),
                       terms.solved_from != nullptr ? terms.solved_from + at : zeros.data()};
     std::array<RowUpdate, rows_at_once> updates{};
     std::size_t waiting = 0;

@@ -6,7 +6,7 @@
 #include <tabopt/solver/euler_model.hpp>
 #include <tabopt/solver/run.hpp>
 
-#include "euler/elementary.hpp"
+#include "euler/gas_law.hpp"
 
 namespace tabopt::testing {
 namespace {
@@ -154,7 +154,8 @@ TEST_CASE("both Euler terms follow their formulas at every boundary") {
 }
 
 TEST_CASE("the implicit solve inverts the implicit term on any grid") {
-  for (const auto& size : {std::pair{1, 1}, {1, 6}, {2, 3}, {7, 2}, {12, 9}, {10, 20}, {37, 18}}) {
+  for (const auto& size :
+       {std::pair{1, 1}, {1, 6}, {2, 3}, {7, 2}, {12, 9}, {10, 20}, {37, 18}, {13, 50}, {64, 64}}) {
     for_each_setting(size.first, size.second, [](const Grid& grid, EulerSpace space) {
       for (const double mach : {1.0, 1e-3}) {
         const Flow r = random_flow(grid, mach);
@@ -168,6 +169,48 @@ TEST_CASE("the implicit solve inverts the implicit term on any grid") {
         CHECK(error_norms(w, r.w, 1).l2 < 1e-12 / (mach * mach));
       }
     });
+  }
+}
+
+TEST_CASE("a solve in pieces hands over what the solve and the explicit term give apart") {
+  const auto check = [](const Grid& grid, EulerSpace space) {
+    const Flow r = random_flow(grid, 0.3);
+    EulerModel model(grid, r.gas, space);
+    State w(r.w.size());
+    State x(w.size());
+    model.solve(0.02, r.w, w);
+    model.explicit_term(w, x);
+    State scratch(w.size());
+    const bool fused =
+        model.solve_in_pieces(0.02, r.w, scratch, [&](std::size_t first, auto term, auto value) {
+          for (std::size_t i = 0; i < term.size(); ++i) {
+            x[first + i] -= term[i];
+            w[first + i] -= value[i];
+          }
+        });
+    const bool open =
+        grid.x.boundary == Boundary::zero_gradient || grid.y.boundary == Boundary::zero_gradient;
+    CHECK(fused == (!open && space != EulerSpace::upwind));
+    if (fused)
+      CHECK(error_norms(w, State(w.size()), 1).l2 + 1e-3 * error_norms(x, State(w.size()), 1).l2 < 1e-12);
+  };
+  for (const auto& size : {std::pair{1, 2}, {2, 1}, {9, 4}}) for_each_setting(size.first, size.second, check);
+  check({{515, 0, 1, Boundary::wall}, {67, 0, 1, Boundary::periodic}}, EulerSpace::fifth);
+}
+
+TEST_CASE("the short series of the pressure and of h are exact to round-off wherever they are chosen") {
+  for (const double gamma : {1.0, 1.4, 2.0, 7.5, 20.0}) {
+    const euler::Pressure pressure({1, gamma, 1}, 0);
+    const euler::InvariantTerm term({1, gamma, 1});
+    for (double z = 1e-4; z < 0.5; z *= -1.07) {
+      const long double exact =
+          std::expm1(gamma * std::log1p(static_cast<long double>(z))) - gamma * static_cast<long double>(z);
+      const double remainder = pressure.terms_for(&z, 1) == 6 ? pressure.remainder_by_series<6>(z)
+                                                              : pressure.remainder_by_series<16>(z);
+      if (pressure.terms_for(&z, 1) > 0) CHECK(std::abs(remainder - exact) < 2e-15 * gamma * std::abs(z));
+      const double h = term.terms_for(&z, 1) == 6 ? term.by_series<6>(z) : term.by_series<16>(z);
+      if (term.terms_for(&z, 1) > 0) CHECK(std::abs(h / term(z) - 1) < 2e-15);
+    }
   }
 }
 

@@ -15,7 +15,15 @@ class Convection {
  public:
   Convection(const Grid& grid, const Gas& gas, EulerSpace space, int threads);
 
-  void evaluate(const Pressure& pressure, const double* w, const PieceHandler& take);
+  /// A state whose momenta are those of `w` less `factor` times the gradient of its density `d`. Without `d`
+  /// it is `w` itself. The first kind needs boundaries that the gradient keeps: periodic ones, or walls.
+  struct Source {
+    const double* w;
+    const double* d = nullptr;
+    double factor = 0;
+  };
+
+  void evaluate(const Pressure& pressure, const Source& source, const StageHandler& take);
 
   static constexpr std::size_t margin = 8;  ///< for ghosts, and keeps the first cell on a cache line
   using Line = std::array<double, Tile::max_width + 2 * margin>;
@@ -36,11 +44,13 @@ class Convection {
     Faces left;
     Faces below;
     Faces balance;
+    std::array<Line, 2 * max_reach + 1> densities;  ///< Around the row that is being loaded.
   };
 
  private:
-  void evaluate_tile(const Tile& tile, const Pressure& pressure, const double* w, const PieceHandler& take,
-                     Scratch& scratch) const;
+  void evaluate_tile(const Tile& tile, const Pressure& pressure, const Source& source,
+                     const StageHandler& take, Scratch& scratch) const;
+  void load_solved_row(const Tile& tile, const Source& source, Index j, Scratch& scratch, Row& row) const;
 
   Grid grid_;
   double base_density_;

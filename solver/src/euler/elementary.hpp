@@ -9,9 +9,8 @@
 
 #include "kernel.hpp"
 
-// log1p and expm1 without branches or tables, so that loops over cells vectorise and cost the same at every
-// Mach number. The C library's versions do not vectorise portably. Both are good to a few units in the last
-// place.
+// log1p and expm1 without branches or tables, so that loops over cells vectorise. The C library's versions do
+// not vectorise portably. Both are good to a few units in the last place.
 
 namespace tabopt::euler::elementary {
 

@@ -21,12 +21,11 @@ struct EulerModel::Parts {
 
 EulerModel::EulerModel(const Grid& grid, const Gas& gas, EulerSpace space, int threads) {
   const euler::Stencil stencil = euler::stencil_of(space);
-  const bool periodic = grid.x.boundary == Boundary::periodic && grid.y.boundary == Boundary::periodic;
   threads = std::max(threads, 1);
   parts_ = std::make_unique<Parts>(
       Parts{grid, gas, stencil.viscosity != 0, euler::Pressure(gas, 0), euler::wave_speed(gas, 0),
             euler::Convection(grid, gas, space, threads), euler::RowOperators(grid, stencil),
-            (periodic ? euler::make_periodic_solver : euler::make_modal_solver)(grid, stencil, threads)});
+            euler::make_acoustic_solver(grid, stencil, threads)});
 }
 
 EulerModel::~EulerModel() = default;
@@ -43,7 +42,20 @@ void EulerModel::explicit_term(std::span<const double> w, std::span<double> out)
 }
 
 bool EulerModel::explicit_term_in_pieces(std::span<const double> w, const PieceHandler& take) {
-  parts_->convection.evaluate(parts_->pressure, w.data(), take);
+  const auto take_term = [&](std::size_t first, std::span<const double> term, std::span<const double> /*w*/) {
+    take(first, term);
+  };
+  parts_->convection.evaluate(parts_->pressure, {w.data()}, std::cref(take_term));
+  return true;
+}
+
+bool EulerModel::solve_in_pieces(double t, std::span<const double> r, std::span<double> scratch,
+                                 const StageHandler& take) {
+  const Grid& grid = parts_->grid;
+  const double speed = parts_->speed;
+  if (grid.x.boundary == Boundary::zero_gradient || grid.y.boundary == Boundary::zero_gradient) return false;
+  if (!parts_->solver->solve_density(t, speed, r.data(), scratch.data())) return false;
+  parts_->convection.evaluate(parts_->pressure, {r.data(), scratch.data(), t * speed * speed}, take);
   return true;
 }
 

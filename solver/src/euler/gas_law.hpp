@@ -4,6 +4,7 @@
 
 #include <tabopt/solver/flow.hpp>
 
+#include "euler/binomial_series.hpp"
 #include "euler/elementary.hpp"
 
 namespace tabopt::euler {
@@ -21,10 +22,22 @@ class InvariantTerm {
       : inverse_base_(1 / gas.base_density),
         base_speed_(wave_speed(gas, 0)),
         exponent_(larger((gas.gamma - 1) / 2, isothermal_exponent)),
-        factor_(base_speed_ / exponent_) {}
+        factor_(base_speed_ / exponent_),
+        series_(exponent_, factor_) {}
 
   TABOPT_INLINE double operator()(double excess) const {
     return factor_ * elementary::expm1(exponent_ * elementary::log1p(excess * inverse_base_));
+  }
+
+  /// How many terms of a series serve for these excess densities; 0 if none do.
+  [[nodiscard]] TABOPT_INLINE std::size_t terms_for(const double* excess, std::size_t count) const {
+    return series_.terms_for(largest_distance(excess, 0, count) * inverse_base_);
+  }
+
+  template <std::size_t Terms>
+  [[nodiscard]] TABOPT_INLINE double by_series(double excess) const {
+    const double z = excess * inverse_base_;
+    return z * series_.sum<Terms>(z);
   }
 
   /// The excess density at which the term is h.
@@ -43,6 +56,7 @@ class InvariantTerm {
   double base_speed_;
   double exponent_;
   double factor_;
+  BinomialSeries<1> series_;
 };
 
 /// The pressure over M^2, seen from a fixed density rr, with z = (rho - rr) / rr.
@@ -52,7 +66,8 @@ class Pressure {
       : fixed_excess_(fixed_excess),
         inverse_density_(1 / (gas.base_density + fixed_excess)),
         gamma_(gas.gamma),
-        factor_(std::pow(gas.base_density + fixed_excess, gas.gamma) / (gas.mach * gas.mach)) {}
+        factor_(std::pow(gas.base_density + fixed_excess, gas.gamma) / (gas.mach * gas.mach)),
+        series_(gamma_, factor_) {}
 
   /// log(1 + z).
   [[nodiscard]] TABOPT_INLINE double log_ratio(double excess) const {
@@ -69,7 +84,17 @@ class Pressure {
     return factor_ * (elementary::expm1(gamma_ * its_log_ratio) - gamma_ * relative(excess));
   }
 
-  [[nodiscard]] bool is_linear() const { return gamma_ == 1; }
+  /// How many terms of a series give the remainder for these excess densities; 0 if none do.
+  [[nodiscard]] TABOPT_INLINE std::size_t terms_for(const double* excess, std::size_t count) const {
+    if (gamma_ == 1) return BinomialSeries<2>::few_terms;  // All are 0.
+    return series_.terms_for(largest_distance(excess, fixed_excess_, count) * inverse_density_);
+  }
+
+  template <std::size_t Terms>
+  [[nodiscard]] TABOPT_INLINE double remainder_by_series(double excess) const {
+    const double z = relative(excess);
+    return z * z * series_.sum<Terms>(z);
+  }
 
  private:
   [[nodiscard]] TABOPT_INLINE double relative(double excess) const {
@@ -80,6 +105,7 @@ class Pressure {
   double inverse_density_;
   double gamma_;
   double factor_;
+  BinomialSeries<2> series_;
 };
 
 }  // namespace tabopt::euler

@@ -33,41 +33,28 @@ Source source_of(const Axis& axis, Index i) {
   return i < n ? Source{i, false} : Source{period - 1 - i, true};
 }
 
-struct Difference {
-  double weight = 0;
-  const double* plus = nullptr;
-  const double* minus = nullptr;
-};
-
-using Differences = std::array<Difference, max_reach>;
+using Differences = std::array<Difference, 2 * max_reach>;
 
 template <std::size_t Terms>
 TABOPT_INLINE void add_terms(const Differences& terms, const double* base, double* out, std::size_t count) {
-  const Difference a = terms[0];
-  const Difference b = terms[1];
-  const Difference c = terms[2];
+  std::array<Difference, Terms> used;
+  std::copy_n(terms.begin(), Terms, used.begin());
 #pragma omp simd
   for (std::size_t i = 0; i < count; ++i) {
-    double sum = a.weight * (a.plus[i] - a.minus[i]);
-    if constexpr (Terms > 1) {
-      sum += b.weight * (b.plus[i] - b.minus[i]);
-    }
-    if constexpr (Terms > 2) {
-      sum += c.weight * (c.plus[i] - c.minus[i]);
-    }
+    double sum = used[0].weight * (used[0].plus[i] - used[0].minus[i]);
+#pragma GCC unroll 6
+    for (std::size_t k = 1; k < Terms; ++k) sum += used[k].weight * (used[k].plus[i] - used[k].minus[i]);
     out[i] = base[i] + sum;
   }
 }
 
 TABOPT_KERNEL void add_differences(const Differences& terms, std::size_t used, const double* base,
                                    double* out, std::size_t count) {
-  if (used == 1) {
-    add_terms<1>(terms, base, out, count);
-  } else if (used == 2) {
-    add_terms<2>(terms, base, out, count);
-  } else {
-    add_terms<3>(terms, base, out, count);
-  }
+  if (used == 1) add_terms<1>(terms, base, out, count);
+  if (used == 2) add_terms<2>(terms, base, out, count);
+  if (used == 3) add_terms<3>(terms, base, out, count);
+  if (used == 4) add_terms<4>(terms, base, out, count);
+  if (used == 6) add_terms<6>(terms, base, out, count);
 }
 
 TABOPT_KERNEL void copy_planes(const double* in, std::size_t plane_size, std::array<double*, 3> out,
@@ -153,7 +140,7 @@ void load_state_row(const Grid& grid, const double* state, Index j, Index first,
 }
 
 RowOperators::RowOperators(const Grid& grid, const Stencil& stencil)
-    : stencil_(stencil), cells_(grid.x.cells), scratch_((2 * max_reach + 1) * cells_ + 2 * max_reach) {}
+    : stencil_(stencil), cells_(grid.x.cells), scratch_((2 * max_reach + 2) * cells_ + 2 * max_reach) {}
 
 const double* RowOperators::padded_row(const Plane& plane, std::size_t j) {
   const auto reach = static_cast<Index>(stencil_.reach);
@@ -163,29 +150,51 @@ const double* RowOperators::padded_row(const Plane& plane, std::size_t j) {
 
 const double* RowOperators::shifted_row(const Plane& plane, std::size_t j, Index shift) {
   const auto slot = static_cast<std::size_t>(shift + static_cast<Index>(max_reach));
-  return plane.row(static_cast<Index>(j) + shift, &scratch_[slot * cells_]);
+  return plane.row(static_cast<Index>(j) + shift, &scratch_[(slot + 1) * cells_ + 2 * max_reach]);
+}
+
+Difference RowOperators::y_difference(double factor, const Plane& plane, std::size_t j,
+                                      std::size_t distance) {
+  const auto shift = static_cast<Index>(distance);
+  return {factor * stencil_.derivative.at(distance - 1) / plane.grid->y.spacing(),
+          shifted_row(plane, j, shift), shifted_row(plane, j, -shift)};
 }
 
 void RowOperators::add_x_derivative(double factor, const Plane& plane, std::size_t j, const double* base,
                                     double* out) {
+  add_derivatives(factor, plane, nullptr, j, base, out);
+}
+
+void RowOperators::add_divergence(double factor, const Plane& x, const Plane& y, std::size_t j,
+                                  const double* base, double* out) {
+  add_derivatives(factor, x, &y, j, base, out);
+}
+
+void RowOperators::add_derivatives(double factor, const Plane& x, const Plane* y, std::size_t j,
+                                   const double* base, double* out) {
   const std::size_t reach = stencil_.reach;
-  const double scale = factor / plane.grid->x.spacing();
+  const double scale = factor / x.grid->x.spacing();
+  Differences across;
+  for (std::size_t m = 1; m <= reach && y != nullptr; ++m) across.at(m - 1) = y_difference(factor, *y, j, m);
   const auto add = [&](const double* q, std::size_t first, std::size_t count) {
     Differences terms;
-    for (std::size_t m = 1; m <= reach; ++m)
-      terms.at(m - 1) = {scale * stencil_.derivative.at(m - 1), q + m, q - m};
-    add_differences(terms, reach, base + first, out + first, count);
+    for (std::size_t m = 0; m < reach; ++m) {
+      terms.at(m) = {scale * stencil_.derivative.at(m), q + m + 1, q - m - 1};
+      if (y != nullptr)
+        terms.at(reach + m) = {across.at(m).weight, across.at(m).plus + first, across.at(m).minus + first};
+    }
+    add_differences(terms, y != nullptr ? 2 * reach : reach, base + first, out + first, count);
   };
   constexpr std::size_t edge = 4;
   if (cells_ < 2 * edge) {
-    add(padded_row(plane, j), 0, cells_);
+    add(padded_row(x, j), 0, cells_);
     return;
   }
   // Only the ends need ghosts, and so a copy.
-  add(plane.values + j * cells_ + edge, edge, cells_ - 2 * edge);
+  add(x.values + j * cells_ + edge, edge, cells_ - 2 * edge);
   for (const std::size_t first : {std::size_t{0}, cells_ - edge}) {
-    plane.load(static_cast<Index>(j), static_cast<Index>(first) - static_cast<Index>(reach), edge + 2 * reach,
-               scratch_.data());
+    x.load(static_cast<Index>(j), static_cast<Index>(first) - static_cast<Index>(reach), edge + 2 * reach,
+           scratch_.data());
     add(&scratch_[reach], first, edge);
   }
 }
@@ -193,11 +202,7 @@ void RowOperators::add_x_derivative(double factor, const Plane& plane, std::size
 void RowOperators::add_y_derivative(double factor, const Plane& plane, std::size_t j, const double* base,
                                     double* out) {
   Differences terms;
-  for (std::size_t m = 1; m <= stencil_.reach; ++m) {
-    const auto shift = static_cast<Index>(m);
-    terms.at(m - 1) = {factor * stencil_.derivative.at(m - 1) / plane.grid->y.spacing(),
-                       shifted_row(plane, j, shift), shifted_row(plane, j, -shift)};
-  }
+  for (std::size_t m = 1; m <= stencil_.reach; ++m) terms.at(m - 1) = y_difference(factor, plane, j, m);
   add_differences(terms, stencil_.reach, base, out, cells_);
 }
 

@@ -72,6 +72,13 @@ inline Plane plane_of(const Grid& grid, const double* state, std::size_t index) 
 void load_state_row(const Grid& grid, const double* state, Index j, Index first, std::size_t count,
                     std::array<double*, 3> out);
 
+/// weight (plus[i] - minus[i]).
+struct Difference {
+  double weight = 0;
+  const double* plus = nullptr;
+  const double* minus = nullptr;
+};
+
 /// Linear operators on one row at a time. Each adds to `base` and writes `out`, which may be `base`.
 /// Holds scratch space, so each thread needs its own.
 class RowOperators {
@@ -81,10 +88,17 @@ class RowOperators {
   void add_x_derivative(double factor, const Plane& plane, std::size_t j, const double* base, double* out);
   void add_y_derivative(double factor, const Plane& plane, std::size_t j, const double* base, double* out);
 
+  /// Both in one loop, in which memory serves the two planes side by side.
+  void add_divergence(double factor, const Plane& x, const Plane& y, std::size_t j, const double* base,
+                      double* out);
+
   /// Adds factor viscosity (Vx + Vy) q, with V q = (q_{i+1} - 2 q_i + q_{i-1}) / dx.
   void add_viscosity(double factor, const Plane& plane, std::size_t j, const double* base, double* out);
 
  private:
+  void add_derivatives(double factor, const Plane& x, const Plane* y, std::size_t j, const double* base,
+                       double* out);
+  Difference y_difference(double factor, const Plane& plane, std::size_t j, std::size_t distance);
   const double* padded_row(const Plane& plane, std::size_t j);
   const double* shifted_row(const Plane& plane, std::size_t j, Index shift);
 

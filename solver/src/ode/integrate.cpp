@@ -40,8 +40,8 @@ class StepControl {
   static constexpr double safety = 0.9;
   static constexpr double least_factor = 0.2;
   static constexpr double greatest_factor = 5;
-  static constexpr double least_error =
-      1e-6;  ///< An estimate that happens to vanish must not stall the next.
+  /// An estimate that happens to vanish must not stall the next.
+  static constexpr double least_error = 1e-6;
 
   double exponent_;
   double previous_ = 1;

@@ -36,6 +36,8 @@ class EulerModel final : public ImexModel {
   void implicit_term(std::span<const double> w, std::span<double> out) override;
   void solve(double t, std::span<const double> r, std::span<double> w) override;
   bool explicit_term_in_pieces(std::span<const double> w, const PieceHandler& take) override;
+  bool solve_in_pieces(double t, std::span<const double> r, std::span<double> scratch,
+                       const StageHandler& take) override;
 
  private:
   struct Parts;

@@ -16,6 +16,10 @@ State make_state(std::size_t size);
 /// Takes the entries of a term from the index `first` on. Several threads may call it at once.
 using PieceHandler = std::function<void(std::size_t first, std::span<const double> values)>;
 
+/// The same for a piece of X(w) and that piece of w.
+using StageHandler =
+    std::function<void(std::size_t first, std::span<const double> term, std::span<const double> w)>;
+
 /// A system w' = X(w) + Y(w), discrete in space: X is treated explicitly and Y implicitly.
 /// The input and the output of a call never overlap, and both have the size of the state.
 class ImexModel {
@@ -41,6 +45,13 @@ class ImexModel {
   /// Optional, for large states: hands each entry of X(w) to `take` once, in pieces that are still in cache,
   /// and returns true. The stepper then never stores the term.
   virtual bool explicit_term_in_pieces(std::span<const double> /*w*/, const PieceHandler& /*take*/) {
+    return false;
+  }
+
+  /// Optional too: solves as solve() does, hands X(w) and w to `take` in pieces, and returns true. Then w
+  /// need never be stored whole. `scratch` has the size of the state.
+  virtual bool solve_in_pieces(double /*t*/, std::span<const double> /*r*/, std::span<double> /*scratch*/,
+                               const StageHandler& /*take*/) {
     return false;
   }
 };

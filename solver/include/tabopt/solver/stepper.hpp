@@ -51,7 +51,9 @@ class Stepper {
  private:
   struct StageTerms;
   void add_stage(ImexModel& model, std::span<const double> value, const StageTerms& terms);
-  void add_piece(const StageTerms& terms, std::size_t first, std::size_t count, const double* explicit_term);
+  bool solve_and_add_stage(ImexModel& model, double t, const StageTerms& terms);
+  void add_piece(const StageTerms& terms, std::size_t first, std::size_t count, const double* explicit_term,
+                 const double* implicit_term);
 
   std::size_t size_;
   int threads_;

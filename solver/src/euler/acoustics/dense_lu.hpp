@@ -8,6 +8,8 @@ namespace tabopt::euler {
 /// row += factor * other.
 void add_multiple(double factor, const double* other, double* row, std::size_t count);
 
+double dot_product(const double* a, const double* b, std::size_t count);
+
 /// A square matrix and, after factor(), its LU factors with row pivoting. Unlike a library's blocked LU it
 /// never allocates once made, which a time step may not.
 class DenseLu {

@@ -1,20 +1,15 @@
 #include <algorithm>
-#include <array>
 #include <vector>
 
 #include "euler/acoustics/acoustic_solver.hpp"
+#include "euler/acoustics/elimination.hpp"
 #include "euler/fourier.hpp"
 #include "huge_pages.hpp"
 #include "kernel.hpp"
 #include "parallel.hpp"
 
-// Eliminating the momenta leaves one scalar equation,
-//
-//     (B^2 - t^2 C^2 (Dx^2 + Dy^2)) d = B rd - t (Dx rmx + Dy rmy),
-//
-// so a centred solve (B = 1) takes two transforms where transforming all three fields would take six. The
-// transform goes row by row, then by blocks of columns, each of which is transformed, divided and transformed
-// back in cache.
+// Solves the scalar equation of elimination.hpp. The transform goes row by row, then by blocks of columns,
+// each of which is transformed, divided and transformed back in cache.
 
 namespace tabopt::euler {
 namespace {
@@ -68,31 +63,6 @@ TABOPT_KERNEL void divide(Complex* modes, const Symbols& y, Divisor divisor) {
   }
 }
 
-/// The modes of a row at the angles 0 and pi.
-struct RowSums {
-  double plain;
-  double alternating;
-};
-
-TABOPT_KERNEL RowSums sums_of(const double* row, std::size_t count) {
-  constexpr std::size_t lanes = 8;
-  std::array<double, lanes> sums{};
-  double* sum = sums.data();
-  const std::size_t whole = count - count % lanes;
-  for (std::size_t i = 0; i < whole; i += lanes) {
-#pragma omp simd
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      sum[lane] += row[i + lane];
-    }
-  }
-  for (std::size_t i = whole; i < count; ++i) {
-    sum[i - whole] += row[i];
-  }
-  const double even = (sums[0] + sums[2]) + (sums[4] + sums[6]);
-  const double odd = (sums[1] + sums[3]) + (sums[5] + sums[7]);
-  return {even + odd, even - odd};
-}
-
 class PeriodicSolver final : public AcousticSolver {
  public:
   PeriodicSolver(const Grid& grid, const Stencil& stencil, int threads)
@@ -115,29 +85,19 @@ class PeriodicSolver final : public AcousticSolver {
 
   void solve(double t, double speed, const double* r, double* w) override {
     const double tau = t * speed;
+    find_density(t, tau, r, w);
     for_rows([&](std::size_t j, Worker& worker) {
-      double* line = worker.row.values();
-      const double* rd = r + j * nx_;
-      row_sums_[j] = sums_of(rd, nx_);
-      worker.operators.add_x_derivative(-t, plane_of(grid_, r, 1), j, rd, line);
-      worker.operators.add_y_derivative(-t, plane_of(grid_, r, 2), j, line, line);
-      if (viscous_) {
-        worker.operators.add_viscosity(-tau, plane_of(grid_, r, 0), j, line, line);
-      }
-      worker.row.forward(line, &spectrum_[j * row_pitch_]);
-    });
-    finish_solve(true, tau, w);
-
-    for_rows([&](std::size_t j, Worker& worker) {
-      const std::size_t mx = grid_.cells() + j * nx_;
-      const std::size_t my = mx + grid_.cells();
-      worker.operators.add_x_derivative(-tau * speed, plane_of(grid_, w, 0), j, r + mx, w + mx);
-      worker.operators.add_y_derivative(-tau * speed, plane_of(grid_, w, 0), j, r + my, w + my);
+      recover_momenta(worker.operators, grid_, tau * speed, r, j, w);
     });
     if (viscous_) {
       invert_viscosity(tau, w + grid_.cells());
       invert_viscosity(tau, w + 2 * grid_.cells());
     }
+  }
+
+  bool solve_density(double t, double speed, const double* r, double* d) override {
+    if (!viscous_) find_density(t, t * speed, r, d);
+    return !viscous_;
   }
 
  private:
@@ -152,6 +112,16 @@ class PeriodicSolver final : public AcousticSolver {
   void for_rows(const Work& work) {
     parallel_for_groups(ny_, task_rows, threads_,
                         [&](std::size_t j, std::size_t thread) { work(j, workers_[thread]); });
+  }
+
+  void find_density(double t, double tau, const double* r, double* d) {
+    for_rows([&](std::size_t j, Worker& worker) {
+      double* line = worker.row.values();
+      row_sums_[j] = density_source(worker.operators, grid_, t, r, j, line);
+      if (viscous_) worker.operators.add_viscosity(-tau, plane_of(grid_, r, 0), j, line, line);
+      worker.row.forward(line, &spectrum_[j * row_pitch_]);
+    });
+    finish_solve(true, tau, d);
   }
 
   void invert_viscosity(double tau, double* momentum) {
@@ -187,7 +157,9 @@ class PeriodicSolver final : public AcousticSolver {
       Complex* modes = worker.column.modes();
       worker.column.forward(block + c * column_pitch_, modes);
       if (of_density && (p == 0 || (2 * p == nx_ && !viscous_))) {
-        restore_still_modes(p == 0 ? &RowSums::plain : &RowSums::alternating, modes);
+        const RowSums still = still_modes(row_sums_, p == 0 ? &RowSums::plain : &RowSums::alternating);
+        modes[0] = still.plain;
+        if (ny_ % 2 == 0 && !viscous_) modes[ny_ / 2] = still.alternating;
       }
       divide(modes, y_,
              {of_density, tau, x_.k_squared[p], x_.damping[p], 1 / static_cast<double>(grid_.cells())});
@@ -197,22 +169,6 @@ class PeriodicSolver final : public AcousticSolver {
       for (std::size_t c = 0; c < count; ++c) {
         spectrum_[j * row_pitch_ + first + c] = block[c * column_pitch_ + j];
       }
-    }
-  }
-
-  /// The mean and the checkerboards have no divergence, and nothing damps them. Taken from the right-hand
-  /// side they would keep the momenta's round-off, which at low Mach number exceeds the density itself: they
-  /// come from rd.
-  void restore_still_modes(double RowSums::*sum, Complex* modes) const {
-    double plain = 0;
-    double alternating = 0;
-    for (std::size_t j = 0; j < ny_; ++j) {
-      plain += row_sums_[j].*sum;
-      alternating += j % 2 == 0 ? row_sums_[j].*sum : -(row_sums_[j].*sum);
-    }
-    modes[0] = plain;
-    if (ny_ % 2 == 0 && !viscous_) {
-      modes[ny_ / 2] = alternating;
     }
   }
 

@@ -25,6 +25,14 @@ TABOPT_KERNEL double find_shares(Lines lines, double tolerance, double* shares, 
   const double* middle = lines[2];
   const double* ahead = lines[3];
   const double* far_ahead = lines[4];
+  // Most rows have no cell that stands out even on one side.
+  double steepest = 0;
+#pragma omp simd reduction(max : steepest)
+  for (std::size_t i = 0; i < count; ++i) {
+    steepest = larger(larger(std::abs(ahead[i] - middle[i]), std::abs(far_ahead[i] - middle[i])), steepest);
+    shares[i] = 0;
+  }
+  if (steepest <= tolerance) return 0;
   double found = 0;
 #pragma omp simd reduction(+ : found)
   for (std::size_t i = 0; i < count; ++i) {

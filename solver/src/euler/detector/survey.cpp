@@ -10,14 +10,27 @@ namespace {
 
 using Row = Surveyor::Row;
 
-TABOPT_KERNEL void complete_row(Row& row, InvariantTerm term, double base_density, std::size_t count) {
+template <std::size_t Terms>
+TABOPT_INLINE void complete_row_with(Row& row, InvariantTerm term, double base_density, std::size_t count) {
 #pragma omp simd
   for (std::size_t i = 0; i < count; ++i) {
     const double inverse_density = 1 / (base_density + row.d[i]);
     row.u[i] = row.mx[i] * inverse_density;
     row.v[i] = row.my[i] * inverse_density;
-    row.h[i] = term(row.d[i]);
+    if constexpr (Terms > 0) {
+      row.h[i] = term.by_series<Terms>(row.d[i]);
+    } else {
+      row.h[i] = term(row.d[i]);
+    }
   }
+}
+
+TABOPT_KERNEL void complete_row(Row& row, const InvariantTerm& term, double base_density, std::size_t count) {
+  using Series = BinomialSeries<1>;
+  const std::size_t terms = term.terms_for(row.d.data(), count);
+  if (terms == 0) complete_row_with<0>(row, term, base_density, count);
+  if (terms == Series::few_terms) complete_row_with<Series::few_terms>(row, term, base_density, count);
+  if (terms == Series::many_terms) complete_row_with<Series::many_terms>(row, term, base_density, count);
 }
 
 /// Running extremes, one for each column of a tile, so that the loops over rows need no reduction.

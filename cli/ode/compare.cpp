@@ -31,6 +31,14 @@ std::string epsilon_text(const OdeLevel& level) {
   return level.epsilon ? fmt::format("{:g}", *level.epsilon) : "-";
 }
 
+/// The first column is epsilon, which not every case has.
+std::string table_text(const Compared& compared, Table rows) {
+  if (!compared.ode_case.defaults.epsilon) {
+    for (std::vector<std::string>& row : rows) row.erase(row.begin());
+  }
+  return format_table(rows, "  ");
+}
+
 std::string effort_text(const OdeStepping& stepping) {
   return stepping.steps ? fmt::format("{} steps", *stepping.steps)
                         : fmt::format("tol {:g}", stepping.relative_tolerance);
@@ -66,7 +74,7 @@ std::string errors_table(const Compared& compared, std::size_t scheme) {
   const std::string title =
       fmt::format("{} on {}: max error{}", printable(compared.labels[scheme]), compared.ode_case.name,
                   first.front().stepping.steps ? "" : ", and steps accepted + rejected");
-  return fmt::format("{}\n{}\n", wrap(title), format_table(rows, "  "));
+  return fmt::format("{}\n{}\n", wrap(title), table_text(compared, rows));
 }
 
 std::string ranking_text(const Compared& compared) {
@@ -79,7 +87,7 @@ std::string ranking_text(const Compared& compared) {
                                                        : "-");
     }
   }
-  std::string text = "max error at equal work\n" + format_table(rows, "  ");
+  std::string text = "max error at equal work\n" + table_text(compared, rows);
   for (std::size_t scheme = 1; scheme < compared.labels.size(); ++scheme) {
     const std::optional<study::OdeGain> gain = compared.study.gain(scheme);
     std::string line =
@@ -183,12 +191,30 @@ Panel work_panel(const Compared& compared, const OdeLevel& level) {
   return panel;
 }
 
+/// One range for all panels of orders, so that a dip has the same depth in each.
+Range order_range(const Compared& compared) {
+  double highest = 1;
+  double lowest = 0;
+  for (const OdeLevel& level : compared.study.levels) {
+    for (const OdeSeries& series : level.series) {
+      for (std::size_t k = 0; k < compared.ode_case.variables.size(); ++k) {
+        for (const std::optional<double> order : {series.order(), series.order(k)}) {
+          highest = std::max(highest, order.value_or(0));
+          lowest = std::min(lowest, order.value_or(0));
+        }
+      }
+    }
+  }
+  return {std::floor(lowest), std::floor(highest + 1.2)};
+}
+
 Panel order_panel(const Compared& compared, std::optional<std::size_t> variable) {
   Panel panel{.title = fmt::format("observed order of {}",
                                    variable ? compared.ode_case.variables[*variable] : "the max error"),
               .x_label = "epsilon",
               .y_label = "order",
               .log_x = true};
+  panel.y_range = order_range(compared);
   for (std::size_t scheme = 0; scheme < compared.labels.size(); ++scheme) {
     Series curve{compared.labels[scheme], {}, {}, Series::Style::line_and_points};
     for (const OdeLevel& level : compared.study.levels) {

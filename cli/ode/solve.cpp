@@ -1,8 +1,10 @@
+#include <algorithm>
 #include <filesystem>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <tabopt/solver/cascade.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
@@ -61,17 +63,36 @@ std::string csv_of(const Solved& solved) {
   return text;
 }
 
+/// On shared axes a far larger variable would flatten the others.
+bool differ_in_scale(const std::vector<Series>& curves) {
+  constexpr double readable_ratio = 20;
+  std::vector<double> sizes;
+  for (const Series& curve : curves) {
+    const Extent extent = extent_of(curve.y);
+    sizes.push_back(std::max(extent.max, -extent.min));
+  }
+  const Extent extent = extent_of(sizes);
+  return extent.max > readable_ratio * extent.min;
+}
+
 Figure figure_of(const Solved& solved) {
-  Figure figure{
-      {{.title = solved.title(),
-        .x_label = solved.parameters.cells ? fmt::format("cell, at t = {:g}", solved.run.time) : "t",
-        .series = curves_of(solved)}}};
+  const std::string x_label =
+      solved.parameters.cells ? fmt::format("cell, at t = {:g}", solved.run.time) : "t";
+  const std::vector<Series> curves = curves_of(solved);
+  Figure figure{{}, 1, solved.title()};
+  if (differ_in_scale(curves)) {
+    for (const Series& curve : curves)
+      figure.panels.push_back({"", x_label, curve.label, {{"", curve.x, curve.y}}});
+  } else {
+    figure.panels.push_back({"", x_label, "", curves});
+  }
   const std::vector<double>& times = solved.run.times;
-  if (solved.stepping.steps || times.empty()) return figure;
-  Series steps{"", {times.begin() + 1, times.end()}, {}, Series::Style::line_and_points};
-  for (std::size_t k = 1; k < times.size(); ++k) steps.y.push_back(times[k] - times[k - 1]);
-  figure.panels.push_back({"accepted steps", "t", "dt", {steps}, {}, false, true});
-  figure.columns = 2;
+  if (!solved.stepping.steps && !times.empty()) {
+    Series steps{"", {times.begin() + 1, times.end()}, {}, Series::Style::line_and_points};
+    for (std::size_t k = 1; k < times.size(); ++k) steps.y.push_back(times[k] - times[k - 1]);
+    figure.panels.push_back({"", "t", "dt of accepted steps", {steps}, {}, false, true});
+  }
+  figure.columns = std::min<std::size_t>(figure.panels.size(), 3);
   return figure;
 }
 

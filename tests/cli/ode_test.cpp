@@ -32,6 +32,50 @@ TEST_CASE("ode: solve runs every case, and reports its error against the exact s
   CHECK(json_of({"solve", "kaps", "--scheme", "tvd3-4:tvd"})["error"] > 1e-4);
 }
 
+TEST_CASE("ode: the orders that verify gives for the stiff limit are those of the runs") {
+  const auto observed = [](const char* problem, const char* scheme) {
+    return json_of({"compare", problem, "--scheme", scheme, "--epsilon", "1e-11", "--steps",
+                    "80,160"})["schemes"][0]["epsilons"][0]["orders"];
+  };
+  const auto agrees = [](const json& order, const json& predicted) {
+    return std::abs(order.get<double>() - predicted.get<double>()) < 0.3;
+  };
+  for (const char* scheme : {"imex1", "ars222", "ars343", "ars443", "ark324l2sa", "ark436l2sa", "bpr353",
+                             "ssp2-222", "ssp3-433", "found-lowmach-4", "sdirk43", "tr-bdf2"}) {
+    INFO(scheme);
+    const json purely_implicit = json_of({"verify", scheme})["stiff_order"];
+    const json van_der_pol = observed("van-der-pol", scheme);
+    CHECK(agrees(van_der_pol["y"], purely_implicit["differential"]));
+    CHECK(agrees(van_der_pol["z"], purely_implicit["algebraic"]));
+    const json with_explicit_term = purely_implicit.value("with_explicit_term", purely_implicit);
+    const json pareschi_russo = observed("pareschi-russo", scheme);
+    CHECK(agrees(pareschi_russo["y"], with_explicit_term["differential"]));
+    CHECK(agrees(pareschi_russo["z"], with_explicit_term["algebraic"]));
+  }
+}
+
+TEST_CASE("ode: the terms in epsilon that verify gives are those of the runs") {
+  // The difference of the errors at two small values of epsilon leaves that term alone.
+  const auto term = [](const char* scheme, const char* steps, std::size_t variable) {
+    const auto error = [&](const char* epsilon) {
+      const json run =
+          json_of({"solve", "van-der-pol", "--scheme", scheme, "--epsilon", epsilon, "--steps", steps});
+      return run["state"][variable].get<double>() - run["reference"][variable].get<double>();
+    };
+    return std::abs(error("2e-6") - error("1e-6"));
+  };
+  for (const char* scheme : {"ars343", "ars443", "ark324l2sa", "sdirk43"}) {
+    INFO(scheme);
+    const json predicted = json_of({"verify", scheme})["stiff_order"];
+    for (const std::size_t variable : {0, 1}) {
+      const double order = std::log2(term(scheme, "160", variable) / term(scheme, "320", variable));
+      CHECK(std::abs(order -
+                     predicted[variable == 0 ? "differential_epsilon" : "algebraic_epsilon"].get<double>()) <
+            0.3);
+    }
+  }
+}
+
 TEST_CASE("ode: solve and compare write tables and plots") {
   const TemporaryFolder folder;
   const Outcome solved =

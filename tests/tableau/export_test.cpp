@@ -114,7 +114,7 @@ TEST_CASE("every format carries a dense output, and those for people the 2N list
       parse_scheme("A = [0 0; 1/2 1/2]; b = [1 1]/2; d = [0 1]; P = [1 -1/2; 0 1/2];").scheme.implicit_part;
   check_round_trips(scheme);
   CHECK(contains(export_scheme(built_in("williamson3-2n"), ExportFormat::matlab),
-                 "A_2N = [0, -5/9, -153/128];\nB_2N = [1/3, 15/16, 8/15];"));
+                 "A_2N = [0, -5/9, -1.1953125];\nB_2N = [1/3, 15/16, 8/15];"));
 }
 
 TEST_CASE("PETSc is not given a scheme whose stiff slopes it cannot recover") {

@@ -102,7 +102,7 @@ TEST_CASE("byte-order marks, line ends and blank lines make no difference to any
   for (const Case& example : all_cases()) {
     check_case(example, "\xEF\xBB\xBF" + with_line_ends(example.input, "\r\n"));
     check_case(example, with_line_ends(example.input, "\r"));
-    if (!contains(example.expected, "line ") && !contains(example.input, "..."))
+    if (!contains(example.expected, "line") && !contains(example.input, "..."))
       check_case(example, "\n" + with_line_ends(example.input, "\n\n"));
   }
 }

@@ -79,6 +79,7 @@ void Draft::supply_weights() {
       refuse(", and it is ambiguous whether they are its last row or those of the other part");
     } else {
       b = last;
+      if (table.part.b_embedded == last) table.part.b_embedded.clear();
       assume(table.line, "there are no weights b, so they are taken to be the last row of the matrix");
     }
   }
@@ -160,8 +161,7 @@ void Draft::fit_abscissae(Table& table) {
   }
   if (c.size() < s && is_zero(sums[0]) && !is_zero(c[0]) && (sparse || c.size() + 1 == s)) {
     c.insert(c.begin(), Coefficient());
-    if (piece != nullptr)
-      assume(piece->line, excerpt(piece->name) + " is taken to start at the second stage");
+    if (piece != nullptr) assume(piece->line, "c is taken to start at the second stage");
   }
   if (c.size() > s || (c.size() < s && !sparse)) fail_length(table, Slot::abscissae);
   c.resize(s);
@@ -212,7 +212,7 @@ void Draft::drop_restatement() {
           !close(table.part.tableau.b, other.part.tableau.b))
         leave_unused(table.line,
                      "these 2N lists are not used, and do not give the Butcher array beside them");
-    } else if (table.label.firm || !table.matrix.all_zero() || Array::row_of(table.part.c).all_zero() ||
+    } else if (!table.matrix.all_zero() || Array::row_of(table.part.c).all_zero() ||
                table.part.c != other.part.c) {
       continue;
     }

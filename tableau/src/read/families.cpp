@@ -61,7 +61,8 @@ class Gatherer {
       const Variable variable = variables_[i];
       Entry entry{i, "", ""};
       const bool usable =
-          !variable.alias && (variable.error.empty() ? variable.value.is_vector() : variable.numbers);
+          !variable.alias &&
+          (variable.error.empty() ? variable.value.is_vector() : !has(variable.error, "is an argument"));
       const std::string family = usable ? family_of(variable.name, entry) : "";
       if (family.empty()) continue;
       Families& families = scopes[variable.scope];
@@ -82,7 +83,11 @@ class Gatherer {
   void flush(Families& families) {
     for (const auto& [name, entries] : families.entries) {
       const auto is_parameter = [&](const Entry& entry) { return in_array_[entry.variable]; };
-      if (!arrays_.contains({variables_[entries[0].variable].scope, lower_case(name)}) &&
+      const auto has_value = [&](const Entry& entry) {
+        return variables_[entry.variable].error.empty() || variables_[entry.variable].numbers;
+      };
+      if (std::any_of(entries.begin(), entries.end(), has_value) &&
+          !arrays_.contains({variables_[entries[0].variable].scope, lower_case(name)}) &&
           std::none_of(entries.begin(), entries.end(), is_parameter))
         add_family(name, entries);
     }
@@ -184,11 +189,21 @@ void rename_greek_lists(std::vector<Variable>& variables) {
   }
 }
 
+/// Verner's lists call a dense output of order 5 bi5. The last is the best.
+void rename_interpolant(std::vector<Variable>& variables) {
+  const auto last = std::find_if(variables.rbegin(), variables.rend(), [](const Variable& v) {
+    return v.value.is_matrix() && v.value.sparse && v.name.starts_with("bi") &&
+           has_only(v.name.substr(2), "0123456789");
+  });
+  if (last != variables.rend()) last->name = "binterp";
+}
+
 }  // namespace
 
 void gather_families(Listing& listing) {
   Gatherer(listing).gather();
   rename_greek_lists(listing.variables);
+  rename_interpolant(listing.variables);
 }
 
 }  // namespace tabopt::reading

@@ -58,6 +58,11 @@ class Grouper {
   std::vector<Group> sort() {
     const std::map<std::size_t, std::size_t> consumers = find_consumers();
     std::map<std::size_t, std::vector<std::size_t>> by_scope;
+    // Rows with names of their own count only as the matrix that they form.
+    for (const Variable& v : variables_) {
+      for (const std::size_t row : v.sources)
+        taken_[row] = taken_[row] || (v.gathered && variables_[row].value.is_array());
+    }
     for (std::size_t i = 0; i < variables_.size(); ++i) {
       const Variable& v = variables_[i];
       taken_[i] = taken_[i] || (v.passing && !v.meant_as_array && !v.value.declared);
@@ -119,7 +124,9 @@ class Grouper {
       const auto split = array || has(v.name, ".") || v.name.size() < 12
                              ? split_stem(v.name, v.value.is_matrix())
                              : std::nullopt;
-      if (!split || !is_seed({i, split->name})) continue;
+      if (!split || !is_seed({i, split->name}) ||
+          (!array && !split->stem.empty() && is_digit(split->stem[0])))
+        continue;
       stems.emplace(without_punctuation(split->stem), split->stem);
       if (v.value.is_matrix() && split->stem.empty() && has_any_of(split->name.meaning.marks, "12"))
         numbered.push_back(i);
@@ -206,7 +213,9 @@ class Grouper {
         passed_at = none;
       }
       names.insert(name);
-      passed_at = std::min(passed_at, passed_at_[member.variable]);
+      // The other part of a pair is still to come.
+      if (!member.name || member.name->meaning.role == Role::unknown)
+        passed_at = std::min(passed_at, passed_at_[member.variable]);
       segments.back().push_back(member);
     }
     const std::size_t before = groups_.size();

@@ -170,7 +170,8 @@ class MethodReader {
                (at(m).value.is_vector() && sums_to_one(at(m).value) && !is(m, Letter::c));
       });
       const bool open_ended = matrix_.sparse || matrix_.ragged || !matrix_.is_matrix();
-      if (named ? named_weights || open_ended || matrix_.rows == matrix_.columns : weighted) {
+      if (named ? named_weights || open_ended || matrix_.rows == matrix_.columns
+                : weighted || (member.name && matrix_.ragged)) {
         draft_.add_matrix(origin_of(member, Slot::matrix), heading_of(member).take(), matrix_);
         continue;
       }
@@ -293,11 +294,15 @@ class MethodReader {
     const std::size_t s = weights_.empty() ? matrix_.rows : weights_.size();
     const Numbers sums = rounded_row_sums(matrix_);
     const bool sized = x.entries.size() + 1 >= s && x.entries.size() <= s + 1;
-    const bool sums_rows = matrix_.is_matrix() && x.entries.size() + 1 >= sums.size() &&
-                           x.entries.size() <= sums.size() + 1 && [&] {
-                             const std::size_t n = std::min(sums.size(), x.entries.size());
-                             return roughly_equal(std::span(x.entries).last(n), std::span(sums).last(n));
-                           }();
+    const bool sums_rows =
+        matrix_.is_matrix() && x.entries.size() + 1 >= sums.size() && x.entries.size() <= sums.size() + 1 &&
+        [&] {
+          const std::size_t n = std::min(sums.size(), x.entries.size());
+          // A triangle may start at the second stage and end with the weights.
+          return roughly_equal(std::span(x.entries).last(n), std::span(sums).last(n)) ||
+                 (matrix_.ragged && is_zero(x.entries[0]) &&
+                  roughly_equal(std::span(x.entries).last(n - 1), std::span(sums).first(n - 1)));
+        }();
     if (!sized && !x.sparse) return std::nullopt;
     if ((sums_rows && !is(member, Letter::b)) || is(member, Letter::c))
       return filled_.contains(Slot::abscissae) ? std::nullopt : std::optional(Slot::abscissae);
@@ -409,6 +414,13 @@ bool is_doubtful(const Listing& listing, const Group& group) {
   return named < 2 && group.partner.empty();
 }
 
+/// Whether a doubtful matrix that could be read is no method either, as a predictor or an interpolant is.
+bool is_auxiliary(const Scheme& scheme) {
+  const std::optional<Part>& part = scheme.implicit_part ? scheme.implicit_part : scheme.explicit_part;
+  return part && scheme.stages() > 1 && !scheme.is_pair() &&
+         quadrature_order(array_of(part->tableau.a), part->tableau.b) < 2;
+}
+
 /// Names that differ, and that a shell leaves alone.
 std::string pick_name(const Listing& listing, const Group& group, const LoadedScheme* loaded,
                       std::set<std::string>& taken) {
@@ -488,12 +500,15 @@ std::vector<ListedMethod> methods_of(Listing listing, const Relist& relist) {
   std::set<std::size_t> used;
   std::set<std::string> names;
   std::optional<std::string> doubt;
+  const bool any_certain =
+      whole::any_of(groups, [&](const Group& group) { return !is_doubtful(listing, group); });
   for (const Group& group : groups) {
     ListedMethod method;
     std::set<std::size_t> own;
     try {
       add_parameters(method.loaded.emplace(MethodReader(listing, own).read(group)), listing, own, group.line,
                      relist);
+      if (any_certain && is_doubtful(listing, group) && is_auxiliary(method.loaded->scheme)) continue;
     } catch (const InputError& error) {
       method.error = error.what();
       if (&group != &groups.back() && is_doubtful(listing, group) && (&group)[1].scope == group.scope &&
@@ -506,7 +521,7 @@ std::vector<ListedMethod> methods_of(Listing listing, const Relist& relist) {
               fmt::format("{} replaces the matrix of line {}; delete one, or give them two names",
                           excerpt(next.name), group.line));
       }
-      if (is_doubtful(listing, group)) {
+      if (is_doubtful(listing, group) || has(method.error, "weights b are missing")) {
         doubt = doubt.value_or(method.error);
         continue;
       }

@@ -57,6 +57,7 @@ bool only_labels(std::string_view prose) {
     const std::size_t end = skip_while(prose, at, is_name_character);
     const std::string word = lower_case(prose.substr(at, end - at));
     const bool is_name = has_any_of(word, "0123456789") || character_at(prose, end) == '(';
+    if (is_one_of(word, {"is", "in", "to", "as", "by", "vs", "cf", "on", "no", "or", "at"})) return false;
     if (word.size() > 2 && !is_name && role_of_word(word) == Role::unknown &&
         !is_one_of(word,
                    {"the", "non", "part", "tableau", "table", "array", "matrix", "weights", "coefficients",

@@ -24,15 +24,15 @@ namespace {
 using namespace reading;
 enum class Form : std::uint8_t { json, latex, rk_opt, script, definitions, text };
 
-/// Empties the lines that open and close a Markdown code block, and the stars of lines cut out of a comment.
+/// Empties the fences of a Markdown code block, and removes a * or C that marks every line as a comment.
 std::string without_fences(std::string_view text) {
   const std::vector<std::string_view> lines = split(text, '\n');
   const bool starred = std::all_of(lines.begin(), lines.end(), [](std::string_view line) {
-    return trimmed(line).empty() || trimmed(line)[0] == '*';
+    return trimmed(line).empty() || trimmed(line)[0] == '*' || line.starts_with("C  ");
   });
   std::string kept;
   for (std::string_view line : lines) {
-    if (starred) line.remove_prefix(line.find('*') + 1);
+    if (starred) line.remove_prefix(line.find_first_of("*C") + 1);
     kept.append(trimmed(line).starts_with("```") || (starred && trimmed(line) == "/") ? "" : line)
         .append("\n");
   }
@@ -145,8 +145,11 @@ void check_line_count(std::string_view text) {
 std::vector<ListedMethod> read_form(const std::string& text, bool in_comments);
 
 /// Code, or else text, or else a table in the comments.
-std::vector<ListedMethod> read_code_or_text(const std::string& text, const Dialect& dialect, bool code_first,
-                                            bool is_code, bool in_comments) {
+std::vector<ListedMethod> read_code_or_text(const std::string& text, const DialectGuess& guess, Form form,
+                                            bool in_comments) {
+  const Dialect& dialect = guess.dialect;
+  const bool code_first = form != Form::text;
+  const bool is_code = form == Form::script;
   const auto read = [&](bool code) {
     return code ? read_script(text, dialect) : only(read_tables(text_lines(text)));
   };
@@ -159,7 +162,8 @@ std::vector<ListedMethod> read_code_or_text(const std::string& text, const Diale
     } catch (const InputError& error) {
       // Definitions in typed notation may fail as code, but code must not be tried as text.
       if (code && code_first && is_code) throw;
-      if (!refusal) refusal = error;
+      // What the lines of a program lack as a table would only mislead.
+      if (!refusal && !(is_code && guess.lines_of_code > 2)) refusal = error;
     }
   }
   if (!in_comments && (code_first || has(text, "/*") || has(text, "\"\"\"") || has(text, "(*") || !refusal)) {
@@ -192,7 +196,7 @@ std::vector<ListedMethod> read_form(const std::string& text, bool in_comments) {
   check_line_count(plain);
   if (form == Form::latex) return only(read_tables(latex_lines(plain)));
   if (form == Form::rk_opt) return only(read_rk_opt(plain));
-  return read_code_or_text(plain, guess.dialect, form != Form::text, form == Form::script, in_comments);
+  return read_code_or_text(plain, guess, form, in_comments);
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -78,11 +79,14 @@ void require_recoverable_slopes(const Scheme& scheme, const Part& stiff) {
   }
   for (std::size_t i = 0; i < a.size(); ++i) {
     const bool last_slope = carries_slope && i + 1 == a.size();
-    if (!is_zero(a(i, i)) || !(last_slope || (i > 0 && is_slope_used(stiff, i)))) continue;
+    const bool evaluated = i == 0 && is_zero(a(0, 0));
+    // Rounding errors are divided too, so an entry of 1e-16 is no better than 0.
+    const bool vanishes = std::abs(a(i, i).to_double()) < 1e-6;
+    if (!vanishes || !(last_slope || (!evaluated && is_slope_used(stiff, i)))) continue;
     throw InputError(excerpt(scheme.name),
-                     fmt::format("PETSc recovers a stiff slope by dividing by the diagonal entry, which is 0 "
-                                 "in stage {}; ARKODE can run this scheme",
-                                 i + 1));
+                     fmt::format("PETSc recovers a stiff slope by dividing by the diagonal entry, which is "
+                                 "{:.2g} in stage {}; ARKODE can run this scheme",
+                                 a(i, i).to_double(), i + 1));
   }
 }
 

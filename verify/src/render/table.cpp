@@ -58,6 +58,13 @@ Row remarks_on(const Report& report) {
   return remarks;
 }
 
+/// "FILE:" if all are methods of that one file.
+std::string shared_file(const std::vector<Verified>& all) {
+  std::string file = all.empty() ? "" : all[0].where.substr(0, all[0].where.rfind(':') + 1);
+  const auto is_in_file = [&](const Verified& x) { return x.where.starts_with(file); };
+  return std::all_of(all.begin(), all.end(), is_in_file) ? file : "";
+}
+
 }  // namespace
 
 std::string report_text(const std::vector<Verified>& all, std::size_t width) {
@@ -68,7 +75,9 @@ std::string report_text(const std::vector<Verified>& all, std::size_t width) {
       fmt::format("{}: {} of {} schemes pass", passed == all.size() ? "OK" : "FAILED", passed, all.size()));
   Rows rows = {{"scheme", "result", "stages", "order", "embedded", "conditions hold", "stability",
                 "TVD lambda", "known as"}};
-  for (const Verified& verified : all) rows.push_back(table_row(verified));
+  const std::string file = shared_file(all);
+  if (!file.empty()) page.line(fmt::format("Pick one as {}NAME", file));
+  for (const Verified& verified : all) rows.emplace_back(table_row(verified)).front().erase(0, file.size());
   // A column that no scheme fills would only take the room of the others.
   for (std::size_t column = rows.front().size(); column-- > 2;) {
     const auto is_blank = [&](const Row& row) { return column >= row.size() || row[column] == "-"; };
@@ -81,7 +90,13 @@ std::string report_text(const std::vector<Verified>& all, std::size_t width) {
   if (std::any_of(all.begin(), all.end(), [](const Verified& x) { return x.scheme.is_pair(); }))
     page.line("The orders of a pair read explicit/implicit/coupled.");
   for (const Verified& verified : all) {
-    if (verified.report) page.list(verified.where, remarks_on(*verified.report));
+    if (!verified.report) continue;
+    Row remarks = remarks_on(*verified.report);
+    for (std::string& remark : remarks) {
+      const std::size_t at = file.empty() ? std::string::npos : remark.find(file + " ");
+      if (at != std::string::npos) remark.erase(at, file.size() + 1);
+    }
+    page.list(verified.where.substr(file.size()), remarks);
   }
   return page.text();
 }

@@ -95,6 +95,7 @@ class JsonReader {
     read_later_keys(root, scheme);
     resolve_error_weights(scheme, assumed);
     for (const std::string& note : assumed) note_assumption(loaded_, note);
+    declared_ = member(root, "format") != nullptr;
     note_unused_keys("", scheme.extra);
     if (scheme.explicit_part) note_unused_keys("explicit.", scheme.explicit_part->extra);
     if (scheme.implicit_part) note_unused_keys("implicit.", scheme.implicit_part->extra);
@@ -143,8 +144,13 @@ class JsonReader {
       std::string text = value;
       for (std::size_t at = 0; (at = text.find("sqrt", at)) != std::string::npos;)
         text.replace(at, 4, "    ");
-      if (text.starts_with('[') && has_any_of(text, "0123456789") &&
-          has_only(text, "[]\", 0123456789.+-*/^()eEdD"))
+      const bool numeric = has_any_of(text, "0123456789") && has_only(text, "[]\", 0123456789.+-*/^()eEdD");
+      const bool coefficient =
+          numeric && has_any_of(text, "./") && std::count(text.begin(), text.end(), '.') < 2;
+      const std::string_view list = std::string_view(text).substr(std::min(text.find('['), text.size()));
+      const bool holds_lists =
+          text.starts_with('{') && has(list.substr(0, list.find(']')), ",") && has_any_of(list, "0123456789");
+      if ((numeric && text.starts_with('[')) || (!declared_ && (coefficient || holds_lists)))
         note_unused(loaded_,
                     fmt::format("the numbers of the unknown key {} are not used", excerpt(place + key)));
     }
@@ -306,6 +312,7 @@ class JsonReader {
 
   LoadedScheme loaded_;
   WorkBudget budget_;
+  bool declared_ = false;  ///< The file names its format, so its writer knew which keys are notes.
 };
 
 }  // namespace
@@ -322,7 +329,7 @@ std::vector<ListedMethod> reading::read_json(std::string_view text) {
     const bool flat = !has_key("explicit") && !has_key("implicit") && !misspelt;
     const bool shaped = has(error.what(), "but A has") || has(error.what(), "is missing") ||
                         has(error.what(), "pad the shorter");
-    if (!flat && (!shaped || misspelt)) throw;
+    if (!flat && (!shaped || misspelt || has(error.what(), "b_dense"))) throw;
     try {
       std::vector<ListedMethod> methods = read_script(text, dialect_of(Language::braces));
       if (!flat && methods.size() > 1) throw NoTableau();

@@ -39,7 +39,7 @@ constexpr auto dialects = std::to_array<Dialect>({
      "subroutine|"
      "^implicit none|^parameter(|^parameter (|(/|9_dp|9_wp|9_rk|9._|^end do|^enddo|^data a"},
     {Language::mathematica, 1, nests | juxtaposes, "", "(*", "*)", 1000,
-     "sqrt[|cos[|^(* | (* |with[{|module[{|_] :=|_]:=|*^|table[|constantarray[|^do[|// n$|// n;"},
+     "sqrt[|cos[|^(* | (* |with[{|module[{|_] :=|_]:=|*^|table[|constantarray[|^do[|} // n|] // n"},
     {Language::maple, 1, nests, "#", "(*", "*)", 200, " := |9]:=|:=[|:=<|:=matrix"},
 });
 

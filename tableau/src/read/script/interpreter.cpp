@@ -134,6 +134,7 @@ class Interpreter {
 
   /// The separator that ends the statement which starts at `span.begin`.
   [[nodiscard]] std::size_t statement_end(Span span) const {
+    if (is_one_of(source_[span.begin].text, {"#else", "#endif"})) return span.begin + 1;
     const bool braces = dialect_.has(Dialect::has_braces);
     const bool header =
         braces && is_one_of(source_[span.begin].text, {"for", "while", "if", "else", "switch"});
@@ -526,7 +527,7 @@ class Interpreter {
       return assign({target->name}, "=", first, span), true;
     evaluator_.reset(span.begin);
     Array zeros = declared_array(target->subscripts.empty() ? dimension_ : target->subscripts);
-    if (zeros.entries.empty()) return false;
+    if (zeros.entries.size() < 2) return false;
     store(
         {target->name, source_[span.begin].line, scope_, std::move(zeros), "", heading_, evaluator_.reads()});
     return true;
@@ -603,6 +604,9 @@ class Interpreter {
   }
 
   void assign(Target target, std::string_view sign, Span right, Span statement) {
+    if (dialect_.is(Language::fortran) &&
+        (source_[right.begin].text.ends_with("kind") || is_one_of(target.name, {"wp", "dp"})))
+      return;
     const std::size_t outer = scope_;
     if (target.name == "*this") {
       while (scope_ != 0 && scopes_[scope_].kind == Place::definition) {
@@ -635,14 +639,15 @@ class Interpreter {
     Calculator& calculator = evaluator_.calculator();
     if (shape.entries.empty() || value.text || value.entries.empty() ||
         (!fortran && source_[target.subscripts.begin].is("("))) {
-      value.declared = value.declared || (value.all_zero() && target.declared && !target.subscripts.empty());
+      value.declared = value.declared || (value.all_zero() && value.is_scalar() && target.declared &&
+                                          !target.subscripts.empty());
       value.sparse = value.sparse || (value.declared && !target.subscripts.empty());
       return value;
     }
     if (fortran && !value.is_array())
       return calculator.call("fill", {value, calculator.count(static_cast<long>(shape.rows)),
                                       calculator.count(static_cast<long>(shape.columns))});
-    if (value.all_zero()) return shape;
+    if (value.all_zero() && value.entries.size() != shape.entries.size()) return shape;
     const bool flat = value.rows == 1 && shape.rows > 1;
     if (flat && (fortran || value.columns > shape.columns))
       return calculator.reshape(value, static_cast<long>(shape.rows), static_cast<long>(shape.columns),
@@ -825,9 +830,12 @@ class Interpreter {
     const ScriptToken& first = source_[span.begin];
     const std::size_t name = span.begin + (first.is("&") ? 1 : 0);
     const std::size_t none = variables_.size();
-    const std::size_t passed = source_[name].is_name() && in_arguments()
-                                   ? environment_.find(source_[name].text).value_or(none)
-                                   : none;
+    // The names that a signature gives to earlier arguments must not hide those of the file.
+    const std::size_t own =
+        std::exchange(scope_, scopes_[scope_].kind == Place::binding ? scopes_[scope_].parent : scope_);
+    const std::size_t found = environment_.find(source_[name].text).value_or(none);
+    scope_ = own;
+    const std::size_t passed = source_[name].is_name() && in_arguments() ? found : none;
     const bool whole =
         name + 1 == span.end || (scopes_[scope_].kind == Place::binding && source_[name + 1].is("["));
     if (passed != none && whole &&

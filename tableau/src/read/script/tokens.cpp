@@ -63,6 +63,7 @@ class Scanner {
  private:
   void add(Kind kind, std::string_view text) {
     tokens_.push_back({kind, std::string(text), line_, indent_, std::exchange(spaced_, false)});
+    number_goes_on_ = false;
     const bool starts = tokens_.size() == 1 || tokens_[tokens_.size() - 2].kind == Kind::line_end;
     if (starts) in_data_ = dialect_.is(Language::fortran) && text == "data";
   }
@@ -104,6 +105,8 @@ class Scanner {
         return comment(rest.substr(rest[0] == '/' ? 2 : 1));
       } else if (ends_continued(rest)) {
         continued_ = true;
+        number_goes_on_ =
+            rest[0] == '\\' && !spaced_ && !tokens_.empty() && tokens_.back().kind == Kind::number;
         return;
       } else {
         rest.remove_prefix(scan_token(rest));
@@ -235,12 +238,19 @@ class Scanner {
     }
     const auto in_precision = [](char c) { return is_digit(c) || is_one_of(c, "`."); };
     if (character_at(rest, length) == '`') length = skip_while(rest, length, in_precision);
-    const bool julia_single = dialect_.is(Language::julia) && character_at(rest, length) == 'f';
-    const std::size_t mark = length + (julia_single ? 1 : 2);
+    const char letter = character_at(rest, length);
+    const bool other_precision = dialect_.is(Language::julia)
+                                     ? letter == 'f'
+                                     : dialect_.is(Language::fortran) && is_one_of(letter, "qQ");
+    const std::size_t mark = length + (other_precision ? 1 : 2);
     const std::size_t digits = mark + (character_at(rest, mark) == '-' ? 1 : 0);
-    if ((julia_single || rest.substr(length).starts_with("*^")) && is_digit(character_at(rest, digits))) {
+    if ((other_precision || rest.substr(length).starts_with("*^")) && is_digit(character_at(rest, digits))) {
       length = skip_while(rest, digits, is_digit);
       text += "e" + std::string(rest.substr(mark, length - mark));
+    }
+    if (number_goes_on_) {
+      text.insert(0, tokens_.back().text);
+      tokens_.pop_back();
     }
     add(Kind::number, text);
     const std::size_t end = skip_while(rest, length, is_name_character);
@@ -269,6 +279,11 @@ class Scanner {
   }
 
   std::size_t scan_token(std::string_view rest) {
+    // A template's parameters say nothing about the values.
+    if (in_template_ > 0 || (rest[0] == '<' && !tokens_.empty() && tokens_.back().text == "template")) {
+      in_template_ += rest[0] == '<' ? 1 : rest[0] == '>' ? -1 : rest[0] == ';' ? -in_template_ : 0;
+      return 1;
+    }
     if (decimal_length(rest) > 0) return scan_number(rest);
     if (is_name_character(rest[0]) || is_beyond_ascii(rest[0])) return scan_name(rest);
     const bool transpose = dialect_.has(Dialect::transposes) && after_value() && !spaced_;
@@ -357,6 +372,8 @@ class Scanner {
   bool continued_ = false;
   bool in_data_ = false;
   int angles_ = 0;
+  int in_template_ = 0;
+  bool number_goes_on_ = false;  ///< Maple breaks long numbers with a backslash.
   std::map<std::string, std::string> aliases_;
 };
 

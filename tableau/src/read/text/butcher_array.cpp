@@ -106,7 +106,8 @@ class ArrayReader {
 
   /// Marked embedded weights may have one more entry, for f at the new solution.
   [[nodiscard]] bool has_final_weight(const Layout& layout, std::size_t i) const {
-    return i == stage_rows(layout) + 1 && (barred_ || ruled_) && length(layout, i - 1) == stages(layout);
+    return i == stage_rows(layout) + 1 && (barred_ || ruled_) && (layout.has_c || !starts_blank(rows_[i])) &&
+           length(layout, i - 1) == stages(layout);
   }
 
   [[nodiscard]] std::optional<Misfit> misfit(const Layout& layout) const {

@@ -176,7 +176,7 @@ void follow_headers(std::vector<Line>& lines, Draft& draft) {
       full = full && cells.size() == headings.size();
     }
     const std::span<Line> rows(lines.data() + at + 1, lines.data() + end);
-    if (rows.empty()) continue;
+    if (whole::all_of(rows, [](const Line& row) { return row.rule; })) continue;
     const std::vector<Column> columns =
         map_entries(headings, [](const Cell& cell) { return column_of(cell.text); });
     const auto count = [&](Kind kind) {

@@ -146,7 +146,16 @@ std::optional<Candidate> ButcherCoordinates::start(const Parent& parent, Random&
     const Layout& from = parent.spec->layout;
     entries = with_stage_copied(from, spec_.layout, entries, random.below(from.stages), 0.5);
   }
-  const Opening opening = butcher_.model.fit ? random_opening(spec_, parent, random) : Opening();
+  const std::optional<Fit>& fit = butcher_.model.fit;
+  // From order 4 on, most starts that must first be made feasible are lost unless they stay near their
+  // parent.
+  if (fit && fit->needs_feasible_start && parent.spec == &spec_ && spec_.order > 3 && random.chance(0.5)) {
+    const Opening opening{assumptions_met(spec_, entries, 1e-9)};
+    const double size = std::pow(10.0, random.uniform(-2.5, -0.7));
+    for (double& value : entries) value += size * random.uniform(-1, 1);
+    return climb_in(butcher_.model, butcher_.encode(entries), search_tolerance, stop, opening);
+  }
+  const Opening opening = fit ? random_opening(spec_, parent, random) : Opening();
   if (parent.spec != nullptr) perturb(spec_.layout, entries, random);
   Point x = butcher_.encode(entries);
   // Continuation in the constraints: meet the easier ones first.

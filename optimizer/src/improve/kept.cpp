@@ -18,6 +18,10 @@ using enum Colour;
 
 /// The embedded method's error norm may fall to this share. Far below, tolerances would mean something else.
 constexpr double least_estimate = 0.7;
+/// Entries up to this size cost no accuracy, however small the original's are.
+constexpr double harmless_entry = 2;
+/// And round-off that grows by this much loses one digit.
+constexpr double harmless_amplification = 10;
 /// What the entries may reach once their bound is released, as a multiple of it.
 constexpr double free_entries = 10;
 
@@ -113,10 +117,7 @@ class Keeper {
     return order > 1 && add(stage_order_constraint(implicit_part, order));
   }
 
-  bool low_storage() {
-    return !old_.implicit_part && of(explicit_part).low_storage && old_.stages() > 2 &&
-           add(low_storage_constraint());
-  }
+  bool low_storage() { return has_low_storage() && add(low_storage_constraint()); }
 
   bool stability() {
     if (!old_.implicit_part) return false;
@@ -138,9 +139,12 @@ class Keeper {
   bool diffusion() { return keep_joint(&JointStability::diffusion, diffusion_floor); }
 
   bool amplification() {
+    // The figure is that of the Butcher form, in which a 2N method is not run.
+    if (has_low_storage()) return false;
     const std::optional<double> limit =
         old_.explicit_part ? of(explicit_part).internal_amplification : std::nullopt;
-    return limit.value_or(0) > 0 && add(amplification_ceiling(ceiling(limit.value_or(0))));
+    return limit.value_or(0) > 0 &&
+           add(amplification_ceiling(ceiling(std::max(limit.value_or(0), harmless_amplification))));
   }
 
   bool ssp() {
@@ -227,6 +231,9 @@ class Keeper {
   [[nodiscard]] const PartReport& of(Colour part) const {
     return (part == explicit_part ? report_.explicit_part : report_.implicit_part).value();
   }
+  [[nodiscard]] bool has_low_storage() const {
+    return !old_.implicit_part && of(explicit_part).low_storage && old_.stages() > 2;
+  }
   [[nodiscard]] double floor(double value) const { return value * (1 - terms_.slack); }
   [[nodiscard]] double ceiling(double value) const { return value * (1 + terms_.slack); }
 
@@ -301,7 +308,7 @@ class Keeper {
   const Terms& terms_;
   Specification& spec_;
   const Layout& layout_;
-  double max_entry_ = 1;
+  double max_entry_ = harmless_entry;
 };
 
 struct Entry {
@@ -311,7 +318,7 @@ struct Entry {
 
 // The embedded and dense weights come after the structure that they follow.
 constexpr auto table = std::to_array<Entry>({
-    {{"largest-entry", "no entry is larger than the largest, or 1"}, &Keeper::largest_entry},
+    {{"largest-entry", "no entry is larger than the largest, or 2"}, &Keeper::largest_entry},
     {{"abscissae", "c stays in its range, or in [0, 1]"}, &Keeper::abscissae},
     {{"unused-slopes", "a zero column stays zero, as the first of an ARS pair"}, &Keeper::unused_slopes},
     {{"stiff-accuracy", "of each part, and so FSAL"}, &Keeper::stiff_accuracy},
@@ -327,7 +334,8 @@ constexpr auto table = std::to_array<Entry>({
     {{"imaginary-interval", "of the explicit part"}, &Keeper::imaginary_interval},
     {{"wave-limit", "the joint limit for waves"}, &Keeper::waves},
     {{"diffusion-limit", "the joint limit for diffusion"}, &Keeper::diffusion},
-    {{"internal-amplification", "of round-off in the explicit part"}, &Keeper::amplification},
+    {{"internal-amplification", "of round-off, beyond 10, unless the method has a 2N form"},
+     &Keeper::amplification},
     {{"ssp", "the SSP coefficient of each part and of the pair"}, &Keeper::ssp},
     {{"tvd", "the certificate, with its lambda and its weight"}, &Keeper::tvd},
     {{"stiff-order", "the orders in the stiff limit"}, &Keeper::stiff_order},

@@ -12,7 +12,7 @@ namespace tabopt::optimizer {
 namespace {
 
 constexpr std::size_t classes = 5;
-constexpr std::size_t problems_per_class = 16;
+constexpr std::size_t problems_per_class = 64;
 /// Below this, epsilon is far below the step, and all values of it look alike.
 constexpr double stiff_epsilon = 1e-3;
 /// A problem's squared error is divided by the yardstick's, plus this share of its class's median. Otherwise

@@ -31,6 +31,10 @@ double inner(const Vector3& x, const Vector3& y) {
   return x[0] * y[0] + x[1] * y[1] + x[2] * y[2];
 }
 
+bool moderate(const Vector3& y) {
+  return std::ranges::all_of(y, [](double x) { return std::abs(x) < 2.5; });
+}
+
 /// What the adjoint needs of a stage.
 struct Stage {
   Vector3 value;
@@ -134,11 +138,8 @@ class Run {
 
 TrainingProblem::TrainingProblem(Random& random, double epsilon, bool drives_z) : epsilon_(epsilon) {
   constexpr double warm_up = 0.3;
-  constexpr double max_size = 2.5;
-  const auto moderate = [&](const Vector3& y) {
-    return std::ranges::all_of(y, [&](double x) { return std::abs(x) < max_size; });
-  };
-  do {
+  bool usable = false;
+  while (!usable) {
     for (std::size_t k = 0; k < (drives_z ? 3 : 2); ++k)
       std::ranges::generate(f_[k], [&] { return random.uniform(-1, 1); });
     for (const std::size_t term : {0, 1, 2, 4, 5, 7}) phi_[term] = random.uniform(-1, 1);
@@ -147,9 +148,13 @@ TrainingProblem::TrainingProblem(Random& random, double epsilon, bool drives_z) 
     y[2] = value_of(phi_, y);
     start_ = follow(y, warm_up, 12);
     // The last steps of the warm-up are short, so that they leave no layer of their own.
-    if (moderate(start_)) start_ = follow(start_, warm_up / 10, 8);
-    finish_ = moderate(start_) ? follow(start_, steps * step_size, 64) : start_;
-  } while (!moderate(finish_));
+    start_ = follow(start_, warm_up / 10, 8);
+    // Where long steps do not agree with short ones, the solution has a turn that no scheme would resolve.
+    const Vector3 rough = follow(start_, steps * step_size, 2 * steps);
+    finish_ = moderate(rough) ? follow(start_, steps * step_size, 64) : rough;
+    usable = moderate(finish_) &&
+             std::ranges::equal(rough, finish_, [](double x, double z) { return std::abs(x - z) < 1e-5; });
+  }
 }
 
 /// The three-stage Radau IIA method, which has order 5 in the stiff limit too.
@@ -159,7 +164,7 @@ Vector3 TrainingProblem::follow(Vector3 y, double time, int count) const {
                       {(296 + 169 * r) / 1800, (88 + 7 * r) / 360, (-2 - 3 * r) / 225},
                       {(16 - r) / 36, (16 + r) / 36, 1.0 / 9}}};
   const double h = time / count;
-  for (int step = 0; step < count && std::abs(y[0]) + std::abs(y[1]) + std::abs(y[2]) < 100; ++step) {
+  for (int step = 0; step < count && moderate(y); ++step) {
     Matrix3 stages = {y, y, y};
     for (int iteration = 0; iteration < 8; ++iteration) {
       Rows system{9, 9, std::vector<double>(81)};

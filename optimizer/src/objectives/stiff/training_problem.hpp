@@ -23,7 +23,7 @@ class TrainingProblem {
   static constexpr std::size_t steps = 4;
   static constexpr double step_size = 0.1;
 
-  /// Draws until the solution stays of moderate size. With `drives_z`, f has a third component.
+  /// Draws until the solution stays smooth and of moderate size. With `drives_z`, f has a third component.
   TrainingProblem(Random& random, double epsilon, bool drives_z);
 
   [[nodiscard]] Vector3 slow(const Vector3& y) const;

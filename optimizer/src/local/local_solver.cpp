@@ -11,8 +11,9 @@ namespace {
 constexpr double active = 1e-7;
 constexpr double nearly_active = 0.02;
 /// Short runs pay: the working set shrinks after each one.
-constexpr int evaluations_per_run = 30;
-constexpr int max_runs = 30;
+constexpr int evaluations_per_run = 20;
+constexpr int evaluations_in_first_run = 12;
+constexpr int max_runs = 45;
 
 class Climb {
  public:
@@ -32,7 +33,7 @@ class Climb {
       Indices free;
       if (!choose_working_set(reduced, free)) break;
       Point y = map_entries(free, [&](std::size_t j) { return x_[j]; });
-      run_slsqp(reduced, y, tolerance_, evaluations_per_run, stop_);
+      run_slsqp(reduced, y, tolerance_, pass == 0 ? evaluations_in_first_run : evaluations_per_run, stop_);
       Point next = x_;
       for (std::size_t k = 0; k < free.size(); ++k) next[free[k]] = y[k];
 

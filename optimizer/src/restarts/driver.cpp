@@ -117,12 +117,17 @@ class Driver {
     saved_at_ = seconds();
   }
 
+  void inherit_all() {
+    for (std::size_t level = 0; level < ladder_.levels.size(); ++level) ladder_.inherit(level);
+  }
+
   StopReason sweep_until_stopped() {
     while (true) {
       Sweep sweep(ladder_, restarts_, options_.batch);
       const bool reached = target_reached();
       if (reached || sweep.empty()) {
         save();
+        if (!reached) inherit_all();
         return reached ? StopReason::target : StopReason::restarts;
       }
       if (!sweep.run(
@@ -130,7 +135,7 @@ class Driver {
         // Only whole sweeps are saved, so that a resumed search repeats an unbroken one.
         save();
         sweep.merge_into(ladder_);
-        for (std::size_t level = 0; level < ladder_.levels.size(); ++level) ladder_.inherit(level);
+        inherit_all();
         return interrupted() || !options_.time_limit ? StopReason::interrupt : StopReason::time_limit;
       }
       sweep.merge_into(ladder_);

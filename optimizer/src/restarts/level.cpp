@@ -39,7 +39,10 @@ std::optional<Candidate> Level::start(Random& random, const Pool& own, const Lev
   } else if (!own.members.empty() && random.chance(0.65)) {
     parent = {&spec_, &pick(own, random)};
   }
-  if (!special_ || random.chance(special_->butcher_share())) return butcher_.start(parent, random, stop);
+  const double share = special_ ? special_->butcher_share() : 1;
+  // Where Butcher starts are rare they are also dear, and can wait.
+  if (!special_ || (random.chance(share) && (share > 0.1 || own.starts >= early_starts)))
+    return butcher_.start(parent, random, stop);
   std::optional<Candidate> found = special_->start(parent, random, stop);
   if (!found || !special_->at_edge(found->entries)) return found;
   const std::optional<Candidate> further =

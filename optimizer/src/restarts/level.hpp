@@ -6,6 +6,9 @@
 
 namespace tabopt::optimizer {
 
+/// A level's first starts aim at a good point soon, and its later ones at missing none.
+inline constexpr std::uint64_t early_starts = 64;
+
 /// A problem at one number of stages, ready for starts. It is immutable, so threads can share it.
 class Level {
  public:

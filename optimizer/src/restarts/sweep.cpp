@@ -16,6 +16,12 @@ std::uint64_t batch_end(std::uint64_t done, std::uint64_t restarts, std::uint64_
          std::min(restarts - done, std::clamp(done / 3, std::max<std::uint64_t>(1, batch / 16), batch));
 }
 
+/// The starts that a level must have had before the one above it runs to `end`. At first they lag, since
+/// fewer stages need fewer starts.
+std::uint64_t starts_below(std::uint64_t end) {
+  return end >= early_starts ? end : std::max<std::uint64_t>(1, end * end / early_starts);
+}
+
 }  // namespace
 
 void Ladder::inherit(std::size_t level) {
@@ -26,12 +32,17 @@ void Ladder::inherit(std::size_t level) {
 }
 
 Sweep::Sweep(const Ladder& ladder, std::uint64_t restarts, int batch) {
+  // A level advances only as far as the one above needs. What that one sees of it is then the same however
+  // many
+  // levels there are, which makes one more stage never worse.
+  std::uint64_t wanted = restarts;
   for (std::size_t level = ladder.pools.size(); level-- > 0;) {
-    const std::uint64_t done = ladder.pools[level].starts;
-    if (done >= restarts) continue;
-    const std::uint64_t end = batch_end(done, restarts, batch);
-    if (level > 0 && ladder.pools[level - 1].starts < end) continue;
-    for (std::uint64_t index = done; index < end; ++index) tasks_.push_back({level, index});
+    std::uint64_t done = ladder.pools[level].starts;
+    const std::uint64_t end = done < wanted ? batch_end(done, restarts, batch) : done;
+    if (level == 0 || ladder.pools[level - 1].starts >= starts_below(end)) {
+      for (; done < end; ++done) tasks_.push_back({level, done});
+    }
+    wanted = done >= restarts ? restarts : starts_below(batch_end(done, restarts, batch));
   }
 }
 

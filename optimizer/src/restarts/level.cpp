@@ -3,10 +3,12 @@
 namespace tabopt::optimizer {
 namespace {
 
-/// A member of the pool, more likely a good one.
-const Entries& pick(const Pool& pool, Random& random) {
+/// A member of the pool, more likely a good one, and with `greedy` much more.
+const Entries& pick(const Pool& pool, Random& random, bool greedy) {
   const double u = random.uniform();
-  return pool.members[static_cast<std::size_t>(u * u * u * pool.members.size())].entries;
+  const double place = u * u * u;
+  return pool.members[static_cast<std::size_t>((greedy ? place * place : place) * pool.members.size())]
+      .entries;
 }
 
 }  // namespace
@@ -31,18 +33,21 @@ double Level::score(const Entries& entries) const {
 
 std::optional<Candidate> Level::start(Random& random, const Pool& own, const Level* lower, const Pool* below,
                                       const StopRequest& stop) const {
+  const double share = special_ ? special_->butcher_share() : 1;
+  // In the families that seldom need a Butcher start, small changes to the best point pay first.
+  const bool greedy = share < 0.1 && own.starts < early_starts;
   Parent parent;
   if (!anchor_.empty() && random.chance(own.members.empty() ? 0.7 : 0.2)) {
     parent = {&spec_, &anchor_};
-  } else if (below != nullptr && !below->members.empty() && random.chance(own.members.empty() ? 0.7 : 0.25)) {
-    parent = {&lower->spec_, &pick(*below, random)};
-  } else if (!own.members.empty() && random.chance(0.65)) {
-    parent = {&spec_, &pick(own, random)};
+  } else if (below != nullptr && !below->members.empty() &&
+             random.chance(own.members.empty() ? 0.7
+                           : greedy            ? 0.1
+                                               : 0.25)) {
+    parent = {&lower->spec_, &pick(*below, random, greedy)};
+  } else if (!own.members.empty() && random.chance(greedy ? 0.9 : 0.65)) {
+    parent = {&spec_, &pick(own, random, greedy)};
   }
-  const double share = special_ ? special_->butcher_share() : 1;
-  // Where Butcher starts are rare they are also dear, and can wait.
-  if (!special_ || (random.chance(share) && (share > 0.1 || own.starts >= early_starts)))
-    return butcher_.start(parent, random, stop);
+  if (!special_ || (!greedy && random.chance(share))) return butcher_.start(parent, random, stop);
   std::optional<Candidate> found = special_->start(parent, random, stop);
   if (!found || !special_->at_edge(found->entries)) return found;
   const std::optional<Candidate> further =

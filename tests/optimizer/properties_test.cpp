@@ -103,7 +103,7 @@ TEST_CASE("floors on the joint limits hold, and bind") {
   Problem problem = problem_of(5, 3, Objective::error);
   problem.without_blend = problem.stiffly_accurate = problem.equal_diagonals = true;
   problem.stability = Stability::l_stable;
-  const double free_norm = report_on(problem, 20).order().error_norm.value();
+  const double free_norm = report_on(problem, 100).order().error_norm.value();
   problem.min_wave_limit = 1.4;
   problem.min_diffusion_limit = 1.5;
   const Report report = report_on(problem, 20);

@@ -30,6 +30,8 @@ class ConvexCoordinates final : public Coordinates {
     const bool stable = spec_.stability != Stability::none;
     const bool hard = stable || spec_.order > 3 || spec_.implicit_first_stage();
     if (hard && spec_.certificate == Certificate::tvd) return stable ? 0.9 : 0.7;
+    const Layout& layout = spec_.layout;
+    if (layout.weights > 0 && spec_.bounds[layout.theta(layout.weights - 1)].lower == 0) return 0.3;
     return 0.05 * std::min(1.0, 36.0 / (spec_.layout.stages * spec_.layout.stages));
   }
 

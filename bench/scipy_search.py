@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import __version__ as scipy_version  # type: ignore[import]
-from scipy.optimize import minimize  # type: ignore[import]
+from scipy import __version__ as scipy_version
+from scipy.optimize import minimize
 
 Array = NDArray[np.float64]
 
@@ -26,7 +26,7 @@ MIN_WEIGHT = 0.1
 
 def with_derivatives(function: Callable[[Any], Any], unknowns: int) -> dict[str, Callable[[Array], Array]]:
     """The function and its Jacobian, traced once and then evaluated without Python's arithmetic."""
-    import casadi  # type: ignore[import]
+    import casadi
 
     x = casadi.SX.sym("x", unknowns)
     symbols = np.empty(unknowns, dtype=object)
@@ -71,7 +71,7 @@ class Problem:
         size = len(self.bounds)
         slope = -1.0 * (np.arange(size) >= self.cuts[2])
         self.gradient = (lambda _: slope.copy()) if exact else None
-        self.constraints = [
+        self.constraints: list[dict[str, object]] = [
             {"type": kind, **(with_derivatives(function, size) if exact else {"fun": function})}
             for kind, function in (("eq", self.equalities), ("ineq", self.inequalities))
         ]
@@ -93,7 +93,7 @@ class Problem:
     def equalities(self, x: Array) -> Array:
         ae, ai, _, _ = self.unpack(x)
         b, c = ai[-1], ai.sum(axis=1)
-        return np.array([c, c * c, ae @ c, ai @ c]) @ b - np.array([1 / 2, 1 / 3, 1 / 6, 1 / 6])
+        return np.subtract(np.array([c, c * c, ae @ c, ai @ c]) @ b, [1 / 2, 1 / 3, 1 / 6, 1 / 6], dtype=np.float64)
 
     def inequalities(self, x: Array) -> Array:
         ae, ai, theta, cfl = self.unpack(x)

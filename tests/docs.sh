@@ -13,7 +13,7 @@ if ! "$program" manual markdown | diff docs/commands.md -; then
   exit 1
 fi
 
-for page in README.md docs/*.md; do
+for page in *.md docs/*.md; do
   while read -r link; do
     [ -e "$(dirname "$page")/$link" ] || { echo "$page links to $link, which does not exist"; exit 1; }
   done < <(grep -oP '\]\(\K[^)#:]+(?=[)#])' "$page")

@@ -38,8 +38,10 @@ def batches_of(wanted: set[Path], build: Path) -> list[Batch]:
         names = re.findall(r'#include "(.*)"', unit.read_text()) if unit.parent.name == "Unity" else [unit]
         if sources := [path for path in (Path(name).resolve() for name in names) if path in wanted]:
             batches.append(Batch(sources, command[1:command.index("-o")]))
-    rest = wanted.difference(*(batch.sources for batch in batches))
     flags = flags_outside_the_build()
+    if module := sorted(source for source in wanted if source.parent == ROOT / "python/src"):
+        batches.append(Batch(module, flags))
+    rest = wanted.difference(*(batch.sources for batch in batches))
     return sorted(batches + [Batch([source], flags) for source in sorted(rest)], key=lambda batch: -len(batch.sources))
 
 

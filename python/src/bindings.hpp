@@ -1,0 +1,42 @@
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+/// The private module tabopt._core. It converts values and decides nothing; tabopt/_core.pyi declares it.
+namespace tabopt::python {
+
+namespace nb = nanobind;
+
+void bind_schemes(nb::module_& module);
+void bind_verify(nb::module_& module);
+void bind_design(nb::module_& module);
+void bind_stepping(nb::module_& module);
+
+/// Calls `work` while other Python threads run.
+template <class Work>
+auto unlocked(const Work& work) {
+  const nb::gil_scoped_release released;
+  return work();
+}
+
+/// A library's text, which may quote bytes of a file or a path that are not UTF-8.
+inline nb::str text_of(const std::string& text) {
+  return nb::steal<nb::str>(
+      PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
+}
+
+inline nb::list texts_of(const std::vector<std::string>& texts) {
+  nb::list list;
+  for (const std::string& text : texts) list.append(text_of(text));
+  return list;
+}
+
+inline std::string string_of(const nb::bytes& bytes) {
+  return {bytes.c_str(), bytes.size()};
+}
+
+}  // namespace tabopt::python

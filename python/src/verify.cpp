@@ -1,0 +1,54 @@
+#include <tabopt/tableau/load.hpp>
+#include <tabopt/verify/regions.hpp>
+#include <tabopt/verify/render.hpp>
+
+#include "bindings.hpp"
+#include "keywords.hpp"
+
+namespace tabopt::python {
+namespace {
+
+Verified verified(LoadedScheme loaded, const std::string& where, const nb::dict& given) {
+  Keywords keywords(given);
+  Claims& claims = loaded.scheme.claims;
+  VerifyOptions options;
+  bool strict = false;
+  if (double tolerance = 0; keywords.take("tolerance", tolerance, check_tolerance))
+    options.tolerances = Tolerances::scaled_to(tolerance);
+  keywords.take("digits", options.digits);
+  keywords.take("strict", strict);
+  keywords.take("order", claims.order);
+  keywords.take("embedded_order", claims.embedded_order);
+  keywords.take("dense_order", claims.dense_order);
+  keywords.take(
+      "stability", claims.stability,
+      std::vector<std::pair<std::string, Stability>>{{"a", Stability::a_stable}, {"l", Stability::l_stable}});
+  keywords.finish("verify");
+  return unlocked([&] { return verify_loaded(where, loaded, options, strict); });
+}
+
+}  // namespace
+
+void bind_verify(nb::module_& module) {
+  nb::class_<StabilityRegion>(module, "Region")
+      .def_ro("title", &StabilityRegion::title)
+      .def_ro("x_label", &StabilityRegion::x_label)
+      .def_ro("y_label", &StabilityRegion::y_label)
+      .def_ro("x_from", &StabilityRegion::x_from)
+      .def_ro("x_to", &StabilityRegion::x_to)
+      .def_ro("y_extent", &StabilityRegion::y_extent)
+      .def_ro("cells", &StabilityRegion::cells)
+      .def_ro("stable", &StabilityRegion::stable);
+
+  nb::class_<Verified>(module, "Report")
+      .def_ro("ok", &Verified::ok)
+      .def("json", [](const Verified& self) { return text_of(report_json(self)); })
+      .def("text", [](const Verified& self, std::size_t width) { return text_of(report_text(self, width)); })
+      .def("regions", [](const Verified& self) {
+        return unlocked([&] { return stability_regions(self.scheme, self.report.value()); });
+      });
+
+  module.def("verify", verified);
+}
+
+}  // namespace tabopt::python

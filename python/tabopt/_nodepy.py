@@ -1,0 +1,47 @@
+"""To and from NodePy's Runge-Kutta methods."""
+
+import re
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._scheme import NodePyMethod, Scheme
+
+# SymPy evaluates a string as Python, so it is given only those that are plain arithmetic.
+_ARITHMETIC = re.compile(r"(?:[-+*/^(). 0-9]|(?<=[0-9.])e|sqrt|cos|sin|exp|pi)*")
+
+
+def from_nodepy(method: NodePyMethod) -> Scheme:
+    if not (hasattr(method, "A") and hasattr(method, "b")) or any(hasattr(method, x) for x in ("Ahat", "At")):
+        raise ValueError(f"{type(method).__name__} is not a Runge-Kutta method with one Butcher array")
+    # NodePy's dense output starts with the constant term, which is 0.
+    dense = getattr(method, "b_dense", None)
+    if dense is not None and any(row[0] != 0 for row in dense):
+        raise ValueError("b_dense: the weights must be 0 at the start of the step")
+    return Scheme(method.A, method.b, b_embedded=getattr(method, "bhat", None),
+                  b_dense=None if dense is None else [row[1:] for row in dense], name=getattr(method, "name", None))
+
+
+def to_nodepy(scheme: Scheme) -> Any:
+    import sympy
+    from nodepy import runge_kutta_method as rk
+
+    def number(x: Fraction | str) -> Any:
+        if isinstance(x, str) and not _ARITHMETIC.fullmatch(x):
+            return sympy.Float(_core.to_float(x))
+        return sympy.sympify(x, rational=True)
+
+    def exact(key: str) -> Any:
+        return np.frompyfunc(number, 1, 1)(scheme.exact(key))
+
+    arguments = {"A": exact("A"), "b": exact("b"), "name": scheme.name}
+    if scheme.implicit is not None:
+        return rk.RungeKuttaMethod(**arguments)
+    if scheme.b_embedded is not None:
+        return rk.ExplicitRungeKuttaPair(bhat=exact("b_embedded"), **arguments)
+    if scheme.b_dense is not None:
+        dense = np.insert(exact("b_dense"), 0, sympy.Integer(0), axis=1)
+        return rk.ContinuousExplicitRungeKuttaMethod(b_dense=dense, **arguments)
+    return rk.ExplicitRungeKuttaMethod(**arguments)

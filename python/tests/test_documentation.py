@@ -1,0 +1,37 @@
+"""The examples of the docstrings and of docs/python.md run, and the stubs match the module."""
+
+import ast
+import doctest
+import importlib
+import pkgutil
+import re
+import unittest
+from pathlib import Path
+
+import tabopt
+from tabopt import _core
+
+
+class Documentation(unittest.TestCase):
+    def test_docstrings(self) -> None:
+        names = ["tabopt"] + [f"tabopt.{module.name}" for module in pkgutil.iter_modules(tabopt.__path__)]
+        results = [doctest.testmod(importlib.import_module(name), extraglobs=vars(tabopt)) for name in names]
+        self.assertEqual(sum(result.failed for result in results), 0)
+        self.assertGreater(sum(result.attempted for result in results), 25)
+
+    def test_manual(self) -> None:
+        blocks = re.findall(r"```pycon\n(.*?)```", Path("python.md").read_text(), re.S)
+        examples = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, "manual", None, 0)
+        result = doctest.DocTestRunner().run(examples)
+        self.assertEqual(result.failed, 0)
+        self.assertGreater(result.attempted, 10)
+
+    def test_stubs(self) -> None:
+        folder = Path(tabopt.__path__[0])
+        self.assertTrue((folder / "py.typed").exists())
+        declared = {node.name for node in ast.parse((folder / "_core.pyi").read_text()).body
+                    if isinstance(node, (ast.FunctionDef, ast.ClassDef))}
+        self.assertEqual(declared | {"version"}, {name for name in dir(_core) if not name.startswith("_")})
+
+    def test_search_lists_its_keywords(self) -> None:
+        self.assertIn("min_lambda: ", tabopt.search.__doc__ or "")

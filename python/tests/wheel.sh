@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Tests the wheel in a fresh environment outside the checkout.
+# Usage: wheel.sh BUILD_FOLDER
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+"$root/scripts/python-env" "$1" "$work/env"
+cp "$root"/python/tests/*.py "$root/docs/python.md" "$work"
+cd "$work"
+MPLBACKEND=agg PATH=$work/env/bin:$PATH python -m unittest

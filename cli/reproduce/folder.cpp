@@ -38,8 +38,6 @@ std::string csv_of(const DataTable& table) {
 }  // namespace
 
 void prepare_folder(const std::filesystem::path& folder) {
-  if (folder.empty()) throw InputError("-o", "the folder's name is empty");
-  if (folder == "-") throw InputError("-o", "the report is a folder, and cannot go to standard output");
   check_gnuplot();
   create_folder(folder);
 }

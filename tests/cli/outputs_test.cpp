@@ -45,6 +45,7 @@ TEST_CASE("outputs: no scheme, checkpoint or input is replaced by something else
   check_refused({"search", "-o", checkpoint}, "holds a checkpoint");
   check_refused({"search", "--config", config, "-o", config}, "an input");
   check_refused({"verify", "rk4", "--plot", "-"}, "standard output");
+  for (const char* command : {"pareto", "reproduce"}) check_refused({command, "-o", "-"}, "standard output");
   CHECK(folder.read("mine.tex") == text);
   CHECK(run_tabopt({"polish", json, "-o", json}).status == 0);
 }

@@ -40,3 +40,10 @@ TEST_CASE("the list and all help fit the terminal") {
     }
   }
 }
+
+TEST_CASE("the ending :tvd names the blend in every command") {
+  CHECK(run_tabopt({"export", "tvd3:tvd"}).out == run_tabopt({"export", "tvd3", "--blend"}).out);
+  CHECK(run_tabopt({"verify", "tvd3:tvd", "--order", "1"}).status == 0);
+  CHECK(run_tabopt({"diff", "tvd3:tvd", "tvd3"}).status == 1);
+  CHECK(contains(run_tabopt({"verify", "ars443:tvd"}).err, "no blend"));
+}

@@ -4,6 +4,7 @@
 
 #include <tabopt/tableau/catalogue.hpp>
 #include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/export.hpp>
 #include <tabopt/tableau/files.hpp>
 #include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/load.hpp>
@@ -27,8 +28,17 @@ bool is_there(const std::string& path) {
          std::filesystem::status(path, ignored).type() != std::filesystem::file_type::not_found;
 }
 
+LoadedScheme load_blend(const std::string& where) {
+  LoadedScheme loaded = load_scheme(where);
+  loaded.scheme = blend_as_pair(loaded.scheme);
+  loaded.parameters.clear();  // They would give the pair again, not its blend.
+  return loaded;
+}
+
 /// With `one`, a file of several methods is refused unless `where` picks among them.
 std::vector<ListedMethod> load(const std::string& where, bool one) {
+  if (where.ends_with(":tvd") && !is_there(where))
+    return {{"", load_blend(where.substr(0, where.rfind(':'))), ""}};
   std::error_code ignored;
   std::string path = where;
   std::string pick;

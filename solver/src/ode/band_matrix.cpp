@@ -3,13 +3,30 @@
 #include <cmath>
 #include <utility>
 
+#include <fmt/format.h>
+
+#include <tabopt/tableau/error.hpp>
+
 namespace tabopt::ode {
+namespace {
+
+/// A system that overcommits its memory would kill the process rather than refuse a huge matrix.
+std::size_t checked_entries(std::size_t size, std::size_t row) {
+  constexpr std::size_t most = std::size_t{1} << 28;
+  if (size > most / row) {
+    throw InputError(fmt::format(
+        "the Newton matrix of {} unknowns would take over 2 GiB; state a narrower bandwidth", size));
+  }
+  return size * row;
+}
+
+}  // namespace
 
 BandMatrix::BandMatrix(std::size_t size, std::size_t bandwidth)
     : size_(size),
       bandwidth_(std::min(bandwidth, size - 1)),
       stride_(std::min(3 * bandwidth_, size)),
-      entries_(size * (stride_ + 1)),
+      entries_(checked_entries(size, stride_ + 1)),
       pivots_(size) {}
 
 void BandMatrix::factorise() {

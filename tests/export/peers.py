@@ -24,9 +24,9 @@ STEPS = ("4", "16")
 Findings = Iterator[tuple[str, bool]]
 
 
-def run(*command: object, folder: Path | None = None) -> str:
+def run(*command: object, folder: Path | None = None, worst_status: int = 0) -> str:
     done = subprocess.run([str(word) for word in command], cwd=folder, capture_output=True, text=True, check=False)
-    if done.returncode != 0:
+    if not 0 <= done.returncode <= worst_status:
         sys.exit(f"{command[0]} failed:\n{done.stdout}{done.stderr}")
     return done.stdout
 
@@ -141,7 +141,7 @@ class Peers:
     def nodepy(self) -> Findings:
         for scheme, path in self.exported("nodepy", ".py"):
             objects = runpy.run_path(str(path))
-            report = json.loads(run(self.program, "verify", scheme.name, "--json"))
+            report = json.loads(run(self.program, "verify", scheme.name, "--json", worst_status=1))
             orders = {role: objects[role].__num__().order(tol=1e-11) for role in scheme.parts}
             yield scheme.name, all(order == report["order"][role] for role, order in orders.items())
 

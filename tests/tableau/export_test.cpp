@@ -140,8 +140,9 @@ TEST_CASE("a name stays text in every format") {
   Scheme scheme = built_in("tvd3");
   scheme.name = R"(it's */ "é" $x% \begin{array} A = [1; 2], theta = 3 | ??/ \)";
   for (const auto& [name, format] : export_format_names()) {
-    INFO(name);
-    const Scheme again = parse_scheme(export_scheme(scheme, format)).scheme;
+    const std::string text = export_scheme(scheme, format);
+    INFO(text);
+    const Scheme again = parse_scheme(text).scheme;
     // A comment of C cannot hold every text.
     CHECK((again.name == scheme.name || name == "c" || name == "arkode" || name == "petsc"));
     CHECK(again.theta.size() == scheme.theta.size());

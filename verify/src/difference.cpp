@@ -34,7 +34,8 @@ void Comparison::add(const Coefficient& first, const Coefficient& second,
 
 void Comparison::add(const std::string& part, const Tableau<Coefficient>& first,
                      const Tableau<Coefficient>& second, const Alignment& stages) {
-  const auto& [x, y] = stages;
+  const std::vector<std::size_t>& x = stages.first;
+  const std::vector<std::size_t>& y = stages.second;
   for (std::size_t i = 0; i < x.size(); ++i) {
     for (std::size_t j = 0; j < x.size(); ++j)
       add(first.a(x[i], x[j]), second.a(y[i], y[j]),

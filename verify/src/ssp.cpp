@@ -27,7 +27,7 @@ std::optional<Scalar> least_entry(const Method<Scalar>& method, const Scalar& ra
   const std::optional<CanonicalForm<Scalar>> form = canonical_form(terms_at(method, radius, ratio));
   if (!form) return std::nullopt;
   Scalar least{};
-  const Scalar unit = radius > 0 && radius < 1 ? radius : Scalar(1);
+  const Scalar unit = radius > 0 ? std::min<Scalar>(radius, Scalar(1)) : Scalar(1);
   for (std::size_t i = 0; i < form->start.size(); ++i) {
     if constexpr (std::is_floating_point_v<Scalar>) {
       if (!std::isfinite(form->start[i])) return std::nullopt;
@@ -64,12 +64,12 @@ bool can_be_positive(const std::vector<Matrix<long double>>& terms, long double 
 
 }  // namespace
 
-double ssp_coefficient(const Method<Coefficient>& written, const Coefficient& ratio,
+double ssp_coefficient(const Method<Coefficient>& method, const Coefficient& ratio,
                        const VerifyOptions& options) {
-  const Method<Coefficient> method = irreducible_form(written);
+  const Method<Coefficient> reduced = irreducible_form(method);
   // While the signs hold, the rows of the form are convex weights, so extended precision is enough.
   const WorkingPrecision precision(options.digits);
-  const Method<long double> extended = map_method(method, to_extended);
+  const Method<long double> extended = map_method(reduced, to_extended);
   const long double q = to_extended(ratio);
   const long double slack = std::clamp<long double>(options.tolerances.ssp,
                                                     100 * std::numeric_limits<long double>::epsilon(), 1e-8);
@@ -90,23 +90,23 @@ double ssp_coefficient(const Method<Coefficient>& written, const Coefficient& ra
   return static_cast<double>(std::round(below * 1e12L) / 1e12L);
 }
 
-ClaimResult ssp_claim(const Method<Coefficient>& written, const Coefficient& claimed,
-                      const Coefficient& ratio, const VerifyOptions& options) {
-  const Method<Coefficient> method = irreducible_form(written);
+ClaimResult ssp_claim(const Method<Coefficient>& method, const Coefficient& claimed, const Coefficient& ratio,
+                      const VerifyOptions& options) {
+  const Method<Coefficient> reduced = irreducible_form(method);
   ClaimResult result{fmt::format("SSP coefficient {:.10g}", claimed.to_double())};
-  if (method.size() == 2) result.claim += fmt::format(" at ratio {:.10g}", ratio.to_double());
-  std::vector<Coefficient> entries = entries_of(method);
+  if (reduced.size() == 2) result.claim += fmt::format(" at ratio {:.10g}", ratio.to_double());
+  std::vector<Coefficient> entries = entries_of(reduced);
   entries.insert(entries.end(), {claimed, ratio});
-  const std::size_t rows = method.front().stages() + 1;
-  const bool triangular = is_lower_triangular(method.front().a) && is_lower_triangular(method.back().a);
+  const std::size_t rows = reduced.front().stages() + 1;
+  const bool triangular = is_lower_triangular(reduced.front().a) && is_lower_triangular(reduced.back().a);
   const bool exact = can_eliminate_exactly(entries, triangular ? rows : 2 * rows);
 
   const WorkingPrecision precision(options.digits, rows);
   std::optional<Rational> least;
   if (exact) {
-    least = least_entry(map_method(method, to_rational), to_rational(claimed), to_rational(ratio));
+    least = least_entry(map_method(reduced, to_rational), to_rational(claimed), to_rational(ratio));
   } else if (const auto rounded =
-                 least_entry(map_method(method, to_real), to_real(claimed), to_real(ratio))) {
+                 least_entry(map_method(reduced, to_real), to_real(claimed), to_real(ratio))) {
     least = rational_of(*rounded);
     if (-*least <= precision.noise()) least = 0;
   }
@@ -117,7 +117,7 @@ ClaimResult ssp_claim(const Method<Coefficient>& written, const Coefficient& cla
   if (!exact && *least == 0)
     result.detail = fmt::format("to {} digits, not in exact arithmetic", options.digits);
   if (*least == 0) return result;
-  const double coefficient = ssp_coefficient(method, ratio, options);
+  const double coefficient = ssp_coefficient(reduced, ratio, options);
   if (coefficient == 0) result.verdict = Verdict::fails;
   if (!holds(result.verdict)) {
     result.detail = fmt::format("the Shu-Osher form has the entry {:.3g}; the coefficient is {:.10g}",

@@ -101,12 +101,11 @@ class Grouper {
       if (!v.alias) continue;
       const std::size_t source = v.sources[0];
       const auto name = split_stem(variables_[source].name, variables_[source].value.is_matrix());
-      if (scopes_[v.scope].kind == Kind::binding) {
-        taken_[source] = true;
-      } else if (name && is_seed({source, name->name})) {
+      const bool bound = scopes_[v.scope].kind == Kind::binding;
+      if (!bound && name && is_seed({source, name->name})) {
         found.emplace(v.scope, source);
         if (!scopes_[v.scope].label.empty()) passed_at_[source] = std::min(passed_at_[source], v.line);
-      } else if (const auto own = code_name(v.name); own && own->letter == Letter::a) {
+      } else if (const auto own = code_name(v.name); bound || (own && own->letter == Letter::a)) {
         taken_[source] = true;
       }
     }

@@ -9,14 +9,14 @@ namespace tabopt::reading {
 
 std::vector<ListedMethod> read_script(std::string_view text, const Dialect& dialect) {
   const auto source = std::make_shared<const Source>(tokenize(text, dialect));
-  return methods_of(list_variables(*source), [source](std::size_t variable, const Coefficient& value) {
-    return list_variables(*source, std::pair(variable, value));
+  return methods_of(Interpreter(*source).run(), [source](std::size_t variable, const Coefficient& value) {
+    return Interpreter(*source, std::pair(variable, value)).run();
   });
 }
 
 Comments comments_of(std::string_view text, const Dialect& dialect) {
   const Source source = tokenize(text, dialect);
-  Comments comments{"", unused_numbers(list_variables(source))};
+  Comments comments{"", unused_numbers(Interpreter(source).run())};
   std::size_t line = 1;
   for (auto [number, content] : source.comments) {
     comments.text.append(number - std::exchange(line, number), '\n');

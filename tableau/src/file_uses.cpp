@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 #include <map>
@@ -10,6 +11,10 @@
 #include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/load.hpp>
 #include <tabopt/tableau/spelling.hpp>
+#include <tabopt/tableau/text_decoding.hpp>
+
+#include "characters.hpp"
+#include "read/names.hpp"
 
 namespace tabopt {
 namespace {
@@ -30,12 +35,24 @@ bool holds_json(const std::string& path) {
   return first != std::string::npos && text[first] == '{';
 }
 
+/// Columns under headings such as x, w and exact are data, even where they have the shape of a tableau.
+bool holds_columns(const std::string& path) {
+  const std::string text = opening(path);
+  const std::string_view header = std::string_view(text).substr(0, text.find('\n'));
+  const std::vector<std::string_view> headings = split(header, ',');
+  return headings.size() > 1 && std::all_of(headings.begin(), headings.end(), [](std::string_view word) {
+           return is_letter(character_at(word, 0)) && !has_any_of(word, " =") && !reading::array_name(word) &&
+                  reading::role_of_word(word) == reading::Role::unknown && !reading::setting_key(word);
+         });
+}
+
 bool holds_scheme(const std::string& path) {
   if (opening(path).find("\"tabopt-scheme/") != std::string::npos) return true;
   const std::string extension = lower_case(fs::path(path).extension().string());
   if (extension == ".svg" || extension == ".png" || extension == ".vtk" || extension == ".html") return false;
+  if (holds_columns(path)) return false;
   try {
-    parse_scheme(read_file(path, limits::file_bytes));
+    parse_methods(read_file(path, limits::file_bytes));
     return true;
   } catch (const InputError&) {
     return false;

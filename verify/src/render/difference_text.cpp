@@ -114,7 +114,7 @@ std::string difference_text(const Verified& first, const Verified& second, const
   if (difference.same) {
     const double largest = difference.largest.value_or(0);
     page.line("SAME: they are one method" + (largest == 0 ? "" : fmt::format(", to within {:.1e}", largest)));
-  } else if (count > 0) {
+  } else if (count > 0 && difference.largest) {
     page.line(fmt::format("DIFFERENT: {} {}, by up to {:.2g}", count,
                           count == 1 ? "entry differs" : "entries differ", difference.largest.value_or(0)));
   } else {

@@ -107,6 +107,11 @@ TEST_CASE("byte-order marks, line ends and blank lines make no difference to any
   }
 }
 
+TEST_CASE("a spreadsheet's empty cells are no part of a title") {
+  CHECK(parse_scheme("name: Heun,,\n0,0,0\n1,1,0\nb,1/2,1/2").scheme.name == "Heun");
+  CHECK(parse_scheme("\"name: Heun, 1900\";;\n0;0;0\n1;1;0\nb;1/2;1/2").scheme.name == "Heun, 1900");
+}
+
 TEST_CASE("a given c is kept, even where it is wrong") {
   CHECK_EQ(reading_of("0 | 0 0\n0.9 | 1 0\n| 1/2 1/2", true), "explicit 0,0;1,0 b 1/2,1/2 c 0,9/10");
   CHECK_EQ(reading_of("0;0;0\n0.9;1;0\n;1/2;1/2", true), "explicit 0,0;1,0 b 1/2,1/2 c 0,9/10");

@@ -230,7 +230,7 @@ std::vector<Line> text_lines(std::string_view text) {
     line.rule = is_rule(content);
     // In CSV a title stands in one quoted cell.
     if (content.starts_with('"') && title_of(content.substr(1))) {
-      line.text = split_csv_line(content, ',')[0];
+      line.text = split_csv_line(content, is_one_of(content.back(), ";\t") ? content.back() : ',')[0];
       continue;
     }
     line.text = line.comment || title_of(raw) ? raw : without_comment(with_tight_rationals(raw));
@@ -240,6 +240,9 @@ std::vector<Line> text_lines(std::string_view text) {
   const Punctuation punctuation = declared != '\0' ? Punctuation{declared} : punctuation_of(lines);
   for (Line& line : lines) {
     if (!line.comment) plain_corner(line.text);
+    // A spreadsheet pads a title with empty cells.
+    if (punctuation.delimiter != ' ' && title_of(line.text))
+      line.text.erase(line.text.find_last_not_of(punctuation.delimiter) + 1);
     if (line.comment || line.rule || title_of(line.text)) continue;
     const bool assignment = has(line.text, " = ") && !has_any_of(line.text, "\"");
     if (punctuation.delimiter == ' ' || assignment) {

@@ -46,9 +46,9 @@ def show(what: str, figure: str, target: str) -> None:
 
 
 def time_to_optimum(programs: list[str]) -> list[float]:
-    """The mean over 40 seeds, at 6 stages on one thread. The programs take turns."""
+    """The mean over 200 seeds, at 6 stages on one thread. The programs take turns."""
     options = f"--stages 6 --target {OPTIMUM[6]} --threads 1"
-    turns = [[tabopt(program, f"{options} --seed {seed}").seconds for program in programs] for seed in range(1, 41)]
+    turns = [[tabopt(program, f"{options} --seed {seed}").seconds for program in programs] for seed in range(1, 201)]
     return [statistics.mean(times) for times in zip(*turns)]
 
 

@@ -147,48 +147,62 @@ class Improver {
     return scheme;
   }
 
-  /// Releases each property in turn, for a few starts.
-  [[nodiscard]] std::vector<Binding> what_binds(const Terms& terms, const ImproveSummary& summary) const {
+  /// The gain that a few starts reach without these properties.
+  [[nodiscard]] double gain_without(Terms terms, const std::vector<std::string>& names) const {
     const SearchOptions& given = options_.search;
-    SearchOptions brief{.restarts = starts_per_probe,
-                        .seed = given.seed,
-                        .threads = given.threads,
-                        .time_limit = {},
-                        .target = {},
-                        .start = {},
-                        .checkpoint = {},
-                        .interrupted = given.interrupted,
-                        .on_progress = {}};
+    if (given.interrupted && given.interrupted()) return 0;
+    SearchOptions brief;
+    brief.restarts = starts_per_probe;
+    brief.seed = given.seed;
+    brief.threads = given.threads;
+    brief.interrupted = given.interrupted;
     if (given.time_limit) brief.time_limit = *given.time_limit / 100;
+    std::ranges::copy(names, std::back_inserter(terms.released));
+    const Pool pool = explore(plan_for(terms), brief);
+    return pool.members.empty() ? 0 : old_objective_ * goal_->scale() / pool.members.front().score;
+  }
+
+  /// Releases each property in turn. If none gains, it releases all, and takes back each that a gain can
+  /// spare.
+  [[nodiscard]] std::vector<Binding> what_binds(const Terms& terms, const ImproveSummary& summary) const {
+    const double worthwhile = least_gain * summary.gain;
     std::vector<Binding> binding;
     for (const std::string& name : summary.kept) {
-      if (given.interrupted && given.interrupted()) break;
-      Terms fewer = terms;
-      fewer.released.push_back(name);
-      const Pool pool = explore(plan_for(fewer), brief);
-      const double gain =
-          pool.members.empty() ? 0 : old_objective_ * goal_->scale() / pool.members.front().score;
-      if (gain >= least_gain * summary.gain) binding.push_back({name, gain});
+      if (const double gain = gain_without(terms, {name}); gain >= worthwhile)
+        binding.push_back({name, gain});
     }
     std::ranges::stable_sort(binding, std::greater(), &Binding::gain);
-    return binding;
+    if (!binding.empty()) return binding;
+
+    std::vector<std::string> together = summary.kept;
+    double best = gain_without(terms, together);
+    if (best < worthwhile) return {};
+    for (const std::string& name : summary.kept) {
+      std::vector<std::string> fewer = together;
+      std::erase(fewer, name);
+      if (const double gain = gain_without(terms, fewer); gain >= worthwhile && !fewer.empty()) {
+        together = std::move(fewer);
+        best = gain;
+      }
+    }
+    return {{fmt::format("{}", fmt::join(together, ",")), best}};
   }
 
   static std::string advice_on(const ImproveSummary& summary) {
-    std::string text =
+    const std::string text =
         summary.gain > 1.001
             ? fmt::format("the best that keeps its properties gains only {:.3f}.", summary.gain)
-            : "none that keeps its properties has less error.";
-    if (summary.binding.empty()) {
-      return text + fmt::format(
-                        " No single property binds: the order conditions do, with {} together. `add_stages` "
-                        "1 makes room.",
-                        fmt::join(summary.kept, ", "));
-    }
+        : summary.feasible > 0
+            ? "none was found that keeps its properties and has less error."
+            : fmt::format("none of {} starts found another with all its properties.", summary.restarts);
+    if (summary.binding.empty())
+      return text +
+             " Releasing them brought no gain either, so the order conditions bind. `add_stages` 1 makes "
+             "room.";
     const auto way = [](const Binding& x) { return fmt::format("{} ({:.3g})", x.name, x.gain); };
     return text +
            fmt::format(" What binds, with the gain if `release` names it: {}. `add_stages` 1 makes room too.",
-                       fmt::join(map_entries(summary.binding, way), ", "));
+                       fmt::join(map_entries(summary.binding, way), "; "));
   }
 
   Original original_;

@@ -62,6 +62,17 @@ TEST_CASE("derivatives agree with differences in both systems of coordinates") {
   }
 }
 
+TEST_CASE("the adjoint of the stiff error agrees with differences, for a pair and for a single method") {
+  Random random{2};
+  for (const Family family : {Family::ck, Family::sdirk}) {
+    Problem problem;
+    problem.family = family;
+    problem.objective = Objective::stiff_error;
+    problem.min_epsilon = 1e-3;
+    CHECK(derivative_gap(ButcherModel(specify(problem, 3)).model, random) < 1e-5);
+  }
+}
+
 TEST_CASE("an unused stage keeps a scheme certified, and adds 1 to the sum") {
   const Level lower(specify(Problem(), 3));
   const Level upper(specify(Problem(), 4));

@@ -33,8 +33,8 @@ struct ImproveOptions {
 
 /// What releasing one property would bring.
 struct Binding {
-  std::string name;
-  double gain = 1;  ///< That a few starts reached without it, uncertified.
+  std::string name;  ///< Or several, with commas between, where none binds alone.
+  double gain = 1;   ///< That a few starts reached without it, uncertified.
 };
 
 /// `scheme` is empty unless it is better. `objective` is its error norm if it is explicit, and otherwise its

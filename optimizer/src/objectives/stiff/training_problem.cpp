@@ -31,6 +31,10 @@ double inner(const Vector3& x, const Vector3& y) {
   return x[0] * y[0] + x[1] * y[1] + x[2] * y[2];
 }
 
+double volume(const Vector3& x, const Vector3& y, const Vector3& z) {
+  return inner(x, {y[1] * z[2] - y[2] * z[1], y[2] * z[0] - y[0] * z[2], y[0] * z[1] - y[1] * z[0]});
+}
+
 bool moderate(const Vector3& y) {
   return std::ranges::all_of(y, [](double x) { return std::abs(x) < 2.5; });
 }
@@ -94,7 +98,7 @@ class Run {
 
  private:
   /// Fixed-point iterations on the slow term of an implicit method, each of which gains about a digit.
-  static constexpr int slow_iterations = 12;
+  static constexpr int max_iterations = 12;
 
   [[nodiscard]] double slow_entry(std::size_t i, std::size_t j) const {
     return TrainingProblem::step_size * entries_[i * s_ + j];
@@ -103,11 +107,16 @@ class Run {
 
   [[nodiscard]] Stage solve_stage(const Vector3& r, double slow_t, double fast_t) const {
     Stage stage{};
-    for (int pass = 0; pass < (slow_t == 0 ? 1 : slow_iterations); ++pass) {
+    for (int pass = 0; pass < max_iterations; ++pass) {
+      const Vector3 before = stage.slow;
       Vector3 side = r;
-      add_to(side, slow_t, stage.slow);
+      add_to(side, slow_t, before);
       stage.fast = problem_.relax(fast_t, side, stage.value);
       stage.slow = problem_.slow(stage.value);
+      if (slow_t == 0) break;
+      Vector3 change = stage.slow;
+      add_to(change, -1, before);
+      if (slow_t * slow_t * inner(change, change) < 1e-28) break;
     }
     return stage;
   }
@@ -117,14 +126,23 @@ class Run {
                                   double fast_t) const {
     const Matrix3 slopes = problem_.slow_jacobian(stage.value);
     const Vector3 gradient = problem_.fast_gradient(stage.value);
-    Vector3 pull{};
-    for (int pass = 0; pass < (slow_t == 0 ? 1 : slow_iterations); ++pass) {
-      Vector3 next{};
-      for (std::size_t k = 0; k < 3; ++k) add_to(next, by_slow[k] + slow_t * pull[k], slopes[k]);
-      add_to(next, (by_fast + fast_t * next[2]) / (1 - fast_t * gradient[2]), gradient);
-      pull = next;
+    const auto through_solve = [&](Vector3 pull, double on_fast) {
+      add_to(pull, (on_fast + fast_t * pull[2]) / (1 - fast_t * gradient[2]), gradient);
+      return pull;
+    };
+    Vector3 direct{};
+    for (std::size_t k = 0; k < 3; ++k) add_to(direct, by_slow[k], slopes[k]);
+    direct = through_solve(direct, by_fast);
+    if (slow_t == 0) return direct;
+    // The slow term feeds back: the result p is direct + the sum of slow_t p_k through_solve(slopes_k).
+    Matrix3 columns{};
+    for (std::size_t k = 0; k < 3; ++k) {
+      columns[k][k] = 1;
+      add_to(columns[k], -slow_t, through_solve(slopes[k], 0));
     }
-    return pull;
+    const double whole = volume(columns[0], columns[1], columns[2]);
+    return {volume(direct, columns[1], columns[2]) / whole, volume(columns[0], direct, columns[2]) / whole,
+            volume(columns[0], columns[1], direct) / whole};
   }
 
   const TrainingProblem& problem_;

@@ -1,4 +1,4 @@
-// bench_arkode_stiff [--plot FILE] [--defaults] [SCHEME...]
+// bench_arkode_stiff [--plot FILE] [--defaults | --tight-newton] [SCHEME...]
 //
 // Adaptive pairs in SUNDIALS ARKODE, beside ARKODE's own pairs of the same order. Each scheme goes the way of
 // a user's: exported as C, compiled, and handed to ARKStep, which keeps its default step control, predictor
@@ -7,7 +7,8 @@
 // Two settings differ from ARKODE's, for every pair alike: the stiff slope comes from the solve, and each
 // step has a new Jacobian. Without them (--defaults) the error of Newton's iteration, times 1 / epsilon,
 // rules the run more than the tableau does: on van der Pol at epsilon = 1e-6 and a tolerance of 1e-5,
-// ARK4(3)6L[2]SA takes 3575 steps in place of 33.
+// ARK4(3)6L[2]SA takes 3575 steps in place of 33. With --tight-newton the iteration also stops at a
+// hundredth of the tolerance, not a tenth.
 //
 // A case is a problem at one epsilon. Its ratio is the geometric mean, over achieved errors from 1e-4 to
 // 1e-7, of the solves of whichever built-in pair needs the fewest for that error, over those of the scheme.
@@ -51,6 +52,8 @@ constexpr int tolerances_a_decade = 3;
 constexpr long most_steps = 50'000;
 /// Debian's SUNDIALS is not optimised, and a finer grid is slow.
 constexpr std::size_t brusselator_cells = 8;
+
+enum class Setting { usual, defaults, tight_newton };
 
 struct Contender {
   std::string name;
@@ -122,7 +125,8 @@ int evaluate(double time, N_Vector y, N_Vector out, void* problem) {
 long stage_solves = 0;
 decltype(_generic_SUNNonlinearSolver_Ops::solve) newton_solve = nullptr;
 
-Run run(const Contender& contender, const Case& trial, double tolerance, bool tuned, SUNContext context) {
+Run run(const Contender& contender, const Case& trial, double tolerance, Setting setting,
+        SUNContext context) {
   OdeProblem problem = trial.problem;
   State y = problem.initial;
   const auto size = static_cast<sunindextype>(y.size());
@@ -147,10 +151,14 @@ Run run(const Contender& contender, const Case& trial, double tolerance, bool tu
   check(ARKStepSetNonlinearSolver(arkode, newton));
   check(ARKStepSetLinearSolver(arkode, linear, jacobian));
   check(ARKStepSStolerances(arkode, tolerance, tolerance));
-  if (tuned) {
+  if (setting != Setting::defaults) {
     check(ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE));
     check(ARKStepSetLSetupFrequency(arkode, 1));
     check(ARKStepSetJacEvalFrequency(arkode, 1));
+  }
+  if (setting == Setting::tight_newton) {
+    check(ARKStepSetNonlinConvCoef(arkode, 0.01));
+    check(ARKStepSetMaxNonlinIters(arkode, 10));
   }
   check(ARKStepSetMaxNumSteps(arkode, most_steps));
   check(ARKStepSetStopTime(arkode, problem.final_time));
@@ -175,11 +183,11 @@ Run run(const Contender& contender, const Case& trial, double tolerance, bool tu
 using Sweep = std::vector<Run>;
 
 /// Tolerances from 1e-2 down, until two runs in a row are past the least error of interest.
-Sweep sweep(const Contender& contender, const Case& trial, bool tuned, SUNContext context) {
+Sweep sweep(const Contender& contender, const Case& trial, Setting setting, SUNContext context) {
   Sweep runs;
   int past = 0;
   for (int k = 2 * tolerances_a_decade; k <= 12 * tolerances_a_decade && past < 2; ++k) {
-    runs.push_back(run(contender, trial, std::pow(10, -1.0 * k / tolerances_a_decade), tuned, context));
+    runs.push_back(run(contender, trial, std::pow(10, -1.0 * k / tolerances_a_decade), setting, context));
     past = runs.back().error < achieved_errors.back() ? past + 1 : 0;
     if (runs.back().attempts >= most_steps) break;
   }
@@ -323,13 +331,15 @@ std::vector<std::string> found_adaptive_pairs() {
 int main(int count, char** arguments) try {
   std::vector<std::string> names;
   std::string plot;
-  bool tuned = true;
+  Setting setting = Setting::usual;
   for (int k = 1; k < count; ++k) {
     const std::string argument = arguments[k];
     if (argument == "--plot" && k + 1 < count) {
       cli::check_plot_path(plot = arguments[++k]);
     } else if (argument == "--defaults") {
-      tuned = false;
+      setting = Setting::defaults;
+    } else if (argument == "--tight-newton") {
+      setting = Setting::tight_newton;
     } else {
       names.push_back(argument);
     }
@@ -358,7 +368,7 @@ int main(int count, char** arguments) try {
       const OdeProblem problem = make_problem(*ode_case, {.epsilon = epsilon, .cells = cells});
       cases.push_back({ode_case, epsilon, problem, reference_solution(problem)});
       for (Results& results : all)
-        results.sweeps.push_back(sweep(results.contender, cases.back(), tuned, context));
+        results.sweeps.push_back(sweep(results.contender, cases.back(), setting, context));
     }
   }
   SUNContext_Free(&context);

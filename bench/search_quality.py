@@ -42,7 +42,7 @@ DESIGNS: dict[str, dict[int, float]] = {
     "--order 4 --family erk --objective real-interval": {5: 6.058, 6: 9.970, 8: 19.927},
     "--order 2 --family erk --objective imaginary-interval": {5: 3.998},
     "--order 3 --family erk --objective imaginary-interval": {5: 3.911},
-    "--order 4 --family erk --objective imaginary-interval": {5: 3.462, 6: 4.896, 7: 5.686},
+    "--order 4 --family erk --objective imaginary-interval": {5: 3.462, 6: 4.896, 7: 5.6856},
     f"{PARACHUTE} a --min-lambda 1": {5: 0.65},
     f"{PARACHUTE} a --min-lambda 2": {5: 0.60},
     f"{PARACHUTE} l --min-lambda 1": {5: 0.55},

@@ -22,6 +22,7 @@ std::vector<const Constraint*> constraints_of(const Specification& spec) {
   if (spec.certificate == Certificate::ssp) all.push_back(&ssp_constraint());
   all.insert(all.end(), {&abscissa_constraint(), &stability_constraint()});
   for (const auto& own : spec.constraints) all.push_back(own.get());
+  for (const auto& own : spec.estimate_constraints) all.push_back(own.get());
   return all;
 }
 

@@ -121,14 +121,14 @@ void release_embedded(Specification& spec, int order, double max_entry, bool sha
 }
 
 void demand_estimate(Specification& spec, double ratio, double real_interval, Stability stability) {
-  spec.constraints.push_back(estimate_constraint(
+  spec.estimate_constraints.push_back(estimate_constraint(
       {{min_scaled_norm / std::tgamma(spec.embedded_order + 2), infinity}, ratio, ratio, ratio}));
-  spec.constraints.push_back(linear_estimate_floor(min_linear_estimate));
+  spec.estimate_constraints.push_back(linear_estimate_floor(min_linear_estimate));
   if (spec.parts.front() == Colour::explicit_part)
-    spec.constraints.push_back(
+    spec.estimate_constraints.push_back(
         real_interval_floor({.embedded = true}, std::max(min_interval, interval_share * real_interval)));
   if (stability != Stability::none)
-    spec.constraints.push_back(
+    spec.estimate_constraints.push_back(
         implicit_stability(true, true, stability == Stability::l_stable ? max_r_infinity : 1));
 }
 

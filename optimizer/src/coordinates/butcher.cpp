@@ -6,6 +6,7 @@
 
 #include "constraints/constraint.hpp"
 #include "constraints/simplifying.hpp"
+#include "coordinates/late_estimate.hpp"
 #include "local/feasibility.hpp"
 #include "problem/parametrisation.hpp"
 
@@ -75,6 +76,7 @@ std::vector<double> random_abscissae(const Specification& spec, const Parent& pa
       c[first + random.below(s - first)] = draw();
   } else {
     std::generate(c.begin() + first, c.end(), draw);
+    for (std::size_t i = s; i > first + 2 && random.chance(0.55);) c[--i] = 1;
   }
   if (random.chance(0.7)) std::sort(c.begin() + first, c.end());
   return c;
@@ -117,7 +119,10 @@ Point ButcherModel::encode(const Entries& entries) const {
 }
 
 ButcherCoordinates::ButcherCoordinates(const Specification& spec) : spec_(spec), butcher_(spec) {
-  if (butcher_.model.fit) return;
+  if (butcher_.model.fit) {
+    if (LateEstimate::suits(spec)) late_estimate_ = std::make_shared<LateEstimate>(spec, butcher_);
+    return;
+  }
   if (const std::optional<Specification> easier = relaxed(spec)) relaxed_.emplace(*easier);
 }
 
@@ -157,6 +162,8 @@ std::optional<Candidate> ButcherCoordinates::start(const Parent& parent, Random&
   }
   const Opening opening = fit ? random_opening(spec_, parent, random) : Opening();
   if (parent.spec != nullptr) perturb(spec_.layout, entries, random);
+  if (late_estimate_ && random.chance(parent.spec == &spec_ ? 0.5 : 0.8))
+    return late_estimate_->climb_from(entries, opening, random, stop);
   Point x = butcher_.encode(entries);
   // Continuation in the constraints: meet the easier ones first.
   if (relaxed_ && random.chance(0.5)) {

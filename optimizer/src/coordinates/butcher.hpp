@@ -14,6 +14,8 @@ struct ButcherModel {
   bool consistent = true;
 };
 
+class LateEstimate;
+
 /// Starts in Butcher coordinates. The specification must outlive it.
 class ButcherCoordinates final : public Coordinates {
  public:
@@ -30,6 +32,7 @@ class ButcherCoordinates final : public Coordinates {
   const Specification& spec_;
   ButcherModel butcher_;
   std::optional<ButcherModel> relaxed_;  ///< In the same coordinates.
+  std::shared_ptr<const LateEstimate> late_estimate_;
 };
 
 /// The scheme with a copy of stage `copied` after it. The copy takes `share` of that stage's column.

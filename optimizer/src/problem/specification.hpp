@@ -62,6 +62,8 @@ struct Specification {
 
   /// Besides the standing ones, which read the fields above.
   std::vector<std::shared_ptr<const Constraint>> constraints;
+  /// Those on the embedded weights alone, which a start may leave until it has its tableaux.
+  std::vector<std::shared_ptr<const Constraint>> estimate_constraints;
 
   /// Every entry fixed at 0.
   Specification(Layout places, std::vector<Colour> present);

@@ -36,6 +36,9 @@ std::optional<Candidate> Level::start(Random& random, const Pool& own, const Lev
   const double share = special_ ? special_->butcher_share() : 1;
   // In the families that seldom need a Butcher start, small changes to the best point pay first.
   const bool greedy = share < 0.1 && own.starts < early_starts;
+  // An error has many valleys, and changes to a point that starts keep reaching seldom leave its own.
+  const bool exhausted =
+      !special_ && butcher().model.fit && !own.members.empty() && own.members.front().hits >= 2;
   Parent parent;
   if (!anchor_.empty() && random.chance(own.members.empty() ? 0.7 : 0.2)) {
     parent = {&spec_, &anchor_};
@@ -44,7 +47,7 @@ std::optional<Candidate> Level::start(Random& random, const Pool& own, const Lev
                            : greedy            ? 0.1
                                                : 0.25)) {
     parent = {&lower->spec_, &pick(*below, random, greedy)};
-  } else if (!own.members.empty() && random.chance(greedy ? 0.9 : 0.65)) {
+  } else if (!own.members.empty() && random.chance(greedy ? 0.9 : exhausted ? 0.3 : 0.65)) {
     parent = {&spec_, &pick(own, random, greedy)};
   }
   if (!special_ || (!greedy && random.chance(share))) return butcher_.start(parent, random, stop);

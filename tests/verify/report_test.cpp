@@ -125,7 +125,7 @@ TEST_CASE("internal amplification agrees with NodePy") {
                                        {"cash-karp54", 4.630}}) {
     const Scheme scheme = built_in(name);
     const double ratio = internal_amplification(present(scheme.explicit_part).tableau).value_or(0) / expected;
-    CHECK_MESSAGE((ratio >= 1 && ratio < 1.05), std::string(name));
+    CHECK_MESSAGE((ratio >= 1 && ratio < 1.05), scheme.name);
   }
 }
 

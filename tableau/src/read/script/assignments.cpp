@@ -328,6 +328,7 @@ void Interpreter::assign_whole(const Target& target, std::string_view sign, Span
       shared_.insert({result.sources[0], variables_.size()});
   } catch (const InputError& error) {
     charge(error.what());
+    result.value = {};
     result.error = with_line(error.what());
     result.numbers = has_coefficients(right, false);
     const auto is_list = [&](const ScriptToken& t) { return t.is_any({"[", "{"}) && !(&t)[-1].ends_value(); };

@@ -110,6 +110,7 @@ Array Calculator::transpose(const Array& x) {
 }
 
 Array Calculator::entrywise(const Array& left, char operation, const Array& right) {
+  if (left.entries.empty() || right.entries.empty()) fail_shapes(left, right);
   const bool vectors =
       left.is_vector() && right.is_vector() && left.entries.size() == right.entries.size() &&
       (left.rows == right.rows || dialect_.is(Language::python) || dialect_.is(Language::fortran));
@@ -151,8 +152,8 @@ Array Calculator::apply(const Array& left, std::string_view operation, const Arr
   const Array& list = left.list ? left : right;
   const Array& other = left.list ? right : left;
   const bool joins = operation == "+" && left.list && right.list && (python || left.columns != right.columns);
-  if (joins || (operation == "*" && list.list && !other.is_array() && (python || list.is_scalar()) &&
-                has_only(other.entries.at(0).text(), "0123456789"))) {
+  if (joins || (operation == "*" && list.list && other.is_scalar() && !other.is_array() &&
+                (python || list.is_scalar()) && has_only(other.entries.at(0).text(), "0123456789"))) {
     if (left.is_matrix() || right.is_matrix()) throw InputError("lists of rows cannot be joined or repeated");
     check_size(1, joins ? 0 : list.entries.size() * static_cast<std::size_t>(whole_number(other)));
     Array joined = concatenate({joins ? std::vector{left, right}

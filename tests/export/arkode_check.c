@@ -44,9 +44,9 @@ static double error_with(int steps, SUNContext context) {
     ARKStepSetMaxNonlinIters(memory, 50);
   }
   ARKStepSetFixedStep(memory, 1.0 / steps);
-  ARKStepSetStopTime(memory, 1);
   sunrealtype t = 0;
-  require(ARKStepEvolve(memory, 1, y, &t, ARK_NORMAL) >= 0, "ARKStepEvolve");
+  /* Step by step, since SUNDIALS 6.4 interpolates the output of a first-order method by a constant. */
+  for (int i = 0; i < steps; ++i) require(ARKStepEvolve(memory, 2, y, &t, ARK_ONE_STEP) >= 0, "ARKStepEvolve");
   const double error = error_at_1(NV_DATA_S(y));
   ARKStepFree(&memory);
   SUNLinSolFree(solver);

@@ -10,3 +10,5 @@ target_link_libraries(tabopt_solver
 target_compile_options(tabopt_solver PRIVATE -fno-math-errno -fno-trapping-math)
 # Clang leaves a few reductions scalar, which is no reason to fail a build.
 target_compile_options(tabopt_solver PRIVATE $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
+# Otherwise Clang 23 leaves out a constructor that only a function with target_clones calls, and the link fails.
+target_compile_options(tabopt_solver PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -mno-constructor-aliases>")

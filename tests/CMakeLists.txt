@@ -9,6 +9,11 @@ target_include_directories(test_support PUBLIC .)
 target_compile_definitions(test_support PRIVATE TABOPT_PROGRAM="${PROJECT_BINARY_DIR}/tabopt"
                                                 TABOPT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+if(TABOPT_BATCHES AND CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 22)
+  # Here doctest would name its cases by their line numbers, which collide within a batch.
+  target_compile_definitions(test_support PUBLIC DOCTEST_COUNTER=__COUNTER__)
+  target_compile_options(test_support PUBLIC -Wno-c2y-extensions)
+endif()
 # Assertions are slow to optimise, and the time goes into the libraries anyway.
 target_compile_options(test_support PUBLIC $<$<CONFIG:Release>:-O0>)
 target_link_libraries(test_support PUBLIC tabopt::tableau doctest::doctest fmt::fmt nlohmann_json::nlohmann_json)

@@ -185,7 +185,8 @@ TEST_CASE("a restart that leaves its case's solution reports no errors, and says
   const TemporaryFolder folder;
   const std::string state = folder.path("state.vtk");
   solve_json({"vortex", "--cells", "16", "--final-time", "0.05", "-o", state});
-  for (Arguments run : {Arguments{"moving-vortex"}, {"vortex", "--mach", "0.5"}, {"vortex", "--gamma", "2"}}) {
+  for (Arguments run :
+       {Arguments{"moving-vortex"}, {"vortex", "--mach", "0.5"}, {"vortex", "--gamma", "2"}}) {
     run.insert(run.end(), {"--restart", state, "--final-time", "0.06"});
     const auto report = solve_json(run);
     CHECK(!report.contains("errors"));

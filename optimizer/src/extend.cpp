@@ -12,6 +12,7 @@
 #include "constraints/properties.hpp"
 #include "extension.hpp"
 #include "objectives/error_terms.hpp"
+#include "objectives/stiff/stiff_error.hpp"
 #include "problem/apparent_order.hpp"
 #include "problem/messages.hpp"
 #include "problem/structure.hpp"
@@ -45,6 +46,15 @@ class EstimateRatios final : public LeastSquaresGoal {
   [[nodiscard]] double scale() const override { return -1; }
 };
 
+class EstimateSize final : public LeastSquaresGoal {
+ public:
+  [[nodiscard]] std::vector<Traced> residuals(const Specification& spec,
+                                              const std::vector<Traced>& entries) const override {
+    return ErrorTerms(spec, entries, spec.embedded_order + 1).of(spec.embedded_order + 1, true);
+  }
+  [[nodiscard]] double scale() const override { return -1; }
+};
+
 class DenseError final : public LeastSquaresGoal {
  public:
   [[nodiscard]] std::vector<Traced> residuals(const Specification& spec,
@@ -73,9 +83,11 @@ bool shares_weights(const Scheme& scheme) {
 /// Copies one member of each part from the best scheme of `spec`. False if there is none.
 template <class Member>
 bool adopt(Scheme& scheme, Member Part::*member, Specification spec, const SearchOptions& options,
-           std::uint64_t restarts) {
+           std::uint64_t restarts, Entries start = {}) {
   const std::optional<Scheme> found =
-      run_plan({.levels = {std::move(spec)}, .default_restarts = restarts}, options).summary.scheme;
+      run_plan({.levels = {std::move(spec)}, .start = std::move(start), .default_restarts = restarts},
+               options)
+          .summary.scheme;
   if (!found) return false;
   if (scheme.explicit_part) (*scheme.explicit_part).*member = found->explicit_part.value().*member;
   if (scheme.implicit_part) (*scheme.implicit_part).*member = found->implicit_part.value().*member;
@@ -169,6 +181,21 @@ Intended optimizer::intended_scheme(const Scheme& scheme) {
     polished = polish(claimed, {.digits = search_digits});
   }
   return {polished.scheme, polished.largest_move, polished.explanation};
+}
+
+void optimizer::refit_estimate(Scheme& scheme, const Problem& problem, const SearchOptions& options) {
+  const Specification asked = specify(problem, scheme.stages());
+  if (asked.estimate_constraints.empty()) return;
+  Specification spec = around(scheme, 0);
+  release_embedded(spec, asked.embedded_order, problem.max_entry, asked.shared_embedded);
+  spec.estimate_constraints = asked.estimate_constraints;
+  spec.goal = problem.objective == Objective::stiff_error ? embedded_stiff_error(problem)
+                                                          : std::make_shared<EstimateSize>();
+  SearchOptions brief;
+  brief.threads = options.threads;
+  brief.interrupted = options.interrupted;
+  Entries start = map_entries(flatten(scheme, spec.layout), to_double);
+  adopt(scheme, &Part::b_embedded, std::move(spec), brief, 16, std::move(start));
 }
 
 void optimizer::refit_dense_output(Scheme& scheme) {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include <tabopt/tableau/scheme.hpp>
+#include <tabopt/optimizer/search.hpp>
 
 namespace tabopt::optimizer {
 
@@ -20,6 +20,11 @@ void check_designable(const Scheme& scheme, int added_stages = 0);
 
 /// Infers what a scheme does not claim, and polishes rounded digits.
 Intended intended_scheme(const Scheme& scheme);
+
+/// A search leaves the embedded weights anywhere within their limits. This makes the estimate the least that
+/// they allow, since one that is too large, or loses order on stiff problems, forces steps that no tolerance
+/// asks for.
+void refit_estimate(Scheme& scheme, const Problem& problem, const SearchOptions& options);
 
 /// Spends the freedom in a dense output, which a search leaves to chance, on its error.
 void refit_dense_output(Scheme& scheme);

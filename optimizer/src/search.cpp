@@ -106,6 +106,7 @@ SearchSummary run(const Problem& problem, const SearchOptions& options) {
     return summary;
   }
   Scheme& scheme = *summary.scheme;
+  if (summary.stopped != StopReason::interrupt) refit_estimate(scheme, problem, options);
   refit_dense_output(scheme);
   label(scheme, problem, options, summary);
   std::ranges::copy(flaws_of(scheme), std::back_inserter(summary.warnings));

@@ -60,8 +60,8 @@ std::vector<Complex> outermost_eigenvalues(const std::vector<Complex>& spectrum)
   }
   if (points.empty()) throw InputError("no eigenvalue differs from 0, so every step is stable");
   std::ranges::sort(points, {}, [](Complex z) { return std::pair(std::arg(z), -std::abs(z)); });
-  const auto repeats = std::ranges::unique(points, {}, [](Complex z) { return std::arg(z); });
-  points.erase(repeats.begin(), repeats.end());
+  const auto same_ray = [](Complex x, Complex y) { return std::arg(x) == std::arg(y); };
+  points.erase(std::unique(points.begin(), points.end(), same_ray), points.end());
   return points;
 }
 

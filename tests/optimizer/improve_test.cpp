@@ -52,6 +52,13 @@ TEST_CASE("ARS(4,4,3) improves on problems that it was not trained on, and loses
   CHECK(limits.diffusion.limit >= old_limits.diffusion.limit - 1e-8);
 }
 
+TEST_CASE("a part keeps an order above the pair's") {
+  ImproveOptions options = briefly(4);
+  options.release = {"ssp"};
+  const Report report = verify(certified(improve(built_in("ssp3-332"), options)));
+  CHECK(report.explicit_part.value().order.order == 3);
+}
+
 TEST_CASE("an explicit method improves in its error norm, and keeps its 2N form") {
   const Scheme given = built_in("carpenter-kennedy4-2n");
   const ImproveSummary summary = improve(given, briefly(40));

@@ -14,6 +14,9 @@ namespace tabopt::optimizer {
 
 using ConstraintPointer = std::shared_ptr<const Constraint>;
 
+/// An order of one tableau above that of the pair.
+ConstraintPointer part_order_constraint(Colour part, int order);
+
 /// Stiff accuracy of the implicit part alone, FSAL and the stage order.
 extern const Property structure_property;
 ConstraintPointer stage_order_constraint(Colour part, int order);

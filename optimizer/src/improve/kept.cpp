@@ -112,6 +112,13 @@ class Keeper {
     return spec_.shared_abscissae = true;
   }
 
+  bool part_order() {
+    return for_parts([&](Colour part) {
+      const int order = of(part).order.order;
+      return spec_.is_pair() && order > spec_.order && add(part_order_constraint(part, order));
+    });
+  }
+
   bool stage_order() {
     const int order = old_.implicit_part ? of(implicit_part).structure.stage_order : 0;
     return order > 1 && add(stage_order_constraint(implicit_part, order));
@@ -325,6 +332,7 @@ constexpr auto table = std::to_array<Entry>({
     {{"equal-diagonals", "one matrix to factorise"}, &Keeper::equal_diagonals},
     {{"same-weights", "b~ = b"}, &Keeper::same_weights},
     {{"same-abscissae", "c~ = c"}, &Keeper::same_abscissae},
+    {{"part-order", "that of a part which passes the pair's"}, &Keeper::part_order},
     {{"stage-order", "of the implicit part"}, &Keeper::stage_order},
     {{"low-storage", "the 2N form"}, &Keeper::low_storage},
     {{"stability", "A- or L-stability and |R(infinity)|, or else the implicit part's intervals"},

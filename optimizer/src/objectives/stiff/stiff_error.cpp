@@ -120,12 +120,13 @@ class Training final : public Routine {
 
 class StiffError final : public LeastSquaresGoal {
  public:
-  explicit StiffError(std::shared_ptr<const Training> training) : training_(std::move(training)) {}
+  explicit StiffError(std::shared_ptr<const Training> training, bool embedded = false)
+      : training_(std::move(training)), embedded_(embedded) {}
 
   [[nodiscard]] std::vector<Traced> residuals(const Specification& spec,
                                               const std::vector<Traced>& entries) const override {
-    return Tape::call(training_, both_tableaux(spec.layout.tableau(entries, spec.parts.front()),
-                                               spec.layout.tableau(entries, spec.parts.back())));
+    return Tape::call(training_, both_tableaux(spec.layout.tableau(entries, spec.parts.front(), embedded_),
+                                               spec.layout.tableau(entries, spec.parts.back(), embedded_)));
   }
 
   /// An order condition that is missed by 1e-5 shows in the errors as much as the scheme's own terms.
@@ -136,7 +137,13 @@ class StiffError final : public LeastSquaresGoal {
 
  private:
   std::shared_ptr<const Training> training_;
+  bool embedded_;
 };
+
+std::shared_ptr<const Training> training_at_order(const Problem& problem, int order) {
+  const auto yardstick = [&](const TrainingProblem& one) { return extrapolation_error(one, order); };
+  return std::make_shared<Training>(problem, yardstick, false);
+}
 
 }  // namespace
 
@@ -151,8 +158,11 @@ std::shared_ptr<const Goal> stiff_error_beside(const Scheme& old, const Problem&
 }
 
 std::shared_ptr<const Goal> stiff_error_goal(const Problem& problem, Specification& /*spec*/) {
-  const auto yardstick = [&](const TrainingProblem& one) { return extrapolation_error(one, problem.order); };
-  return std::make_shared<StiffError>(std::make_shared<Training>(problem, yardstick, false));
+  return std::make_shared<StiffError>(training_at_order(problem, problem.order));
+}
+
+std::shared_ptr<const Goal> embedded_stiff_error(const Problem& problem) {
+  return std::make_shared<StiffError>(training_at_order(problem, problem.embedded_order.value_or(1)), true);
 }
 
 void check_stiff_error(const Problem& problem) {

@@ -10,4 +10,7 @@ namespace tabopt::optimizer {
 /// much worse.
 std::shared_ptr<const Goal> stiff_error_beside(const Scheme& old, const Problem& problem);
 
+/// The error of the embedded method on them.
+std::shared_ptr<const Goal> embedded_stiff_error(const Problem& problem);
+
 }  // namespace tabopt::optimizer

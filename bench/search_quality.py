@@ -3,16 +3,16 @@
 Usage: search_quality.py TABOPT [TEXT], where TEXT picks the rows whose options contain it. Exits 1 if too few seeds
 reach a value in time.
 The SSP values are from Gottlieb, Ketcheson and Shu, Strong Stability Preserving Runge-Kutta and Multistep
-Time Discretizations (2011), and the intervals are those of the best polynomials, less 0.002. The others are published
+Time Discretizations (2011), and the intervals are those of the best polynomials, to 0.002. The others are published
 schemes' values, or the best that other optimisers found.
 """
 
-import json
 import math
 import statistics
-import subprocess
 import sys
 from typing import NamedTuple
+
+from program import report
 
 SEEDS = range(1, 11)
 
@@ -70,11 +70,10 @@ ROWS = [
 ]
 
 
-def seconds_to_reach(program: str, row: Row, seed: int) -> float:
-    command = [program, "search", *row.options.split(), "--target", str(row.value), "--seed", str(seed)]
-    run = subprocess.run([*command, "--time-limit", str(row.seconds), "--json"], capture_output=True, check=False)
-    report = json.loads(run.stdout)
-    return float(report["seconds"]) if report["stopped"] == "target" else math.inf
+def seconds_to_reach(row: Row, seed: int) -> float:
+    found = report("search", *row.options.split(), f"--target={row.value}", f"--seed={seed}",
+                   f"--time-limit={row.seconds}")
+    return float(found["seconds"]) if found["stopped"] == "target" else math.inf
 
 
 def main() -> int:
@@ -83,7 +82,7 @@ def main() -> int:
     for row in ROWS:
         if len(sys.argv) > 2 and sys.argv[2] not in row.options:
             continue
-        times = [seconds_to_reach(sys.argv[1], row, seed) for seed in SEEDS]
+        times = [seconds_to_reach(row, seed) for seed in SEEDS]
         reached = sum(math.isfinite(time) for time in times)
         passed = passed and reached >= row.seeds
         print(f"{row.value:>10.7g}{reached:>7}{statistics.median(times):>8.2f} s{max(times):>8.2f} s  {row.options}",

@@ -39,6 +39,16 @@ void add_topic(Command& command, Problem& problem, std::size_t topic, bool front
   command.group(headings.at(topic));
   for (const ProblemField& field : problem_fields()) {
     if (static_cast<std::size_t>(field.topic) != topic || (front_only && !field.in_front)) continue;
+    if (front_only && field.name == "family") {
+      auto families = family_names();
+      std::erase_if(families, [](const auto& named) {
+        Problem one;
+        one.family = named.second;
+        return !one.has_blend();
+      });
+      command.choice("--family", problem.family, families, "The pairs, as for search");
+      continue;
+    }
     std::visit([&](auto member) { add_field(command, field, problem.*member); }, field.member);
   }
 }

@@ -191,12 +191,24 @@ std::string markdown_reference(Commands commands) {
       wrap(conventions, "", 110), wrap(exit_statuses, "", 110));
   for (const auto& command : commands)
     page += fmt::format("| [{0}](#{0}) | {1} |\n", command->name(), markdown(command->summary()));
+  std::map<std::string, std::string> owners;
   for (const auto& command : commands) {
     page += fmt::format("\n## {}\n\n`{}`\n\n{}\n\n```sh\n{}\n```\n\n| option | meaning |\n|---|---|\n",
                         command->name(), usage(*command), markdown(command->description()),
                         fmt::join(command->examples(), "\n"));
-    for (const OptionHelp& option : own_options(*command))
-      page += fmt::format("| `{}` | {} |\n", heading(option), markdown(meaning(option)));
+    // A row stands once. Later commands name the first that has it.
+    std::map<std::string, std::vector<std::string>> shared;
+    for (const OptionHelp& option : own_options(*command)) {
+      const std::string row = fmt::format("| `{}` | {} |\n", heading(option), markdown(meaning(option)));
+      const auto [owner, is_new] = owners.emplace(row, command->name());
+      if (is_new || option.positional()) {
+        page += row;
+      } else {
+        shared[owner->second].push_back(option.names.back());
+      }
+    }
+    for (const auto& [owner, names] : shared)
+      page += fmt::format("| `{0}` | As for [{1}](#{1}) |\n", fmt::join(names, "`, `"), owner);
   }
   return page;
 }

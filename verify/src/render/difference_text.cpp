@@ -14,7 +14,7 @@ constexpr std::size_t listed_entries = 40;
 
 /// Collects properties under a prefix, which is the part's name in a pair.
 struct PropertyList {
-  std::vector<Property> all;
+  std::vector<NamedText> all;
   std::string prefix;
 
   void add(const std::string& name, const std::string& value) { all.push_back({prefix + name, value}); }
@@ -68,7 +68,7 @@ struct PropertyList {
 
 }  // namespace
 
-std::vector<Property> properties_of(const Report& report) {
+std::vector<NamedText> properties_of(const Report& report) {
   PropertyList list;
   if (const std::optional<PairReport>& pair = report.pair) {
     list.add_orders(*pair);
@@ -92,8 +92,8 @@ std::vector<Property> properties_of(const Report& report) {
 
 std::vector<PropertyPair> side_by_side(const Report& first, const Report& second) {
   std::vector<PropertyPair> all;
-  for (const Property& x : properties_of(first)) all.push_back({x.name, x.value, "-"});
-  for (const Property& x : properties_of(second)) {
+  for (const NamedText& x : properties_of(first)) all.push_back({x.name, x.value, "-"});
+  for (const NamedText& x : properties_of(second)) {
     const auto place = std::ranges::find(all, x.name, &PropertyPair::name);
     (place == all.end() ? all.emplace_back(PropertyPair{x.name, "-", ""}) : *place).second = x.value;
   }

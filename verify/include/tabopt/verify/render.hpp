@@ -46,13 +46,13 @@ std::string report_json(const Verified& verified);
 std::string report_json(const std::vector<Verified>& all);
 
 /// One property of a scheme, such as "explicit real interval" and "2.785294".
-struct Property {
+struct NamedText {
   std::string name;
   std::string value;
 };
 
 /// The properties of a report that two schemes can be compared by.
-std::vector<Property> properties_of(const Report& report);
+std::vector<NamedText> properties_of(const Report& report);
 
 struct PropertyPair {
   std::string name;

@@ -93,7 +93,8 @@ class Problem:
     def equalities(self, x: Array) -> Array:
         ae, ai, _, _ = self.unpack(x)
         b, c = ai[-1], ai.sum(axis=1)
-        return np.subtract(np.array([c, c * c, ae @ c, ai @ c]) @ b, [1 / 2, 1 / 3, 1 / 6, 1 / 6], dtype=np.float64)
+        residuals: Array = np.array([c, c * c, ae @ c, ai @ c]) @ b - np.array([1 / 2, 1 / 3, 1 / 6, 1 / 6])
+        return residuals
 
     def inequalities(self, x: Array) -> Array:
         ae, ai, theta, cfl = self.unpack(x)

@@ -63,7 +63,7 @@ def main() -> None:
     print(f"time to the optimum, 6 stages: {mean:.4f} s")
     for old in released:
         show("  beside release 1.0.0", f"{mean / old:.2f} of its {old:.4f} s", "0.5, aim 0.2")
-    baselines = [("differences", scipy(6, 90), "100"), ("exact derivatives", scipy(6, 20, "--exact"), "none")]
+    baselines = [("differences", scipy(6, 60), "100"), ("exact derivatives", scipy(6, 20, "--exact"), "none")]
     for what, theirs, target in baselines:
         per_hit = theirs.seconds / max(theirs.hits, 1)
         show(f"  beside SciPy, {what}",

@@ -16,7 +16,7 @@ fi
 for page in *.md docs/*.md; do
   while read -r link; do
     [ -e "$(dirname "$page")/$link" ] || { echo "$page links to $link, which does not exist"; exit 1; }
-  done < <(grep -oP '\]\(\K[^)#:]+(?=[)#])' "$page")
+  done < <(awk '/^```/ { code = !code } !code' "$page" | grep -oP '\]\(\K[^)#:]+(?=[)#])')
 done
 
 # Each line of an sh block that starts with the program or cc is run. It must exit 0, or as its "# exits N" says.

@@ -14,7 +14,7 @@ class ConvexCoordinates final : public Coordinates {
                                                const StopRequest& stop) const override {
     ConvexForm<double> form = parent.spec == nullptr ? random_form(spec_, convex_.rows(), random)
                                                      : convex_form(*parent.spec, *parent.entries);
-    if (parent.spec == &spec_ && form.rows() > 3 && random.chance(0.25))
+    if (parent.spec == &spec_ && !parent.keeps_stages && form.rows() > 3 && random.chance(0.25))
       form = with_stage_removed(form, random);
     const bool grows = form.rows() < convex_.rows();
     if (grows) form = with_stage_inserted(form, random);

@@ -13,6 +13,7 @@ namespace tabopt::optimizer {
 struct Parent {
   const Specification* spec = nullptr;
   const Entries* entries = nullptr;
+  bool keeps_stages = false;  ///< Rules out the larger changes, which replace a stage.
 };
 
 /// A choice of unknowns for one specification, with the starts that suit it. Threads share it.

@@ -48,7 +48,7 @@ std::optional<Candidate> Level::start(Random& random, const Pool& own, const Lev
                                                : 0.25)) {
     parent = {&lower->spec_, &pick(*below, random, greedy)};
   } else if (!own.members.empty() && random.chance(greedy ? 0.9 : exhausted ? 0.3 : 0.65)) {
-    parent = {&spec_, &pick(own, random, greedy)};
+    parent = {&spec_, &pick(own, random, greedy), greedy};
   }
   if (!special_ || (!greedy && random.chance(share))) return butcher_.start(parent, random, stop);
   std::optional<Candidate> found = special_->start(parent, random, stop);

@@ -41,8 +41,8 @@ class BoundsRepair {
   };
 
  private:
-  Extent bounds_;
-  std::size_t size_;
+  std::vector<double> lower_;
+  std::vector<double> upper_;
   Ends ends_;
   double slack_;
   std::vector<Interval> full_;  ///< Scratch: the intervals that have been filled to a bound.

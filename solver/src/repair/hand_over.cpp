@@ -1,9 +1,8 @@
+#include "repair/hand_over.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <stdexcept>
-
-#include <tabopt/solver/repair.hpp>
 
 #include "kernel.hpp"
 
@@ -21,27 +20,16 @@ using Interval = BoundsRepair::Interval;
 /// Long runs of cells are passed over, or taken in, this many at a time.
 constexpr int chunk = 64;
 
-/// A repair keeps the sum of its input, whose round-off grows with its size. A candidate that is further out
-/// than this many times the range of the bounds has lost too many digits, and has no accuracy to save.
-constexpr double most_repairable = 100;
-
-TABOPT_KERNEL double sum_of_jumps(const double* w, std::size_t count) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(32)
-  for (std::size_t j = 1; j < count; ++j) sum += std::abs(w[j] - w[j - 1]);
-  return sum;
-}
-
 /// The first cell from `j` on with sign (w - bound) > slack, or `size`.
-TABOPT_KERNEL Index next_excess(const double* w, Index j, Index size, double sign, double bound,
+TABOPT_KERNEL Index next_excess(const double* w, Index j, Index size, double sign, const double* bound,
                                 double slack) {
   for (; j + chunk <= size; j += chunk) {
     Index found = 0;
 #pragma omp simd reduction(| : found)
-    for (Index k = j; k < j + chunk; ++k) found |= sign * (w[k] - bound) > slack ? 1 : 0;
+    for (Index k = j; k < j + chunk; ++k) found |= sign * (w[k] - bound[k]) > slack ? 1 : 0;
     if (found != 0) break;
   }
-  while (j < size && !(sign * (w[j] - bound) > slack)) ++j;
+  while (j < size && !(sign * (w[j] - bound[j]) > slack)) ++j;
   return j;
 }
 
@@ -52,13 +40,13 @@ struct ChunkSums {
   double room;    ///< Of -e, where that is positive.
 };
 
-TABOPT_KERNEL ChunkSums sum_chunk(const double* w, double sign, double bound) {
+TABOPT_KERNEL ChunkSums sum_chunk(const double* w, double sign, const double* bound) {
   double excess = 0;
   double moment = 0;
   double room = 0;
 #pragma omp simd reduction(+ : excess, moment, room)
   for (int k = 0; k < chunk; ++k) {
-    const double e = sign * (w[k] - bound);
+    const double e = sign * (w[k] - bound[k]);
     excess += e;
     moment += e * k;
     room -= smaller(e, 0);
@@ -70,14 +58,15 @@ TABOPT_KERNEL ChunkSums sum_chunk(const double* w, double sign, double bound) {
 struct Row {
   std::span<double> w;
   double sign;  ///< 1 for the upper bound, -1 for the lower.
-  double bound;
+  const double* bounds;
   Ends ends;
 
   [[nodiscard]] Index size() const { return std::ssize(w); }
   [[nodiscard]] bool is_wall(Index j) const { return ends == Ends::closed && (j < 0 || j >= size()); }
   [[nodiscard]] Index wrapped(Index j) const { return j < 0 ? j + size() : j - (j < size() ? 0 : size()); }
   [[nodiscard]] double& operator[](Index j) const { return w.data()[wrapped(j)]; }
-  [[nodiscard]] double excess(Index j) const { return sign * ((*this)[j] - bound); }
+  [[nodiscard]] const double& bound(Index j) const { return bounds[wrapped(j)]; }
+  [[nodiscard]] double excess(Index j) const { return sign * ((*this)[j] - bound(j)); }
 };
 
 /// An interval of cells that have been set to the bound, and what was taken from them.
@@ -150,12 +139,13 @@ class Pile {
     const double taken = row_.excess(cells_.right);
     excess_ += taken;
     moment_ += taken * width();
-    row_[cells_.right++] = row_.bound;
+    row_[cells_.right] = row_.bound(cells_.right);
+    ++cells_.right;
   }
 
   void take_left() {
     excess_ += row_.excess(cells_.left);
-    row_[cells_.left] = row_.bound;
+    row_[cells_.left] = row_.bound(cells_.left);
     move_left_end(cells_.left - 1);
   }
 
@@ -172,24 +162,26 @@ class Pile {
   bool take_chunk_right() {
     double* cells = chunk_from(cells_.right);
     if (cells == nullptr) return false;
-    const ChunkSums sums = sum_chunk(cells, row_.sign, row_.bound);
+    const double* bounds = &row_.bound(cells_.right);
+    const ChunkSums sums = sum_chunk(cells, row_.sign, bounds);
     if (!(right_moment() > sums.room * (width() + chunk))) return false;
     excess_ += sums.excess;
     moment_ += sums.excess * width() + sums.moment;
     cells_.right += chunk;
-    std::fill_n(cells, chunk, row_.bound);
+    std::copy_n(bounds, chunk, cells);
     return true;
   }
 
   bool take_chunk_left() {
     double* cells = chunk_from(cells_.left - chunk + 1);
     if (cells == nullptr) return false;
-    const ChunkSums sums = sum_chunk(cells, row_.sign, row_.bound);
+    const double* bounds = &row_.bound(cells_.left - chunk + 1);
+    const ChunkSums sums = sum_chunk(cells, row_.sign, bounds);
     if (!(excess_ * width() - right_moment() > sums.room * (width() + chunk))) return false;
     move_left_end(cells_.left - chunk);
     excess_ += sums.excess;
     moment_ += sums.excess + sums.moment;
-    std::fill_n(cells, chunk, row_.bound);
+    std::copy_n(bounds, chunk, cells);
     return true;
   }
 
@@ -201,7 +193,7 @@ class Pile {
   void give(Index cell, double share) {
     if (row_.is_wall(cell)) return;
     row_[cell] += row_.sign * share;
-    if (row_.excess(cell) > 0) row_[cell] = row_.bound;
+    if (row_.excess(cell) > 0) row_[cell] = row_.bound(cell);
   }
 
   Row row_;
@@ -212,53 +204,21 @@ class Pile {
 
 }  // namespace
 
-double total_variation(std::span<const double> w, Ends ends) {
-  const bool wraps = ends == Ends::periodic && !w.empty();
-  return sum_of_jumps(w.data(), w.size()) + (wraps ? std::abs(w.front() - w.back()) : 0);
-}
-
-BoundsRepair::BoundsRepair(Extent bounds, std::size_t size, Ends ends, double slack)
-    : bounds_(bounds), size_(size), ends_(ends), slack_(slack) {
-  if (!(bounds.min <= bounds.max)) throw std::invalid_argument("the lower bound is above the upper one");
-  full_.reserve(size / 2 + 2);  // A cell with room lies between any two intervals.
-}
-
-bool BoundsRepair::apply(std::span<double> w) {
-  if (w.size() != size_) {
-    throw std::invalid_argument("the state does not have the size that the repair was made for");
-  }
-  const double round_off =
-      4 * std::numeric_limits<double>::epsilon() * std::max(std::abs(bounds_.min), std::abs(bounds_.max));
-  for (const Row& row : {Row{w, 1, bounds_.max, ends_}, Row{w, -1, bounds_.min, ends_}}) {
-    full_.clear();
-    for (Index j = 0; (j = next_excess(w.data(), j, row.size(), row.sign, row.bound, slack_)) < row.size();) {
+bool hand_over(std::span<double> w, std::span<const double> lower, std::span<const double> upper, Ends ends,
+               double slack, std::vector<Interval>& full) {
+  for (const Row& row : {Row{w, 1, upper.data(), ends}, Row{w, -1, lower.data(), ends}}) {
+    full.clear();
+    for (Index j = 0; (j = next_excess(w.data(), j, row.size(), row.sign, row.bounds, slack)) < row.size();) {
+      const double round_off =
+          4 * std::numeric_limits<double>::epsilon() * std::max(std::abs(lower[j]), std::abs(upper[j]));
       Pile pile(row, j);
-      pile.spread(full_);
-      if (!pile.settle(std::max(slack_, round_off))) return false;
-      full_.push_back(pile.cells());
+      pile.spread(full);
+      if (!pile.settle(std::max(slack, round_off))) return false;
+      full.push_back(pile.cells());
       j = pile.cells().right;
     }
   }
   return true;
-}
-
-RepairDetector::RepairDetector(const ScalarLimits& limits, std::size_t size, double slack)
-    : limits_(limits), bounds_(limits.bounds, slack), repair_(limits.bounds, size, limits.ends, slack) {
-  // Each difference may be off by the last digit of a value.
-  const double largest = std::max(std::abs(limits.bounds.min), std::abs(limits.bounds.max));
-  limits_.variation +=
-      4 * slack + static_cast<double>(size) * std::numeric_limits<double>::epsilon() * largest;
-}
-
-bool RepairDetector::accepts(std::span<const double> previous, std::span<const double> candidate) {
-  in_bounds_ = bounds_.accepts(previous, candidate);
-  return in_bounds_ && total_variation(candidate, limits_.ends) <= limits_.variation;
-}
-
-bool RepairDetector::repair(std::span<double> candidate) {
-  Extent reach = seen();
-  reach.include(limits_.bounds);
-  return !in_bounds_ && reach.width() <= most_repairable * limits_.bounds.width() && repair_.apply(candidate);
 }
 
 }  // namespace tabopt

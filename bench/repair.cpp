@@ -1,12 +1,15 @@
-// The repair beside the step that it mends: found-lowmach-4 on a box, with the states of a real run.
+// The repair beside the step that it mends: found-lowmach-4 on two boxes, with the states of a real run.
 //
-// The repair's time is all that --mode repair adds to an accepted step of MOOD: the repair itself, the second
-// look at the bounds, and the total variation. The step's is that of the stepper and the first look.
+// The repair's time is all that --mode repair adds to an accepted step of MOOD: the local bounds, the
+// hand-over, the variation flow and the second look. The step's is that of the stepper and the first look at
+// the bounds.
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cstdlib>
 #include <new>
+#include <random>
 
 #include <fmt/format.h>
 
@@ -22,6 +25,9 @@ using Clock = std::chrono::steady_clock;
 
 std::size_t allocations = 0;
 
+/// On each tenth of the row.
+constexpr std::array two_boxes{1.0, 2.0, 2.0, 2.0, 1.0, 1.0, 1.5, 1.5, 1.0, 1.0};
+
 double nanoseconds(Clock::duration duration) {
   return std::chrono::duration<double, std::nano>(duration).count();
 }
@@ -33,23 +39,30 @@ bool measure(std::size_t cells, std::size_t steps, bool third) {
                         third ? Differences::centred : Differences::upwind});
   Stepper stepper(cells);
   stepper.reserve(pair);
-  RepairDetector detector({{1, 2}, 2}, cells, 1e-11);
+  BoundsDetector mood({1, 2}, 1e-11);
+  RepairDetector detector({{1, 2}, 3}, cells, 1e-11);
   State w(cells);
   // The least time of each step over the rounds, which all make the same run.
   std::vector<double> stepping(steps, 1e99);
   std::vector<double> repairing = stepping;
+  std::vector<double> looking = stepping;
   std::size_t repaired = 0;
   const std::size_t allocations_before = allocations;
   for (int round = 0; round < 3; ++round) {
-    for (std::size_t j = 0; j < cells; ++j) w[j] = 4 * j >= cells && 4 * j < 3 * cells ? 2 : 1;
+    for (std::size_t j = 0; j < cells; ++j) w[j] = two_boxes[10 * j / cells];
     repaired = 0;
     for (std::size_t step = 0; step < steps; ++step) {
       const auto start = Clock::now();
       State& candidate = stepper.step(model, pair, 1 / static_cast<double>(steps), w);
-      const bool accepted = detector.accepts(w, candidate);
+      const auto stepped = Clock::now();
+      (void)mood.accepts(w, candidate);
       const auto middle = Clock::now();
+      detector.begin_step(w, {0, static_cast<double>(cells) / static_cast<double>(steps)});
+      const bool accepted = detector.accepts(w, candidate);
       if (!accepted && detector.repair(candidate) && detector.accepts(w, candidate)) ++repaired;
+      // The detector's first look is the same as MOOD's.
       repairing[step] = std::min(repairing[step], nanoseconds(Clock::now() - middle));
+      looking[step] = std::min(looking[step], nanoseconds(middle - stepped));
       stepping[step] = std::min(stepping[step], nanoseconds(middle - start));
       w.swap(candidate);
     }
@@ -59,7 +72,7 @@ bool measure(std::size_t cells, std::size_t steps, bool third) {
   double repair_time = 0;
   for (std::size_t step = 0; step < steps; ++step) {
     step_time += stepping[step] / static_cast<double>(cells * steps);
-    repair_time += repairing[step] / static_cast<double>(cells * steps);
+    repair_time += (repairing[step] - looking[step]) / static_cast<double>(cells * steps);
   }
   const bool met = repair_time <= step_time / 2 && allocated == 0 && repaired > 0;
   fmt::print(
@@ -86,6 +99,30 @@ double worst_case(std::size_t cells) {
   return least;
 }
 
+/// The time for a cell when noise makes nearly every cell an extremum, and the flow must cancel most of them.
+double noisy_case(std::size_t cells) {
+  RepairDetector detector({{0, 1}, 0.01 * static_cast<double>(cells)}, cells);
+  std::mt19937 random(1);
+  State noise(cells);
+  for (double& value : noise) value = std::uniform_real_distribution(0.0, 1.0)(random);
+  double least = 1e99;
+  for (int round = 0; round < 5; ++round) {
+    State w = noise;
+    const auto start = Clock::now();
+    detector.begin_step(noise, {0, 30});
+    if (detector.accepts(noise, w) || !detector.repair(w) || !detector.accepts(noise, w)) std::abort();
+    least = std::min(least, nanoseconds(Clock::now() - start) / static_cast<double>(cells));
+  }
+  return least;
+}
+
+bool grows_linearly(const char* name, double (*time_for_a_cell)(std::size_t)) {
+  const double growth = time_for_a_cell(1'000'000) / time_for_a_cell(10'000);
+  fmt::print("{}: a cell of 1e6 costs {:.2f} times one of 1e4, target <= 2   {}\n", name, growth,
+             growth <= 2 ? "met" : "MISSED");
+  return growth <= 2;
+}
+
 }  // namespace
 
 [[gnu::noinline]] void* operator new(std::size_t bytes) {
@@ -108,10 +145,9 @@ int main() try {
     met = measure(4'000, 133, third) && met;
     met = measure(32'000, 533, third) && met;
   }
-  const double growth = worst_case(1'000'000) / worst_case(10'000);
-  fmt::print("a sawtooth of overshoots: a cell of 1e6 costs {:.2f} times one of 1e4, target <= 2   {}\n",
-             growth, growth <= 2 ? "met" : "MISSED");
-  return met && growth <= 2 ? EXIT_SUCCESS : EXIT_FAILURE;
+  met = grows_linearly("a sawtooth of overshoots", worst_case) && met;
+  met = grows_linearly("noise", noisy_case) && met;
+  return met ? EXIT_SUCCESS : EXIT_FAILURE;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());
   return EXIT_FAILURE;

@@ -53,8 +53,10 @@ std::vector<std::size_t> counts_of(const std::string& option, const std::vector<
 }
 
 /// The grids of a convergence study; or the one grid of `solve`, for a study in time.
-std::vector<std::size_t> default_grids(const CaseArguments& problem, bool one) {
-  if (problem.kind() == CaseKind::advection) {
+std::vector<std::size_t> default_grids(const CaseArguments& problem,
+                                       const std::optional<AdvectionOptions>& advection, bool one) {
+  if (advection) {
+    if (advection->problem == AdvectionCase::profile) return {advection->profile.size()};
     for (const AdvectionCaseInfo& info : advection_cases()) {
       if (problem.problem() != AnyCase(info.problem)) continue;
       const std::size_t first = info.coarsest_cells;
@@ -73,12 +75,13 @@ std::vector<std::size_t> default_grids(const CaseArguments& problem, bool one) {
 }
 
 /// Pairs the grids with the steps or the solves. A single value serves every run.
-std::vector<Resolution> resolutions_of(const Arguments& arguments) {
+std::vector<Resolution> resolutions_of(const Arguments& arguments,
+                                       const std::optional<AdvectionOptions>& advection) {
   const bool by_solves = !arguments.solves.empty();
   const std::string option = by_solves ? "--solves" : "--steps";
   const std::vector<std::size_t> efforts = counts_of(option, by_solves ? arguments.solves : arguments.steps);
   const std::vector<std::size_t> cells = arguments.cells.empty()
-                                             ? default_grids(arguments.problem, !efforts.empty())
+                                             ? default_grids(arguments.problem, advection, !efforts.empty())
                                              : counts_of("--cells", arguments.cells);
   if (efforts.size() > 1 && cells.size() > 1 && efforts.size() != cells.size())
     throw InputError(option, fmt::format("give one value, or one for each of the {} grids", cells.size()));
@@ -138,18 +141,14 @@ Entry prepare(Options options, const CaseArguments& problem, const std::string& 
           }};
 }
 
-std::vector<Entry> prepare_all(const Arguments& arguments, const std::vector<Resolution>& resolutions) {
+std::vector<Entry> prepare_all(const Arguments& arguments, const std::optional<AdvectionOptions>& advection,
+                               const std::vector<Resolution>& resolutions) {
   const CaseArguments& problem = arguments.problem;
   if (arguments.epsilons.size() > 1) throw InputError("--epsilon", "only the ODE cases take several values");
   std::vector<Entry> entries;
   for (const std::string& label : arguments.schemes) {
-    if (problem.kind() == CaseKind::euler) {
-      entries.push_back(prepare(problem.euler_options(), problem, label, resolutions));
-      continue;
-    }
-    AdvectionOptions options = problem.advection_options();
-    for (const double epsilon : arguments.epsilons) options.epsilon = epsilon;
-    entries.push_back(prepare(options, problem, label, resolutions));
+    entries.push_back(advection ? prepare(*advection, problem, label, resolutions)
+                                : prepare(problem.euler_options(), problem, label, resolutions));
   }
   return entries;
 }
@@ -219,8 +218,14 @@ ExitStatus run(const Arguments& arguments, const Command& command) {
     if (arguments.output) request.outputs = {*arguments.output};
     return compare_ode(request);
   }
-  const std::vector<Resolution> resolutions = resolutions_of(arguments);
-  std::vector<Entry> entries = prepare_all(arguments, resolutions);
+  // Made once, as a profile may come through a pipe.
+  std::optional<AdvectionOptions> advection;
+  if (arguments.problem.kind() == CaseKind::advection) {
+    advection = arguments.problem.advection_options();
+    for (const double epsilon : arguments.epsilons) advection->epsilon = epsilon;
+  }
+  const std::vector<Resolution> resolutions = resolutions_of(arguments, advection);
+  std::vector<Entry> entries = prepare_all(arguments, advection, resolutions);
   if (command.given("--dt") && resolutions.size() > 1)
     warn("--dt is the same on every grid, so the orders are those in space alone; --cfl refines both");
   Monitor monitor(arguments.problem.time_limit());
@@ -256,7 +261,8 @@ std::unique_ptr<Command> compare_command() {
                   "or :tvd overrides --mode for one scheme");
   command->option(
       "--cells", arguments->cells, "N1,N2,...",
-      "Cells along x of each grid (default: with --solves or --steps, the grid of 'solve'; else "
+      "Cells along x of each grid (default: for profile, or with --solves or --steps, the grid of 'solve'; "
+      "else "
       "100 to 800 for sine and the Riemann problems, 1000 to 8000 for other advection, and 16 to 64 "
       "for other flows, by doubling)");
   command->option("--solves", arguments->solves, "N1,N2,...",
@@ -265,8 +271,8 @@ std::unique_ptr<Command> compare_command() {
   command->option("--steps", arguments->steps, "N1,N2,...",
                   "Take this many equal steps; one value, or one for each run");
   command->option("--epsilon", arguments->epsilons, "X1,X2,...",
-                  "The stiffnesses of an ODE; in advection one value, the wave's height and 1 over the fast "
-                  "speed (default: the case's own)");
+                  "The stiffnesses of an ODE; in advection one value, 1 over the fast speed and a built-in "
+                  "wave's height (default: the case's own)");
   arguments->problem.add_to(*command, CaseArguments::Start::case_only);
   command->exclusive({"--solves", "--steps", "--lambda", "--cfl", "--acoustic-cfl", "--dt"});
   arguments->ode.add_to(*command, true);
@@ -284,8 +290,11 @@ std::unique_ptr<Command> compare_command() {
                   "Plot the finest runs against the exact wave, or a flow's density along its middle row");
   command->flag("--json", arguments->json, "Print one JSON object");
   command->example(
-      "tabopt compare square --scheme tvd3-4 --scheme found-lowmach-4:repair --solves 400 --plot-solutions "
-      "square.svg");
+      "tabopt compare two-boxes --scheme tvd3-4 --scheme found-wave-5:repair --solves 400 --plot-solutions "
+      "boxes.svg");
+  command->example(
+      "tabopt compare profile --initial wave.csv --mode repair --scheme ssp3-433 --scheme found-wave-5 "
+      "--solves 400");
   command->example("tabopt compare sine --scheme tvd3-4 --scheme tvd3-4:tvd --cells 100,200,400 -o sine.csv");
   command->example(
       "tabopt compare moving-vortex --mach 0.01 --scheme ars222 --scheme ars443 --cells 32,64 --norm linf");

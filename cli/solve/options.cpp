@@ -10,6 +10,7 @@
 
 #include <tabopt/solver/flow_files.hpp>
 #include <tabopt/solver/ode_cases.hpp>
+#include <tabopt/solver/profile_file.hpp>
 #include <tabopt/tableau/error.hpp>
 
 #include "support/console.hpp"
@@ -28,6 +29,7 @@ std::vector<std::pair<std::string, SolveMode>> mode_choices() {
 std::vector<std::pair<std::string, AnyCase>> case_names(CaseArguments::Start start) {
   std::vector<std::pair<std::string, AnyCase>> names;
   for (const AdvectionCaseInfo& info : advection_cases()) names.emplace_back(info.name, info.problem);
+  names.emplace_back("profile", AdvectionCase::profile);
   for (const EulerCaseInfo& info : euler_cases()) {
     if (info.problem != EulerCase::custom || start == CaseArguments::Start::any)
       names.emplace_back(info.name, info.problem);
@@ -73,15 +75,15 @@ void CaseArguments::add_to(Command& command, Start start) {
   add_threads_option(command, euler_.threads);
 
   command.group("Advection and Euler equations");
-  command.choice(
-      "--mode", mode_, mode_choices(),
-      "mood: the candidate, or the scheme's TVD parachute where that is rejected. repair, for "
-      "advection: the same, but overshoots are repaired first. tvd: the parachute alone. unlimited: "
-      "the candidate alone");
-  command.option(
-      "--candidate", candidate_, "SCHEME",
-      "The pair at the top level. By default the scheme's own; under MOOD the Euler cases take ars443 "
-      "in place of one that is not A-stable");
+  command.choice("--mode", mode_, mode_choices(),
+                 "mood: the candidate, or the scheme's TVD parachute where that is rejected. repair: "
+                 "the candidate with its overshoots repaired, or the parachute where that fails. tvd: the "
+                 "parachute alone. unlimited: "
+                 "the candidate alone");
+  command.option("--candidate", candidate_, "SCHEME",
+                 "The pair at the top level. By default the scheme's own; under mood and repair the Euler "
+                 "cases take ars443 "
+                 "in place of one that is not A-stable");
   command.choice(
       "--space", space_,
       {{"upwind", EulerSpace::upwind}, {"third", EulerSpace::third}, {"fifth", EulerSpace::fifth}},
@@ -89,6 +91,12 @@ void CaseArguments::add_to(Command& command, Start start) {
       "with --mode tvd)");
   command.flag("--no-reuse", no_reuse_,
                "Solve again the stages that a parachute shares with a rejected candidate, as the paper does");
+  command.input("--initial", initial_,
+                start == Start::any
+                    ? "The state at time 0, as a CSV table. The case profile takes cell averages in a "
+                      "column w. The case custom takes x, y, density, u, v at the centres of a uniform grid"
+                    : "The wave of the case profile: a CSV table with cell averages in a column w",
+                Content::other);
   add_advection_options(command);
   add_euler_options(command);
   if (start == Start::any) add_start_options(command);
@@ -136,10 +144,6 @@ void CaseArguments::add_euler_options(Command& command) {
 }
 
 void CaseArguments::add_start_options(Command& command) {
-  command.option(
-      "--initial", initial_, "FILE",
-      "The state of the case custom at time 0: a CSV table of x, y, density, u, v at the centres of a "
-      "uniform grid");
   command.input(
       "--restart", restart_,
       "Continue from a .vtk or .csv state that a run wrote, with its grid, time, gas and boundaries",
@@ -178,7 +182,13 @@ void CaseArguments::check() const {
   only_for({CaseKind::advection}, {"--no-limiter", "--upwind-implicit"});
   only_for({CaseKind::euler}, {"--mach", "--gamma", "--boundary", "--boundary-x", "--boundary-y",
                                "--velocity", "--density-ratio", "--detector", "--xi"});
-  if (start_ == Start::any) only_for({CaseKind::euler}, {"--initial", "--restart", "--no-reference"});
+  if (start_ == Start::any) only_for({CaseKind::euler}, {"--restart", "--no-reference"});
+  if (initial_ && problem_ != AnyCase(AdvectionCase::profile) && problem_ != AnyCase(EulerCase::custom)) {
+    throw InputError(
+        "--initial",
+        fmt::format("{} has its own initial state; your own goes with the case 'profile'{}", case_name(),
+                    start_ == Start::any ? " for a wave, or 'custom' for a flow" : ""));
+  }
   if (candidate_ && mode_ == SolveMode::tvd)
     throw InputError("--candidate", "--mode tvd runs the blend alone");
 }
@@ -198,6 +208,10 @@ AdvectionOptions CaseArguments::advection_options() const {
   options.space = space_ == EulerSpace::upwind ? AdvectionSpace::upwind : AdvectionSpace::third;
   options.limit_candidate = !no_limiter_;
   options.centre_candidate = !upwind_implicit_;
+  if (options.problem == AdvectionCase::profile) {
+    if (!initial_) throw InputError("the case 'profile' needs --initial FILE, a CSV table with a column w");
+    options.profile = read_profile(*initial_);
+  }
   return options;
 }
 
@@ -210,8 +224,6 @@ std::optional<StepRule> CaseArguments::step_rule() const {
 
 std::optional<Flow> CaseArguments::start() const {
   const bool custom = problem_ == AnyCase(EulerCase::custom);
-  if (initial_ && !custom)
-    throw InputError("--initial", "this goes with the case 'custom': tabopt solve custom --initial FILE");
   if (!initial_ && !restart_) {
     if (custom) throw InputError("the case 'custom' needs --initial FILE or --restart FILE");
     return std::nullopt;

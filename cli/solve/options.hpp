@@ -39,7 +39,7 @@ struct SchemeName {
 /// or several.
 class CaseArguments {
  public:
-  /// Whether runs may start from a file, and go without a reference.
+  /// Whether flows may start from a file, and go without a reference.
   enum class Start : std::uint8_t { any, case_only };
 
   /// Declares CASE, and then the groups of options. This object must outlive the command's run.
@@ -60,7 +60,7 @@ class CaseArguments {
   /// Reads the scheme and --candidate.
   [[nodiscard]] Method method(const SchemeName& scheme) const;
 
-  /// The library's options, but for the method, the cells and epsilon. The second reads --initial and
+  /// The library's options, but for the method, the cells and epsilon. They read --initial and
   /// --restart.
   [[nodiscard]] AdvectionOptions advection_options() const;
   [[nodiscard]] EulerOptions euler_options() const;

@@ -158,9 +158,7 @@ std::string fallback_advice(SolveMode mode, const MethodPlan& plan, bool scalar)
   }
   if (!scalar) return "";
   if (mode == SolveMode::mood) return "MOOD rejects any overshoot, however small; try --mode repair";
-  return plan.candidate_is_l_stable
-             ? "a repair cannot remove ripples that lie within the bounds"
-             : "its pair is not L-stable, so it leaves ripples within the bounds; try --candidate ars443";
+  return "its steps were too far out of bounds to repair; try shorter ones";
 }
 
 std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan) {
@@ -170,8 +168,7 @@ std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan)
         "the pair is not A-stable, so alone it may blow up once the fast wave crosses a cell in a step");
   if (mode == SolveMode::repair && !plan.method.candidate_is_a_stable) {
     warnings.emplace_back(
-        "the pair is not A-stable; the repair can hide that at a jump from bound to bound, but not in smooth "
-        "parts");
+        "the pair is not A-stable; the repair can hide that at a jump, but smooth parts turn into stairs");
   }
   if (mode != SolveMode::unlimited && plan.certified_lambda && plan.longest_lambda > *plan.certified_lambda) {
     const bool limited = plan.certified_lambda != plan.method.certified_lambda;

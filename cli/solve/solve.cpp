@@ -75,7 +75,8 @@ std::unique_ptr<Command> solve_command() {
   auto arguments = std::make_shared<SolveArguments>();
   command->describe(
       "The cases from kaps on are ODEs, which take single methods too, and ark436l2sa by default. The "
-      "advection cases solve w_t + w_x + w_x / epsilon = 0. The Euler cases solve the isentropic "
+      "advection cases solve w_t + w_x + w_x / epsilon = 0; profile carries your own wave once round. The "
+      "Euler cases solve the isentropic "
       "equations at any Mach number; custom starts from your own state. A run that breaks down or blows up "
       "exits 1, "
       "names the step and the cell, and keeps the last good state. Ctrl-C and --time-limit stop a run, and "
@@ -86,10 +87,11 @@ std::unique_ptr<Command> solve_command() {
   command->option(
       "--cells", arguments->cells, "N",
       "Cells along x, or NXxNY. N alone gives N x N cells in 2D, and N x 3 in the Riemann problems (default: "
-      "400 for sine, 4000 for other advection, 100 for the Riemann problems and the explosion, else 64)");
+      "400 for sine, a profile's own, 4000 for other advection, 100 for the Riemann problems and the "
+      "explosion, else 64)");
   command->option("--steps", arguments->steps, "N", "Take this many equal steps");
   command->option("--epsilon", arguments->epsilon, "X",
-                  "The stiffness of an ODE; in advection the wave's height, and 1 over the fast speed "
+                  "The stiffness of an ODE; in advection 1 over the fast speed, and a built-in wave's height "
                   "(default: the case's own; 1 for sine, 1e-3 for other advection)");
   arguments->problem.add_to(*command, CaseArguments::Start::any);
   command->exclusive({"--steps", "--lambda", "--cfl", "--acoustic-cfl", "--dt"});
@@ -110,8 +112,9 @@ std::unique_ptr<Command> solve_command() {
   command->option("--snapshots", arguments->snapshots, "T1,T2,...",
                   "Also write and plot a flow at these times, as FILE_0001, FILE_0002 and so on");
   command->flag("--json", arguments->json, "Print one JSON object");
+  command->example("tabopt solve two-boxes --scheme found-wave-5 --mode repair --steps 100 --plot boxes.svg");
   command->example(
-      "tabopt solve square --scheme found-lowmach-4 --mode repair --steps 133 --plot square.svg");
+      "tabopt solve profile --initial wave.csv --scheme found-wave-5:repair --steps 100 -o end.csv");
   command->example("tabopt solve van-der-pol --scheme bhr553 --epsilon 1e-6 --steps 20");
   command->example("tabopt solve sine --epsilon 0.1 --candidate ars443 --json");
   command->example("tabopt solve shear-layer --mach 1e-6 --cells 128 --plot vorticity.png");

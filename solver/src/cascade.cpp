@@ -14,7 +14,7 @@ TABOPT_KERNEL Extent scan_extent(const double* values, std::size_t count) {
   double low = std::numeric_limits<double>::infinity();
   double high = -low;
   double poison = 0;  // NaN once a value is not finite
-#pragma omp simd reduction(min : low) reduction(max : high) reduction(+ : poison)
+#pragma omp simd reduction(min : low) reduction(max : high) reduction(+ : poison) simdlen(32)
   for (std::size_t i = 0; i < count; ++i) {
     const double value = values[i];
     low = smaller(low, value);

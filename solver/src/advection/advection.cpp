@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <type_traits>
 
 #include <fmt/format.h>
 
@@ -11,7 +12,7 @@
 #include "cases.hpp"
 #include "run_support.hpp"
 
-// The run advances 1 + (w - 1) / epsilon, which lies in [1, 2]. The equation is linear, so nothing changes
+// The run advances the wave scaled to [1, 2]. The equation is linear, so nothing changes
 // but that the wave keeps all its digits at any epsilon, and that its tails never become subnormal.
 
 namespace tabopt::advection {
@@ -42,12 +43,14 @@ class Wave {
     return w;
   }
 
-  /// The greatest cell average less the least.
-  [[nodiscard]] double height(double time) const {
+  /// The greatest cell average less the least, if the case knows where they are.
+  [[nodiscard]] std::optional<double> height(double time) const {
+    if (!case_->crest_and_trough) return std::nullopt;
+    const auto [crest, trough] = *case_->crest_and_trough;
     const auto average_at = [&](double place) {
       return average(std::floor(cells_ * fraction_of(place + frequency_ * time)), time);
     };
-    return average_at(case_->crest) - average_at(case_->trough);
+    return average_at(crest) - average_at(trough);
   }
 
   [[nodiscard]] double variation() const { return case_->variation; }
@@ -140,6 +143,9 @@ History run(const AdvectionOptions& options, const Wave& wave, ScalarDetector&& 
   while (log.running()) {
     const double remaining = options.final_time - summary.time;
     const double step = landing_step(dt, remaining);
+    if constexpr (std::is_same_v<ScalarDetector, RepairDetector>) {
+      detector.begin_step(history.w, {0, (top.slow_speed + top.fast_speed) * step / plan.dx});
+    }
     cascade.advance(history.w, step, detector);
     const Extent seen = detector.seen();
     if (!std::isfinite(seen.width()) || overshoot_of(seen) > options.most_overshoot) {
@@ -149,7 +155,7 @@ History run(const AdvectionOptions& options, const Wave& wave, ScalarDetector&& 
       break;
     }
     log.record_step(step == remaining ? options.final_time : static_cast<double>(summary.steps + 1) * dt);
-    const double lost = wave.height(summary.time) - seen.width();
+    const double lost = wave.height(summary.time).value_or(first_height) - seen.width();
     history.range.include(seen);
     history.excess_height = std::max(history.excess_height, seen.width() - first_height);
     history.lost_height_sum += lost;
@@ -165,7 +171,7 @@ History run(const AdvectionOptions& options, const Wave& wave, ScalarDetector&& 
 namespace tabopt {
 
 AdvectionPlan plan_advection(const AdvectionOptions& options) {
-  const advection::Case& definition = advection::definition_of(options.problem);
+  const advection::Case definition = advection::definition_of(options);
   AdvectionPlan plan;
   plan.epsilon = options.epsilon.value_or(definition.info.epsilon);
   plan.cells = options.cells.value_or(definition.info.cells);
@@ -179,8 +185,10 @@ AdvectionPlan plan_advection(const AdvectionOptions& options) {
   plan.method = plan_method(options.method);
   const std::size_t states =
       std::max(Stepper::states_needed(plan.method.candidate), Stepper::states_needed(plan.method.parachute));
-  // Besides the stepper's: the state, the stages kept for the parachute, and the repair's intervals.
-  require_memory(cells, static_cast<double>((states + plan.method.candidate.rows()) * sizeof(double)));
+  // Besides the stepper's: the state, the stages kept for the parachute, and the repair's bounds and scratch.
+  const std::size_t repair_states = options.method.mode == SolveMode::repair ? 8 : 0;
+  require_memory(
+      cells, static_cast<double>((states + plan.method.candidate.rows() + repair_states) * sizeof(double)));
 
   const double courant_number = options.space == AdvectionSpace::third ? limited_courant_number : 1;
   if (plan.method.certified_lambda) plan.certified_lambda = courant_number * *plan.method.certified_lambda;
@@ -197,7 +205,8 @@ AdvectionSummary solve_advection(const AdvectionOptions& options) {
   AdvectionSummary summary;
   summary.plan = plan_advection(options);
   const AdvectionPlan& plan = summary.plan;
-  const advection::Wave wave(advection::definition_of(options.problem), plan);
+  const advection::Case definition = advection::definition_of(options);
+  const advection::Wave wave(definition, plan);
   const Extent bounds = advection::scaled_bounds;
   const double slack = advection::slack_for(plan);
   advection::History history =
@@ -205,21 +214,22 @@ AdvectionSummary solve_advection(const AdvectionOptions& options) {
           ? run(options, wave, RepairDetector({bounds, wave.variation()}, plan.cells, slack), summary)
           : run(options, wave, BoundsDetector(bounds, slack), summary);
 
-  const double epsilon = plan.epsilon;
+  const double lowest = definition.values ? definition.values->min : 1;
+  const double height = definition.values ? definition.values->width() : plan.epsilon;
   summary.w = std::move(history.w);
   summary.exact = wave.averages(summary.time);
   const ErrorNorms scaled = error_norms(summary.w, summary.exact, plan.dx);
-  summary.errors = {epsilon * scaled.l1, epsilon * scaled.l2, epsilon * scaled.linf};
+  summary.errors = {height * scaled.l1, height * scaled.l2, height * scaled.linf};
   const double length = plan.dx * static_cast<double>(plan.cells);
-  summary.overshoot_error = summary.errors.l1 + length * epsilon * history.excess_height;
+  summary.overshoot_error = summary.errors.l1 + length * height * history.excess_height;
   summary.space_time_mean =
-      epsilon * history.lost_height_sum / std::max(1.0, static_cast<double>(summary.steps));
-  summary.space_time_max = epsilon * history.lost_height_max.value_or(0);
+      height * history.lost_height_sum / std::max(1.0, static_cast<double>(summary.steps));
+  summary.space_time_max = height * history.lost_height_max.value_or(0);
   // A parachute's step is taken untested, so its round-off may pass the slack a few times over.
   const double overshoot = advection::overshoot_of(history.range);
   summary.overshoot = overshoot > 10 * slack ? overshoot : 0;
 
-  const auto unscaled = [epsilon](double w) { return 1 + epsilon * (w - 1); };
+  const auto unscaled = [=](double w) { return lowest + height * (w - 1); };
   summary.range = {unscaled(history.range.min), unscaled(history.range.max)};
   summary.x.resize(plan.cells);
   for (std::size_t j = 0; j < plan.cells; ++j) {

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <array>
+#include <functional>
+#include <optional>
+
 #include <tabopt/solver/advection.hpp>
 
 namespace tabopt::advection {
@@ -11,13 +15,16 @@ struct Case {
   /// epsilon).
   bool unit_period = true;
   /// The wave's average over (left, left + 1), where a period has `cells` cells and -cells < left < cells.
-  double (*average)(double left, double cells) = nullptr;
-  double crest = 0;      ///< A place where the wave is 1.
-  double trough = 0;     ///< A place where it is 0.
-  double variation = 0;  ///< Over a period.
-  double curvature = 0;  ///< The largest |w''| in its smooth parts.
+  std::function<double(double left, double cells)> average{};
+  /// A place where the wave is 1 and one where it is 0, whose cells always hold the greatest average and the
+  /// least. Without them the exact range is taken to stay as it began.
+  std::optional<std::array<double, 2>> crest_and_trough{};
+  double variation = 0;            ///< Over a period.
+  double curvature = 0;            ///< The largest |w''| in its smooth parts.
+  std::optional<Extent> values{};  ///< What 0 and 1 stand for; by default 1 and 1 + epsilon.
 };
 
-const Case& definition_of(AdvectionCase problem);
+/// A profile's case refers to the options. Throws InputError for a profile that is missing or not finite.
+Case definition_of(const AdvectionOptions& options);
 
 }  // namespace tabopt::advection

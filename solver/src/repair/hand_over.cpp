@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "kernel.hpp"
+#include "repair/scans.hpp"
 
 // Handing excess to both neighbours until none is left is the divisible sandpile, whose result does not
 // depend on the order of the moves. An interval of full cells passes an excess to its two ends by the lever
@@ -14,24 +15,7 @@
 namespace tabopt {
 namespace {
 
-using Index = std::ptrdiff_t;
 using Interval = BoundsRepair::Interval;
-
-/// Long runs of cells are passed over, or taken in, this many at a time.
-constexpr int chunk = 64;
-
-/// The first cell from `j` on with sign (w - bound) > slack, or `size`.
-TABOPT_KERNEL Index next_excess(const double* w, Index j, Index size, double sign, const double* bound,
-                                double slack) {
-  for (; j + chunk <= size; j += chunk) {
-    Index found = 0;
-#pragma omp simd reduction(| : found)
-    for (Index k = j; k < j + chunk; ++k) found |= sign * (w[k] - bound[k]) > slack ? 1 : 0;
-    if (found != 0) break;
-  }
-  while (j < size && !(sign * (w[j] - bound[j]) > slack)) ++j;
-  return j;
-}
 
 /// Sums over a chunk of cells, of e = sign (w - bound).
 struct ChunkSums {
@@ -45,7 +29,7 @@ TABOPT_KERNEL ChunkSums sum_chunk(const double* w, double sign, const double* bo
   double moment = 0;
   double room = 0;
 #pragma omp simd reduction(+ : excess, moment, room)
-  for (int k = 0; k < chunk; ++k) {
+  for (int k = 0; k < scan_chunk; ++k) {
     const double e = sign * (w[k] - bound[k]);
     excess += e;
     moment += e * k;
@@ -78,7 +62,7 @@ class Pile {
   /// to the left, in order, and one that the pile reaches is crossed in one move.
   void spread(std::vector<Interval>& full) {
     // A pile that has grown by many cells is probably on a plateau, and tries chunks.
-    constexpr Index singles = chunk / 4;
+    constexpr Index singles = scan_chunk / 4;
     for (Index moves = 1; !covers_row(); ++moves) {
       if (overflows_right()) {
         take_right();
@@ -152,8 +136,8 @@ class Pile {
   /// The chunk from the cell `first` on; null if it would cross the end of the row, or meet the pile's other
   /// end.
   [[nodiscard]] double* chunk_from(Index first) const {
-    const bool fits = cells_.right - cells_.left + chunk < row_.size() && !row_.is_wall(first) &&
-                      row_.wrapped(first) + chunk <= row_.size();
+    const bool fits = cells_.right - cells_.left + scan_chunk < row_.size() && !row_.is_wall(first) &&
+                      row_.wrapped(first) + scan_chunk <= row_.size();
     return fits ? &row_[first] : nullptr;
   }
 
@@ -164,24 +148,24 @@ class Pile {
     if (cells == nullptr) return false;
     const double* bounds = &row_.bound(cells_.right);
     const ChunkSums sums = sum_chunk(cells, row_.sign, bounds);
-    if (!(right_moment() > sums.room * (width() + chunk))) return false;
+    if (!(right_moment() > sums.room * (width() + scan_chunk))) return false;
     excess_ += sums.excess;
     moment_ += sums.excess * width() + sums.moment;
-    cells_.right += chunk;
-    std::copy_n(bounds, chunk, cells);
+    cells_.right += scan_chunk;
+    std::copy_n(bounds, scan_chunk, cells);
     return true;
   }
 
   bool take_chunk_left() {
-    double* cells = chunk_from(cells_.left - chunk + 1);
+    double* cells = chunk_from(cells_.left - scan_chunk + 1);
     if (cells == nullptr) return false;
-    const double* bounds = &row_.bound(cells_.left - chunk + 1);
+    const double* bounds = &row_.bound(cells_.left - scan_chunk + 1);
     const ChunkSums sums = sum_chunk(cells, row_.sign, bounds);
-    if (!(excess_ * width() - right_moment() > sums.room * (width() + chunk))) return false;
-    move_left_end(cells_.left - chunk);
+    if (!(excess_ * width() - right_moment() > sums.room * (width() + scan_chunk))) return false;
+    move_left_end(cells_.left - scan_chunk);
     excess_ += sums.excess;
     moment_ += sums.excess + sums.moment;
-    std::copy_n(bounds, chunk, cells);
+    std::copy_n(bounds, scan_chunk, cells);
     return true;
   }
 

@@ -11,12 +11,14 @@
 
 namespace tabopt {
 
-/// Periodic solutions of w_t + w_x + w_x / epsilon = 0 between 1 and 1 + epsilon (Michel-Dansac and Thomann).
+/// Periodic solutions of w_t + w_x + w_x / epsilon = 0 (Michel-Dansac and Thomann). The built-in waves lie
+/// between 1 and 1 + epsilon.
 enum class AdvectionCase {
   square,     ///< On (0, 1 + 1 / epsilon), high on the middle half. It goes round once in unit time.
   sine,       ///< One period on (0, 1 / epsilon).
   box_bump,   ///< As the square, but a box on 0.1 to 0.4 of the domain, and 3/4 sin^4 on 0.55 to 0.9.
-  two_boxes,  ///< The same box, and one half as high on 0.6 to 0.8, whose overshoots the bounds cannot see.
+  two_boxes,  ///< The same box, and one half as high on 0.6 to 0.8, whose overshoots lie within the bounds.
+  profile,    ///< AdvectionOptions::profile, with its own values, on the domain of the square.
 };
 
 /// A case's name and defaults.
@@ -28,6 +30,7 @@ struct AdvectionCaseInfo {
   std::size_t coarsest_cells;  ///< The first grid of a convergence study.
 };
 
+/// The built-in waves: every case but `profile`.
 std::vector<AdvectionCaseInfo> advection_cases();
 
 enum class AdvectionSpace {
@@ -41,7 +44,7 @@ struct AdvectionOptions {
   AdvectionCase problem = AdvectionCase::square;
   Method method;
   std::optional<double> epsilon{};     ///< 1 for the sine, else 1e-3.
-  std::optional<std::size_t> cells{};  ///< 400 for the sine, else 4000.
+  std::optional<std::size_t> cells{};  ///< 400 for the sine, a profile's own, else 4000.
   double final_time = 1;
   std::optional<double> lambda{};  ///< dt / dx; by default the largest certified one.
   AdvectionSpace space = AdvectionSpace::third;
@@ -51,6 +54,9 @@ struct AdvectionOptions {
   /// A run has blown up, and fails, once w is further outside its bounds than this many times the wave's
   /// height. A stable scheme overshoots by about one height at the most.
   double most_overshoot = 100;
+  /// The cell averages of AdvectionCase::profile over one period. The wave is constant in each of these
+  /// cells, so another grid gets its exact averages.
+  std::vector<double> profile{};
 };
 
 /// The options with every default filled in.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -57,26 +58,39 @@ struct ScalarLimits {
   Ends ends = Ends::periodic;
 };
 
-/// Accepts a state that keeps its limits, and repairs one that leaves the bounds.
+/// Accepts a state that keeps its limits, and repairs one that does not.
 ///
 ///     RepairDetector detector({extent_of(w), total_variation(w)}, w.size());
+///     detector.begin_step(w, {0, speed * dt / dx});
 ///     cascade.advance(w, dt, detector);
+///
+/// With begin_step the repair is local. Each cell takes its bounds from the cells whose waves can reach it,
+/// and hands any excess on as in BoundsRepair. If the variation is then above its limit, total variation flow
+/// flattens the ripples until it is not. Without begin_step only the global bounds are repaired, and a
+/// candidate with too much variation is refused. A step takes O(N) time, and only the constructor allocates.
 class RepairDetector final : public Detector {
  public:
   /// For states of `size` numbers. `slack` allows for round-off in the bounds.
+  /// Throws std::invalid_argument if the bounds are the wrong way round.
   RepairDetector(const ScalarLimits& limits, std::size_t size, double slack = 1e-14);
+  ~RepairDetector() override;
+
+  /// Call it before each step, with the state that the step starts from. `courant` is the range of all wave
+  /// speeds times dt / dx, with waves to the left negative; it may be too wide, but not too narrow.
+  /// Throws std::invalid_argument if `w` has another size, or `courant` is not a range.
+  void begin_step(std::span<const double> w, Extent courant);
 
   bool accepts(std::span<const double> previous, std::span<const double> candidate) override;
   bool repair(std::span<double> candidate) override;
 
   /// The range of the last candidate.
-  [[nodiscard]] const Extent& seen() const { return bounds_.seen(); }
+  [[nodiscard]] const Extent& seen() const { return global_.seen(); }
 
  private:
-  ScalarLimits limits_;
-  BoundsDetector bounds_;
-  BoundsRepair repair_;
-  bool in_bounds_ = true;
+  struct Parts;
+
+  BoundsDetector global_;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace tabopt

@@ -99,12 +99,12 @@ double worst_case(std::size_t cells) {
   return least;
 }
 
-/// The time for a cell when noise makes nearly every cell an extremum, and the flow must cancel most of them.
+/// The time for a cell when noise makes most cells extrema, and the flow must remove 30% of their variation.
 double noisy_case(std::size_t cells) {
-  RepairDetector detector({{0, 1}, 0.01 * static_cast<double>(cells)}, cells);
   std::mt19937 random(1);
   State noise(cells);
   for (double& value : noise) value = std::uniform_real_distribution(0.0, 1.0)(random);
+  RepairDetector detector({{0, 1}, 0.7 * total_variation(noise)}, cells);
   double least = 1e99;
   for (int round = 0; round < 5; ++round) {
     State w = noise;

@@ -158,7 +158,8 @@ std::string fallback_advice(SolveMode mode, const MethodPlan& plan, bool scalar)
   }
   if (!scalar) return "";
   if (mode == SolveMode::mood) return "MOOD rejects any overshoot, however small; try --mode repair";
-  return "its steps were too far out of bounds to repair; try shorter ones";
+  return "the repair could not hold its ripples down, as when a pair is unstable at this step; try shorter "
+         "steps";
 }
 
 std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan) {

@@ -9,6 +9,7 @@
 #include <cstdio>
 #include <numeric>
 #include <stdexcept>
+#include <type_traits>
 #include <vector>
 
 #include <tabopt/solver/advection_model.hpp>
@@ -60,7 +61,8 @@ struct Result {
   double shock = 0;  ///< Where a sharp front of the same mass would stand.
 };
 
-Result run(const char* name, const tabopt::MethodPlan& plan, tabopt::Detector& detector, std::size_t cells) {
+template <class Detector>
+Result run(const char* name, const tabopt::MethodPlan& plan, Detector& detector, std::size_t cells) {
   const double dx = 1.0 / cells;
   tabopt::State w(cells);
   for (std::size_t j = 0; j < cells; ++j) w[j] = exact((j + 0.5) * dx, 0);
@@ -71,6 +73,9 @@ Result run(const char* name, const tabopt::MethodPlan& plan, tabopt::Detector& d
   const double dt = plan.certified_lambda.value() * dx / bounds.max;
   for (double remaining = final_time; remaining > 0;) {
     const double step = tabopt::landing_step(dt, remaining);
+    if constexpr (std::is_same_v<Detector, tabopt::RepairDetector>) {
+      detector.begin_step(w, {0, (bounds.max + fast_speed) * step / dx});  // How many cells the waves cross.
+    }
     cascade.advance(w, step, detector);
     remaining -= step;
   }

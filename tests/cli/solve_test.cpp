@@ -41,6 +41,23 @@ TEST_CASE("solve reports, writes and plots the square wave") {
   CHECK(contains(folder.read("w.svg"), "TVD3 under MOOD"));
 }
 
+TEST_CASE("solve and compare carry a user's profile once round, in its own units") {
+  const TemporaryFolder folder;
+  std::string table = "w\n";
+  for (int j = 0; j < 300; ++j) table += j < 60 ? "-5\n" : (j < 180 ? "20\n" : "7.5\n");
+  const std::string wave = folder.write("wave.csv", table);
+  const auto report = solve_json({"profile", "--initial", wave, "--scheme", "ars343:repair", "--steps", "100",
+                                  "-o", folder.path("end.csv")});
+  CHECK(report["cells"] == 300);
+  CHECK(report["range"]["w"]["min"].get<double>() == doctest::Approx(-5).epsilon(1e-9));
+  CHECK(report["range"]["w"]["max"].get<double>() == doctest::Approx(20).epsilon(1e-9));
+  CHECK(folder.read("end.csv").ends_with(",7.5\n"));
+  const Outcome compared = run_tabopt({"compare", "profile", "--initial", wave, "--scheme", "tvd3-4",
+                                       "--scheme", "ars343:repair", "--solves", "300", "--json"});
+  const auto run = nlohmann::json::parse(compared.out)["schemes"][1]["runs"][0];
+  CHECK(run["errors"]["w"]["l1"] == report["errors"]["w"]["l1"]);
+}
+
 TEST_CASE("solve warns of what is not certified, and of nothing else") {
   CHECK(solve({"square", "--scheme", "tvd3"}).err.empty());
   const Outcome large_step = solve({"square", "--scheme", "tvd3", "--lambda", "0.9", "--space", "upwind"});
@@ -275,7 +292,10 @@ TEST_CASE("solve refuses unusable input before it starts") {
       {{"custom", "--initial", state}, "--final-time"},
       {{"custom", "--initial", folder.write("bad.csv", "x,y,u,v\n"), "--final-time", "1"}, "bad.csv: line 1"},
       {{"custom", "--initial", state, "--final-time", "1", "-o", state}, "would be overwritten"},
-      {{"vortex", "--mode", "repair"}, "scalar"},
+      {{"profile"}, "needs --initial"},
+      {{"square", "--initial", state}, "case 'profile'"},
+      {{"profile", "--initial", state}, "in.csv: there is no header that names w"},
+      {{"profile", "--initial", state, "-o", state}, "would be overwritten"},
       {{"vortex", "--epsilon", "1"}, "not for vortex"},
       {{"vortex", "-o", "-"}, "standard output"},
       {{"square", "-o", "-", "--json"}, "standard output"},

@@ -15,10 +15,6 @@
 namespace tabopt::testing {
 namespace {
 
-double mean_of(const State& w) {
-  return std::accumulate(w.begin(), w.end(), 0.0) / static_cast<double>(w.size());
-}
-
 /// The definition: cells hand their excess to their neighbours, one at a time, until none is left.
 State toppled(State w, Extent bounds, Ends ends) {
   const std::size_t n = w.size();
@@ -113,6 +109,11 @@ TEST_CASE("the repair refuses what has no repair") {
 }
 
 TEST_CASE("under repair, random data keep their bounds, mass and variation for mu from 1e-3 to 1e9") {
+  bool local = false;
+  SUBCASE("global bounds") {}
+  SUBCASE("local bounds") {
+    local = true;
+  }
   std::mt19937 random(3);
   std::size_t repaired = 0;
   std::size_t rejected = 0;
@@ -134,6 +135,7 @@ TEST_CASE("under repair, random data keep their bounds, mass and variation for m
       RepairDetector detector({bounds, total_variation(w)}, w.size());
       double worst = 0;
       for (int step = 0; step < 12; ++step) {
+        if (local) detector.begin_step(w, {0, lambda * (space.slow_speed + space.fast_speed)});
         cascade.advance(w, lambda, detector);
         worst = std::max({worst, bounds.min - extent_of(w).min, extent_of(w).max - bounds.max,
                           std::abs(mean_of(w) - mean_of(start)), variation_of(w) - variation_of(start)});
@@ -145,7 +147,8 @@ TEST_CASE("under repair, random data keep their bounds, mass and variation for m
     }
   }
   CHECK(repaired > 100);
-  CHECK(rejected > 100);
+  // The flow mends the variation for which global bounds need the parachute.
+  CHECK((local ? rejected < repaired / 10 : rejected > 100));
 }
 
 double error_at(AdvectionCase problem, const Method& method, AdvectionSpace space, std::size_t cells,
@@ -210,6 +213,11 @@ class Burgers final : public ImexModel {
 };
 
 TEST_CASE("a shock that is repaired in every step converges to its place") {
+  bool local = false;
+  SUBCASE("global bounds") {}
+  SUBCASE("local bounds") {
+    local = true;
+  }
   const MethodPlan plan = plan_method({built_in("found-lowmach-4")});
   for (const std::size_t cells : {200, 800, 3200}) {
     const double dx = 1 / static_cast<double>(cells);
@@ -220,7 +228,10 @@ TEST_CASE("a shock that is repaired in every step converges to its place") {
     Cascade cascade({{plan.candidate, &centred}, {plan.parachute, &upwind}}, cells);
     RepairDetector detector({{0, 1}, 2}, cells);
     const std::size_t steps = 2 * cells / 5;  // To time 0.2, when the fast wave has gone once round.
-    for (std::size_t step = 0; step < steps; ++step) cascade.advance(w, dx / 2, detector);
+    for (std::size_t step = 0; step < steps; ++step) {
+      if (local) detector.begin_step(w, {0, (1 + Burgers::fast_speed) / 2});
+      cascade.advance(w, dx / 2, detector);
+    }
     CHECK(cascade.repairs() > 0.8 * steps);
     // At the speed 1/2 the shock has gone from 0.6 to 0.7.
     const double shock = 0.5 + dx * std::accumulate(w.begin() + cells / 2, w.begin() + 9 * cells / 10, 0.0);

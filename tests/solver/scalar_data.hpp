@@ -1,12 +1,17 @@
 #pragma once
 
 #include <cmath>
+#include <numeric>
 #include <random>
 
 #include <tabopt/solver/model.hpp>
 #include <tabopt/tableau/load.hpp>
 
 namespace tabopt::testing {
+
+inline double mean_of(const State& w) {
+  return std::accumulate(w.begin(), w.end(), 0.0) / static_cast<double>(w.size());
+}
 
 /// A plain second form of the periodic total variation.
 inline double variation_of(const State& w) {

@@ -189,13 +189,22 @@ Layout find_layout(std::span<const std::string_view> lines, std::span<const Colu
                      fmt::format("no column is named {}; the header must name {}", names[missing].name,
                                  listed(names.first(required))));
   }
-  if (bare && bare->found == required) return *bare;
-  throw InputError(fmt::format("there is no header that names {}, nor a table of just these {} columns",
-                               listed(names.first(required)), required));
+  // A lone column with no header cannot tell a decimal comma from one that parts two columns.
+  const auto has_comma = [](std::string_view line) {
+    return !is_comment(line) && line.find(',') != std::string_view::npos;
+  };
+  const bool may_be_two =
+      bare && bare->width == 1 && std::ranges::any_of(lines.subspan(bare->first_line), has_comma);
+  if (bare && bare->found == required && !may_be_two) return *bare;
+  throw InputError(fmt::format("there is no header that names {}, nor a table of just {}",
+                               listed(names.first(required)),
+                               required == 1 ? "this column" : fmt::format("these {} columns", required)));
 }
 
-/// A row of units has no number, but for the 1 of a quantity that has no dimension in a wide table.
+/// A row of units has no number, but for the 1 of a quantity that has no dimension in a wide table. In a lone
+/// column only brackets tell a unit from a spoilt value.
 bool gives_units(const std::vector<std::string>& fields) {
+  if (fields.size() == 1 && !fields[0].starts_with('[') && !fields[0].starts_with('(')) return false;
   return std::none_of(fields.begin(), fields.end(),
                       [&](const std::string& field) {
                         return is_failed_cell(field) ||
@@ -250,8 +259,15 @@ NumberTable read_number_table(std::string_view bytes, std::span<const ColumnName
   const Layout layout = find_layout(lines, names, required);
   NumberTable table{std::vector<std::vector<double>>(names.size()), {}};
   DecimalMarks marks;
+  std::optional<std::size_t> first_blank;
   for (std::size_t index = layout.first_line; index < lines.size(); ++index) {
+    if (is_blank(lines[index]) && !first_blank) first_blank = index;
     if (is_blank(lines[index]) || is_comment(lines[index]) || trimmed(lines[index]) == "\x1a") continue;
+    if (layout.width == 1 && first_blank) {
+      throw InputError(line_name(*first_blank),
+                       fmt::format("{} is missing; in a table of one column an empty line is an empty cell",
+                                   names[0].name));
+    }
     std::vector<std::string> fields = fields_of(lines[index], layout.delimiter);
     while (fields.size() > layout.width && fields.back().empty()) fields.pop_back();
     if (index == layout.first_line && gives_units(fields)) continue;

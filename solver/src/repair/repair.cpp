@@ -26,6 +26,20 @@ TABOPT_KERNEL double sum_of_jumps(const double* w, std::size_t count) {
   return sum;
 }
 
+/// A pair that is unstable at its step feeds ripples in every step, which the flow would turn into stairs. So
+/// from candidates that have gained energy the flow may remove only this share of the limit on the variation
+/// at once, and so much more with each step. When that is used up, the parachute smooths the ripples.
+constexpr double most_flow_allowance = 0.5;
+constexpr double flow_allowance_for_a_step = 0.005;
+
+/// The sum of the squares of `after`, less that of `before`.
+TABOPT_KERNEL double energy_gain(const double* before, const double* after, std::size_t count) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(32)
+  for (std::size_t j = 0; j < count; ++j) sum += (after[j] - before[j]) * (after[j] + before[j]);
+  return sum;
+}
+
 /// The cells on one side from which a cell takes its bounds, if waves from there travel `courant` cells. An
 /// implicit step spreads a front over about as many cells as it moves it, and bounds that cut into the front
 /// dig a hole beside it, so the distance counts twice. Three more cells cover the differences in space.
@@ -68,10 +82,11 @@ struct RepairDetector::Parts {
   LocalBounds bounds;
   HandOver hand_over;
   VariationFlow flow;
-  bool is_local = false;
-  /// The flow may take a plateau past the local bounds of some of its cells, so they judge a candidate only
-  /// before its repair.
-  bool just_repaired = false;
+  std::span<const double> start{};  ///< Of the step; empty until the first begin_step.
+  double flow_allowance = most_flow_allowance;
+  /// A local repair has checked the variation. Its flow may take a plateau past the local bounds of some
+  /// cells, so only the global ones judge its result.
+  bool just_mended = false;
 
   [[nodiscard]] bool within_local_bounds(std::span<const double> w) const {
     const Index size = std::ssize(w);
@@ -79,8 +94,20 @@ struct RepairDetector::Parts {
            next_excess(w.data(), 0, size, -1, bounds.lower().data(), slack) == size;
   }
 
-  [[nodiscard]] bool within_variation(std::span<const double> w) const {
-    return total_variation(w, limits.ends) <= limits.variation + variation_slack;
+  [[nodiscard]] bool allows(double variation) const {
+    return variation <= limits.variation + variation_slack;
+  }
+
+  bool mend_variation(std::span<double> w) {
+    const double variation = total_variation(w, limits.ends);
+    if (allows(variation)) return true;
+    if (energy_gain(start.data(), w.data(), w.size()) > 0) {
+      const double share = variation / limits.variation - 1;
+      if (!(share <= flow_allowance)) return false;
+      flow_allowance -= share;
+    }
+    flow.lower_variation(w, limits.variation);
+    return allows(total_variation(w, limits.ends));
   }
 };
 
@@ -103,15 +130,17 @@ void RepairDetector::begin_step(std::span<const double> w, Extent courant) {
   require_size(w, parts_->bounds.lower().size());
   if (!(courant.min <= courant.max)) throw std::invalid_argument("the Courant numbers are not a range");
   parts_->bounds.take_from(w, window_side(courant.max, w.size()), window_side(-courant.min, w.size()));
-  parts_->is_local = true;
+  parts_->start = w;
+  parts_->flow_allowance = std::min(parts_->flow_allowance + flow_allowance_for_a_step, most_flow_allowance);
 }
 
 bool RepairDetector::accepts(std::span<const double> previous, std::span<const double> candidate) {
   Parts& parts = *parts_;
   require_size(candidate, parts.bounds.lower().size());
-  const bool judge_locally = !std::exchange(parts.just_repaired, false) && parts.is_local;
-  return global_.accepts(previous, candidate) && (!judge_locally || parts.within_local_bounds(candidate)) &&
-         parts.within_variation(candidate);
+  const bool mended = std::exchange(parts.just_mended, false);
+  if (!global_.accepts(previous, candidate)) return false;
+  return mended || ((parts.start.empty() || parts.within_local_bounds(candidate)) &&
+                    parts.allows(total_variation(candidate, parts.limits.ends)));
 }
 
 bool RepairDetector::repair(std::span<double> candidate) {
@@ -122,11 +151,9 @@ bool RepairDetector::repair(std::span<double> candidate) {
   if (!(reach.width() <= most_repairable * parts.limits.bounds.width())) return false;
   if (!parts.hand_over.apply(candidate, parts.bounds.lower(), parts.bounds.upper(), parts.slack))
     return false;
-  if (parts.is_local && !parts.within_variation(candidate)) {
-    parts.flow.lower_variation(candidate, parts.limits.variation);
-  }
-  parts.just_repaired = true;
-  return true;
+  if (parts.start.empty()) return true;
+  parts.just_mended = parts.mend_variation(candidate);
+  return parts.just_mended;
 }
 
 }  // namespace tabopt

@@ -66,8 +66,9 @@ struct ScalarLimits {
 ///
 /// With begin_step the repair is local. Each cell takes its bounds from the cells whose waves can reach it,
 /// and hands any excess on as in BoundsRepair. If the variation is then above its limit, total variation flow
-/// flattens the ripples until it is not. Without begin_step only the global bounds are repaired, and a
-/// candidate with too much variation is refused. A step takes O(N) time, and only the constructor allocates.
+/// flattens the ripples until it is not; but a candidate that keeps needing much of that is unstable, and is
+/// refused. Without begin_step only the global bounds are repaired, and a candidate with too much variation
+/// is refused. A step takes O(N) time, and only the constructor allocates.
 class RepairDetector final : public Detector {
  public:
   /// For states of `size` numbers. `slack` allows for round-off in the bounds.
@@ -75,9 +76,10 @@ class RepairDetector final : public Detector {
   RepairDetector(const ScalarLimits& limits, std::size_t size, double slack = 1e-14);
   ~RepairDetector() override;
 
-  /// Call it before each step, with the state that the step starts from. `courant` is the range of all wave
-  /// speeds times dt / dx, with waves to the left negative; it may be too wide, but not too narrow.
-  /// Throws std::invalid_argument if `w` has another size, or `courant` is not a range.
+  /// Call it before each step, with the state that the step starts from, which must outlive the step.
+  /// `courant` is the range of all wave speeds times dt / dx, with waves to the left negative; it may be too
+  /// wide, but not too narrow. Throws std::invalid_argument if `w` has another size, or `courant` is not a
+  /// range.
   void begin_step(std::span<const double> w, Extent courant);
 
   bool accepts(std::span<const double> previous, std::span<const double> candidate) override;

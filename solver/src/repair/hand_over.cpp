@@ -62,7 +62,7 @@ class Pile {
   /// to the left, in order, and one that the pile reaches is crossed in one move.
   void spread(std::vector<Interval>& full) {
     // A pile that has grown by many cells is probably on a plateau, and tries chunks.
-    constexpr Index singles = scan_chunk / 4;
+    constexpr Index singles = scan_chunk / 2;
     for (Index moves = 1; !covers_row(); ++moves) {
       if (overflows_right()) {
         take_right();

@@ -13,7 +13,7 @@ namespace tabopt {
 using Index = std::ptrdiff_t;
 
 /// Long runs of cells are passed over, or taken in, this many at a time.
-inline constexpr int scan_chunk = 64;
+inline constexpr int scan_chunk = 32;
 
 /// The first cell from `j` on with sign (w - bound) > slack, or `size`.
 Index next_excess(const double* w, Index j, Index size, double sign, const double* bound, double slack);

@@ -104,6 +104,7 @@ std::unique_ptr<Command> search_command() {
   command->example("tabopt search --stages 4 --order 3 -o found.json");
   command->example("tabopt search --objective cfl --min-weight 0.49978");
   command->example("tabopt search --objective weight --stability l --min-diagonal 0.1 -o stable.json");
+  command->example("tabopt search -s 5 --objective wave --stability l -o wave.json");
   command->example("tabopt search --family erk -s 7 -p 5 --fsal --embedded-order 4");
   command->example("tabopt search --family 2n -s 6 -p 4 --spectrum eigenvalues.csv --plot region.svg");
   command->example("mpirun -n 8 tabopt search --stages 10 --checkpoint run.ckpt -o ten.json");

@@ -62,6 +62,17 @@ TEST_CASE("derivatives agree with differences in both systems of coordinates") {
   }
 }
 
+TEST_CASE("the derivatives of the wave error and its preference agree with differences") {
+  Random random{3};
+  for (const Family family : {Family::ars, Family::type_a, Family::ck, Family::sdirk}) {
+    Problem problem;
+    problem.family = family;
+    problem.objective = Objective::wave;
+    INFO(problem.command_line());
+    CHECK(derivative_gap(ButcherModel(specify(problem, problem.stages)).model, random) < 1e-5);
+  }
+}
+
 TEST_CASE("the adjoint of the stiff error agrees with differences, for a pair and for a single method") {
   Random random{2};
   for (const Family family : {Family::ck, Family::sdirk}) {

@@ -1,7 +1,11 @@
 // Floors on the wave and diffusion limits of a pair; see joint_stability.hpp.
 
+#include "constraints/joint_limits.hpp"
+
+#include <algorithm>
 #include <cmath>
 #include <complex>
+#include <functional>
 
 #include <tabopt/tableau/joint_stability.hpp>
 
@@ -161,6 +165,50 @@ class Patches final : public Routine {
   double limit_;
 };
 
+/// `wave_excess` from the arguments of a Strip.
+class WaveExcess final : public Routine {
+ public:
+  WaveExcess(std::size_t columns, double limit) : columns_(columns), limit_(limit) {}
+
+  [[nodiscard]] std::size_t outputs() const override { return 1; }
+
+  void run(std::span<const double> arguments, std::span<double> values,
+           std::span<double> jacobian) const override {
+    constexpr int last = bands_in_t * samples_in_t / 2;
+    const Strip strip(arguments, columns_, true);
+    std::vector<double> row(jacobian.size());
+    std::ranges::fill(jacobian, 0);
+    values[0] = 0;
+    for (int k = -last; k <= last; ++k) {
+      const double t = 1.0 * k / last;
+      const std::vector<Complex> section = strip.section(t);
+      for (int l = 1; l <= samples_in_x; ++l) {
+        const double x = limit_ * l / samples_in_x;
+        const double size = std::sqrt(Strip::growth(section, x));
+        if (size <= 1) continue;
+        values[0] += (size - 1) * (size - 1);
+        if (jacobian.empty()) continue;
+        strip.differentiate(x, t, (size - 1) / size, row);
+        std::ranges::transform(jacobian, row, jacobian.begin(), std::plus());
+      }
+    }
+  }
+
+ private:
+  std::size_t columns_;
+  double limit_;
+};
+
+/// The coefficients that a Strip with this many columns takes.
+TracedRows strip_arguments(const Pair<Traced>& pair, std::size_t columns) {
+  const JointStabilityFunction<Traced> r = joint_stability_function(pair);
+  TracedRows arguments;
+  for (std::size_t i = 0; i <= pair.stages(); ++i)
+    arguments.insert(arguments.end(), r.numerator.row(i).begin(), r.numerator.row(i).begin() + columns);
+  arguments.insert(arguments.end(), r.denominator.begin(), r.denominator.begin() + columns);
+  return arguments;
+}
+
 class JointFloor final : public Formulas<JointFloor> {
  public:
   JointFloor(bool waves, double limit) : waves_(waves), limit_(limit) {}
@@ -186,14 +234,10 @@ class JointFloor final : public Formulas<JointFloor> {
   using Formulas::inequalities;
   void inequalities(const Specification& spec, const TracedRows& entries, TracedRows& out) const override {
     const Pair<Traced> pair = spec.layout.pair(entries);
-    const JointStabilityFunction<Traced> r = joint_stability_function(pair);
     const std::size_t columns = spec.implicit_stages() + 1;
-    TracedRows arguments;
-    for (std::size_t i = 0; i <= pair.stages(); ++i)
-      arguments.insert(arguments.end(), r.numerator.row(i).begin(), r.numerator.row(i).begin() + columns);
-    arguments.insert(arguments.end(), r.denominator.begin(), r.denominator.begin() + columns);
-    std::ranges::copy(Tape::call(std::make_shared<Patches>(columns, waves_, limit_), arguments),
-                      std::back_inserter(out));
+    std::ranges::copy(
+        Tape::call(std::make_shared<Patches>(columns, waves_, limit_), strip_arguments(pair, columns)),
+        std::back_inserter(out));
     if (!waves_)
       add_ray_stability(triangular_stability_function(pair.explicit_part), spec.order, {{0, 1}}, limit_, out);
   }
@@ -222,6 +266,12 @@ void impose(const Problem& problem, Specification& spec) {
 }
 
 }  // namespace
+
+Traced wave_excess(const Specification& spec, const std::vector<Traced>& entries, double limit) {
+  const std::size_t columns = spec.implicit_stages() + 1;
+  return Tape::call(std::make_shared<WaveExcess>(columns, limit),
+                    strip_arguments(spec.layout.pair(entries), columns))[0];
+}
 
 ConstraintPointer wave_floor(double limit) {
   return std::make_shared<JointFloor>(true, limit);

@@ -36,6 +36,7 @@ std::unique_ptr<const Coordinates> special_coordinates(const Specification& spec
 
 // Each returns nothing where it does not apply.
 std::unique_ptr<const Coordinates> convex_coordinates(const Specification& spec);
+std::unique_ptr<const Coordinates> late_blend_coordinates(const Specification& spec);
 std::unique_ptr<const Coordinates> low_storage_coordinates(const Specification& spec);
 
 /// The free entries beside the tableaux and the certificate: embedded weights, dense output and the reach.

@@ -10,10 +10,8 @@ namespace {
 
 constexpr double active = 1e-7;
 constexpr double nearly_active = 0.02;
-/// Short runs pay: the working set shrinks after each one.
-constexpr int evaluations_per_run = 20;
 constexpr int evaluations_in_first_run = 12;
-constexpr int max_runs = 45;
+constexpr int evaluations_per_climb = 900;
 
 class Climb {
  public:
@@ -28,12 +26,14 @@ class Climb {
   std::optional<double> run() {
     if (!restore_feasibility(model_, evaluator_, x_)) return std::nullopt;
     double score = evaluator_.values(x_)[0];
+    const int max_runs = evaluations_per_climb / model_.evaluations_per_run;
     for (int pass = 0; pass < max_runs && !(stop_ && stop_()); ++pass) {
       Model reduced;
       Indices free;
       if (!choose_working_set(reduced, free)) break;
       Point y = map_entries(free, [&](std::size_t j) { return x_[j]; });
-      run_slsqp(reduced, y, tolerance_, pass == 0 ? evaluations_in_first_run : evaluations_per_run, stop_);
+      run_slsqp(reduced, y, tolerance_, pass == 0 ? evaluations_in_first_run : model_.evaluations_per_run,
+                stop_);
       Point next = x_;
       for (std::size_t k = 0; k < free.size(); ++k) next[free[k]] = y[k];
 

@@ -94,12 +94,17 @@ Model build_model(const Specification& spec, std::vector<Interval> bounds,
   const std::size_t n = bounds.size();
   model.bounds = std::move(bounds);
   model.patience = spec.order >= 5 ? 10 : 1;
+  // Few constraints bind at such an optimum, so SLSQP must learn the curvature in every direction.
+  if (spec.goal && spec.goal->reads_only_implicit_r())
+    model.evaluations_per_run = std::clamp(3 * static_cast<int>(n), model.evaluations_per_run, 300);
   model.entries = Tape(n, [&](std::span<const Traced> x) { return chart(x).entries; });
   bool sparse = false;
   model.rows = Tape(n, [&](std::span<const Traced> x) {
     const Chart own = chart(x);
     sparse = own.implied != nullptr;
-    std::vector<Traced> rows = {spec.goal ? spec.goal->score(spec, own.entries) : Traced()};
+    std::vector<Traced> rows = {spec.goal ? spec.goal->score(spec, own.entries) +
+                                                spec.goal->preference(spec, own.entries)
+                                          : Traced()};
     rows.insert(rows.end(), own.equalities.begin(), own.equalities.end());
     for (const Constraint* constraint : constraints_of(spec)) constraint->equalities(spec, own.entries, rows);
     model.equality_count = rows.size() - 1;

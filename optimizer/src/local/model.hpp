@@ -33,6 +33,8 @@ struct Model {
   /// Multiplies the steps that the feasibility phase may take. From order 5 on, the solutions lie at the end
   /// of long, flat valleys.
   int patience = 1;
+  /// Of SLSQP. At an optimum that is a vertex short runs pay, since the working set shrinks after each one.
+  int evaluations_per_run = 20;
   std::optional<Fit> fit;
 
   [[nodiscard]] std::size_t first_inequality() const { return 1 + equality_count; }

@@ -9,11 +9,6 @@
 namespace tabopt::optimizer {
 namespace {
 
-Traced last_weight(const Specification& spec, const std::vector<Traced>& entries) {
-  return spec.own_parachute ? parachute_weight(spec.layout.tableau(entries, Colour::implicit_part, true))
-                            : entries[spec.layout.radius() - 1];
-}
-
 /// lambda + the sum of theta. A pair with its own parachute has that one weight.
 class Sum final : public Goal {
  public:
@@ -40,6 +35,11 @@ class Radius final : public Goal {
 };
 
 }  // namespace
+
+Traced last_weight(const Specification& spec, const std::vector<Traced>& entries) {
+  return spec.own_parachute ? parachute_weight(spec.layout.tableau(entries, Colour::implicit_part, true))
+                            : entries[spec.layout.radius() - 1];
+}
 
 std::shared_ptr<const Goal> sum_goal(const Problem& /*problem*/, Specification& /*spec*/) {
   return std::make_shared<Sum>();

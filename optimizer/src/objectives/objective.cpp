@@ -33,6 +33,7 @@ std::span<const ObjectiveDefinition> all_objectives() {
        .name = "stiff-error",
        .goal = stiff_error_goal,
        .check = check_stiff_error},
+      {.objective = Objective::wave, .name = "wave", .goal = wave_goal, .check = check_wave},
   });
   return objectives;
 }

@@ -27,6 +27,15 @@ class Goal {
   /// The score of a scheme whose objective, as users know it, is 1. It is negative for what is minimised.
   [[nodiscard]] virtual double scale() const { return 1; }
 
+  /// Added to the score, to choose among schemes that the objective does not tell apart.
+  [[nodiscard]] virtual Traced preference(const Specification& /*spec*/,
+                                          const std::vector<Traced>& /*entries*/) const {
+    return {};
+  }
+
+  /// Whether the score depends on nothing but the stability function of the implicit tableau.
+  [[nodiscard]] virtual bool reads_only_implicit_r() const { return false; }
+
   /// Terms whose sum of squares is least where the score is highest, if there are such.
   [[nodiscard]] virtual std::vector<Traced> residuals(const Specification& /*spec*/,
                                                       const std::vector<Traced>& /*entries*/) const {
@@ -69,8 +78,13 @@ std::shared_ptr<const Goal> real_interval_goal(const Problem& problem, Specifica
 std::shared_ptr<const Goal> imaginary_interval_goal(const Problem& problem, Specification& spec);
 std::shared_ptr<const Goal> step_goal(const Problem& problem, Specification& spec);
 std::shared_ptr<const Goal> stiff_error_goal(const Problem& problem, Specification& spec);
+std::shared_ptr<const Goal> wave_goal(const Problem& problem, Specification& spec);
+
+/// The last theta, or the weight of a pair's own parachute. It needs a TVD certificate.
+Traced last_weight(const Specification& spec, const std::vector<Traced>& entries);
 
 void check_reach(const Problem& problem);
 void check_stiff_error(const Problem& problem);
+void check_wave(const Problem& problem);
 
 }  // namespace tabopt::optimizer

@@ -7,6 +7,8 @@
 #include <fmt/ranges.h>
 
 #include <tabopt/optimizer/problem_fields.hpp>
+#include <tabopt/optimizer/wave.hpp>
+#include <tabopt/tableau/catalogue.hpp>
 #include <tabopt/tableau/stability.hpp>
 #include <tabopt/verify/properties.hpp>
 
@@ -50,6 +52,36 @@ std::string stiff_term_note(const Problem& problem, const Scheme& scheme) {
                      remedy);
 }
 
+/// What the wave error means, and that of the best published schemes with the same tableaux.
+std::string wave_note(const Problem& problem) {
+  struct Rival {
+    std::string_view name;
+    double error = infinity;
+  };
+  Rival up_to_order;
+  Rival overall;
+  for (const CatalogueEntry& entry : catalogue()) {
+    if (entry.name.starts_with("found-")) continue;
+    const Scheme scheme = catalogue_scheme(entry.name).value();
+    if (scheme.is_pair() != problem.is_pair() || !scheme.implicit_part ||
+        !is_lower_triangular(scheme.implicit_part->tableau.a))
+      continue;
+    const Rival rival{entry.name, wave_error(scheme)};
+    if (rival.error < overall.error) overall = rival;
+    if (rival.error < up_to_order.error && scheme.claims.order.value_or(0) <= problem.order)
+      up_to_order = rival;
+  }
+  std::string note = fmt::format(
+      "The objective is the width to which a fast jump is smeared over a unit distance in {} implicit "
+      "solves; its "
+      "L1 error under repair grows with that. The best published {} in the catalogue is {}, with {:.3g}",
+      wave_solves, problem.is_pair() ? "pair" : "method", overall.name, overall.error);
+  if (!up_to_order.name.empty() && up_to_order.name != overall.name)
+    note += fmt::format("; up to order {} it is {}, with {:.3g}", problem.order, up_to_order.name,
+                        up_to_order.error);
+  return note + ".";
+}
+
 }  // namespace
 
 int fewest_stages(const Problem& problem) {
@@ -91,6 +123,8 @@ std::string what_to_relax(const Problem& problem) {
   suggest(problem.has_blend() && problem.min_lambda > 0, "lower `min_lambda`");
   suggest(problem.has_blend() && problem.min_weight > 0, "lower `min_weight`");
   suggest(problem.objective == Objective::ssp, "use `objective` error, which asks for no SSP property");
+  suggest(problem.objective == Objective::wave && problem.has_blend(),
+          "drop the certificate with `no_blend`, since `objective` wave needs A-stability too");
   suggest(problem.family == Family::type_a && !problem.separate_weights, "allow `separate_weights`");
   for (const ProblemField& field : problem_fields()) {
     if (!field.relax.empty() && field_values(problem, field) != field_values(Problem(), field))
@@ -157,6 +191,7 @@ std::vector<std::string> notes_on(const Problem& problem, const SearchSummary& s
   }
   const Scheme& scheme = summary.scheme.value();
   if (scheme.implicit_part) notes.insert(notes.begin(), stiff_term_note(problem, scheme));
+  if (problem.objective == Objective::wave) notes.insert(notes.begin(), wave_note(problem));
   return notes;
 }
 

@@ -26,8 +26,9 @@ constexpr auto fields = std::to_array<ProblemField>({
     {"order", &Problem::order, goal, "Order of the pair or method, up to 6", Range{1, max_search_order}},
     {"objective", &Problem::objective, goal,
      "Maximise lambda + sum of theta, the last theta, lambda, the SSP coefficient, an interval of the explicit part "
-     "or the step for a spectrum; or minimise the principal error norm or the error on stiff problems. Without a "
-     "blend the default is ssp, or error if the request has an embedded method, a stage order or the like",
+     "or the step for a spectrum; or minimise the principal error norm, the error on stiff problems, or that of a "
+     "fast wave with a jump at equal implicit solves. Without a blend the default is ssp, or error if the request "
+     "has an embedded method, a stage order or the like",
      {}, {}, false},
     {"family", &Problem::family, family,
      "Pairs: ars (explicit first stage, zero first implicit column), type-a (a_11 != 0), ck (explicit first stage; "

@@ -19,6 +19,8 @@ namespace {
 
 constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
 constexpr double target_tolerance = 1e-6;
+/// The share of an objective that its goal's preference may give up.
+constexpr double cost_of_preference = 0.005;
 constexpr double seconds_between_checkpoints = 1;
 /// How long after the time limit the certification may still look for better digits.
 constexpr double grace_seconds = 0.5;
@@ -66,6 +68,17 @@ class Driver {
   }
   [[nodiscard]] double objective_of(double score) const {
     return score / ladder_.levels.back().spec().goal->scale();
+  }
+  /// The part of a score at this level that is not the objective's.
+  [[nodiscard]] double preference_for(const Entries& entries, std::size_t level) const {
+    const Specification& spec = ladder_.levels[level].spec();
+    return spec.goal->preference(spec, {entries.begin(), entries.end()}).constant();
+  }
+  [[nodiscard]] double plain_score(double score, const Entries& entries) const {
+    return score - preference_for(entries, ladder_.levels.size() - 1);
+  }
+  [[nodiscard]] double plain_score(const Certified& certified) const {
+    return plain_score(certified.score, map_entries(certified.entries, to_double));
   }
   [[nodiscard]] bool interrupted() const { return options_.interrupted && options_.interrupted(); }
   [[nodiscard]] bool must_stop() const {
@@ -163,12 +176,17 @@ class Driver {
     const double wanted =
         objective_of(1) < 0 ? *options_.target * (1 + target_tolerance) : *options_.target - target_tolerance;
     const double min_score = wanted / objective_of(1);
-    std::vector<double> scores;
-    for (const Candidate& member : pool.members) {
-      if (member.score >= min_score) scores.push_back(member.score);
-    }
-    if (scores == uncertifiable_) return false;
-    best_ = certify_best(ladder_.levels.back(), pool, min_score);
+    Pool reaching = pool;
+    std::erase_if(reaching.members, [&](const Candidate& member) {
+      return plain_score(member.score, member.entries) < min_score;
+    });
+    std::vector<double> scores =
+        map_entries(reaching.members, [](const Candidate& member) { return member.score; });
+    if (scores.empty() || scores == uncertifiable_) return false;
+    const std::size_t top = ladder_.levels.size() - 1;
+    best_ = certify_best(ladder_.levels[top], reaching,
+                         min_score + preference_for(reaching.members.front().entries, top));
+    if (best_ && plain_score(*best_) < min_score) best_.reset();
     uncertifiable_ = std::move(scores);
     return best_.has_value();
   }
@@ -181,16 +199,30 @@ class Driver {
     for (std::size_t level = 0; level < ladder_.pools.size(); ++level) {
       if (ladder_.pools[level].members.empty()) continue;
       progress.stages = static_cast<int>(ladder_.levels[level].spec().layout.stages);
-      progress.best = objective_of(ladder_.pools[level].members.front().score);
+      const Candidate& best = ladder_.pools[level].members.front();
+      progress.best = objective_of(best.score - preference_for(best.entries, level));
     }
     options_.on_progress(progress);
+  }
+
+  /// Points that differ in their preference alone are separate members of the pool, but one value of the
+  /// objective.
+  [[nodiscard]] std::uint64_t hits_of(const Certified& best) const {
+    const double plain = plain_score(best);
+    if (plain == best.score) return best.hits;
+    std::uint64_t hits = 0;
+    for (const Candidate& member : ladder_.pools.back().members) {
+      if (plain_score(member.score, member.entries) >= plain - cost_of_preference * std::abs(plain))
+        hits += member.hits;
+    }
+    return std::max(hits, best.hits);
   }
 
   void report(const Certified& best) {
     const Specification& spec = plan_.levels.back();
     const Scheme& scheme = summary_.scheme.emplace(assemble(spec, best.entries));
-    summary_.objective = spec.goal->value(spec, scheme).value_or(objective_of(best.score));
-    summary_.hits = best.hits;
+    summary_.objective = spec.goal->value(spec, scheme).value_or(objective_of(plain_score(best)));
+    summary_.hits = hits_of(best);
     const double top_score = ladder_.pools.back().members.front().score;
     const double loss = std::abs(objective_of(std::max(top_score - best.score, 0.0)));
     if (loss > target_tolerance && summary_.stopped != StopReason::target) {

@@ -20,6 +20,7 @@ enum class Objective {
   imaginary_interval,  ///< Maximise its imaginary interval.
   step,                ///< Maximise the step that is stable on `Problem::spectrum`.
   stiff_error,         ///< Minimise the error on seeded singular perturbation problems.
+  wave,                ///< Minimise `wave_error`. It implies A-stability.
 };
 
 enum class Family {

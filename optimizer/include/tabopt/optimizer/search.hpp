@@ -74,8 +74,9 @@ struct SearchSummary {
 };
 
 /// Finds the best scheme it can, by local optimisation with NLopt from many starts. It climbs through the
-/// numbers of stages, so for equal options one more stage never gives a worse result.
-/// Throws InputError on a bad problem, option, starting scheme or checkpoint.
+/// numbers of stages, so for equal options one more stage never gives a worse result, unless the objective is
+/// the wave error, which pays for every stage. Throws InputError on a bad problem, option, starting scheme or
+/// checkpoint.
 SearchSummary search(const Problem& problem, const SearchOptions& options = {});
 
 /// "restarts", "target", "time-limit", "interrupt" or "impossible".

@@ -1,17 +1,19 @@
-// bench_arkode_stiff [--plot FILE] [--defaults | --tight-newton] [SCHEME...]
+// bench_arkode_stiff [--plot FILE] [--defaults] [--fresh-jacobian] [--tight-newton] [SCHEME...]
 //
-// Adaptive pairs in SUNDIALS ARKODE, beside ARKODE's own pairs of the same order. Each scheme goes the way of
-// a user's: exported as C, compiled, and handed to ARKStep, which keeps its default step control, predictor
-// and Newton tolerance. Without a scheme it runs the catalogue's found pairs that have an error estimate.
+// Adaptive pairs in SUNDIALS ARKODE, beside ARKODE's own pairs. Each scheme goes the way of a user's:
+// exported as C, compiled, and handed to ARKStep, which keeps its default step control and predictor. Without
+// a scheme it runs the catalogue's found pairs that have an error estimate.
 //
-// Two settings differ from ARKODE's, for every pair alike: the stiff slope comes from the solve, and each
-// step has a new Jacobian. Without them (--defaults) the error of Newton's iteration, times 1 / epsilon,
-// rules the run more than the tableau does: on van der Pol at epsilon = 1e-6 and a tolerance of 1e-5,
-// ARK4(3)6L[2]SA takes 3575 steps in place of 33. With --tight-newton the iteration also stops at a
-// hundredth of the tolerance, not a tenth.
+// Each option names a setting, which holds for every pair alike; without one it runs the first two, and the
+// plot is of the last that it ran. --defaults changes nothing in ARKODE. The error of Newton's iteration,
+// times 1 / epsilon, then rules the run more than the tableau does: on van der Pol at epsilon = 1e-6 and a
+// tolerance of 1e-5, ARK4(3)6L[2]SA takes 3575 steps. It takes 33 with --fresh-jacobian, where the stiff
+// slope comes from the solve and each step has a new Jacobian. With --tight-newton the iteration also stops
+// at a hundredth of the tolerance, not a tenth.
 //
 // A case is a problem at one epsilon. Its ratio is the geometric mean, over achieved errors from 1e-4 to
-// 1e-7, of the solves of whichever built-in pair needs the fewest for that error, over those of the scheme.
+// 1e-7, of the solves of whichever rival needs the fewest for that error, over those of the scheme. The
+// rivals are the built-in pairs of the scheme's order, and then those of every order.
 
 #include <algorithm>
 #include <array>
@@ -19,9 +21,11 @@
 #include <cstdlib>
 #include <filesystem>
 #include <functional>
+#include <iterator>
 #include <map>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <arkode/arkode_arkstep.h>
@@ -53,7 +57,18 @@ constexpr long most_steps = 50'000;
 /// Debian's SUNDIALS is not optimised, and a finer grid is slow.
 constexpr std::size_t brusselator_cells = 8;
 
-enum class Setting { usual, defaults, tight_newton };
+struct Setting {
+  std::string_view option;
+  std::string_view description;
+  bool fresh_jacobian = false;  ///< And the stiff slope from the solve.
+  bool tight_newton = false;
+};
+
+constexpr auto settings = std::to_array<Setting>({
+    {"--defaults", "its defaults"},
+    {"--fresh-jacobian", "the stiff slope from the solve and a Jacobian for each step", true},
+    {"--tight-newton", "that slope, that Jacobian and a tenth of Newton's tolerance", true, true},
+});
 
 struct Contender {
   std::string name;
@@ -125,7 +140,7 @@ int evaluate(double time, N_Vector y, N_Vector out, void* problem) {
 long stage_solves = 0;
 decltype(_generic_SUNNonlinearSolver_Ops::solve) newton_solve = nullptr;
 
-Run run(const Contender& contender, const Case& trial, double tolerance, Setting setting,
+Run run(const Contender& contender, const Case& trial, double tolerance, const Setting& setting,
         SUNContext context) {
   OdeProblem problem = trial.problem;
   State y = problem.initial;
@@ -151,12 +166,12 @@ Run run(const Contender& contender, const Case& trial, double tolerance, Setting
   check(ARKStepSetNonlinearSolver(arkode, newton));
   check(ARKStepSetLinearSolver(arkode, linear, jacobian));
   check(ARKStepSStolerances(arkode, tolerance, tolerance));
-  if (setting != Setting::defaults) {
+  if (setting.fresh_jacobian) {
     check(ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE));
     check(ARKStepSetLSetupFrequency(arkode, 1));
     check(ARKStepSetJacEvalFrequency(arkode, 1));
   }
-  if (setting == Setting::tight_newton) {
+  if (setting.tight_newton) {
     check(ARKStepSetNonlinConvCoef(arkode, 0.01));
     check(ARKStepSetMaxNonlinIters(arkode, 10));
   }
@@ -183,7 +198,7 @@ Run run(const Contender& contender, const Case& trial, double tolerance, Setting
 using Sweep = std::vector<Run>;
 
 /// Tolerances from 1e-2 down, until two runs in a row are past the least error of interest.
-Sweep sweep(const Contender& contender, const Case& trial, Setting setting, SUNContext context) {
+Sweep sweep(const Contender& contender, const Case& trial, const Setting& setting, SUNContext context) {
   Sweep runs;
   int past = 0;
   for (int k = 2 * tolerances_a_decade; k <= 12 * tolerances_a_decade && past < 2; ++k) {
@@ -262,11 +277,24 @@ std::string rejections(const Results& results) {
                      results.contender.name, 100 * rejected / attempts, 100 * shares / runs, failed, runs);
 }
 
-/// Prints the table of a scheme, and returns its mean ratio.
-double report(const Results& ours, const std::vector<const Results*>& rivals,
-              const std::vector<Case>& cases) {
+std::string mean_and_worst(const std::vector<double>& solves, const std::vector<Case>& cases) {
+  const std::size_t worst = std::min_element(solves.begin(), solves.end()) - solves.begin();
+  return fmt::format("mean {:.2f}, worst {:.2f} ({}, epsilon {:g})", geometric_mean(solves), solves[worst],
+                     cases[worst].ode_case->name, cases[worst].epsilon);
+}
+
+/// Prints the table of a scheme, and returns its mean ratio against the built-in pairs of its order.
+double report(const Results& ours, std::span<const Results> built_ins, const std::vector<Case>& cases) {
+  std::vector<const Results*> of_any_order;
+  std::vector<const Results*> rivals;
+  for (const Results& results : built_ins) {
+    of_any_order.push_back(&results);
+    if (results.contender.order == ours.contender.order) rivals.push_back(&results);
+  }
+  if (rivals.empty())
+    throw std::runtime_error(fmt::format("no built-in pair has the order of {}", ours.contender.name));
   const std::vector<double> solves = ratios(ours, rivals, &Run::solves);
-  fmt::print("\n{}, order {}: solves of the best built-in pair over its own\n  {:<15}", ours.contender.name,
+  fmt::print("\n{}: solves of the best built-in pair of order {} over its own\n  {:<15}", ours.contender.name,
              ours.contender.order, "epsilon");
   for (const double epsilon : epsilons) fmt::print("{:>7.0e}", epsilon);
   fmt::print("   mean\n");
@@ -276,12 +304,11 @@ double report(const Results& ours, const std::vector<const Results*>& rivals,
     for (const double ratio : of_problem) fmt::print("{:>7.2f}", ratio);
     fmt::print("{:>7.2f}\n", geometric_mean(of_problem));
   }
-  const std::size_t worst = std::min_element(solves.begin(), solves.end()) - solves.begin();
-  fmt::print("  mean {:.2f}, worst {:.2f} ({}, epsilon {:g}); in Newton iterations {:.2f}\n",
-             geometric_mean(solves), solves[worst], cases[worst].ode_case->name, cases[worst].epsilon,
+  fmt::print("  {}; in Newton iterations {:.2f}\n", mean_and_worst(solves, cases),
              geometric_mean(ratios(ours, rivals, &Run::iterations)));
-  for (const Results* rival : rivals) {
-    if (rivals.size() == 1) break;
+  fmt::print("  against the best of any order: {}\n",
+             mean_and_worst(ratios(ours, of_any_order, &Run::solves), cases));
+  for (const Results* rival : of_any_order) {
     fmt::print("  against {} alone: {:.2f}\n", rival->contender.name,
                geometric_mean(ratios(ours, {rival}, &Run::solves)));
   }
@@ -290,8 +317,9 @@ double report(const Results& ours, const std::vector<const Results*>& rivals,
   return geometric_mean(solves);
 }
 
-cli::Figure work_precision(const std::vector<Results>& all, const std::vector<Case>& cases) {
-  cli::Figure figure{{}, problems.size(), "Adaptive runs in ARKODE " SUNDIALS_VERSION};
+cli::Figure work_precision(const std::vector<Results>& all, const std::vector<Case>& cases, int highest_order,
+                           const std::string& title) {
+  cli::Figure figure{{}, problems.size(), title};
   for (const double epsilon : {1e-3, 1e-6}) {
     for (std::size_t k = 0; k < cases.size(); ++k) {
       if (cases[k].epsilon != epsilon) continue;
@@ -301,6 +329,7 @@ cli::Figure work_precision(const std::vector<Results>& all, const std::vector<Ca
                        .log_x = true,
                        .log_y = true};
       for (const Results& results : all) {
+        if (results.contender.order > highest_order) continue;
         cli::Series series{results.contender.name, {}, {}, cli::Series::Style::line_and_points};
         for (const Run& one : results.sweeps[k]) {
           series.x.push_back(one.solves);
@@ -326,40 +355,7 @@ std::vector<std::string> found_adaptive_pairs() {
   return names;
 }
 
-}  // namespace
-
-int main(int count, char** arguments) try {
-  std::vector<std::string> names;
-  std::string plot;
-  Setting setting = Setting::usual;
-  for (int k = 1; k < count; ++k) {
-    const std::string argument = arguments[k];
-    if (argument == "--plot" && k + 1 < count) {
-      cli::check_plot_path(plot = arguments[++k]);
-    } else if (argument == "--defaults") {
-      setting = Setting::defaults;
-    } else if (argument == "--tight-newton") {
-      setting = Setting::tight_newton;
-    } else {
-      names.push_back(argument);
-    }
-  }
-  const bool judges_catalogue = names.empty();
-  if (judges_catalogue) names = found_adaptive_pairs();
-  std::vector<Results> all;
-  all.reserve(names.size());
-  for (const std::string& name : names) all.push_back({exported(name), {}});
-  for (const Contender& rival : built_in_pairs()) {
-    const auto same_order = [&](const Results& ours) { return ours.contender.order == rival.order; };
-    if (std::any_of(all.begin(), all.end(), same_order)) all.push_back({rival, {}});
-  }
-
-  SUNContext context = nullptr;
-#if SUNDIALS_VERSION_MAJOR >= 7
-  check(SUNContext_Create(SUN_COMM_NULL, &context));
-#else
-  check(SUNContext_Create(nullptr, &context));
-#endif
+std::vector<Case> all_cases() {
   std::vector<Case> cases;
   for (const char* name : problems) {
     for (const double epsilon : epsilons) {
@@ -367,32 +363,78 @@ int main(int count, char** arguments) try {
       const auto cells = ode_case->defaults.cells ? std::optional(brusselator_cells) : std::nullopt;
       const OdeProblem problem = make_problem(*ode_case, {.epsilon = epsilon, .cells = cells});
       cases.push_back({ode_case, epsilon, problem, reference_solution(problem)});
-      for (Results& results : all)
-        results.sweeps.push_back(sweep(results.contender, cases.back(), setting, context));
     }
+  }
+  return cases;
+}
+
+std::vector<Results> run_all(const std::vector<Contender>& contenders, const std::vector<Case>& cases,
+                             const Setting& setting) {
+  SUNContext context = nullptr;
+#if SUNDIALS_VERSION_MAJOR >= 7
+  check(SUNContext_Create(SUN_COMM_NULL, &context));
+#else
+  check(SUNContext_Create(nullptr, &context));
+#endif
+  std::vector<Results> all;
+  for (const Contender& contender : contenders) {
+    Results& results = all.emplace_back(Results{contender, {}});
+    for (const Case& trial : cases) results.sweeps.push_back(sweep(contender, trial, setting, context));
   }
   SUNContext_Free(&context);
+  return all;
+}
 
-  fmt::print("Adaptive pairs in ARKODE {}\n", SUNDIALS_VERSION);
-  std::map<int, double> best;
-  for (std::size_t k = 0; k < names.size(); ++k) {
-    const int order = all[k].contender.order;
-    std::vector<const Results*> rivals;
-    for (const Results& results : std::span(all).subspan(names.size())) {
-      if (results.contender.order == order) rivals.push_back(&results);
-    }
-    if (rivals.empty())
-      throw std::runtime_error(fmt::format("no built-in pair has the order of {}", names[k]));
-    best[order] = std::max(best[order], report(all[k], rivals, cases));
-  }
-  if (!plot.empty()) cli::save_figure(work_precision(all, cases), plot);
-  if (!judges_catalogue) return EXIT_SUCCESS;
+/// Prints the best mean ratio of each order beside its target.
+bool meets_targets(std::map<int, double> best) {
   bool met = true;
   fmt::print("\n");
   for (const auto& [order, target] : {std::pair{3, 1.5}, std::pair{4, 1.2}}) {
     fmt::print("order {}: ratio {:.2f}, target >= {}   {}\n", order, best[order], target,
                best[order] >= target ? "met" : "MISSED");
     met = met && best[order] >= target;
+  }
+  return met;
+}
+
+}  // namespace
+
+int main(int count, char** arguments) try {
+  std::vector<std::string> names;
+  std::string plot;
+  std::vector<Setting> chosen;
+  for (int k = 1; k < count; ++k) {
+    const std::string argument = arguments[k];
+    if (argument == "--plot" && k + 1 < count) {
+      cli::check_plot_path(plot = arguments[++k]);
+    } else if (const auto* setting = std::ranges::find(settings, argument, &Setting::option);
+               setting != settings.end()) {
+      chosen.push_back(*setting);
+    } else {
+      names.push_back(argument);
+    }
+  }
+  if (chosen.empty()) chosen = {settings[0], settings[1]};
+  const bool judges_catalogue = names.empty();
+  if (judges_catalogue) names = found_adaptive_pairs();
+  std::vector<Contender> contenders = map_entries(names, exported);
+  std::ranges::copy(built_in_pairs(), std::back_inserter(contenders));
+  const std::vector<Case> cases = all_cases();
+
+  bool met = true;
+  for (const Setting& setting : chosen) {
+    const std::string title =
+        fmt::format("Adaptive runs in ARKODE {}, with {}", SUNDIALS_VERSION, setting.description);
+    fmt::print("{}\n", title);
+    const std::vector<Results> all = run_all(contenders, cases, setting);
+    std::map<int, double> best;
+    for (const Results& ours : std::span(all).first(names.size())) {
+      double& ratio = best[ours.contender.order];
+      ratio = std::max(ratio, report(ours, std::span(all).subspan(names.size()), cases));
+    }
+    if (!plot.empty()) cli::save_figure(work_precision(all, cases, best.rbegin()->first, title), plot);
+    if (judges_catalogue && !meets_targets(best)) met = false;
+    fmt::print("\n");
   }
   return met ? EXIT_SUCCESS : EXIT_FAILURE;
 } catch (const std::exception& error) {

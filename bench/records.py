@@ -1,4 +1,4 @@
-"""Prints the table of TVD schemes in docs/records.md from the catalogue.
+"""Prints the tables of TVD schemes in docs/records.md from the catalogue.
 
 Usage: records.py TABOPT [--search]. With --search it also runs the command of each found scheme that this version
 wrote, and exits 1 unless that gives the file in data/ again.
@@ -11,13 +11,20 @@ from pathlib import Path
 
 from program import catalogue, output, report
 
-FAMILIES = ["sum", "weight", "order4", "sa", "lstable", "lowmach", "astable", "own-a", "own-a2", "own-l"]
+FAMILIES = ["sum", "weight", "order4", "sa", "lstable", "lowmach", "astable", "own-a", "own-a2", "own-l", "wave"]
+WAVE_CASES = ["square", "box-bump", "two-boxes"]
+WAVE_METHODS = ["tvd3-4", "ars343:repair", "ssp3-433:repair", "ark437l2sa:repair", "found-wave-5:repair",
+                "found-wave-7:repair", "found-wave-8:repair"]
+
+
+def l1_error(case: str, method: str) -> float:
+    space = "upwind" if method.endswith(":tvd") else "third"
+    found = report("compare", case, "--scheme", method, "--space", space, "--solves", "400")
+    return float(found["schemes"][0]["runs"][0]["errors"]["w"]["l1"])
 
 
 def error(scheme: str, mode: str) -> str:
-    space = "upwind" if mode == "tvd" else "third"
-    found = report("compare", "box-bump", "--scheme", f"{scheme}:{mode}", "--space", space, "--solves", "400")
-    return f"{found['schemes'][0]['runs'][0]['errors']['w']['l1']:.3f}"
+    return f"{l1_error('box-bump', f'{scheme}:{mode}'):.3f}"
 
 
 def row(scheme: str) -> str:
@@ -38,7 +45,10 @@ def comes_again(scheme: str, source: str) -> bool:
 
 def main() -> int:
     sources = {name: source for name, source in catalogue().items() if name.startswith("found-")}
-    print("| scheme | λ + Σθ | λ | weight | parachute | MOOD | repair |\n" + "|---" * 7 + "|")
+    print("| method |" + "".join(f" `{case}` |" for case in WAVE_CASES) + "\n" + "|---" * 4 + "|")
+    for method in WAVE_METHODS:
+        print(f"| `{method}` |" + "".join(f"{l1_error(case, method):.4f}|" for case in WAVE_CASES), flush=True)
+    print("\n| scheme | λ + Σθ | λ | weight | parachute | MOOD | repair |\n" + "|---" * 7 + "|")
     print(f"| `imex1` ||||{error('imex1', 'tvd')}|||")
     found = [f"found-{family}-{stages}" for family in FAMILIES for stages in range(17)]
     for scheme in ["tvd3", "tvd3-4", *(name for name in found if name in sources)]:

@@ -80,12 +80,16 @@ ExitStatus print(const ResultOutput& output, const Scheme& scheme, const Improve
   result.facts.push_back({"kept", fmt::format("{}", fmt::join(summary.kept, ", "))});
   add_properties(given, *summary.scheme, result);
   const Yardstick yardstick = yardstick_for(given);
+  if (yardstick == Yardstick::stiff) {
+    Json others = add_errors(given, *summary.scheme, Yardstick::other_stiff, "other kinds", result);
+    result.json["other_kinds"] = std::move(others);
+    result.notes.emplace_back(
+        "The judging problems have the form of those that the search trains on, so the gain on other kinds "
+        "is "
+        "the better guide to your own.");
+  }
   Json judged = add_errors(given, *summary.scheme, yardstick, "the judging problems", result);
   result.json["judged"] = std::move(judged);
-  if (yardstick == Yardstick::stiff) {
-    judged = add_errors(given, *summary.scheme, Yardstick::other_stiff, "other kinds", result);
-    result.json["other_kinds"] = std::move(judged);
-  }
   return output.deliver(*summary.scheme, std::move(result));
 }
 

@@ -21,8 +21,8 @@ Figure euler_figure(const SolveArguments& arguments, EulerCase problem, const Fl
                     const Flow* reference, const std::string& label) {
   const bool riemann = problem == EulerCase::acoustic_riemann || problem == EulerCase::shear_riemann;
   const bool flat = riemann || flow.grid.y.cells == 1;
-  const Field field =
-      arguments.field.value_or(problem == EulerCase::shear_layer ? Field::vorticity : Field::density);
+  const bool vortical = problem == EulerCase::shear_layer || problem == EulerCase::pulse_vortex;
+  const Field field = arguments.field.value_or(vortical ? Field::vorticity : Field::density);
   if (arguments.view.value_or(flat ? View::cut : View::map) == View::map) return {{map_panel(flow, field)}};
   Figure figure{{cut_panel(flow, reference, field, label)}};
   if (!arguments.field && riemann) {

@@ -56,7 +56,7 @@ MethodPlan plan_method(const Method& method, bool need_a_stable) {
   plan.parachute_weight = weight_of(plan.parachute);
 
   set_candidate(plan, method.candidate ? *method.candidate : method.scheme);
-  if (need_a_stable && method.mode == SolveMode::mood && !method.candidate && !plan.candidate_is_a_stable) {
+  if (need_a_stable && has_cascade(method.mode) && !method.candidate && !plan.candidate_is_a_stable) {
     set_candidate(plan, catalogue_scheme("ars443").value());
     plan.candidate_replaced = true;
   }

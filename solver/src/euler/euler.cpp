@@ -10,6 +10,7 @@
 
 #include "euler/cases/setup.hpp"
 #include "euler/detector/invariant_detector.hpp"
+#include "euler/repair/flow_repair.hpp"
 #include "run_support.hpp"
 
 namespace tabopt {
@@ -29,7 +30,7 @@ std::vector<EulerLevel> levels_for(const EulerOptions& options) {
   const SolveMode mode = options.method.mode;
   const EulerSpace space =
       options.space.value_or(mode == SolveMode::tvd ? EulerSpace::upwind : EulerSpace::third);
-  if (mode != SolveMode::mood) return {{mode == SolveMode::tvd, space}};
+  if (!has_cascade(mode)) return {{mode == SolveMode::tvd, space}};
   if (space == EulerSpace::upwind) return {{false, space}, {true, space}};
   return {{false, space}, {true, space}, {true, EulerSpace::upwind}};
 }
@@ -38,7 +39,7 @@ const StageForm<double>& form_of(const EulerLevel& level, const MethodPlan& meth
   return level.is_parachute_form ? method.parachute : method.candidate;
 }
 
-double bytes_per_cell(const EulerPlan& plan) {
+double bytes_per_cell(const EulerPlan& plan, SolveMode mode) {
   std::size_t states = 0;
   for (const EulerLevel& level : plan.levels) {
     states = std::max(states, Stepper::states_needed(form_of(level, plan.method)));
@@ -47,7 +48,11 @@ double bytes_per_cell(const EulerPlan& plan) {
     return plan.grid.x.boundary == boundary && plan.grid.y.boundary == boundary;
   };
   const double solvers = both(Boundary::periodic) ? 16 : (both(Boundary::zero_gradient) ? 256 : 48);
-  return static_cast<double>((states + 1) * 3 * sizeof(double)) + solvers;
+  const double bytes = static_cast<double>((states + 1) * 3 * sizeof(double)) + solvers;
+  if (mode != SolveMode::repair) return bytes;
+  const double lines =
+      1 / static_cast<double>(plan.grid.x.cells) + 1 / static_cast<double>(plan.grid.y.cells);
+  return bytes + SoundDamper::bytes_per_cell + plan.threads * lines * WaveRepair::bytes_per_line_cell;
 }
 
 /// Names the first cell that is not physical.
@@ -79,7 +84,8 @@ class EulerRun {
         flow_(summary.flow),
         spacing_(std::min(flow_.grid.x.spacing(), flow_.grid.y.spacing())),
         cascade_(make_levels(), flow_.w.size(), plan_.threads),
-        detector_(flow_, options.detector, options.xi, plan_.threads) {
+        detector_(flow_, options, plan_.threads) {
+    if (options.method.mode == SolveMode::repair) repair_.emplace(flow_, plan_, options.detector, detector_);
     if (!detector_.current().physical) throw InputError("at the start, " + describe_fault(flow_));
     require_feasible_steps(plan_.final_time - plan_.start_time, time_step());
     start_speed_ = speed_scale();
@@ -99,6 +105,7 @@ class EulerRun {
       if (step_towards(next != snapshots.end() ? *next : plan_.final_time)) log.record_step(flow_.time);
     }
     log.finish(cascade_);
+    summary_.repaired_steps = repaired_steps_;  // The cascade also counts those that needed no change.
   }
 
  private:
@@ -156,7 +163,8 @@ class EulerRun {
     }
     for (auto& [space, model] : models_) model.linearise(detector_.current().excess.max);
     detector_.begin_step(dt);
-    const std::size_t level = cascade_.advance(flow_.w, dt, detector_, first_level(dt));
+    const std::size_t level = repair_ ? repair_->advance(cascade_, flow_.w, dt, first_level(dt))
+                                      : cascade_.advance(flow_.w, dt, detector_, first_level(dt));
     const bool may_oscillate = plan_.levels[level].space != EulerSpace::upwind;
     if (options_.method.mode == SolveMode::mood && may_oscillate && detector_.smooth(flow_.w))
       ++summary_.smoothed_steps;
@@ -170,6 +178,8 @@ class EulerRun {
       return fail(fmt::format("the flow has blown up, to a speed of {:.3g}", detector_.current().speed()));
     }
     flow_.time = dt == remaining ? target : flow_.time + dt;
+    if (repair_ && repair_->smoothed()) ++summary_.smoothed_steps;
+    if (repair_ && repair_->repaired() && level == 0) ++repaired_steps_;
     record_state();
     return true;
   }
@@ -197,6 +207,8 @@ class EulerRun {
   std::map<EulerSpace, EulerModel> models_;
   Cascade cascade_;
   InvariantDetector detector_;
+  std::optional<FlowRepair> repair_;
+  std::size_t repaired_steps_ = 0;
 };
 
 EulerErrors errors_of(const Flow& flow, const Flow& reference) {
@@ -212,8 +224,6 @@ EulerErrors errors_of(const Flow& flow, const Flow& reference) {
 
 EulerPlan plan_euler(const EulerOptions& options) {
   EulerPlan plan;
-  if (options.method.mode == SolveMode::repair)
-    throw InputError("repair is for scalar problems, not for the Euler equations");
   euler::plan_case(options, plan);
   if (options.start && plan.final_time < plan.start_time) {
     throw InputError(fmt::format("the starting state is at time {}, past the final time {}", plan.start_time,
@@ -230,10 +240,10 @@ EulerPlan plan_euler(const EulerOptions& options) {
   plan.method = plan_method(options.method, true);
   plan.levels = euler::levels_for(options);
   const double cells = static_cast<double>(plan.grid.x.cells) * static_cast<double>(plan.grid.y.cells);
-  require_memory(cells, euler::bytes_per_cell(plan));
+  plan.threads = euler::threads_for(options.threads, cells);
+  require_memory(cells, euler::bytes_per_cell(plan, options.method.mode));
   require_within("the number of cells along an axis",
                  static_cast<double>(std::max(plan.grid.x.cells, plan.grid.y.cells)), 1, 1e7);
-  plan.threads = euler::threads_for(options.threads, cells);
   return plan;
 }
 

@@ -9,30 +9,6 @@
 namespace tabopt::euler {
 namespace {
 
-/// The cell whose value a ghost takes.
-struct Source {
-  Index cell;
-  bool mirrored;
-};
-
-Source source_of(const Axis& axis, Index i) {
-  const auto n = static_cast<Index>(axis.cells);
-  if (i >= 0 && i < n) {
-    return {i, false};
-  }
-  if (axis.boundary == Boundary::zero_gradient) {
-    return {i < 0 ? 0 : n - 1, false};
-  }
-  const Index period = axis.boundary == Boundary::wall ? 2 * n : n;
-  while (i < 0) {
-    i += period;
-  }
-  while (i >= period) {
-    i -= period;
-  }
-  return i < n ? Source{i, false} : Source{period - 1 - i, true};
-}
-
 using Differences = std::array<Difference, 2 * max_reach>;
 
 template <std::size_t Terms>
@@ -93,13 +69,13 @@ double Stencil::damping(std::size_t mode, std::size_t period) const {
 
 void Plane::load(Index j, Index first, std::size_t count, double* out) const {
   const auto nx = static_cast<Index>(grid->x.cells);
-  const Source line = source_of(grid->y, j);
+  const GhostSource line = source_of(grid->y, j);
   const double* in = values + line.cell * nx;
   const Index end = first + static_cast<Index>(count);
   const Index inner_first = std::clamp<Index>(0, first, end);
   const Index inner_end = std::clamp(nx, first, end);
   const auto load_ghost = [&](Index i) {
-    const Source source = source_of(grid->x, i);
+    const GhostSource source = source_of(grid->x, i);
     out[i - first] = source.mirrored && normal == Normal::x ? -in[source.cell] : in[source.cell];
   };
   if (inner_first < inner_end) std::copy(in + inner_first, in + inner_end, out + (inner_first - first));
@@ -115,7 +91,7 @@ void Plane::load(Index j, Index first, std::size_t count, double* out) const {
 }
 
 const double* Plane::row(Index j, double* spare) const {
-  const Source line = source_of(grid->y, j);
+  const GhostSource line = source_of(grid->y, j);
   if (line.mirrored && normal == Normal::y) {
     load(j, 0, grid->x.cells, spare);
     return spare;

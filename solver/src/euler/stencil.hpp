@@ -51,6 +51,30 @@ enum class Normal : std::uint8_t { none, x, y };
 /// The normals of the three planes of a state.
 inline constexpr std::array plane_normals{Normal::none, Normal::x, Normal::y};
 
+/// The cell whose value a place along an axis takes, which is itself unless it is a ghost.
+struct GhostSource {
+  Index cell;
+  bool mirrored;
+};
+
+inline GhostSource source_of(const Axis& axis, Index i) {
+  const auto n = static_cast<Index>(axis.cells);
+  if (i >= 0 && i < n) {
+    return {i, false};
+  }
+  if (axis.boundary == Boundary::zero_gradient) {
+    return {i < 0 ? 0 : n - 1, false};
+  }
+  const Index period = axis.boundary == Boundary::wall ? 2 * n : n;
+  while (i < 0) {
+    i += period;
+  }
+  while (i >= period) {
+    i -= period;
+  }
+  return i < n ? GhostSource{i, false} : GhostSource{period - 1 - i, true};
+}
+
 /// One field on a grid, extended by its boundary conditions.
 struct Plane {
   const Grid* grid;

@@ -27,6 +27,9 @@ enum class EulerCase {
   shear_riemann,     ///< The same with v = 1 + M and 1, to time 0.25 M.
   explosion,         ///< Density 2 within r = 0.2, else 1, on 100 x 100 cells of (-0.5, 0.5)^2 to time 0.125.
   custom,            ///< EulerOptions::start, with no reference and no default final time.
+  /// A square pulse of sound runs four times through the steady vortex, to time 3.5 M; M = 0.001, acoustic
+  /// steps at 0.5.
+  pulse_vortex,
 };
 
 struct EulerCaseInfo {
@@ -49,6 +52,8 @@ struct StepRule {
   double value = 0.5;
 };
 
+/// Under SolveMode::repair the global test allows half of the waves' height, and so refuses only a candidate
+/// that is unstable; and the local test damps sound alone.
 enum class EulerDetector {
   /// Thresholds on max(|u| + h) and max(|v| + h), with allowances for round-off and for vortical growth.
   global,
@@ -69,7 +74,7 @@ struct EulerOptions {
   std::optional<double> gamma{};
   std::optional<double> final_time{};
   std::optional<StepRule> step{};
-  /// Of every level but MOOD's parachute, which is upwind. By default third, but upwind for SolveMode::tvd.
+  /// Of every level but a cascade's last, which is upwind. By default third, but upwind for SolveMode::tvd.
   std::optional<EulerSpace> space{};
   std::optional<Boundary> boundary_x{};
   std::optional<Boundary> boundary_y{};

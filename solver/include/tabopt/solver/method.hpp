@@ -13,10 +13,16 @@ enum class SolveMode {
   mood,       ///< The candidate wherever the detector accepts it, and otherwise the blend.
   tvd,        ///< The blend alone.
   unlimited,  ///< The candidate alone.
-  /// For scalar problems. A candidate that leaves the bounds is repaired, and is accepted unless its total
-  /// variation has passed the initial one; see repair.hpp. It pays with an L-stable pair.
+  /// A candidate that leaves its bounds is mended where it does, and the blend is the last resort. The bounds
+  /// are those of repair.hpp in a scalar problem, and on the Riemann invariants in the Euler equations. It
+  /// pays with an L-stable pair.
   repair,
 };
+
+/// Whether a step that the candidate fails is made again by the parachute.
+constexpr bool has_cascade(SolveMode mode) {
+  return mode == SolveMode::mood || mode == SolveMode::repair;
+}
 
 /// How a run steps in time.
 struct Method {
@@ -47,8 +53,8 @@ struct MethodPlan {
   bool candidate_is_l_stable = false;
 };
 
-/// With `need_a_stable`, and no candidate given, MOOD takes ARS(4,4,3) in place of a pair that is not
-/// A-stable. Throws InputError unless the scheme and the candidate are diagonally implicit pairs.
+/// With `need_a_stable`, and no candidate given, MOOD and the repair take ARS(4,4,3) in place of a pair that
+/// is not A-stable. Throws InputError unless the scheme and the candidate are diagonally implicit pairs.
 MethodPlan plan_method(const Method& method, bool need_a_stable = false);
 
 /// A scheme's pair, and its blend, for a Stepper or a Cascade. Without theta the blend is the pair itself,

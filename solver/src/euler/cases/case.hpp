@@ -32,6 +32,8 @@ struct Case {
   std::function<Flow(const Grid&, Gas, const Parameters&)> start{};
   /// On the grid, for the gas and at the time of the flow. Empty where the boundaries spoil it.
   std::function<std::optional<Flow>(const Flow&, const Parameters&)> reference{};
+  /// For a reference that is the limit M -> 0, and far from the flow at a greater Mach number.
+  std::optional<double> most_mach_for_reference{};
   /// Tells its states from others on the same domain and base density, for those that name no origin.
   std::function<bool(const Flow&)> could_have_made = [](const Flow&) { return true; };
 };

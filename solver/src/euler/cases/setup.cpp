@@ -147,6 +147,11 @@ void start_case(const EulerOptions& options, EulerSummary& summary) {
 void find_reference(const EulerOptions& options, EulerSummary& summary) {
   const Case& definition = entry_of(options.problem).definition;
   if (!definition.reference || !summary.no_reference_reason.empty()) return;
+  if (const auto most = definition.most_mach_for_reference; most && summary.plan.mach > *most) {
+    summary.no_reference_reason =
+        fmt::format("the known solution holds only up to the Mach number {}", *most);
+    return;
+  }
   summary.reference = definition.reference(summary.flow, parameters_of(options, definition));
   if (!summary.reference)
     summary.no_reference_reason = "the boundaries have changed the flow from the known solution";

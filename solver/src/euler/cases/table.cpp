@@ -5,7 +5,8 @@
 namespace tabopt {
 namespace euler {
 
-Case vortex(), moving_vortex(), shear_layer(), acoustic_riemann(), shear_riemann(), explosion();
+Case vortex(), moving_vortex(), shear_layer(), acoustic_riemann(), shear_riemann(), explosion(),
+    pulse_vortex();
 
 namespace {
 
@@ -17,6 +18,7 @@ const std::vector<CaseEntry>& table() {
       {EulerCase::acoustic_riemann, "acoustic-riemann", acoustic_riemann()},
       {EulerCase::shear_riemann, "shear-riemann", shear_riemann()},
       {EulerCase::explosion, "explosion", explosion()},
+      {EulerCase::pulse_vortex, "pulse-vortex", pulse_vortex()},
       {EulerCase::custom, "custom", {}},
   };
   return entries;

@@ -7,14 +7,17 @@ namespace tabopt::euler {
 namespace {
 
 constexpr double wave_tolerance = 0.01;  // Of the range of h.
+/// Of the range of h plus the speed. Sound that enters a vortex really does raise Phi by a good part of that.
+constexpr double repaired_wave_tolerance = 0.5;
 constexpr double round_off = 1e-12;
 constexpr double literal_round_off = 1e-10;
 
 }  // namespace
 
-InvariantDetector::InvariantDetector(const Flow& start, EulerDetector kind, double xi, int threads)
-    : kind_(kind),
-      xi_(xi),
+InvariantDetector::InvariantDetector(const Flow& start, const EulerOptions& options, int threads)
+    : kind_(options.detector),
+      is_repairing_(options.method.mode == SolveMode::repair),
+      xi_(options.xi),
       gas_(start.gas),
       term_(start.gas),
       surveyor_(start.grid, start.gas, threads),
@@ -22,7 +25,8 @@ InvariantDetector::InvariantDetector(const Flow& start, EulerDetector kind, doub
       thresholds_(start.thresholds.value_or(measure(current_))),
       tolerance_(literal_round_off *
                  std::max({current_.u.width(), current_.v.width(), current_h().width()})) {
-  if (kind == EulerDetector::local) rough_extrema_.emplace(start.grid, start.gas.base_density, threads);
+  if (kind_ == EulerDetector::local && !is_repairing_)
+    rough_extrema_.emplace(start.grid, start.gas.base_density, threads);
 }
 
 std::array<double, 2> InvariantDetector::measure(const Survey& survey) const {
@@ -34,6 +38,7 @@ void InvariantDetector::begin_step(double dt) {
   if (kind_ == EulerDetector::literal) return;
   const Extent h = current_h();
   tolerance_ = wave_tolerance * h.width() + round_off * (current_.speed() + std::max(h.max, -h.min));
+  if (is_repairing_) tolerance_ += repaired_wave_tolerance * (h.width() + current_.speed());
   // Vortices really do raise max |u|. The Jacobian vanishes for a flow that varies along one direction only.
   growth_ = dt * current_.speed() * std::sqrt(current_.jacobian);
 }
@@ -45,13 +50,17 @@ bool InvariantDetector::accepts(std::span<const double> /*previous*/, std::span<
   return candidate_.physical && phi[0] <= thresholds_[0] + allowance && phi[1] <= thresholds_[1] + allowance;
 }
 
+RoughExtrema::Tolerances InvariantDetector::roughness(double share) const {
+  // Measured against the speed too, the density's variations at low Mach number are too small to count.
+  const double velocity = share * (current_h().width() + current_.speed());
+  return {velocity * (gas_.base_density + current_.excess.min) / wave_speed(gas_, current_.excess.min),
+          velocity};
+}
+
 bool InvariantDetector::smooth(std::span<double> w) {
   if (!rough_extrema_ || !candidate_.physical) return false;
-  // Measured against the speed too, the density's variations at low Mach number are too small to count.
-  const double velocity = wave_tolerance * (current_h().width() + current_.speed());
-  const double density =
-      velocity * (gas_.base_density + current_.excess.min) / wave_speed(gas_, current_.excess.min);
-  if (candidate_.excess.width() <= density || !rough_extrema_->smooth(w, {density, velocity})) return false;
+  const RoughExtrema::Tolerances tolerances = roughness(wave_tolerance);
+  if (candidate_.excess.width() <= tolerances.density || !rough_extrema_->smooth(w, tolerances)) return false;
   candidate_ = surveyor_(w);
   return true;
 }

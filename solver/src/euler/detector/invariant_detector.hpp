@@ -17,7 +17,7 @@ namespace tabopt::euler {
 /// thresholds E then move to max(xi Phi + (1 - xi) E, Phi - tolerance).
 class InvariantDetector final : public Detector {
  public:
-  InvariantDetector(const Flow& start, EulerDetector kind, double xi, int threads);
+  InvariantDetector(const Flow& start, const EulerOptions& options, int threads);
 
   /// Of the state that the next step starts from.
   [[nodiscard]] const Survey& current() const { return current_; }
@@ -31,6 +31,9 @@ class InvariantDetector final : public Detector {
   /// changed.
   bool smooth(std::span<double> w);
 
+  /// What counts as rough in this step: `share` of the waves' height, as a density and as a speed.
+  [[nodiscard]] RoughExtrema::Tolerances roughness(double share) const;
+
   /// Moves on to the last candidate. Returns false, and stays, if that is not physical.
   bool end_step();
 
@@ -38,6 +41,7 @@ class InvariantDetector final : public Detector {
   [[nodiscard]] std::array<double, 2> measure(const Survey& survey) const;
 
   EulerDetector kind_;
+  bool is_repairing_;
   double xi_;
   Gas gas_;
   InvariantTerm term_;

@@ -12,7 +12,6 @@ namespace {
 
 constexpr std::size_t reach = 2;
 constexpr std::size_t task_rows = 32;
-constexpr double largest_share = 0.125;
 
 /// Five lines of values, the third of which is judged.
 using Lines = std::array<const double*, 2 * reach + 1>;
@@ -48,7 +47,7 @@ TABOPT_KERNEL double find_shares(Lines lines, double tolerance, double* shares, 
     const double least = smaller(curvature, smaller(b2 - 2 * b1, a2 - 2 * a1));
     const double most = larger(curvature, larger(b2 - 2 * b1, a2 - 2 * a1));
     const bool rough = (excess > 0) & (2 * least < most);
-    shares[i] = rough ? smaller(excess / curvature, largest_share) : 0;
+    shares[i] = rough ? excess / curvature : 0;
     found += rough ? 1 : 0;
   }
   return found;
@@ -127,29 +126,40 @@ void RoughExtrema::mix(Index i, Index j, Step step, double share, std::span<doub
   }
 }
 
-bool RoughExtrema::smooth(std::span<double> w, Tolerances tolerances) {
+bool RoughExtrema::treat_each(std::span<const double> w, double tolerance,
+                              const std::function<bool(const RoughCell&)>& remedy) {
   parallel_for_groups(grid_.y.cells, task_rows, threads_, [&](std::size_t j, std::size_t thread) {
-    found_in_rows_[j] = find_in_row(w.data(), j, tolerances.density, shares_[thread]);
+    found_in_rows_[j] = find_in_row(w.data(), j, tolerance, shares_[thread]);
   });
   if (std::accumulate(found_in_rows_.begin(), found_in_rows_.end(), std::size_t{0}) == 0) return false;
 
   before_.assign(w.begin(), w.end());
   Shares& shares = shares_.front();
-  bool mixed = false;
-  const auto treat = [&](Index i, Index j, Step step, double share) {
-    if (share == 0 || !is_compressed(i, j, step, tolerances.velocity)) return;
-    mix(i, j, step, share, w);
-    mixed = true;
-  };
+  const Plane density = plane_of(grid_, before_.data(), 0);
+  bool treated = false;
   for (Index j = 0; j < std::ssize(found_in_rows_); ++j) {
     if (found_in_rows_[j] == 0) continue;
-    find_in_row(before_.data(), j, tolerances.density, shares);
+    find_in_row(before_.data(), j, tolerance, shares);
+    const double* row = &shares.padded[reach];
+    const double* below = density.row(j - 1, nullptr);
+    const double* above = density.row(j + 1, nullptr);
     for (Index i = 0; i < std::ssize(shares.x); ++i) {
-      treat(i, j, {1, 0}, shares.x[i]);
-      treat(i, j, {0, 1}, shares.y[i]);
+      if (shares.x[i] != 0)
+        treated |= remedy({i, j, 0, shares.x[i], std::abs(row[i - 1] + row[i + 1] - 2 * row[i])});
+      if (shares.y[i] != 0)
+        treated |= remedy({i, j, 1, shares.y[i], std::abs(below[i] + above[i] - 2 * row[i])});
     }
   }
-  return mixed;
+  return treated;
+}
+
+bool RoughExtrema::smooth(std::span<double> w, Tolerances tolerances) {
+  return treat(w, tolerances.density, [&](const RoughCell& cell) {
+    const Step step = cell.axis == 0 ? Step{1, 0} : Step{0, 1};
+    if (!is_compressed(cell.i, cell.j, step, tolerances.velocity)) return false;
+    mix(cell.i, cell.j, step, cell.share(), w);
+    return true;
+  });
 }
 
 }  // namespace tabopt::euler

@@ -1,12 +1,29 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <span>
 #include <vector>
 
 #include "euler/stencil.hpp"
 
 namespace tabopt::euler {
+
+/// A cell whose density is a rough extremum along an axis.
+struct RoughCell {
+  Index i;
+  Index j;
+  std::size_t axis;
+  double needed_share;  ///< To be mixed across each face, to bring its prominence down to the tolerance.
+  double curvature;     ///< The size of the density's second difference.
+
+  /// The share to mix, when `spared` more of the prominence may stay. With at most 1/8 a face the new
+  /// densities are convex combinations of the old ones.
+  [[nodiscard]] double share(double spared = 0) const {
+    return std::min(needed_share - spared / curvature, 0.125);
+  }
+};
 
 /// The local test, and its local remedy. A cell is rough along an axis if
 ///
@@ -30,6 +47,15 @@ class RoughExtrema {
   /// combinations of the old ones, and mass and momentum are conserved. Returns whether any cell was rough.
   bool smooth(std::span<double> w, Tolerances tolerances);
 
+  /// For another remedy: shows it each cell of `w` that fails the first two tests, in a fixed order. Returns
+  /// whether it ever returned true. It may change `w`, whose first values stay in before().
+  template <class Remedy>
+  bool treat(std::span<const double> w, double tolerance, const Remedy& remedy) {
+    return treat_each(w, tolerance, std::cref(remedy));
+  }
+
+  [[nodiscard]] const State& before() const { return before_; }
+
  private:
   /// To the next cell along an axis.
   struct Step {
@@ -44,6 +70,8 @@ class RoughExtrema {
     std::vector<double> y;
   };
 
+  bool treat_each(std::span<const double> w, double tolerance,
+                  const std::function<bool(const RoughCell&)>& remedy);
   std::size_t find_in_row(const double* w, std::size_t j, double tolerance, Shares& shares) const;
   [[nodiscard]] bool is_compressed(Index i, Index j, Step step, double tolerance) const;
   void mix(Index i, Index j, Step step, double share, std::span<double> w) const;

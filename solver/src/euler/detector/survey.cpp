@@ -11,40 +11,44 @@ namespace {
 using Row = Surveyor::Row;
 
 template <std::size_t Terms>
-TABOPT_INLINE void complete_row_with(Row& row, InvariantTerm term, double base_density, std::size_t count) {
+TABOPT_INLINE void find_primitives_with(InvariantTerm term, double base_density,
+                                        std::array<const double*, 3> conserved,
+                                        std::array<double*, 3> primitives, std::size_t count) {
+  const double* d = conserved[0];
 #pragma omp simd
   for (std::size_t i = 0; i < count; ++i) {
-    const double inverse_density = 1 / (base_density + row.d[i]);
-    row.u[i] = row.mx[i] * inverse_density;
-    row.v[i] = row.my[i] * inverse_density;
+    const double inverse_density = 1 / (base_density + d[i]);
+    primitives[1][i] = conserved[1][i] * inverse_density;
+    primitives[2][i] = conserved[2][i] * inverse_density;
     if constexpr (Terms > 0) {
-      row.h[i] = term.by_series<Terms>(row.d[i]);
+      primitives[0][i] = term.by_series<Terms>(d[i]);
     } else {
-      row.h[i] = term(row.d[i]);
+      primitives[0][i] = term(d[i]);
     }
   }
 }
 
-TABOPT_KERNEL void complete_row(Row& row, const InvariantTerm& term, double base_density, std::size_t count) {
+TABOPT_KERNEL void primitives_kernel(const InvariantTerm& term, double base, std::array<const double*, 3> in,
+                                     std::array<double*, 3> out, std::size_t count) {
   using Series = BinomialSeries<1>;
-  const std::size_t terms = term.terms_for(row.d.data(), count);
-  if (terms == 0) complete_row_with<0>(row, term, base_density, count);
-  if (terms == Series::few_terms) complete_row_with<Series::few_terms>(row, term, base_density, count);
-  if (terms == Series::many_terms) complete_row_with<Series::many_terms>(row, term, base_density, count);
+  const std::size_t terms = term.terms_for(in[0], count);
+  if (terms == 0) find_primitives_with<0>(term, base, in, out, count);
+  if (terms == Series::few_terms) find_primitives_with<Series::few_terms>(term, base, in, out, count);
+  if (terms == Series::many_terms) find_primitives_with<Series::many_terms>(term, base, in, out, count);
 }
 
 /// Running extremes, one for each column of a tile, so that the loops over rows need no reduction.
 struct alignas(64) Columns {
   Surveyor::Line least_d, most_d, least_u, most_u, least_v, most_v, least_m, most_m;
-  Surveyor::Line invariant_x, invariant_y, signal, jacobian;
+  Surveyor::Line invariant_x, invariant_y, signal, jacobian, gradient_x, gradient_y;
   Surveyor::Line poison;  ///< NaN once a value is not finite or a density not positive, and otherwise 0.
 
   explicit Columns(std::size_t count) {
     for (Surveyor::Line* line : {&least_d, &least_u, &least_v, &least_m}) {
       std::fill_n(line->begin(), count, Survey::nothing.min);
     }
-    for (Surveyor::Line* line :
-         {&most_d, &most_u, &most_v, &most_m, &invariant_x, &invariant_y, &signal, &jacobian}) {
+    for (Surveyor::Line* line : {&most_d, &most_u, &most_v, &most_m, &invariant_x, &invariant_y, &signal,
+                                 &jacobian, &gradient_x, &gradient_y}) {
       std::fill_n(line->begin(), count, Survey::nothing.max);
     }
     std::fill_n(poison.begin(), count, 0.0);
@@ -58,6 +62,7 @@ struct alignas(64) Columns {
             {invariant_x[i], invariant_y[i]},
             signal[i],
             jacobian[i],
+            {gradient_x[i], gradient_y[i]},
             poison[i] == 0};
   }
 };
@@ -86,11 +91,22 @@ TABOPT_KERNEL void include_row(Columns& c, const Row& below, const Row& row, con
     c.invariant_y[k] = larger(std::abs(v) + h, c.invariant_y[k]);
     c.signal[k] = larger(larger(std::abs(u), std::abs(v)) + term.speed_at(h), c.signal[k]);
     c.jacobian[k] = larger(std::abs(jacobian), c.jacobian[k]);
+    const double along_x = std::abs(row.h[i + 1] - row.h[i - 1]) + std::abs(row.u[i + 1] - row.u[i - 1]) +
+                           std::abs(row.v[i + 1] - row.v[i - 1]);
+    const double along_y = std::abs(above.h[i] - below.h[i]) + std::abs(above.u[i] - below.u[i]) +
+                           std::abs(above.v[i] - below.v[i]);
+    c.gradient_x[k] = larger(along_x, c.gradient_x[k]);
+    c.gradient_y[k] = larger(along_y, c.gradient_y[k]);
     c.poison[k] += 0 * (h + m + u + v);
   }
 }
 
 }  // namespace
+
+void find_primitives(const InvariantTerm& term, double base_density, std::array<const double*, 3> conserved,
+                     std::array<double*, 3> primitives, std::size_t count) {
+  primitives_kernel(term, base_density, conserved, primitives, count);
+}
 
 void Survey::include(const Survey& other) {
   excess.include(other.excess);
@@ -100,6 +116,7 @@ void Survey::include(const Survey& other) {
   invariants = {larger(invariants[0], other.invariants[0]), larger(invariants[1], other.invariants[1])};
   signal_speed = larger(signal_speed, other.signal_speed);
   jacobian = larger(jacobian, other.jacobian);
+  gradients = {larger(gradients[0], other.gradients[0]), larger(gradients[1], other.gradients[1])};
   physical = physical && other.physical;
 }
 
@@ -119,6 +136,8 @@ Survey Surveyor::operator()(std::span<const double> w) {
   Survey whole;
   for (const Survey& part : of_tiles_) whole.include(part);
   whole.jacobian /= 4 * grid_.x.spacing() * grid_.y.spacing();
+  whole.gradients[0] /= 2 * grid_.x.spacing();
+  whole.gradients[1] /= 2 * grid_.y.spacing();
   return whole;
 }
 
@@ -130,7 +149,8 @@ Survey Surveyor::survey_tile(const Tile& tile, const double* w, std::array<Row, 
     const Index j = static_cast<Index>(tile.j + loaded) - 1;
     Row& newest = rows[loaded % 3];
     load_state_row(grid_, w, j, first_column, count, {newest.d.data(), newest.mx.data(), newest.my.data()});
-    complete_row(newest, term_, base_density_, count);
+    find_primitives(term_, base_density_, {newest.d.data(), newest.mx.data(), newest.my.data()},
+                    {newest.h.data(), newest.u.data(), newest.v.data()}, count);
     if (loaded >= 2)
       include_row(columns, rows[(loaded + 1) % 3], rows[(loaded + 2) % 3], newest, term_, tile.width);
   }

@@ -25,13 +25,18 @@ struct Survey {
   std::array<double, 2> invariants{nothing.max, nothing.max};  ///< max(|u| + h) and max(|v| + h).
   double signal_speed = 0;                                     ///< max(max(|u|, |v|) + c / M).
   double jacobian = 0;                                         ///< max |u_x v_y - u_y v_x|.
-  bool physical = true;  ///< Whether every value is finite and the density positive.
+  std::array<double, 2> gradients{};  ///< max(|h_x| + |u_x| + |v_x|), and the same along y.
+  bool physical = true;               ///< Whether every value is finite and the density positive.
 
   void include(const Survey& other);
 
   /// max(|u|, |v|).
   [[nodiscard]] double speed() const { return larger(larger(u.max, -u.min), larger(v.max, -v.min)); }
 };
+
+/// h, u and v of `count` cells, from their excess densities and momenta.
+void find_primitives(const InvariantTerm& term, double base_density, std::array<const double*, 3> conserved,
+                     std::array<double*, 3> primitives, std::size_t count);
 
 /// Surveys states in one pass, without allocating.
 class Surveyor {

@@ -3,9 +3,7 @@
 // times, and the median ratio counts.
 
 #include <algorithm>
-#include <atomic>
 #include <cstdlib>
-#include <ctime>
 #include <stdexcept>
 #include <vector>
 
@@ -16,40 +14,11 @@
 #include <tabopt/solver/euler.hpp>
 #include <tabopt/tableau/catalogue.hpp>
 
-namespace {
-std::atomic<long> allocations = 0;
-}
-
-#ifdef __GLIBC__
-// Counts every allocation, also those within FFTW and OpenMP.
-extern "C" {
-void* __libc_malloc(std::size_t size);
-void* __libc_memalign(std::size_t alignment, std::size_t size);
-
-void* malloc(std::size_t size) noexcept {
-  ++allocations;
-  return __libc_malloc(size);
-}
-
-void* memalign(std::size_t alignment, std::size_t size) noexcept {
-  ++allocations;
-  return __libc_memalign(alignment, size);
-}
-
-void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
-  return memalign(alignment, size);
-}
-}
-#endif
+#include "euler_timing.hpp"
 
 namespace {
 
-/// One core is timed by the thread's own clock, which stands still while other programs run.
-double now(int threads = 1) {
-  timespec time{};
-  clock_gettime(threads == 1 ? CLOCK_THREAD_CPUTIME_ID : CLOCK_MONOTONIC, &time);
-  return time.tv_sec + 1e-9 * time.tv_nsec;
-}
+using namespace tabopt::bench;
 
 /// One real-to-complex transform of n x n points, with a measured plan.
 class Transform {
@@ -86,14 +55,6 @@ class Transform {
   fftw_plan plan_;
 };
 
-double median(std::vector<double> values) {
-  std::sort(values.begin(), values.end());
-  return values[values.size() / 2];
-}
-
-long allocations_in_steps = 0;
-
-/// The median seconds of a step, leaving out the first, in which OpenMP starts its threads.
 double step_seconds(std::size_t cells, double mach, int threads, std::size_t steps,
                     tabopt::Boundary boundary = tabopt::Boundary::periodic) {
   tabopt::EulerOptions options{.problem = tabopt::EulerCase::moving_vortex,
@@ -106,22 +67,9 @@ double step_seconds(std::size_t cells, double mach, int threads, std::size_t ste
                                .reference = false,
                                .threads = threads};
   if (boundary != tabopt::Boundary::periodic) options.velocity = {0, 0};  // A stream would strike a wall.
-  std::vector<double> seconds;
-  seconds.reserve(steps);
-  double last = 0;
-  long counted = 0;
-  options.on_step = [&](const tabopt::RunProgress& progress) {
-    if (progress.steps > 1) {
-      seconds.push_back(now(threads) - last);
-      allocations_in_steps += allocations - counted;
-    }
-    counted = allocations;
-    last = now(threads);
-    return progress.steps <= steps;
-  };
-  const tabopt::EulerSummary summary = tabopt::solve_euler(options);
+  const auto [summary, seconds] = time_steps(options, steps);
   if (summary.levels.front() != summary.steps) throw std::runtime_error("a step was not accepted");
-  return median(seconds);
+  return seconds;
 }
 
 /// Of a step, over a periodic one.
@@ -140,13 +88,6 @@ BoundaryCosts boundary_costs(std::size_t cells) {
     open.push_back(step_seconds(cells, 1, 1, 3, tabopt::Boundary::zero_gradient) / periodic);
   }
   return {median(walls), median(open)};
-}
-
-bool report(const char* what, double value, double target, bool at_most) {
-  const bool met = at_most ? value <= target : value >= target;
-  fmt::print("{:<52}{:>8.2f}   target {} {:<5g}{}\n", what, value, at_most ? "<=" : ">=", target,
-             met ? "met" : "MISSED");
-  return met;
 }
 
 }  // namespace

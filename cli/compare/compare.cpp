@@ -126,8 +126,7 @@ Entry prepare(Options options, const CaseArguments& problem, const std::string& 
         label, method.candidate_name));
   }
   return {{label, method.parachute_weight},
-          {mode, method_label(mode, method),
-           fallback_advice(mode, method, problem.kind() == CaseKind::advection)},
+          {mode, method_label(mode, method), fallback_advice(mode, method)},
           [options, label, known = warnings.size()](const Resolution& resolution,
                                                     const ProgressHandler& on_step) mutable {
             options.on_step = on_step;

@@ -113,14 +113,16 @@ void CaseArguments::add_advection_options(Command& command) {
 
 void CaseArguments::add_euler_options(Command& command) {
   command.group("Euler equations");
-  command.option("--mach", euler_.mach, "M", "The Mach number (default: 1, but 0.01 for shear-layer)");
+  command.option("--mach", euler_.mach, "M",
+                 "The Mach number (default: 1, but 0.01 for shear-layer and 0.001 for pulse-vortex)");
   command.option("--gamma", euler_.gamma, "X",
                  "The exponent of the pressure law (default: 1.4, but 1 for vortex)");
   command.option(
       "--cfl", cfl_, "X",
       "Material time steps at this Courant number (the default, at 0.5, of all cases but those below)");
   command.option("--acoustic-cfl", acoustic_cfl_, "X",
-                 "Acoustic time steps at this Courant number (the default of the Riemann problems, at 0.5)");
+                 "Acoustic time steps at this Courant number (the default of the Riemann problems and "
+                 "pulse-vortex, at 0.5)");
   command.option("--dt", dt_, "X", "A fixed time step (the default of vortex, at 0.16 dx)");
   const std::vector<std::pair<std::string, std::optional<Boundary>>> boundaries = {
       {"periodic", Boundary::periodic}, {"wall", Boundary::wall}, {"zero-gradient", Boundary::zero_gradient}};
@@ -133,12 +135,13 @@ void CaseArguments::add_euler_options(Command& command) {
                  "The velocity that carries a vortex (default: 1,0.5 for moving-vortex)");
   command.option("--density-ratio", euler_.density_ratio, "X",
                  "The jump of a Riemann problem (default: 1 + M^2) or of the explosion (default: 2)");
-  command.choice("--detector", euler_.detector,
-                 {{"global", EulerDetector::global},
-                  {"local", EulerDetector::local},
-                  {"literal", EulerDetector::literal}},
-                 "MOOD's test: bounds on the Riemann invariants, those and a local smoothing of rough "
-                 "extrema, or the paper's rule as printed");
+  command.choice(
+      "--detector", euler_.detector,
+      {{"global", EulerDetector::global},
+       {"local", EulerDetector::local},
+       {"literal", EulerDetector::literal}},
+      "MOOD's test: bounds on the Riemann invariants, those and a local smoothing of rough "
+      "extrema, or the paper's rule as printed. Under repair, global turns off the damping of rough sound");
   command.option("--xi", euler_.xi, "X",
                  "How fast the detector's thresholds follow the solution, from 0 to 1");
 }

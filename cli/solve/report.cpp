@@ -136,7 +136,7 @@ void print(const Report& report, const RunSummary& run, const MethodPlan& plan,
 
 /// Gives the advice when the candidate loses more than a few of the steps.
 void note_fallbacks(Report& report, const RunSummary& run, const std::string& advice) {
-  if (advice.empty() || !study::falls_back_often(run)) return;
+  if (!study::falls_back_often(run)) return;
   report.notes.push_back(
       fmt::format("the candidate fell back in {} of {} steps: {}", run.fallbacks(), run.steps, advice));
 }
@@ -151,14 +151,14 @@ std::string method_label(SolveMode mode, const MethodPlan& plan) {
   return mode == SolveMode::tvd ? parachute_label(plan) : plan.candidate_name + mode_phrase(mode);
 }
 
-std::string fallback_advice(SolveMode mode, const MethodPlan& plan, bool scalar) {
+std::string fallback_advice(SolveMode mode, const MethodPlan& plan) {
   if (!plan.candidate_is_a_stable) {
     return fmt::format("its pair is not A-stable; try --candidate ars443{}",
-                       scalar && mode == SolveMode::mood ? ", and at a jump --mode repair too" : "");
+                       mode == SolveMode::mood ? ", and at a jump --mode repair too" : "");
   }
-  if (!scalar) return "";
-  if (mode == SolveMode::mood) return "MOOD rejects any overshoot, however small; try --mode repair";
-  return "the repair could not hold its ripples down, as when a pair is unstable at this step; try shorter "
+  if (mode == SolveMode::mood)
+    return "MOOD rejects a whole step for an overshoot in one cell; try --mode repair";
+  return "the repair could not mend it, as when a pair is unstable at this step; try shorter "
          "steps";
 }
 
@@ -219,7 +219,7 @@ void print_report(const AdvectionSummary& summary, AdvectionSpace space, const R
   report.add_figure("overshoot_error", "L1 error with overshoots", summary.overshoot_error);
   report.add_figure("space_time_mean", "space-time error, mean", summary.space_time_mean);
   report.add_figure("space_time_max", "space-time error, max", summary.space_time_max);
-  note_fallbacks(report, summary, fallback_advice(options.mode, plan.method, true));
+  note_fallbacks(report, summary, fallback_advice(options.mode, plan.method));
   print(report, summary, plan.method, options);
 }
 
@@ -271,7 +271,7 @@ void print_report(const EulerSummary& summary, const ReportOptions& options) {
         "the scheme's own pair is not A-stable, so the top level is {}; --candidate overrides this",
         plan.method.candidate_name));
   }
-  note_fallbacks(report, summary, fallback_advice(options.mode, plan.method, false));
+  note_fallbacks(report, summary, fallback_advice(options.mode, plan.method));
   print(report, summary, plan.method, options);
 }
 

@@ -14,8 +14,8 @@ std::string mode_phrase(SolveMode mode);
 /// A short name for the method of a run, such as "ARS(4,4,3) under MOOD".
 std::string method_label(SolveMode mode, const MethodPlan& plan);
 
-/// Why a candidate is rejected often and what may help, in a clause; empty if nothing is known.
-std::string fallback_advice(SolveMode mode, const MethodPlan& plan, bool scalar);
+/// Why a candidate is rejected often and what may help, in a clause.
+std::string fallback_advice(SolveMode mode, const MethodPlan& plan);
 
 /// What the user should know before a run starts.
 std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan);

@@ -104,8 +104,9 @@ std::unique_ptr<Command> solve_command() {
   command->output("--plot", arguments->plot, "Plot the final state, as .svg or .png");
   std::vector<std::pair<std::string, std::optional<Field>>> fields;
   for (const auto& [name, field] : plot_fields()) fields.emplace_back(name, field);
-  command->choice("--field", arguments->field, fields,
-                  "What to plot of a flow (default: density, but vorticity for shear-layer)");
+  command->choice(
+      "--field", arguments->field, fields,
+      "What to plot of a flow (default: density, but vorticity for shear-layer and pulse-vortex)");
   command->choice("--view", arguments->view, {{"map", View::map}, {"cut", View::cut}},
                   "The whole plane, or the middle row against the reference (default: cut for the Riemann "
                   "problems, else map)");
@@ -117,6 +118,7 @@ std::unique_ptr<Command> solve_command() {
       "tabopt solve profile --initial wave.csv --scheme found-wave-5:repair --steps 100 -o end.csv");
   command->example("tabopt solve van-der-pol --scheme bhr553 --epsilon 1e-6 --steps 20");
   command->example("tabopt solve sine --epsilon 0.1 --candidate ars443 --json");
+  command->example("tabopt solve shear-riemann --mach 0.01 --mode repair --plot waves.png");
   command->example("tabopt solve shear-layer --mach 1e-6 --cells 128 --plot vorticity.png");
   command->example("tabopt solve explosion --snapshots 0.05,0.1 -o blast.vtk --plot blast.png --view cut");
   command->example("tabopt solve explosion --restart blast.vtk --final-time 0.15");

@@ -28,7 +28,7 @@ std::string stiff_term_note(const Problem& problem, const Scheme& scheme) {
   const char* what = scheme.is_pair() ? "pair" : "method";
   if (stability.l_stable) {
     return fmt::format("The {} is L-stable, so it damps a stiff term.{}", what,
-                       problem.has_blend() ? " On scalar problems run it with `mode` repair." : "");
+                       problem.has_blend() ? " Where there are jumps, run it with `mode` repair." : "");
   }
   if (stability.a_stable) {
     return fmt::format(

@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
-#include <numeric>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -10,6 +9,7 @@
 #include <tabopt/solver/number_table.hpp>
 #include <tabopt/tableau/error.hpp>
 
+#include "files/table_axis.hpp"
 #include "run_record.hpp"
 
 namespace tabopt {
@@ -36,25 +36,6 @@ std::vector<ColumnName> column_names() {
   return names;
 }
 
-std::string line_of(const NumberTable& table, std::size_t row) {
-  return fmt::format("line {}", table.lines[row]);
-}
-
-/// The axis whose cell centres these are. One cell gives no length, which is left 0.
-Axis axis_through(std::vector<double> centres) {
-  std::sort(centres.begin(), centres.end());
-  const double first = centres.front();
-  const double span = centres.back() - first;
-  if (span == 0) return {1, first, 0};
-  std::adjacent_difference(centres.begin(), centres.end(), centres.begin());
-  // Coordinates may be rounded, or differ from row to row by round-off: only a wide gap separates two cells.
-  const double widest = *std::max_element(centres.begin() + 1, centres.end());
-  const auto gaps =
-      std::count_if(centres.begin() + 1, centres.end(), [&](double gap) { return gap >= widest / 100; });
-  const double spacing = span / static_cast<double>(gaps);
-  return {static_cast<std::size_t>(gaps) + 1, first - spacing / 2, span + spacing};
-}
-
 Grid grid_of(const NumberTable& table) {
   Grid grid{axis_through(table.columns[x_column]), axis_through(table.columns[y_column])};
   const double spacing = std::max(grid.x.spacing(), grid.y.spacing());
@@ -67,25 +48,12 @@ Grid grid_of(const NumberTable& table) {
   return grid;
 }
 
-std::size_t index_along(const Axis& axis, const NumberTable& table, Column column, std::size_t row) {
-  constexpr double rounding = 0.1;  // Of a cell.
-  const double value = table.columns[column][row];
-  const double place = (value - axis.origin) / axis.spacing() - 0.5;
-  if (!(std::abs(place - std::round(place)) <= rounding)) {
-    throw InputError(line_of(table, row),
-                     fmt::format("{} = {} is off the uniform grid of {} centres from {:g} to {:g}",
-                                 column == x_column ? 'x' : 'y', value, axis.cells, axis.centre(0),
-                                 axis.centre(axis.cells - 1)));
-  }
-  return std::min(static_cast<std::size_t>(std::lround(place)), axis.cells - 1);
-}
-
 /// The row of each cell.
 std::vector<std::size_t> rows_by_cell(const Grid& grid, const NumberTable& table) {
   std::vector<std::pair<std::size_t, std::size_t>> cells;
   for (std::size_t row = 0; row < table.lines.size(); ++row) {
-    const std::size_t i = index_along(grid.x, table, x_column, row);
-    cells.emplace_back(index_along(grid.y, table, y_column, row) * grid.x.cells + i, row);
+    const std::size_t i = index_along(grid.x, table, x_column, 'x', row);
+    cells.emplace_back(index_along(grid.y, table, y_column, 'y', row) * grid.x.cells + i, row);
   }
   std::sort(cells.begin(), cells.end());
   std::vector<std::size_t> rows;

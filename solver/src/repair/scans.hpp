@@ -45,14 +45,15 @@ void for_each_extremum(std::span<const double> w, Ends ends, double slack, const
   if (ends == Ends::periodic && direction != first_direction) visit(first + last + 1, direction);
 }
 
-/// The second difference at w[0] that its two neighbours' confirm: the minmod of the three. It is dx^2 w''
-/// where the data are smooth, and 0 beside a jump or a kink.
-inline double smooth_curvature(const double* w) {
-  const double behind = w[-2] - 2 * w[-1] + w[0];
-  const double middle = w[-1] - 2 * w[0] + w[1];
-  const double ahead = w[0] - 2 * w[1] + w[2];
-  return larger(0, smaller(middle, smaller(behind, ahead))) +
-         smaller(0, larger(middle, larger(behind, ahead)));
+/// The one of least size if all three have one sign, and otherwise 0.
+TABOPT_INLINE double minmod(double a, double b, double c) {
+  return larger(0, smaller(a, smaller(b, c))) + smaller(0, larger(a, larger(b, c)));
+}
+
+/// The second difference at w[0] that its two neighbours' confirm. It is dx^2 w'' where the data are smooth,
+/// and 0 beside a jump or a kink.
+TABOPT_INLINE double smooth_curvature(const double* w) {
+  return minmod(w[-1] - 2 * w[0] + w[1], w[-2] - 2 * w[-1] + w[0], w[0] - 2 * w[1] + w[2]);
 }
 
 }  // namespace tabopt

@@ -228,8 +228,7 @@ TABOPT_KERNEL double find_slopes(WaveValues wave, InvariantTerm term, double bas
     const double behind = q[0] - q[-1] + wave.sign * (h[0] - h[-1]);
     const double middle = q[1] - q[0] + wave.sign * (h[1] - h[0]);
     const double ahead = q[2] - q[1] + wave.sign * (h[2] - h[1]);
-    const double slope = larger(0, smaller(middle, smaller(behind, ahead))) +
-                         smaller(0, larger(middle, larger(behind, ahead)));
+    const double slope = minmod(middle, behind, ahead);
     const double rise =
         wave.u[i + 2] - wave.u[i - 1] + wave.sign * (term.speed_at(h[2]) - term.speed_at(h[-1]));
     const double density = base_density + (wave.excess[i] + wave.excess[i + 1]) / 2;

@@ -8,6 +8,7 @@
 
 #include <tabopt/solver/ode.hpp>
 #include <tabopt/solver/stepper.hpp>
+#include <tabopt/tableau/error.hpp>
 
 #include "ode/coupled_step.hpp"
 #include "ode/ode_method.hpp"
@@ -82,36 +83,31 @@ class Integration {
   }
 
  private:
-  /// Replaces `w` by the last row of a step from it. False if Newton's method failed.
-  bool advance(double time, double dt, State& w) {
+  /// Replaces `w` by the last row of a step from it. Throws StepFailure.
+  void advance(double time, double dt, State& w) {
     if (coupled_) {
       const std::span<double> y = std::span(w).first(size_);
       State change(size_);
       coupled_->prepare(time, y, dt);
-      if (!coupled_->advance(time, y, change)) return false;
+      coupled_->advance(time, y, change);
       for (std::size_t i = 0; i < size_; ++i) y[i] += change[i];
-      return true;
+      return;
     }
     model_.begin_step(time, w);
-    try {
-      w.swap(stepper_.step(model_, method_.form, dt, w));
-    } catch (const NewtonFailure&) {
-      return false;
-    }
-    return true;
+    w.swap(stepper_.step(model_, method_.form, dt, w));
   }
 
-  /// Leaves the result of a step in `next_`, and returns its error over the tolerance. Empty if Newton's
-  /// method failed.
-  std::optional<double> attempt(double dt) {
+  /// Leaves the result of a step in `next_`, and returns its error over the tolerance. Throws StepFailure.
+  double attempt(double dt) {
     const double time = summary_.time;
     next_ = rival_ = w_;
-    if (!advance(time, dt, rival_)) return std::nullopt;
+    advance(time, dt, rival_);
     if (method_.result_row) {
       next_ = stepper_.unsolved_row(*method_.result_row);
-      return scaled_error(next_, rival_);
+    } else {
+      advance(time, dt / 2, next_);
+      advance(time + dt / 2, dt / 2, next_);
     }
-    if (!advance(time, dt / 2, next_) || !advance(time + dt / 2, dt / 2, next_)) return std::nullopt;
     return scaled_error(next_, rival_);
   }
 
@@ -141,7 +137,11 @@ class Integration {
     const double dt = (problem_->final_time - problem_->start_time) / steps;
     for (std::size_t step = 1; step <= steps && !summary_.failure; ++step) {
       next_ = w_;
-      if (!advance(summary_.time, dt, next_)) return fail("Newton's iteration did not converge");
+      try {
+        advance(summary_.time, dt, next_);
+      } catch (const StepFailure& failure) {
+        return fail(failure.what());
+      }
       accept(next_, step == steps ? problem_->final_time : problem_->start_time + step * dt);
     }
   }
@@ -149,9 +149,11 @@ class Integration {
   [[nodiscard]] double scaled_error(const State& next, const State& embedded) const {
     const double relative = stepping_->relative_tolerance;
     const double absolute = stepping_->absolute_tolerance.value_or(relative);
+    const std::vector<double>& each = stepping_->absolute_tolerances;
     double sum = 0;
     for (std::size_t i = 0; i < size_; ++i) {
-      const double scale = absolute + relative * std::max(std::abs(w_[i]), std::abs(next[i]));
+      const double scale =
+          (each.empty() ? absolute : each[i]) + relative * std::max(std::abs(w_[i]), std::abs(next[i]));
       sum += std::pow((next[i] - embedded[i]) / scale, 2);
     }
     return std::isnan(sum) ? infinity : std::sqrt(sum / size_);
@@ -172,14 +174,18 @@ class Integration {
       }
       const double remaining = end - summary_.time;
       dt = landing_step(dt, remaining);
-      const std::optional<double> estimate = attempt(dt);
-      const double error = estimate.value_or(infinity);
+      double error = infinity;
+      std::string obstacle = "no step size met the tolerance";
+      try {
+        error = attempt(dt);
+      } catch (const StepFailure& failure) {
+        obstacle = fmt::format("{} at any step size", failure.what());
+      }
       if (error <= 1) {
         accept(next_, dt == remaining ? end : summary_.time + dt);
       } else if (dt <=
                  least_relative_step * std::max(std::abs(summary_.time), least_relative_step * duration)) {
-        return fail(!estimate ? "Newton's iteration did not converge at any step size"
-                              : "no step size met the tolerance");
+        return fail(obstacle);
       } else {
         ++summary_.rejected_steps;
       }
@@ -212,6 +218,11 @@ void check_stepping(const Scheme& scheme, const OdeStepping& stepping) {
   } else {
     require_within("the relative tolerance", stepping.relative_tolerance, 1e-14, 1);
     require_positive("the absolute tolerance", stepping.absolute_tolerance);
+    for (const double tolerance : stepping.absolute_tolerances)
+      require_positive("each absolute tolerance", tolerance);
+    if (stepping.absolute_tolerance && !stepping.absolute_tolerances.empty()) {
+      throw InputError("give one absolute tolerance or one for each unknown, not both");
+    }
   }
   ode::plan_ode_method(scheme, !stepping.steps);
 }
@@ -220,6 +231,11 @@ OdeSummary integrate(const Scheme& scheme, const OdeProblem& problem, const OdeS
                      const ProgressHandler& progress) {
   ode::check_problem(problem);
   check_stepping(scheme, stepping);
+  if (const std::size_t given = stepping.absolute_tolerances.size();
+      given != 0 && given != problem.initial.size()) {
+    throw InputError(
+        fmt::format("there are {} absolute tolerances for {} unknowns", given, problem.initial.size()));
+  }
   return ode::Integration(scheme, problem, stepping, progress).run();
 }
 

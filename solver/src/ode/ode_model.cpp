@@ -2,20 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace tabopt::ode {
-namespace {
-
-constexpr int most_iterations = 40;
-/// Corrections, relative to the state: one that is round-off, and the most that an iteration may stall at
-/// because an ill-conditioned term magnifies round-off.
-constexpr double round_off = 2 * std::numeric_limits<double>::epsilon();
-constexpr double stalled = 1e-10;
-/// Corrections that shrink less than this call for a new Jacobian.
-constexpr double slow_rate = 0.03;
-
-}  // namespace
 
 OdeModel::OdeModel(const OdeProblem& problem, Parts explicit_parts, Parts implicit_parts)
     : size_(problem.initial.size()),
@@ -23,7 +11,7 @@ OdeModel::OdeModel(const OdeProblem& problem, Parts explicit_parts, Parts implic
       implicit_term_(problem, implicit_parts),
       matrix_(size_, implicit_term_.bandwidth()),
       guess_(size_),
-      correction_(size_) {}
+      newton_(size_) {}
 
 void OdeModel::begin_step(double time, State& w) {
   step_start_ = time;
@@ -41,11 +29,11 @@ void OdeModel::explicit_term(std::span<const double> w, std::span<double> out) {
   };
   if (holds(first_)) latest_ = first_;
   if (!holds(latest_)) {
+    ++explicit_evaluations_;
+    explicit_term_.evaluate(time, y, out.first(size_));
     latest_.time = time;
     latest_.argument.assign(y.begin(), y.end());
-    latest_.value.resize(size_);
-    explicit_term_.evaluate(time, y, latest_.value);
-    ++explicit_evaluations_;
+    latest_.value.assign(out.begin(), out.begin() + size_);
   }
   if (w[size_] == 0) first_ = latest_;
   std::copy(latest_.value.begin(), latest_.value.end(), out.begin());
@@ -60,7 +48,7 @@ void OdeModel::implicit_term(std::span<const double> w, std::span<double> out) {
 }
 
 void OdeModel::factorise(double t, double time, std::span<const double> y) {
-  implicit_term_.differentiate(time, y, matrix_);
+  implicit_term_.differentiate(time, y, std::abs(t), matrix_);
   for (std::size_t i = 0; i < size_; ++i) {
     for (std::size_t j = matrix_.first(i); j < matrix_.end(i); ++j) matrix_(i, j) *= -t;
     matrix_(i, i) += 1;
@@ -73,28 +61,15 @@ void OdeModel::solve(double t, std::span<const double> r, std::span<double> w) {
   w[size_] = r[size_];
   w[size_ + 1] = r[size_ + 1] + t;
   const double time = step_start_ + w[size_ + 1];
-  double previous = 0;
-  bool refresh = true;
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    ++newton_iterations_;
-    if (refresh) factorise(t, time, guess_);
-    implicit_term_.evaluate(time, guess_, correction_);
-    for (std::size_t i = 0; i < size_; ++i) correction_[i] = r[i] - guess_[i] + t * correction_[i];
-    matrix_.solve(correction_);
-    const double before = max_norm(guess_);
-    for (std::size_t i = 0; i < size_; ++i) guess_[i] += correction_[i];
-    const double change = max_norm(correction_);
-    if (std::isinf(change)) break;
-    const double scale = std::max(before, max_norm(guess_));
-    const double rate = iteration == 0 ? 1 : change / previous;
-    if (change <= round_off * scale || (iteration > 0 && rate >= 0.5 && change <= stalled * scale)) {
-      std::copy(guess_.begin(), guess_.end(), w.begin());
-      return;
-    }
-    refresh = iteration > 0 && rate > slow_rate && change > stalled * scale;
-    previous = change;
-  }
-  throw NewtonFailure();
+  const auto renew = [&](std::span<const double> y) { factorise(t, time, y); };
+  const auto correct = [&](std::span<const double> y, std::span<double> correction) {
+    implicit_term_.evaluate(time, y, correction);
+    for (std::size_t i = 0; i < size_; ++i) correction[i] = r[i] - y[i] + t * correction[i];
+    matrix_.solve(correction);
+  };
+  renew(guess_);
+  newton_.solve({std::cref(correct), std::cref(renew)}, guess_);
+  std::copy(guess_.begin(), guess_.end(), w.begin());
 }
 
 }  // namespace tabopt::ode

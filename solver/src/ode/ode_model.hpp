@@ -1,21 +1,20 @@
 #pragma once
 
 #include <cstddef>
-#include <exception>
 #include <span>
 
 #include <tabopt/solver/model.hpp>
 #include <tabopt/solver/ode.hpp>
 
 #include "ode/band_matrix.hpp"
+#include "ode/newton.hpp"
 #include "ode/term.hpp"
 
 namespace tabopt::ode {
 
-struct NewtonFailure : std::exception {};
-
 /// A problem as the stepper sees it. Two clocks follow the unknowns in the state, one that X advances and one
-/// that Y does, so that each term is evaluated at the abscissae of its own tableau.
+/// that Y does, so that each term is evaluated at the abscissae of its own tableau. A term or a solve may
+/// throw StepFailure.
 class OdeModel final : public ImexModel {
  public:
   static constexpr std::size_t clocks = 2;
@@ -27,11 +26,10 @@ class OdeModel final : public ImexModel {
 
   void explicit_term(std::span<const double> w, std::span<double> out) override;
   void implicit_term(std::span<const double> w, std::span<double> out) override;
-  /// Throws NewtonFailure.
   void solve(double t, std::span<const double> r, std::span<double> w) override;
 
   [[nodiscard]] std::size_t explicit_evaluations() const { return explicit_evaluations_; }
-  [[nodiscard]] std::size_t newton_iterations() const { return newton_iterations_; }
+  [[nodiscard]] std::size_t newton_iterations() const { return newton_.iterations(); }
 
  private:
   struct Evaluation {
@@ -48,12 +46,11 @@ class OdeModel final : public ImexModel {
   BandMatrix matrix_;
   double step_start_ = 0;
   State guess_;
-  State correction_;
+  Newton newton_;
   /// X at the start of the step serves again if the step is rejected, and the latest X if it is the next
   /// first.
   Evaluation first_, latest_;
   std::size_t explicit_evaluations_ = 0;
-  std::size_t newton_iterations_ = 0;
 };
 
 }  // namespace tabopt::ode

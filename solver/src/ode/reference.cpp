@@ -71,10 +71,15 @@ Tableau<double> radau_iia() {
 double doubling_error(CoupledStep& step, double t, const State& y, double h, State& fine) {
   State coarse(y.size());
   fine = coarse;
-  step.prepare(t, y, h);
-  if (!step.advance(t, y, coarse)) return infinity;
-  step.prepare(t, y, h / 2);
-  if (!step.advance(t, y, fine) || !step.advance(t + h / 2, y, fine)) return infinity;
+  try {
+    step.prepare(t, y, h);
+    step.advance(t, y, coarse);
+    step.prepare(t, y, h / 2);
+    step.advance(t, y, fine);
+    step.advance(t + h / 2, y, fine);
+  } catch (const StepFailure&) {
+    return infinity;
+  }
   for (std::size_t i = 0; i < y.size(); ++i) coarse[i] -= fine[i];
   return max_norm(coarse) / (tolerance * (1 + max_norm(y)));
 }

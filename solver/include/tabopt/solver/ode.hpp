@@ -43,6 +43,8 @@ struct OdeStepping {
   std::optional<double> absolute_tolerance{};  ///< The relative one when empty.
   std::size_t max_steps = 1'000'000;           ///< Of an adaptive run, rejected ones included.
   bool keep_history = false;
+  /// One for each unknown, in place of `absolute_tolerance`, where they differ in scale.
+  std::vector<double> absolute_tolerances{};
 };
 
 struct OdeSummary : RunSummary {
@@ -60,9 +62,9 @@ struct OdeSummary : RunSummary {
   }
 };
 
-/// Runs any single method, or a diagonally implicit pair. Newton's method solves each stage to round-off. If
-/// it fails in a fixed step, or the run blows up, `failure` names the step. Throws InputError for what cannot
-/// run.
+/// Runs any single method, or a diagonally implicit pair. Newton's method solves each stage to round-off,
+/// each unknown on its own scale. If it fails in a fixed step, a function is not finite, or the run blows up,
+/// `failure` names the cause and the step. Throws InputError for what cannot run.
 ///
 ///     OdeProblem decay{.f_implicit = [](double, auto y, auto out) { out[0] = -50 * y[0]; }, .initial = {1}};
 ///     const double y = integrate(*catalogue_scheme("ars443"), decay, {.steps = 20}).y[0];

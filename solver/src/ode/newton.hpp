@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <random>
+#include <span>
+
+#include <tabopt/solver/model.hpp>
+
+namespace tabopt::ode {
+
+/// Newton's method with a Jacobian that is renewed only when the iteration slows down. It ends when every
+/// unknown is known to round-off on its own scale, however small that is beside the others.
+///
+/// Round-off in an unknown is not always relative to it: one that is near 0 by cancellation inherits that of
+/// its neighbours. So when the iteration has stalled, its noise is measured, by repeating a correction from a
+/// point that differs in the last digits (as More and Wild, Estimating computational noise, 2011).
+class Newton {
+ public:
+  struct Equations {
+    /// Writes the correction at x, with the Jacobian as it is.
+    std::function<void(std::span<const double> x, std::span<double> correction)> correct;
+    /// Takes a new Jacobian at x.
+    std::function<void(std::span<const double> x)> renew;
+    /// What each unknown is added to before the equations see it; empty for nothing.
+    std::span<const double> offset{};
+  };
+
+  explicit Newton(std::size_t size);
+
+  /// Improves `x`, starting with the Jacobian as it is. Throws StepFailure unless it converges.
+  void solve(const Equations& equations, std::span<double> x);
+
+  /// Corrections so far, without those that measured noise.
+  [[nodiscard]] std::size_t iterations() const { return iterations_; }
+
+ private:
+  [[nodiscard]] double round_off(std::size_t i) const;
+  [[nodiscard]] double scaled_correction() const;
+  void measure_noise(const Equations& equations, std::span<const double> x);
+
+  State size_;  ///< Of each unknown.
+  State correction_;
+  State noise_;
+  double noise_margin_ = 0;
+  State moved_, moved_correction_;
+  std::minstd_rand random_;
+  std::size_t iterations_ = 0;
+};
+
+}  // namespace tabopt::ode

@@ -66,6 +66,19 @@ TEST_CASE("newton: a run does not depend on the units of its unknowns") {
   }
 }
 
+TEST_CASE("newton: one long step from a start without radicals finds the positive root") {
+  for (const double step : {1.0, 1e2, 1e4}) {
+    const OdeProblem problem = robertson_in({1, 1, 1}, step);
+    const State y = final_state("imex1", problem, {.steps = 1});
+    State slope(3);
+    problem.f_implicit(step, y, slope);
+    INFO(step);
+    CHECK(y[1] > 0);
+    CHECK(y[0] + y[1] + y[2] == doctest::Approx(1).epsilon(1e-9));
+    CHECK(y[2] == doctest::Approx(step * slope[2]).epsilon(1e-9));
+  }
+}
+
 TEST_CASE("newton: with a tolerance for each unknown, Robertson's reactions reach their published values") {
   // Hairer and Wanner, Solving ODEs II, at t = 40.
   const State published{0.7158270687193, 9.185534764558e-6, 0.2841637457458};

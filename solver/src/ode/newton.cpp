@@ -11,70 +11,117 @@ namespace {
 
 /// Far from its root a quadratic term halves the unknown in each iteration, so this many cover 30 decades.
 constexpr int most_newton_iterations = 100;
-/// A correction is round-off if it is within the last digits of its unknown, or a few times the measured
-/// noise. A few samples can understate that, so the margin doubles while the iteration stays stalled.
-constexpr double least_noise_margin = 4;
-constexpr double most_noise_margin = 1e3;
+/// A correction is round-off if it is within the last digits of its unknown, or this many times the measured
+/// noise.
+constexpr double noise_margin = 8;
+/// After this many stalled iterations the noise is evidently of a kind that the samples miss.
+constexpr int patience = 3;
 /// A correction of this many times its round-off is a real move, after which the noise may be less.
 constexpr double real_move = 1e4;
 /// Relative to the largest unknown: the most that an ill-conditioned term may magnify round-off to.
 constexpr double most_noise = 1e-10;
+/// A correction this many times the first is given up, before a term overflows and takes the blame.
+constexpr double diverged = 1e30;
 /// Corrections that shrink less than this call for a new Jacobian.
 constexpr double slow_rate = 0.03;
+/// One from an old Jacobian that shrinks less than this is not even applied.
+constexpr double untrusted_rate = 0.5;
 
 }  // namespace
 
 Newton::Newton(std::size_t size)
-    : size_(size), correction_(size), noise_(size), moved_(size), moved_correction_(size) {}
+    : size_(size),
+      correction_(size),
+      previous_(size),
+      noise_(size),
+      moved_(size),
+      gap_(size),
+      far_gap_(size) {}
 
 /// Subnormal numbers have too few digits to count.
 double Newton::round_off(std::size_t i) const {
-  return last_digits * size_[i] + noise_margin_ * noise_[i] + std::numeric_limits<double>::min();
+  return last_digits * size_[i] + noise_margin * noise_[i] + std::numeric_limits<double>::min();
 }
 
 /// The largest correction, in units of its round-off.
-double Newton::scaled_correction() const {
+double Newton::scaled(std::span<const double> correction) const {
   double largest = 0;
   for (std::size_t i = 0; i < size_.size(); ++i) {
-    largest = std::max(largest, std::abs(correction_[i]) / round_off(i));
+    largest = std::max(largest, std::abs(correction[i]) / round_off(i));
   }
   return largest;
 }
 
-/// Without round-off, the corrections from two such near points would lead to the same place.
+/// Writes how far the correction from `moved_` ends from that from x. With an exact Jacobian of linear
+/// equations, and without round-off, they would meet.
+void Newton::find_gap(const Equations& equations, std::span<const double> x, std::span<double> gap) const {
+  try {
+    equations.correct(moved_, gap);
+  } catch (const StepFailure&) {
+    std::fill(gap.begin(), gap.end(), std::numeric_limits<double>::quiet_NaN());
+  }
+  for (std::size_t i = 0; i < x.size(); ++i) gap[i] = (moved_[i] - x[i]) + (gap[i] - correction_[i]);
+}
+
 void Newton::measure_noise(const Equations& equations, std::span<const double> x) {
   for (std::size_t i = 0; i < x.size(); ++i) moved_[i] = x[i] + jitter(size_[i], random_);
-  noise_margin_ = std::min(2 * noise_margin_, most_noise_margin);
-  equations.correct(moved_, moved_correction_);
+  find_gap(equations, x, gap_);
   for (std::size_t i = 0; i < x.size(); ++i) {
-    const double noise = std::abs((moved_[i] - x[i]) + (moved_correction_[i] - correction_[i]));
-    if (std::isfinite(noise)) noise_[i] = std::max(noise_[i], noise);
+    if (std::isfinite(gap_[i])) noise_[i] = std::max(noise_[i], std::abs(gap_[i]));
+  }
+}
+
+/// An iteration can flip for ever between two roundings of a term, which nearby points do not show. That is
+/// harmless if it is small beside the unknown itself; or if it is in the last digits of the largest unknown,
+/// and the equations are linear over a far greater distance.
+void Newton::excuse_flips(const Equations& equations, std::span<const double> x) {
+  const double largest = max_norm(size_);
+  const double distance = 100 * most_noise * largest;
+  for (std::size_t i = 0; i < x.size(); ++i) moved_[i] = x[i] + distance;
+  find_gap(equations, x, gap_);
+  for (double& value : moved_) value += distance;
+  find_gap(equations, x, far_gap_);
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const double flip = std::abs(correction_[i]);
+    const bool is_linear = std::abs(far_gap_[i] - 2 * gap_[i]) <= slow_rate * distance;
+    if (flip <= most_noise * size_[i] || (is_linear && flip <= noise_margin * last_digits * largest)) {
+      noise_[i] = std::max(noise_[i], flip);
+    }
   }
 }
 
 void Newton::solve(const Equations& equations, std::span<double> x) {
-  double previous = 0;
-  noise_margin_ = least_noise_margin;
+  int stalls = 0;
+  double first_reach = 0;
+  bool has_previous = false;
+  bool jacobian_is_at_x = true;
   for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
     ++iterations_;
     equations.correct(x, correction_);
     const double change = max_norm(correction_);
-    if (std::isinf(change)) break;
+    if (iteration == 0) first_reach = change + max_norm(x);
+    if (std::isinf(change) || change > diverged * first_reach) break;
     for (std::size_t i = 0; i < x.size(); ++i) {
       size_[i] = std::abs(x[i]) + (equations.offset.empty() ? 0 : std::abs(equations.offset[i]));
       if (iteration == 0 || std::abs(correction_[i]) > real_move * round_off(i)) noise_[i] = 0;
     }
     const bool may_be_noise = change <= most_noise * max_norm(size_) + std::numeric_limits<double>::min();
-    double scaled = scaled_correction();
-    const auto is_slow = [&] { return iteration > 0 && scaled > 1 && !(scaled <= slow_rate * previous); };
-    if (may_be_noise && is_slow()) {
-      measure_noise(equations, x);
-      scaled = scaled_correction();
+    const auto is_above = [&](double rate) {
+      return has_previous && scaled(correction_) > std::max(1.0, rate * scaled(previous_));
+    };
+    if (may_be_noise && has_previous && scaled(correction_) > 1) measure_noise(equations, x);
+    if (may_be_noise && is_above(untrusted_rate) && ++stalls > patience) excuse_flips(equations, x);
+    const bool converged = may_be_noise && scaled(correction_) <= 1;
+    const bool is_slow = is_above(slow_rate);
+    // An old Jacobian can throw the iteration far off, or onto another root.
+    if (jacobian_is_at_x || !is_above(untrusted_rate)) {
+      for (std::size_t i = 0; i < x.size(); ++i) x[i] += correction_[i];
+      previous_.swap(correction_);
+      has_previous = true;
     }
-    for (std::size_t i = 0; i < x.size(); ++i) x[i] += correction_[i];
-    if (may_be_noise && scaled <= 1) return;
-    if (is_slow()) equations.renew(x);
-    previous = scaled;
+    if (converged) return;
+    if (is_slow) equations.renew(x);
+    jacobian_is_at_x = is_slow;
   }
   throw StepFailure("Newton's iteration did not converge");
 }

@@ -36,14 +36,16 @@ class Newton {
 
  private:
   [[nodiscard]] double round_off(std::size_t i) const;
-  [[nodiscard]] double scaled_correction() const;
+  [[nodiscard]] double scaled(std::span<const double> correction) const;
+  void find_gap(const Equations& equations, std::span<const double> x, std::span<double> gap) const;
   void measure_noise(const Equations& equations, std::span<const double> x);
+  void excuse_flips(const Equations& equations, std::span<const double> x);
 
   State size_;  ///< Of each unknown.
   State correction_;
+  State previous_;  ///< The correction before.
   State noise_;
-  double noise_margin_ = 0;
-  State moved_, moved_correction_;
+  State moved_, gap_, far_gap_;
   std::minstd_rand random_;
   std::size_t iterations_ = 0;
 };

@@ -2,8 +2,12 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/export.hpp>
+
+#include "support/console.hpp"
 
 namespace tabopt::cli {
 
@@ -37,11 +41,19 @@ OdeParameters parameters_of(const OdeRequest& request) {
 Scheme ode_scheme(const OdeRequest& request, const std::string& name) {
   const SchemeName parsed(name);
   const Method method = request.problem.method(parsed);
-  if (method.mode == SolveMode::tvd) return blend_as_pair(method.scheme);
+  const auto warn_of = [&](const std::vector<std::string>& warnings) {
+    for (const std::string& warning : warnings) warn(fmt::format("{}: {}", name, warning));
+  };
+  if (method.mode == SolveMode::tvd) {
+    Scheme blended = blend_as_pair(method.scheme);
+    warn_of(parachute_warnings(method.mode, plan_method(method)));
+    return blended;
+  }
   if (method.mode != SolveMode::unlimited && (parsed.mode || request.command.given("--mode"))) {
     throw InputError(parsed.mode ? name : "--mode",
                      "an ODE has no bounds to keep, so it runs unlimited or tvd");
   }
+  warn_of(stiffness_warnings(method.scheme, "the ending :tvd"));
   return method.scheme;
 }
 

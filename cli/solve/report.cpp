@@ -49,15 +49,6 @@ std::string parachute_label(const MethodPlan& plan) {
   return (plan.parachute_is_embedded ? "embedded method of " : "blend of ") + plan.parachute_name;
 }
 
-std::vector<std::string> parachute_warnings(SolveMode mode, const MethodPlan& plan) {
-  if (mode == SolveMode::unlimited) return {"an unlimited run is not certified to be TVD at any step"};
-  if (plan.parachute_replaced)
-    return {"the scheme is not certified TVD and has no theta, so IMEX1 stands in for its blend"};
-  if (!plan.certified_lambda)
-    return {"the scheme's parachute is not certified TVD at any step; 'tabopt verify' says why"};
-  return {};
-}
-
 void print_as_json(const Report& report, const RunSummary& run, const MethodPlan& plan,
                    const ReportOptions& options) {
   Json object = {{"ok", !run.failure}, {"case", options.case_name}, {"mode", mode_name(options.mode)}};
@@ -192,10 +183,8 @@ std::vector<std::string> warnings_for(SolveMode mode, const EulerPlan& plan) {
   const bool stiff = plan.mach < 0.1 && plan.step.kind != StepRule::Kind::acoustic;
   if (mode != SolveMode::tvd && stiff && method.candidate_is_a_stable &&
       method.stiff_amplification > max_safe_stiff_amplification) {
-    warnings.push_back(fmt::format(
-        "the pair is A-stable, but together with its explicit part it can amplify stiff waves {:.2g} times "
-        "a step; at this Mach number --candidate ars443 is safer",
-        method.stiff_amplification));
+    warnings.push_back(stiff_amplification_warning(method.stiff_amplification) +
+                       "; at this Mach number --candidate ars443 is safer");
   }
   return warnings;
 }

@@ -22,7 +22,12 @@ namespace {
 
 template <class Whole>
 void convert_whole(nb::handle from, Whole& to) {
-  if (nb::isinstance<nb::int_>(from) && nb::try_cast(from, to)) return;
+  // NumPy's integers are no ints, and the largest would lose digits as doubles.
+  if (PyIndex_Check(from.ptr()) != 0) {
+    const nb::object index = nb::steal(PyNumber_Index(from.ptr()));
+    if (index.is_valid() && nb::try_cast(index, to)) return;
+    PyErr_Clear();
+  }
   double real = 0;
   convert(from, real);
   constexpr Whole least = std::numeric_limits<Whole>::min();

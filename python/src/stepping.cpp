@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <chrono>
 
+#include <tabopt/solver/method.hpp>
 #include <tabopt/solver/ode.hpp>
+#include <tabopt/tableau/export.hpp>
 #include <tabopt/tableau/load.hpp>
 
 #include "bindings.hpp"
@@ -31,13 +33,15 @@ OdeFunction wrapped(const nb::dict& functions, const char* name) {
 }
 
 nb::dict integrated(const LoadedScheme& loaded, const nb::dict& functions, const nb::bytes& initial,
-                    const nb::dict& given, const nb::callable& watcher) {
+                    const nb::bytes& tolerances, const nb::dict& given, const nb::callable& watcher) {
   OdeProblem problem{.f_explicit = wrapped(functions, "f_explicit"),
                      .f_implicit = wrapped(functions, "f_implicit"),
                      .implicit_jacobian = wrapped(functions, "jacobian")};
   problem.initial.resize(initial.size() / sizeof(double));
   copy_bytes(initial, problem.initial);
   OdeStepping stepping;
+  stepping.absolute_tolerances.resize(tolerances.size() / sizeof(double));
+  copy_bytes(tolerances, stepping.absolute_tolerances);
   Keywords keywords(given);
   const auto take_count = [&](std::string_view name, auto& value) {
     if (std::uint64_t count = 0; keywords.take(name, count)) value = count;
@@ -82,6 +86,15 @@ nb::dict integrated(const LoadedScheme& loaded, const nb::dict& functions, const
 
 void bind_stepping(nb::module_& module) {
   module.def("integrate", integrated);
+  module.def("stiffness_warnings", [](const LoadedScheme& loaded) {
+    return texts_of(unlocked([&] { return stiffness_warnings(loaded.scheme, "blend=True"); }));
+  });
+  module.def("blend_as_pair", [](const LoadedScheme& loaded) {
+    return unlocked([&] {
+      return LoadedScheme{blend_as_pair(loaded.scheme),
+                          parachute_warnings(SolveMode::tvd, plan_method({loaded.scheme}))};
+    });
+  });
 }
 
 }  // namespace tabopt::python

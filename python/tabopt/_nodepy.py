@@ -37,11 +37,19 @@ def to_nodepy(scheme: Scheme) -> Any:
         return np.frompyfunc(number, 1, 1)(scheme.exact(key))
 
     arguments = {"A": exact("A"), "b": exact("b"), "name": scheme.name}
-    if scheme.implicit is not None:
-        return rk.RungeKuttaMethod(**arguments)
+    extras = {}
     if scheme.b_embedded is not None:
-        return rk.ExplicitRungeKuttaPair(bhat=exact("b_embedded"), **arguments)
+        extras["bhat"] = exact("b_embedded")
     if scheme.b_dense is not None:
-        dense = np.insert(exact("b_dense"), 0, sympy.Integer(0), axis=1)
-        return rk.ContinuousExplicitRungeKuttaMethod(b_dense=dense, **arguments)
-    return rk.ExplicitRungeKuttaMethod(**arguments)
+        extras["b_dense"] = np.insert(exact("b_dense"), 0, sympy.Integer(0), axis=1)
+    if scheme.implicit is not None:
+        method = rk.RungeKuttaMethod(**arguments)
+    elif "bhat" in extras:
+        method = rk.ExplicitRungeKuttaPair(bhat=extras.pop("bhat"), **arguments)
+    elif "b_dense" in extras:
+        method = rk.ContinuousExplicitRungeKuttaMethod(b_dense=extras.pop("b_dense"), **arguments)
+    else:
+        method = rk.ExplicitRungeKuttaMethod(**arguments)
+    # NodePy has no class for an implicit method with these, or for one with both, so they ride along.
+    vars(method).update(extras)
+    return method

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,16 +14,22 @@ from . import _core
 from ._scheme import SchemeLike, as_scheme
 
 
-class Report:
-    """What `verify` found. It prints as the command's text, and is indexed by the keys of the command's JSON."""
+class Report(Mapping[str, Any]):
+    """What `verify` found. It prints as the command's text, and is a mapping with the keys of the command's JSON."""
 
     def __init__(self, core: _core.Report) -> None:
-        self._core = core
+        self._ok = core.ok
+        self._json = core.json()
+        self._text: Callable[[int], str] | str = core.text
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy keeps the text as it is wrapped now."""
+        return {"_ok": self._ok, "_json": self._json, "_text": repr(self)}
 
     @property
     def ok(self) -> bool:
         """Whether every claim holds. It is also the report's truth value."""
-        return self._core.ok
+        return self._ok
 
     @property
     def order(self) -> int:
@@ -33,7 +39,7 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `tabopt verify --json` prints."""
-        data: dict[str, Any] = json.loads(self._core.json())
+        data: dict[str, Any] = json.loads(self._json)
         return data
 
     @cached_property
@@ -46,11 +52,19 @@ class Report:
     def __iter__(self) -> Iterator[str]:
         return iter(self._data)
 
+    def __len__(self) -> int:
+        return len(self._data)
+
+    def __hash__(self) -> int:
+        return hash(self._json)
+
     def __bool__(self) -> bool:
         return self.ok
 
     def __repr__(self) -> str:
-        return self._core.text(shutil.get_terminal_size((100, 0)).columns).rstrip()
+        if isinstance(self._text, str):
+            return self._text
+        return self._text(shutil.get_terminal_size((100, 0)).columns).rstrip()
 
 
 def verify(scheme: SchemeLike, *, order: int | None = None, embedded_order: int | None = None,
@@ -82,7 +96,7 @@ def plot_stability(scheme: SchemeLike, axes: Any = None, **style: Any) -> Any:
     3
     """
     scheme = as_scheme(scheme)
-    regions = verify(scheme)._core.regions()
+    regions = _core.verify(scheme._core, scheme._where, {}).regions()
     if not regions:
         raise ValueError("the stability function was left out; the report of verify says why")
     if axes is None:

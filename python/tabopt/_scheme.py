@@ -18,6 +18,7 @@ from ._values import Path, array_texts, exact_value, number_text, path_bytes, pa
 
 _PARTS = ("explicit", "implicit")
 _ARRAY_DEPTHS = {"A": 2, "b": 1, "c": 1, "b_embedded": 1, "b_dense": 2}
+_CLAIMS = ("order", "embedded_order", "dense_order", "stability", "ssp")
 _SHOWN_DIGITS = 8
 
 
@@ -42,6 +43,10 @@ def _claim(value: Any, place: str) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     return value if isinstance(value, (str, int)) else number_text(value, place)
+
+
+class _NotOfAPair(AttributeError, ValueError):
+    """For `hasattr` a pair has no A, and for any other use asking for it is a mistake."""
 
 
 class Scheme:
@@ -91,13 +96,23 @@ class Scheme:
         scheme._where = where
         return scheme
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        """A label of the user's own may be attached, but nothing that would seem to change the scheme."""
+        if hasattr(Scheme, name) or name in _CLAIMS:
+            raise AttributeError(f"a Scheme cannot be changed; make a new one with the {name} that you want")
+        super().__setattr__(name, value)
+
+    @cached_property
+    def _stiffness_warnings(self) -> list[str]:
+        return _core.stiffness_warnings(self._core)
+
     @cached_property
     def _data(self) -> dict[str, Any]:
         return self.to_dict()
 
     def _only_part(self) -> str:
         if self.is_pair:
-            raise ValueError("this is a pair; take its .explicit or its .implicit")
+            raise _NotOfAPair("this is a pair; take its .explicit or its .implicit")
         return next(part for part in _PARTS if part in self._data)
 
     def _part(self, part: str) -> Scheme | None:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._progress import ProgressOption, watching
 from ._scheme import SchemeLike, as_scheme
+from ._values import warn_of
 
 Function = Callable[[float, NDArray[Any]], Any]
 
@@ -56,13 +57,24 @@ def _on_bytes(function: Function, name: str, y0: NDArray[Any]) -> Callable[[floa
     return call
 
 
+def _tolerance_bytes(atol: ArrayLike, y0: NDArray[Any]) -> bytes:
+    """One tolerance for each double of the state."""
+    try:
+        each = np.broadcast_to(np.asarray(atol, dtype=float), y0.shape)
+    except (TypeError, ValueError):
+        raise ValueError(f"atol: {atol!r:.60} is not a number, or an array that fits the shape {y0.shape}") from None
+    return np.repeat(each.ravel(), y0.itemsize // each.itemsize).tobytes()
+
+
 def integrate(scheme: SchemeLike, t_span: tuple[float, float], y0: ArrayLike, *, f_explicit: Function | None = None,
               f_implicit: Function | None = None, jacobian: Function | None = None, bandwidth: int | None = None,
-              steps: int | None = None, rtol: float | None = None, atol: float | None = None,
-              max_steps: int | None = None, history: bool = True, progress: ProgressOption = None) -> Solution:
+              steps: int | None = None, rtol: float | None = None, atol: ArrayLike | None = None,
+              max_steps: int | None = None, history: bool = True, blend: bool = False,
+              progress: ProgressOption = None) -> Solution:
     """Solves y' = f_explicit(t, y) + f_implicit(t, y). A single method treats the sum.
 
     It takes `steps` equal steps, or else adapts them to `rtol` and `atol`. `y0` may have any shape, and be complex.
+    `atol` may be an array, with a tolerance for each component. `blend` runs a pair's TVD parachute in its place.
     `jacobian(t, y)` is that of `f_implicit`, on the flattened state; without it differences serve, and fewer of them
     if entry i of what is solved for depends only on those within `bandwidth` of it.
 
@@ -85,9 +97,18 @@ def integrate(scheme: SchemeLike, t_span: tuple[float, float], y0: ArrayLike, *,
     functions = {name: _on_bytes(function, name, initial) for name, function in
                  (("f_explicit", f_explicit), ("f_implicit", f_implicit), ("jacobian", jacobian))
                  if function is not None}
+    tolerances = b""
+    if atol is not None and not np.isscalar(atol):
+        tolerances, atol = _tolerance_bytes(atol, initial), None
     options = {"start_time": start_time, "final_time": final_time, "steps": steps, "rtol": rtol, "atol": atol,
                "max_steps": max_steps, "bandwidth": bandwidth, "history": history}
+    method = as_scheme(scheme)
+    core = _core.blend_as_pair(method._core) if blend else method._core
+    if blend:
+        warn_of(core.warnings())
+    elif f_implicit is not None or not method.is_pair:
+        warn_of(method._stiffness_warnings)
     with watching(progress) as watcher:
-        run = _core.integrate(as_scheme(scheme)._core, functions, initial.tobytes(), options, watcher)
+        run = _core.integrate(core, functions, initial.tobytes(), tolerances, options, watcher)
     states = [np.frombuffer(state, initial.dtype).reshape(initial.shape) for state in run.pop("states")]
     return Solution(np.frombuffer(run.pop("times")).copy(), np.stack(states, axis=-1), **run)

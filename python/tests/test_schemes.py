@@ -53,6 +53,26 @@ class Schemes(unittest.TestCase):
             self.assertEqual(tabopt.export(name, "arkode", digits=12),
                              command("export", name, "--to", "arkode", "--digits", "12"))
 
+    def test_python_habits(self) -> None:
+        scheme = tabopt.load("bs32")
+        for name in ("b", "name", "order"):
+            with self.assertRaisesRegex(AttributeError, "cannot be changed"):
+                setattr(scheme, name, 1)
+        self.assertEqual(scheme.b[0], 2 / 9)
+        self.assertFalse(hasattr(tabopt.load("ars222"), "A"))
+        report = tabopt.verify(scheme)
+        copy = pickle.loads(pickle.dumps(report))
+        self.assertEqual((dict(copy), repr(copy), copy.ok, copy.order), (report.to_dict(), repr(report), True, 3))
+        self.assertEqual(report.get("no such key", 0), 0)
+        seed = np.int64(2**62 + 1)
+        self.assertIn(f"--seed {seed}", tabopt.search(stages=2, order=2, seed=seed).scheme.to_dict()["source"])
+
+    def test_an_export_takes_the_options_and_gives_the_warnings_of_the_command(self) -> None:
+        self.assertEqual(tabopt.export("ars343", "arkode", name="scheme"),
+                         command("export", "ars343", "--to", "arkode", "--name", "scheme"))
+        with self.assertWarnsRegex(UserWarning, "explicit first stage"):
+            tabopt.export(tabopt.extend("sdirk22", dense_order=2).scheme, "petsc")
+
     def test_files(self) -> None:
         with tempfile.TemporaryDirectory() as folder:
             tabopt.export("ars343", output=Path(folder) / "é.tex")
@@ -114,6 +134,13 @@ class NodePy(unittest.TestCase):
                 if method.is_explicit():
                     self.assertAlmostEqual(report["stability"]["real_interval"],
                                            numeric.real_stability_interval(mode="float"), 5)
+
+    def test_weights_without_a_class_of_nodepy_come_back(self) -> None:
+        both = tabopt.extend("bs32", dense_order=3).scheme
+        for scheme in (tabopt.load("kvaerno43"), both):
+            back = Scheme.from_nodepy(scheme.to_nodepy())
+            np.testing.assert_array_equal(back.b_embedded, scheme.b_embedded)
+            np.testing.assert_array_equal(back.b_dense, scheme.b_dense)
 
     def test_round_trips_are_exact(self) -> None:
         for name in ("rk4", "dopri54", "radau-iia3"):

@@ -1,4 +1,6 @@
+import pickle
 import unittest
+import warnings
 from typing import Any
 
 import numpy as np
@@ -30,6 +32,55 @@ class Stepping(unittest.TestCase):
         self.assertTrue(run)
         self.assertEqual(run.t.tolist(), [2])
         self.assertAlmostEqual(run.y[0, -1], np.cos(2), delta=1e-5)
+
+    def test_components_of_any_scale(self) -> None:
+        run = tabopt.integrate("imex1", (0, 1), [1e12, 1.0], steps=1, f_implicit=lambda t, y: [0, -y[1] ** 2])
+        self.assertAlmostEqual(run.y[1, -1], (np.sqrt(5) - 1) / 2, places=14)
+        # Under one tolerance for both, the small and fast component would go unseen.
+        rates, start = np.array([1j, 40j]), np.array([1e6, 1e-12], complex)
+        run = tabopt.integrate("dopri54", (0, 1), start, f_explicit=lambda t, y: rates * y, rtol=1e-8, atol=[1, 1e-21])
+        np.testing.assert_allclose(run.y[:, -1], start * np.exp(rates), rtol=1e-6)
+        for bad in ([1, 2, 3], [1, 0], [1, "a"]):
+            with self.subTest(bad), self.assertRaisesRegex(ValueError, "atol|absolute tolerance"):
+                tabopt.integrate("dopri54", (0, 1), start, f_explicit=lambda t, y: y, atol=bad)
+
+    def test_newton_ends_where_only_round_off_is_left(self) -> None:
+        def allen_cahn(t: float, v: Any) -> Any:  # From a sine, its even modes stay 0 but for round-off.
+            u = np.fft.irfft(v)
+            return -0.05 * np.arange(17) ** 2 * v + 20 * np.fft.rfft(u - u ** 3)
+
+        def e5(t: float, y: Any) -> Any:  # Enright and Hull's pyrolysis, whose third rate cancels.
+            a, b, c, d = 7.89e-10 * y[0], 1.1e7 * y[0] * y[2], 1.13e9 * y[1] * y[2], 1.13e3 * y[3]
+            return np.array([-a - b, a - c, a - c - b + d, b - d])
+
+        sine = np.fft.rfft(np.sin(np.arange(32) * np.pi / 16) / 2)
+        for f, y0, end, atol in ((allen_cahn, sine, 0.3, 1e-8), (e5, np.array([1.76e-3, 0, 0, 0]), 1e4, 1e-22)):
+            run = tabopt.integrate("kvaerno43", (0, end), y0, f_implicit=f, rtol=1e-6, atol=atol)
+            expected = solve_ivp(f, (0, end), y0, method="BDF", rtol=1e-8, atol=atol / 100).y[:, -1]
+            np.testing.assert_allclose(run.y[:, -1], expected, rtol=1e-5, atol=100 * atol)
+            self.assertLess(run.rejected_steps, run.steps / 10)
+            self.assertIsNone(tabopt.integrate("kvaerno43", (0, end), y0, f_implicit=f, steps=100).failure)
+
+    def test_an_unstable_pair_warns_and_its_blend_does_not_oscillate(self) -> None:
+        def run(scheme: str, blend: bool) -> float:
+            box = np.repeat([0.0, 1.0, 0.0], 20)
+            end = tabopt.integrate(scheme, (0, 2.5), box, steps=5, blend=blend,
+                                   f_explicit=lambda t, y: np.roll(y, 1) - y,
+                                   f_implicit=lambda t, y: 100 * (np.roll(y, 1) - y)).y[:, -1]
+            return float(np.abs(np.roll(end, 1) - end).sum())
+
+        with self.assertWarnsRegex(UserWarning, "not A-stable.*blend=True"):
+            self.assertGreater(run("found-weight-4", False), 1e3)
+        with self.assertWarnsRegex(UserWarning, "amplify stiff waves"):
+            run("found-lstable-4", False)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            self.assertLessEqual(run("found-weight-4", True), 2)
+            self.assertLessEqual(run("ars443", False), 2)
+
+    def test_a_term_that_is_not_finite_is_named(self) -> None:
+        run = tabopt.integrate("ars443", (0, 1), [1.0], f_explicit=lambda t, y: y * np.nan, f_implicit=lambda t, y: -y)
+        self.assertRegex(run.failure or "", "^f_explicit gave NaN")
 
     def test_a_blow_up_is_a_result(self) -> None:
         with np.errstate(all="ignore"):
@@ -66,6 +117,20 @@ class SciPy(unittest.TestCase):
         times = np.linspace(0, 2, 37)
         run = solve_ivp(lambda t, y: -y, (0, 2), [1], method=explicit.to_scipy(), t_eval=times, rtol=1e-9, atol=1e-9)
         np.testing.assert_allclose(run.y[0], np.exp(-times), atol=1e-6)
+
+    def test_output_between_steps_is_as_accurate_as_the_steps(self) -> None:
+        times = np.linspace(0, 20, 1001)
+        for name in ("dopri87", "verner65", "dopri54", "cash-karp54", "bs32"):
+            run = solve_ivp(lambda t, y: [y[1], -y[0]], (0, 20), [0, 1], method=tabopt.load(name).to_scipy(),
+                            rtol=1e-9, atol=1e-9, dense_output=True)
+            at_steps = np.abs(run.y[0] - np.sin(run.t)).max()
+            self.assertLess(np.abs(run.sol(times)[0] - np.sin(times)).max(), 3 * at_steps, name)
+
+    def test_events_backwards_in_time_and_in_another_process(self) -> None:
+        method = pickle.loads(pickle.dumps(tabopt.load("dopri87").to_scipy()))
+        run = solve_ivp(lambda t, y: 1j * y, (0, -2), [1 + 0j], method=method, rtol=1e-11, atol=1e-11,
+                        events=lambda t, y: y[0].real)
+        self.assertAlmostEqual(run.t_events[0][0], -np.pi / 2, places=10)
 
     def test_other_schemes_are_refused(self) -> None:
         for name, message in (("rk4", "embedded"), ("ark436l2sa", "explicit")):

@@ -31,6 +31,22 @@ void set_candidate(MethodPlan& plan, const Scheme& candidate) {
 
 }  // namespace
 
+std::vector<std::string> parachute_warnings(SolveMode mode, const MethodPlan& plan) {
+  if (mode == SolveMode::unlimited) return {"an unlimited run is not certified to be TVD at any step"};
+  if (plan.parachute_replaced)
+    return {"the scheme is not certified TVD and has no theta, so IMEX1 stands in for its blend"};
+  if (!plan.certified_lambda)
+    return {"the scheme's parachute is not certified TVD at any step; 'tabopt verify' says why"};
+  return {};
+}
+
+std::string stiff_amplification_warning(double amplification) {
+  return fmt::format(
+      "the pair is A-stable, but together with its explicit part it can amplify stiff waves {:.2g} times a "
+      "step",
+      amplification);
+}
+
 StageForm<double> pair_form(const Scheme& scheme) {
   require_diagonally_implicit_pair(scheme);
   return stage_form(map_entries(scheme.pair(), rounded), weight_count(scheme.pair()));

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include <tabopt/tableau/blend.hpp>
 #include <tabopt/tableau/scheme.hpp>
@@ -56,6 +57,12 @@ struct MethodPlan {
 /// With `need_a_stable`, and no candidate given, MOOD and the repair take ARS(4,4,3) in place of a pair that
 /// is not A-stable. Throws InputError unless the scheme and the candidate are diagonally implicit pairs.
 MethodPlan plan_method(const Method& method, bool need_a_stable = false);
+
+/// Why a run in this mode has no TVD certificate of the scheme's own, in sentences for a user.
+std::vector<std::string> parachute_warnings(SolveMode mode, const MethodPlan& plan);
+
+/// Tells a user what MethodPlan::stiff_amplification means, in a clause.
+std::string stiff_amplification_warning(double amplification);
 
 /// A scheme's pair, and its blend, for a Stepper or a Cascade. Without theta the blend is the pair itself,
 /// with the embedded weights if it claims to carry its own parachute.

@@ -5,6 +5,8 @@
 #include <limits>
 #include <optional>
 #include <span>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include <tabopt/solver/model.hpp>
@@ -73,6 +75,10 @@ OdeSummary integrate(const Scheme& scheme, const OdeProblem& problem, const OdeS
 
 /// Throws what `integrate` would for this scheme and these steps.
 void check_stepping(const Scheme& scheme, const OdeStepping& stepping);
+
+/// Why the scheme may blow up where the implicit term is stiff, in sentences for a user; empty if nothing is
+/// known. `blend_option` is how that user would ask for the scheme's TVD blend instead.
+std::vector<std::string> stiffness_warnings(const Scheme& scheme, std::string_view blend_option);
 
 /// Whether each part has embedded weights, and they differ from its weights.
 bool has_error_estimate(const Scheme& scheme);

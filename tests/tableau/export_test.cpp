@@ -124,6 +124,48 @@ TEST_CASE("PETSc is not given a scheme whose stiff slopes it cannot recover") {
   CHECK(contains(input_error_of([&] { export_scheme(carried, ExportFormat::petsc); }), "stiffly accurate"));
 }
 
+TEST_CASE("with a dense output, PETSc's first stage is the old state") {
+  const auto as_petsc = [](const Scheme& scheme) {
+    return parse_scheme(export_scheme(scheme, ExportFormat::petsc)).scheme;
+  };
+  Scheme scheme = load_scheme(source_folder() / "tests/export/two-midpoints.json").scheme;
+  const Scheme lone = parse_scheme(
+                          "A = [0 0 0 0; 0 1/4 0 0; 0 1/2 1/4 0; 0 1/2 1/2 0]; b = [0 1/2 1/2 0]; "
+                          "d = [0 1 0 0]; P = [0 0; 3/2 -1; -1/2 1; 0 0];")
+                          .scheme;
+  check_numbers(numbers_of(as_petsc(scheme).implicit_part), numbers_of(lone.implicit_part), true);
+  CHECK(contains(export_warnings(scheme, ExportFormat::petsc).at(0), "repeats the update"));
+  CHECK(export_warnings(scheme, ExportFormat::arkode).empty());
+
+  // A pair need not be stiffly accurate, and its blend stays the same.
+  scheme.explicit_part =
+      parse_scheme("A = [0 0; 1 0]; b = [1 1]/2; d = [1 0]; P = [1 -1/2; 0 1/2];").scheme.explicit_part;
+  scheme.theta = {Coefficient("1"), Coefficient("1/2"), Coefficient("1/4")};
+  CHECK(as_petsc(scheme).stages() == 3);
+  CHECK(summary_of(blend_as_pair(as_petsc(scheme))) == summary_of(blend_as_pair(scheme)));
+}
+
+TEST_CASE("weights that only one part has are withheld from a library, with a warning") {
+  Scheme scheme = load_scheme(source_folder() / "tests/export/two-midpoints.json").scheme;
+  scheme.explicit_part = parse_scheme("A = [0 0; 1 0]; b = [1 1]/2;").scheme.explicit_part;
+  CHECK(contains(export_scheme(scheme, ExportFormat::petsc),
+                 "2, At, bt, ct, A, b, c, NULL, NULL, 0, NULL, NULL)"));
+  CHECK(export_warnings(scheme, ExportFormat::petsc) ==
+        std::vector<std::string>{"PETSc is given no embedded weights, since the explicit part has none",
+                                 "PETSc is given no dense output, since the explicit part has none"});
+  CHECK(export_warnings(scheme, ExportFormat::arkode).size() == 1);
+  CHECK(export_warnings(scheme, ExportFormat::matlab).empty());
+}
+
+TEST_CASE("a linear dense output stays a matrix of one column") {
+  Scheme scheme = built_in("ssprk22");
+  Part part = explicit_part_of(scheme);
+  part.b_dense = {{Coefficient("1/2")}, {Coefficient("1/2")}};
+  scheme.explicit_part = part;
+  CHECK(contains(export_scheme(scheme, ExportFormat::julia), "explicit_b_dense = hcat("));
+  check_round_trips(scheme);
+}
+
 TEST_CASE("random schemes with awkward numbers read back") {
   std::mt19937 random(4);
   for (int trial = 0; trial < 150; ++trial) {

@@ -8,6 +8,7 @@
 #include <tabopt/tableau/spelling.hpp>
 
 #include "characters.hpp"
+#include "read/conventions.hpp"
 #include "write/formula.hpp"
 #include "write/writers.hpp"
 
@@ -38,10 +39,19 @@ struct Orders {
   int embedded = 0;  ///< 0 unless every part has embedded weights.
 };
 
-Orders require_steppable(const Scheme& scheme, std::string_view library) {
-  bool embedded = true;
+/// The roles of the parts that have no such weights.
+template <class Weights>
+std::vector<std::string> roles_lacking(const Scheme& scheme, Weights Part::*weights) {
+  std::vector<std::string> roles;
   for (const auto& [role, part] : parts_of(scheme)) {
-    embedded = embedded && !part.b_embedded.empty();
+    if ((part.*weights).empty()) roles.push_back(role);
+  }
+  return roles;
+}
+
+Orders require_steppable(const Scheme& scheme, std::string_view library) {
+  const bool embedded = roles_lacking(scheme, &Part::b_embedded).empty();
+  for (const auto& [role, part] : parts_of(scheme)) {
     if (is_lower_triangular(part.tableau.a, role == "explicit")) continue;
     throw InputError(excerpt(scheme.name), fmt::format("{} needs the {} matrix to be {}lower triangular",
                                                        library, role, role == "explicit" ? "strictly " : ""));
@@ -90,6 +100,41 @@ void require_recoverable_slopes(const Scheme& scheme, const Part& stiff) {
   }
 }
 
+/// Repeats the update as a last stage whose slope nothing uses, which makes the part stiffly accurate.
+void append_idle_update(Part& part) {
+  part.tableau.a = with_update_row(part.tableau);
+  part.tableau.b.emplace_back();
+  if (!part.c.empty()) part.c.emplace_back("1");
+  if (!part.b_embedded.empty()) part.b_embedded.emplace_back();
+  if (!part.b_dense.empty()) part.b_dense.emplace_back(part.b_dense[0].size());
+}
+
+/// TSARKIMEX adds the dense output's increment to the first stage, which is the old state only if a_11 = 0.
+bool needs_idle_first_stage(const Scheme& scheme) {
+  return scheme.implicit_part && !is_zero(scheme.implicit_part->tableau.a(0, 0)) &&
+         roles_lacking(scheme, &Part::b_dense).empty();
+}
+
+/// With an explicit first stage, PETSc 3.20 and later run a lone implicit method only if it is stiffly
+/// accurate.
+bool needs_idle_update(const Scheme& scheme) {
+  return needs_idle_first_stage(scheme) && !scheme.explicit_part &&
+         !scheme.implicit_part->tableau.stiffly_accurate();
+}
+
+/// The same method, in a table from which PETSc interpolates rightly.
+Scheme with_idle_stages(const Scheme& scheme) {
+  Scheme padded = scheme;
+  if (!needs_idle_first_stage(scheme)) return padded;
+  for (std::optional<Part>* part : {&padded.explicit_part, &padded.implicit_part}) {
+    if (!part->has_value()) continue;
+    reading::prepend_idle_stage(**part);
+    if (needs_idle_update(scheme)) append_idle_update(**part);
+  }
+  if (!padded.theta.empty()) padded.theta.insert(padded.theta.begin(), Coefficient("1"));
+  return padded;
+}
+
 /// The declarations of A, b, c and perhaps d and b_dense, each with `suffix` after its name. Those that the
 /// library is not given are marked as unused.
 std::string arrays(const Part& part, bool embedded, bool dense, std::string_view type, std::string_view macro,
@@ -120,8 +165,7 @@ std::string write_arkode(const Scheme& scheme) {
   std::string usage = fmt::format(
       "For SUNDIALS 6 or later. Include this file, and call {}_set_tables after ARKStepCreate.", id);
   if (orders.embedded == 0) usage += "\n * There are no embedded weights, so set a fixed step.";
-  const auto has_dense = [](const std::optional<Part>& part) { return part && !part->b_dense.empty(); };
-  if (has_dense(scheme.explicit_part) || has_dense(scheme.implicit_part))
+  if (roles_lacking(scheme, &Part::b_dense).size() < parts_of(scheme).size())
     usage += "\n * ARKODE interpolates by itself, and is not given b_dense.";
   std::string text = header_comment(scheme, usage) + "#include <arkode/arkode_arkstep.h>\n";
   std::string create;
@@ -143,8 +187,10 @@ std::string write_arkode(const Scheme& scheme) {
              scheme.explicit_part ? "Be" : "NULL", release);
 }
 
-std::string write_petsc(const Scheme& scheme) {
-  const Orders orders = require_steppable(scheme, "PETSc");
+std::string write_petsc(const Scheme& given) {
+  const Orders orders = require_steppable(given, "PETSc");
+  if (given.implicit_part) require_recoverable_slopes(given, *given.implicit_part);
+  const Scheme scheme = with_idle_stages(given);
   const bool embedded = orders.embedded > 0;
   const std::string id = identifier(scheme.name);
   const char* family = scheme.implicit_part ? "arkimex" : "rk";
@@ -154,7 +200,10 @@ std::string write_petsc(const Scheme& scheme) {
       "tabopt_" + id, family, embedded ? "" : " -ts_adapt_type none");
   if (scheme.implicit_part)
     usage += "\n * In PETSc's notation, the arrays that end in t are the implicit ones.";
-  if (scheme.implicit_part) require_recoverable_slopes(scheme, *scheme.implicit_part);
+  if (needs_idle_first_stage(given))
+    usage += "\n * PETSc interpolates from the first stage, so one that holds the old state is put in front.";
+  if (needs_idle_update(given))
+    usage += "\n * PETSc then needs a stiffly accurate table, so the last stage repeats the update.";
   // TSARKIMEX runs an implicit method as a pair, whose explicit part is then a zero matrix.
   Part stiff = scheme.implicit_part.value_or(Part{});
   Part nonstiff = scheme.explicit_part.value_or(stiff);
@@ -163,8 +212,12 @@ std::string write_petsc(const Scheme& scheme) {
     nonstiff.c = abscissae(stiff);
     usage += "\n * The method has no explicit part, so give all terms to TSSetIFunction.";
   }
+  const bool dense = roles_lacking(scheme, &Part::b_dense).empty();
+  if (!dense) {
+    usage += scheme.implicit_part ? "\n * There is no dense output, so TSInterpolate raises an error."
+                                  : "\n * There is no dense output, so TSInterpolate is linear.";
+  }
   // Both parts interpolate with one degree.
-  const bool dense = !nonstiff.b_dense.empty() && (!scheme.implicit_part || !stiff.b_dense.empty());
   const std::size_t degree =
       !dense ? 0 : std::max(nonstiff.b_dense[0].size(), stiff.b_dense.empty() ? 0 : stiff.b_dense[0].size());
   const auto declare = [&](Part& part, std::string_view suffix) {
@@ -184,6 +237,27 @@ std::string write_petsc(const Scheme& scheme) {
   return fmt::format(
       "{}#include <petscts.h>\n\nstatic inline PetscErrorCode tabopt_{}_register(void) {{\n{}}}\n",
       header_comment(scheme, usage), id, body);
+}
+
+std::vector<std::string> library_warnings(const Scheme& scheme, ExportFormat format) {
+  const bool petsc = format == ExportFormat::petsc;
+  std::vector<std::string> warnings;
+  const auto note_one_sided = [&](auto weights, std::string_view what) {
+    const std::vector<std::string> lacking = roles_lacking(scheme, weights);
+    if (!scheme.is_pair() || lacking.size() != 1) return;
+    warnings.push_back(fmt::format("{} is given no {}, since the {} part has none",
+                                   petsc ? "PETSc" : "ARKODE", what, lacking[0]));
+  };
+  note_one_sided(&Part::b_embedded, "embedded weights");
+  if (!petsc) return warnings;
+  note_one_sided(&Part::b_dense, "dense output");
+  if (!needs_idle_first_stage(scheme)) return warnings;
+  warnings.push_back(fmt::format(
+      "PETSc interpolates from the first stage, and a_11 is not 0, so the table gains an explicit first "
+      "stage{}; the steps stay the same, but for an equation of type TS_EQ_IMPLICIT, such as a DAE, export "
+      "the scheme without b_dense",
+      needs_idle_update(scheme) ? " and a last one that repeats the update" : ""));
+  return warnings;
 }
 
 std::string write_c(const Scheme& scheme) {

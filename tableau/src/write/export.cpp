@@ -75,6 +75,12 @@ std::string export_scheme(const Scheme& scheme, ExportFormat format) {
   }
 }
 
+std::vector<std::string> export_warnings(const Scheme& scheme, ExportFormat format) {
+  check_shape(scheme);
+  if (format != ExportFormat::arkode && format != ExportFormat::petsc) return {};
+  return library_warnings(scheme, format);
+}
+
 Scheme blend_as_pair(const Scheme& scheme) {
   require_diagonally_implicit_pair(scheme);
   if (scheme.theta.empty() && !scheme.claims.embedded_parachute)

@@ -120,17 +120,20 @@ std::string write_julia(const Scheme& scheme) {
   const auto vector = [&](std::span<const Coefficient> values) {
     return type + "[" + joined(values, ", ", number) + "]";
   };
+  // Julia takes one column in brackets for a vector.
+  const auto matrix = [&](const auto& rows, std::size_t columns) {
+    const std::string literal = type + "[\n    " + joined(rows, " ", "\n    ", number) + "]";
+    return columns == 1 ? "hcat(" + literal + ")" : literal;
+  };
   std::string text = comments(scheme) + "using RootedTrees\n";
   for (const auto& [role, part] : parts_of(scheme)) {
-    const std::string matrix = type + "[\n    " + joined(part.tableau.a, " ", "\n    ", number) + "]";
-    text += fmt::format("\n{}_A = {}\n", role, scheme.stages() == 1 ? "hcat(" + matrix + ")" : matrix);
+    text += fmt::format("\n{}_A = {}\n", role, matrix(part.tableau.a, scheme.stages()));
     text += fmt::format("{0}_b = {1}\n{0} = RungeKuttaMethod({0}_A, {0}_b)\n", role, vector(part.tableau.b));
     if (!part.b_embedded.empty())
       text += fmt::format("{0}_bhat = {1}\n{0}_embedded = RungeKuttaMethod({0}_A, {0}_bhat)\n", role,
                           vector(part.b_embedded));
     if (!part.b_dense.empty())
-      text +=
-          fmt::format("{}_b_dense = {}[\n    {}]\n", role, type, joined(part.b_dense, " ", "\n    ", number));
+      text += fmt::format("{}_b_dense = {}\n", role, matrix(part.b_dense, part.b_dense[0].size()));
   }
   for (const NamedArray& list : low_storage_lists(scheme))
     text += list.name + " = " + vector(list.rows[0]) + "\n";

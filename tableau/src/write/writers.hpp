@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include <tabopt/tableau/export.hpp>
 #include <tabopt/tableau/scheme.hpp>
 
 /// One function for each format of export.hpp, and what they share.
@@ -17,10 +18,13 @@ std::string write_matlab(const Scheme& scheme);
 std::string write_nodepy(const Scheme& scheme);
 std::string write_julia(const Scheme& scheme);
 std::string write_arkode(const Scheme& scheme);
-std::string write_petsc(const Scheme& scheme);
+std::string write_petsc(const Scheme& given);
 std::string write_csv(const Scheme& scheme);
 std::string write_c(const Scheme& scheme);
 std::string write_fortran(const Scheme& scheme);
+
+/// `export_warnings` for ARKODE or PETSc.
+std::vector<std::string> library_warnings(const Scheme& scheme, ExportFormat format);
 
 /// The digits of a rounded literal: enough for quadruple precision.
 inline constexpr int literal_digits = 40;

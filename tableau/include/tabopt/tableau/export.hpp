@@ -38,6 +38,9 @@ std::optional<ExportFormat> export_format_of(const std::filesystem::path& path);
 /// It also throws for a scheme that PETSc would run wrongly.
 std::string export_scheme(const Scheme& scheme, ExportFormat format);
 
+/// What `export_scheme` adds to the scheme or withholds from the target program, each with its reason.
+std::vector<std::string> export_warnings(const Scheme& scheme, ExportFormat format);
+
 /// The scheme's TVD blend as an ordinary first-order IMEX pair that any solver can run (blend.hpp). Its own
 /// weights theta are all 1, so that the TVD property can be checked on it. Throws InputError without a blend.
 Scheme blend_as_pair(const Scheme& scheme);

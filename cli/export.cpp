@@ -1,6 +1,5 @@
 #include <optional>
 
-#include <tabopt/tableau/error.hpp>
 #include <tabopt/verify/checked_export.hpp>
 
 #include "commands.hpp"
@@ -12,28 +11,14 @@ namespace {
 
 struct Arguments {
   std::string scheme;
-  std::optional<ExportFormat> format;
   std::string output;
-  bool blend = false;
-  std::optional<int> digits;
-  std::optional<std::string> name;
+  ExportOptions options;
 };
 
-ExportFormat format_of(const Arguments& arguments) {
-  if (arguments.format) return *arguments.format;
-  if (arguments.output.empty() || arguments.output == "-") return ExportFormat::text;
-  if (const auto format = export_format_of(arguments.output)) return *format;
-  throw InputError(arguments.output, "the name does not tell the format; give --to");
-}
-
 ExitStatus run(const Arguments& arguments) {
-  const ExportFormat format = format_of(arguments);
-  if (arguments.digits && (*arguments.digits < 1 || *arguments.digits > 1000))
-    throw InputError("--digits", "expected a number from 1 to 1000");
-  Scheme scheme = read_scheme(arguments.scheme);
-  if (arguments.blend) scheme = blend_as_pair(scheme);
-  scheme.name = arguments.name.value_or(scheme.name);
-  const CheckedExport exported = checked_export(std::move(scheme), format, false, arguments.digits);
+  ExportOptions options = arguments.options;
+  if (arguments.output != "-") options.output = arguments.output;
+  const CheckedExport exported = checked_export(read_scheme(arguments.scheme), options);
   for (const std::string& warning : exported.warnings) warn(warning);
   write_output(arguments.output.empty() ? "-" : arguments.output, exported.text);
   return ExitStatus::done;
@@ -52,13 +37,16 @@ std::unique_ptr<Command> export_command() {
                   "A file, FILE:NAME for one of its methods, - for standard input, or a built-in name");
   const auto& formats = export_format_names();
   command->choice<std::optional<ExportFormat>>(
-      "--to", arguments->format, {formats.begin(), formats.end()},
+      "--to", arguments->options.format, {formats.begin(), formats.end()},
       "The format; by default the one that the output's extension names, or text");
   command->output("-o,--output", arguments->output, "Write here instead of to standard output",
                   Content::exported, Dash::standard_output);
-  command->flag("--blend", arguments->blend, "Write the TVD parachute as a plain first-order IMEX pair");
-  command->option("--digits", arguments->digits, "N", "Round longer decimals to N significant digits");
-  command->option("--name", arguments->name, "TEXT",
+  command->flag("--blend", arguments->options.blend,
+                "Write the TVD parachute as a plain first-order IMEX pair");
+  command->option("--digits", arguments->options.digits, "N",
+                  "Round longer decimals to N significant digits");
+  command->validate("--digits", [arguments] { check_export_digits(arguments->options.digits.value_or(1)); });
+  command->option("--name", arguments->options.name, "TEXT",
                   "The scheme's name, which also gives the identifiers of C and Fortran");
   command->example("tabopt export ars343 --to latex --digits 16");
   command->example("tabopt export found.json --to arkode -o found.h");

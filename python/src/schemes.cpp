@@ -48,20 +48,14 @@ nb::list methods_of(const nb::bytes& where) {
 std::pair<nb::str, nb::list> exported(const LoadedScheme& loaded, const nb::bytes& path,
                                       const nb::dict& given) {
   Keywords keywords(given);
-  std::optional<ExportFormat> format;
-  bool blend = false;
-  std::optional<int> digits;
-  keywords.take("to", format, export_format_names());
-  keywords.take("blend", blend);
-  keywords.take("digits", digits);
-  Scheme scheme = loaded.scheme;
-  keywords.take("name", scheme.name);
-  keywords.finish("export");
   const std::string output = string_of(path);
-  if (!format) format = output.empty() ? ExportFormat::text : export_format_of(output);
-  if (!format) throw InputError(output, "the name does not tell the format; give `to`");
-  const CheckedExport result =
-      unlocked([&] { return checked_export(loaded.scheme, *format, blend, digits); });
+  ExportOptions options{.output = output};
+  keywords.take("to", options.format, export_format_names());
+  keywords.take("blend", options.blend);
+  keywords.take("digits", options.digits);
+  keywords.take("name", options.name);
+  keywords.finish("export");
+  const CheckedExport result = unlocked([&] { return checked_export(loaded.scheme, options); });
   if (!output.empty()) write_checked({"output", output, Content::exported}, result.text);
   return {text_of(result.text), texts_of(result.warnings)};
 }

@@ -1,3 +1,5 @@
+#include <utility>
+
 #include <fmt/format.h>
 
 #include <tabopt/tableau/error.hpp>
@@ -27,20 +29,41 @@ void measure_orders(Scheme& scheme) {
   if (!claims.embedded_order && embedded && measured) claims.embedded_order = measured->order;
 }
 
+ExportFormat chosen_export_format(const ExportOptions& options) {
+  if (options.format) return *options.format;
+  if (options.output.empty()) return ExportFormat::text;
+  if (const auto format = export_format_of(options.output)) return *format;
+  throw InputError(options.output.string(),
+                   "the name does not tell the format; give --to, or `to` in Python");
+}
+
 }  // namespace
 
-CheckedExport checked_export(Scheme scheme, ExportFormat format, bool blend, std::optional<int> digits) {
-  if (digits && (*digits < 1 || *digits > 1000))
-    throw InputError("digits", "expected a number from 1 to 1000");
-  if (blend) scheme = blend_as_pair(scheme);
+void check_export_digits(int digits) {
+  if (digits < 1 || digits > 1000) throw InputError("expected a number from 1 to 1000");
+}
+
+CheckedExport checked_export(Scheme scheme, const ExportOptions& options) {
+  const ExportFormat format = chosen_export_format(options);
+  try {
+    if (options.digits) check_export_digits(*options.digits);
+  } catch (const InputError& error) {
+    throw InputError("digits", error.what());
+  }
+  if (options.blend) scheme = blend_as_pair(scheme);
+  if (options.name) scheme.name = *options.name;
   if (format == ExportFormat::arkode || format == ExportFormat::petsc) measure_orders(scheme);
-  if (digits) scheme = with_rounded_decimals(scheme, *digits);
-  CheckedExport result{export_scheme(scheme, format), {}};
+  if (options.digits) scheme = with_rounded_decimals(scheme, *options.digits);
+  CheckedExport result{export_scheme(scheme, format), export_warnings(scheme, format)};
   const ClaimsReport report = check_claims(scheme);
   if (const ClaimResult* failure = report.first_failure())
     result.warnings.push_back(
         fmt::format("the exported scheme fails the check '{}'; 'tabopt verify' says why", failure->claim));
   return result;
+}
+
+CheckedExport checked_export(Scheme scheme, ExportFormat format, bool blend, std::optional<int> digits) {
+  return checked_export(std::move(scheme), ExportOptions{.format = format, .blend = blend, .digits = digits});
 }
 
 }  // namespace tabopt

@@ -10,10 +10,13 @@ endforeach()
 
 target_link_libraries(bench_euler_step PRIVATE tabopt_external::fftw3)
 
-find_library(TABOPT_ARKODE_LIBRARY sundials_arkode REQUIRED)
-# SUNDIALS 7 moved its context and vector interface into a library of their own.
-find_library(TABOPT_SUNDIALS_CORE_LIBRARY NAMES sundials_core sundials_nvecserial REQUIRED)
-target_link_libraries(bench_advection_arkode PRIVATE ${TABOPT_ARKODE_LIBRARY} ${TABOPT_SUNDIALS_CORE_LIBRARY})
-target_link_libraries(bench_arkode_stiff PRIVATE ${TABOPT_ARKODE_LIBRARY} ${TABOPT_SUNDIALS_CORE_LIBRARY} ${CMAKE_DL_LIBS})
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/examples/arkode)
+find_package(SUNDIALS 6 REQUIRED)
+foreach(target IN ITEMS bench_advection_arkode bench_arkode_stiff)
+  target_link_libraries(${target} PRIVATE SUNDIALS::ARKODE)
+  target_include_directories(${target} PRIVATE ../examples/arkode)
+endforeach()
+target_link_libraries(bench_arkode_stiff PRIVATE ${CMAKE_DL_LIBS})
+target_compile_definitions(bench_arkode_stiff PRIVATE TABOPT_SUNDIALS_CFLAGS="${SUNDIALS_CFLAGS}")
 target_sources(bench_arkode_stiff PRIVATE ../cli/support/plot.cpp ../cli/support/console.cpp)
 target_include_directories(bench_arkode_stiff PRIVATE ../cli)

@@ -28,6 +28,8 @@
 #include <tabopt/solver/advection_model.hpp>
 #include <tabopt/tableau/catalogue.hpp>
 
+#include "sundials_versions.h"
+
 namespace {
 
 using namespace tabopt;
@@ -137,7 +139,7 @@ int implicit_term(double /*time*/, N_Vector w, N_Vector out, void* problem) {
 int solve(SUNLinearSolver solver, SUNMatrix /*matrix*/, N_Vector w, N_Vector r, double /*tolerance*/) {
   auto* problem = static_cast<Problem*>(solver->content);
   double gamma = 0;
-  ARKStepGetCurrentGamma(problem->arkode, &gamma);
+  ARK(GetCurrentGamma)(problem->arkode, &gamma);
   problem->model.solve(gamma, values_of(r), values_of(w));
   return 0;
 }
@@ -145,11 +147,7 @@ int solve(SUNLinearSolver solver, SUNMatrix /*matrix*/, N_Vector w, N_Vector r, 
 /// Advances w and returns the seconds that the steps took.
 double run_arkode(const Scheme& scheme, double dx, std::size_t steps, std::vector<double>& w) {
   SUNContext context = nullptr;
-#if SUNDIALS_VERSION_MAJOR >= 7
   check(SUNContext_Create(SUN_COMM_NULL, &context));
-#else
-  check(SUNContext_Create(nullptr, &context));
-#endif
   N_Vector state = N_VMake_Serial(static_cast<sunindextype>(w.size()), w.data(), context);
   state->ops->nvlinearsum = linear_sum;
   state->ops->nvscale = scale;
@@ -167,28 +165,28 @@ double run_arkode(const Scheme& scheme, double dx, std::size_t steps, std::vecto
   ARKodeButcherTable explicit_table = table_of(scheme.pair().explicit_part);
   ARKodeButcherTable implicit_table = table_of(scheme.pair().implicit_part);
   const double dt = lambda * dx;
-  check(ARKStepSetUserData(arkode, &problem));
+  check(ARK(SetUserData)(arkode, &problem));
   check(ARKStepSetTables(arkode, 3, 0, implicit_table, explicit_table));
-  check(ARKStepSetLinearSolver(arkode, solver, nullptr));
-  check(ARKStepSetLinear(arkode, 0));
-  check(ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE));
-  check(ARKStepSetInterpolantType(arkode, ARK_INTERP_LAGRANGE));
-  check(ARKStepSetInterpolantDegree(arkode, 0));
-  check(ARKStepWFtolerances(arkode, constant_weights));
-  check(ARKStepSetFixedStep(arkode, dt));
-  check(ARKStepSetMaxNumSteps(arkode, -1));
-  check(ARKStepSetStopTime(arkode, dt * steps));
+  check(ARK(SetLinearSolver)(arkode, solver, nullptr));
+  check(ARK(SetLinear)(arkode, 0));
+  check(ARK(SetDeduceImplicitRhs)(arkode, SUNTRUE));
+  check(ARK(SetInterpolantType)(arkode, ARK_INTERP_LAGRANGE));
+  check(ARK(SetInterpolantDegree)(arkode, 0));
+  check(ARK(WFtolerances)(arkode, constant_weights));
+  check(ARK(SetFixedStep)(arkode, dt));
+  check(ARK(SetMaxNumSteps)(arkode, -1));
+  check(ARK(SetStopTime)(arkode, dt * steps));
 
   flush_subnormals(true);
   const auto start = std::chrono::steady_clock::now();
   for (double time = 0; time < dt * (steps - 0.5);)
-    check(ARKStepEvolve(arkode, dt * steps, state, &time, ARK_ONE_STEP));
+    check(ARK(Evolve)(arkode, dt * steps, state, &time, ARK_ONE_STEP));
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
   flush_subnormals(false);
 
   ARKodeButcherTable_Free(explicit_table);
   ARKodeButcherTable_Free(implicit_table);
-  ARKStepFree(&arkode);
+  ARK(Free)(&arkode);
   SUNLinSolFreeEmpty(solver);
   N_VDestroy(state);
   SUNContext_Free(&context);

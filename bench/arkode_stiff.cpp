@@ -43,6 +43,7 @@
 #include <tabopt/tableau/files.hpp>
 #include <tabopt/tableau/load.hpp>
 
+#include "sundials_versions.h"
 #include "support/plot.hpp"
 
 namespace {
@@ -100,8 +101,8 @@ Contender exported(const std::string& where) {
   if (mkdtemp(folder.data()) == nullptr) throw std::runtime_error("cannot create a temporary folder");
   write_file_atomically(folder + "/scheme.c", source);
   setenv("FOLDER", folder.c_str(), 1);
-  const int status =
-      std::system(R"(${CC:-cc} $CFLAGS -shared -fPIC "$FOLDER/scheme.c" -o "$FOLDER/scheme.so")");
+  const int status = std::system("${CC:-cc} $CFLAGS " TABOPT_SUNDIALS_CFLAGS
+                                 R"( -shared -fPIC "$FOLDER/scheme.c" -o "$FOLDER/scheme.so")");
   void* library = status == 0 ? dlopen((folder + "/scheme.so").c_str(), RTLD_NOW) : nullptr;
   std::filesystem::remove_all(folder);
   if (library == nullptr) throw std::runtime_error("the export of " + where + " did not compile and load");
@@ -158,35 +159,38 @@ Run run(const Contender& contender, const Case& trial, double tolerance, const S
     return newton_solve(arguments...);
   };
   stage_solves = 0;
+  // ARKODE need not print its errors, since the report counts the runs that fail.
 #if SUNDIALS_VERSION_MAJOR < 7
-  check(ARKStepSetErrFile(arkode, nullptr));  // The report counts the runs that fail.
+  check(ARKStepSetErrFile(arkode, nullptr));
+#else
+  check(SUNContext_ClearErrHandlers(context));
 #endif
-  check(ARKStepSetUserData(arkode, &problem));
+  check(ARK(SetUserData)(arkode, &problem));
   check(contender.set_tables(arkode));
-  check(ARKStepSetNonlinearSolver(arkode, newton));
-  check(ARKStepSetLinearSolver(arkode, linear, jacobian));
-  check(ARKStepSStolerances(arkode, tolerance, tolerance));
+  check(ARK(SetNonlinearSolver)(arkode, newton));
+  check(ARK(SetLinearSolver)(arkode, linear, jacobian));
+  check(ARK(SStolerances)(arkode, tolerance, tolerance));
   if (setting.fresh_jacobian) {
-    check(ARKStepSetDeduceImplicitRhs(arkode, SUNTRUE));
-    check(ARKStepSetLSetupFrequency(arkode, 1));
-    check(ARKStepSetJacEvalFrequency(arkode, 1));
+    check(ARK(SetDeduceImplicitRhs)(arkode, SUNTRUE));
+    check(ARK(SetLSetupFrequency)(arkode, 1));
+    check(ARK(SetJacEvalFrequency)(arkode, 1));
   }
   if (setting.tight_newton) {
-    check(ARKStepSetNonlinConvCoef(arkode, 0.01));
-    check(ARKStepSetMaxNonlinIters(arkode, 10));
+    check(ARK(SetNonlinConvCoef)(arkode, 0.01));
+    check(ARK(SetMaxNonlinIters)(arkode, 10));
   }
-  check(ARKStepSetMaxNumSteps(arkode, most_steps));
-  check(ARKStepSetStopTime(arkode, problem.final_time));
+  check(ARK(SetMaxNumSteps)(arkode, most_steps));
+  check(ARK(SetStopTime)(arkode, problem.final_time));
   double time = 0;
-  const bool finished = ARKStepEvolve(arkode, problem.final_time, state, &time, ARK_NORMAL) >= 0;
+  const bool finished = ARK(Evolve)(arkode, problem.final_time, state, &time, ARK_NORMAL) >= 0;
 
   long steps = 0;
   long attempts = 0;
   long iterations = 0;
-  check(ARKStepGetNumSteps(arkode, &steps));
-  check(ARKStepGetNumStepAttempts(arkode, &attempts));
-  check(ARKStepGetNumNonlinSolvIters(arkode, &iterations));
-  ARKStepFree(&arkode);
+  check(ARK(GetNumSteps)(arkode, &steps));
+  check(ARK(GetNumStepAttempts)(arkode, &attempts));
+  check(ARK(GetNumNonlinSolvIters)(arkode, &iterations));
+  ARK(Free)(&arkode);
   SUNNonlinSolFree(newton);
   SUNLinSolFree(linear);
   SUNMatDestroy(jacobian);
@@ -371,11 +375,7 @@ std::vector<Case> all_cases() {
 std::vector<Results> run_all(const std::vector<Contender>& contenders, const std::vector<Case>& cases,
                              const Setting& setting) {
   SUNContext context = nullptr;
-#if SUNDIALS_VERSION_MAJOR >= 7
   check(SUNContext_Create(SUN_COMM_NULL, &context));
-#else
-  check(SUNContext_Create(nullptr, &context));
-#endif
   std::vector<Results> all;
   for (const Contender& contender : contenders) {
     Results& results = all.emplace_back(Results{contender, {}});

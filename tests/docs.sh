@@ -19,7 +19,7 @@ for page in *.md docs/*.md; do
   done < <(awk '/^```/ { code = !code } !code' "$page" | grep -oP '\]\(\K[^)#:]+(?=[)#])')
 done
 
-# Each line of an sh block that starts with the program or cc is run. It must exit 0, or as its "# exits N" says.
+# Each line of an sh block that starts with the program or cmake is run. It must exit 0, or as its "# exits N" says.
 # Every line of the text block after it must be in the output, with "..." standing for anything.
 mkdir "$work/build"
 ln -s "$program" "$work/build/tabopt"
@@ -31,7 +31,7 @@ for page in README.md docs/tutorial.md; do
     if [[ $line == '```'* ]]; then
       block=${line#'```'}
       [[ $block != sh ]] || output=''
-    elif [[ $block == sh && $line =~ ^((build/)?tabopt|cc)\  ]]; then
+    elif [[ $block == sh && $line =~ ^((build/)?tabopt|cmake)\  ]]; then
       echo "$line"
       expected=0 status=0
       [[ ! $line =~ \#\ exits\ ([0-9]) ]] || expected=${BASH_REMATCH[1]}

@@ -1,10 +1,9 @@
 /* Van der Pol's oscillator in SUNDIALS ARKODE, in adaptive steps, with a pair that tabopt exported:
  *
- *     tabopt export SCHEME --to arkode --name scheme -o scheme.h
- *     cc -I. examples/arkode/van_der_pol.c -o van_der_pol -lsundials_arkode -lsundials_nvecserial -lm
- *     ./van_der_pol [TOLERANCE]
+ *     cmake -S examples/arkode -B arkode -DSCHEME=ark436l2sa && cmake --build arkode
+ *     arkode/van_der_pol [TOLERANCE]
  *
- * SUNDIALS 7 also needs -lsundials_core. */
+ * The build finds SUNDIALS 6 or 7, and runs `tabopt export SCHEME --to arkode --name scheme -o scheme.h`. */
 #include <math.h>
 #include <nvector/nvector_serial.h>
 #include <stdio.h>
@@ -13,13 +12,7 @@
 #include <sunmatrix/sunmatrix_dense.h>
 
 #include "scheme.h"
-
-/* SUNDIALS 7.1 renamed the calls that all of ARKODE's steppers share. */
-#if SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 701
-#define ARK(name) ARKode##name
-#else
-#define ARK(name) ARKStep##name
-#endif
+#include "sundials_versions.h"
 
 static const double epsilon = 1e-6;
 
@@ -80,7 +73,7 @@ int main(int count, char** arguments) {
     return EXIT_FAILURE;
   }
   SUNContext context = NULL;
-  check(SUNContext_Create(0, &context));
+  check(SUNContext_Create(SUN_COMM_NULL, &context));
   double reference[2], end[2];
   run(NULL, 1e-11, reference, context);
   for (int exported = 0; exported < 2; ++exported) {

@@ -1,7 +1,8 @@
 """Runs every export of the catalogue in its target; see scripts/peers.
 
-ARKODE and PETSc must give the error that a plain stepper here gives with the same tableau. NodePy must find the order
-that tabopt does. Octave and the compilers must evaluate every entry to the same double.
+ARKODE and PETSc must give the error that a plain stepper here gives with the same tableau; PETSc also for an
+interpolated value and the embedded result. NodePy must find the order that tabopt does. Octave and the compilers must
+evaluate every entry to the same double.
 """
 
 import json
@@ -20,6 +21,13 @@ import numpy as np
 HERE = Path(__file__).resolve().parent
 ROLES = ("explicit", "implicit")
 STEPS = ("4", "16")
+INTO_STEP = 0.4  # As in problem.h.
+# Few schemes of the catalogue have a dense output, and none with a_11 != 0, so these are given one of this order.
+EXTENDED = {"rk4": 3, "sdirk43": 3, "ssp2-332": 2, "ssp3-433": 2}
+# ARKODE's own interpolation is judged in this many steps, up to this order.
+FINE_STEPS, HERMITE_ORDER = 128, 3
+# The highest order that ARKODE's check of a pair can find.
+CHECKED_ORDER = 6
 
 Findings = Iterator[tuple[str, bool]]
 
@@ -39,18 +47,46 @@ def value_of(entry: object) -> float:
 @dataclass
 class Scheme:
     name: str
-    identifier: str
+    where: str  # For the command line.
+    order: int
     parts: dict[str, Any]  # For each role, A with b as its last row.
+    embedded: dict[str, Any]  # For each role that has them.
+    dense: dict[str, Any]
+
+    @property
+    def identifier(self) -> str:
+        return self.name.replace("-", "_")
 
     def has(self, role: str) -> int:
         return int(role in self.parts)
 
-    def entries(self) -> list[float]:
-        return [float(x) for rows in self.parts.values() for x in rows.flat]
+    def arrays(self) -> dict[str, Any]:
+        """Under the names that MATLAB, C and Fortran get."""
+        arrays: dict[str, Any] = {}
+        for role, rows in self.parts.items():
+            arrays |= {f"A{role[0]}": rows[:-1], f"b{role[0]}": rows[-1]}
+        arrays |= {f"b{role[0]}_embedded": weights for role, weights in self.embedded.items()}
+        return arrays | {f"b{role[0]}_dense": rows for role, rows in self.dense.items()}
 
 
-def error_of(scheme: Scheme, steps: int) -> float:
-    """On the problem of problem.h, with stages solved by iteration."""
+def read_scheme(program: str, name: str, where: str) -> Scheme:
+    given = json.loads(run(program, "export", where, "--to", "json"))
+
+    def arrays(key: str) -> dict[str, Any]:
+        return {role: np.vectorize(value_of)(given[role][key]) for role in ROLES if key in given.get(role, {})}
+
+    weights = arrays("b")
+    parts = {role: np.vstack([matrix, weights[role]]) for role, matrix in arrays("A").items()}
+    return Scheme(name, where, given["order"], parts, arrays("b_embedded"), arrays("b_dense"))
+
+
+def error_at(t: float, y: Any) -> float:
+    angle, radius = t + math.sin(t), 1 / math.sqrt(1 + 2 * t)
+    return math.hypot(y[0] - radius * math.cos(angle), y[1] - radius * math.sin(angle))
+
+
+def errors_of(scheme: Scheme, steps: int) -> list[float]:
+    """As petsc_check.c prints them, on the problem of problem.h, with stages solved by iteration."""
 
     def slope(role: str, t: float, y: Any) -> Any:
         turn, decay = 1 + math.cos(t), y @ y
@@ -71,28 +107,32 @@ def error_of(scheme: Scheme, steps: int) -> float:
                 if abs(change).max() < 1e-15:
                     break
                 stage = stage + 0.7 * change
-        y = y + h * sum(rows[-1] @ slopes[role] for role, rows in scheme.parts.items())
-    angle = 1 + math.sin(1)
-    return math.hypot(y[0] - math.cos(angle) / math.sqrt(3), y[1] - math.sin(angle) / math.sqrt(3))
+        old, y = y, y + h * sum(rows[-1] @ slopes[role] for role, rows in scheme.parts.items())
+
+    def error_with(weights: dict[str, Any], t: float) -> float:
+        if len(weights) < len(scheme.parts):
+            return math.nan
+        return error_at(t, old + h * sum(weights[role] @ slopes[role] for role in weights))
+
+    dense = {role: rows @ INTO_STEP ** np.arange(1, rows.shape[1] + 1) for role, rows in scheme.dense.items()}
+    if not dense and not scheme.has("implicit"):
+        dense = {"explicit": INTO_STEP * scheme.parts["explicit"][-1]}  # TSRK is then linear.
+    return [error_at(1, y), error_with(dense, 1 - (1 - INTO_STEP) * h), error_with(scheme.embedded, 1)]
 
 
-def errors_agree(scheme: Scheme, printed: list[str]) -> bool:
-    expected = [error_of(scheme, int(steps)) for steps in STEPS]
-    return bool(np.allclose([float(x) for x in printed], expected, rtol=1e-4, atol=1e-11))
+def errors_agree(found: list[float], expected: list[float]) -> bool:
+    return len(found) == len(expected) and bool(np.allclose(found, expected, rtol=1e-4, atol=1e-11, equal_nan=True))
 
 
 class Peers:
     def __init__(self, program: str, folder: Path) -> None:
         self.program, self.folder = program, folder
-        self.schemes = []
-        for path in sorted((HERE.parents[1] / "data").glob("*.json")):
-            given = json.loads(run(program, "export", path.stem, "--to", "json"))
-            parts = {
-                role: np.array([[value_of(x) for x in row] for row in given[role]["A"] + [given[role]["b"]]])
-                for role in ROLES
-                if role in given
-            }
-            self.schemes.append(Scheme(path.stem, path.stem.replace("-", "_"), parts))
+        places = {path.stem: path.stem for path in sorted((HERE.parents[1] / "data").glob("*.json"))}
+        places |= {path.stem: str(path) for path in sorted(HERE.glob("*.json"))}
+        for name, order in EXTENDED.items():
+            places[f"{name}-dense"] = str(folder / f"{name}-dense.json")
+            run(program, "extend", name, "--dense-order", order, "-o", places[f"{name}-dense"])
+        self.schemes = [read_scheme(program, name, where) for name, where in places.items()]
 
     def exported(self, form: str, suffix: str, name: str | None = None) -> Iterator[tuple[Scheme, Path]]:
         """Each scheme and its file, but for those that are refused with a reason."""
@@ -100,7 +140,7 @@ class Peers:
             title = name or scheme.identifier
             path = self.folder / (title + suffix)
             path.unlink(missing_ok=True)
-            command = [self.program, "export", scheme.name, "--to", form, "--name", title, "-o", str(path)]
+            command = [self.program, "export", scheme.where, "--to", form, "--name", title, "-o", str(path)]
             done = subprocess.run(command, capture_output=True, text=True, check=False)
             if done.returncode == 0:
                 yield scheme, path
@@ -116,17 +156,34 @@ class Peers:
     def compared_entries(self, printed: str) -> Findings:
         numbers = iter(printed.split())
         for scheme in self.schemes:
-            expected = scheme.entries()
+            expected = [x for array in scheme.arrays().values() for x in array.flat]
             found = [float(next(numbers)) for _ in expected]
             yield scheme.name, bool(np.allclose(found, expected, rtol=1e-14, atol=1e-15))
 
+    def run_in_arkode(self, scheme: Scheme) -> tuple[int, list[float]]:
+        """The order that ARKODE finds in scheme.h, and the errors that arkode_check.c prints."""
+        flags = [f"-DHAS_{role.upper()}={scheme.has(role)}" for role in ROLES]
+        check = self.compiled("cc", *flags, HERE / "arkode_check.c", "@sundials/sundials.flags")
+        order, _, _, *errors = run(check, self.folder / "tables.txt", *STEPS, FINE_STEPS).split()
+        return int(order), [float(x) for x in errors]
+
     def arkode(self) -> Findings:
-        for scheme, _ in self.exported("arkode", ".h", "scheme"):
-            flags = [f"-DHAS_{role.upper()}={scheme.has(role)}" for role in ROLES]
-            check = self.compiled(
-                "cc", "-Wno-deprecated-declarations", *flags, HERE / "arkode_check.c", "-lsundials_arkode"
-            )
-            yield scheme.name, errors_agree(scheme, run(check, self.folder / "tables.txt", *STEPS).split()[3:])
+        configured = run("cmake", "-S", HERE, "-B", self.folder / "sundials")
+        print(*(f"  {line[3:]}" for line in configured.splitlines() if "Found SUNDIALS" in line))
+        for scheme, path in self.exported("arkode", ".h", "scheme"):
+            order, (*errors, fine, interpolated) = self.run_in_arkode(scheme)
+            steps_right = errors_agree(errors[::2], [errors_of(scheme, int(steps))[0] for steps in STEPS])
+            # ARKODE's interpolant is its own, so it is only held to an error of the right order.
+            interpolates = interpolated <= 2 * fine + 2 * FINE_STEPS ** -min(scheme.order, HERMITE_ORDER)
+            expected = min(scheme.order, CHECKED_ORDER)
+            if order < expected:
+                # SUNDIALS 7.9 allows residuals of a few roundings, less than some printed digits leave.
+                print(f"  {scheme.name} has order {order} for ARKODE's check, so it is checked again after polishing")
+                polished = self.folder / "polished.json"
+                run(self.program, "polish", scheme.where, "-o", polished)
+                run(self.program, "export", polished, "--to", "arkode", "--name", "scheme", "-o", path)
+                order, _ = self.run_in_arkode(scheme)
+            yield scheme.name, steps_right and interpolates and order >= expected
 
     def petsc(self) -> Findings:
         schemes = [scheme for scheme, _ in self.exported("petsc", ".h")]
@@ -136,20 +193,25 @@ class Peers:
         flags = run("pkg-config", "--cflags", "--libs", "PETSc").split()
         lines = run(self.compiled("mpicc", HERE / "petsc_check.c", *flags), *STEPS).splitlines()
         for scheme, line in zip(schemes, lines, strict=True):
-            yield scheme.name, errors_agree(scheme, line.split()[1:])
+            expected = [error for steps in STEPS for error in errors_of(scheme, int(steps))]
+            yield scheme.name, errors_agree([float(x) for x in line.split()[1:]], expected)
 
     def nodepy(self) -> Findings:
         for scheme, path in self.exported("nodepy", ".py"):
             objects = runpy.run_path(str(path))
-            report = json.loads(run(self.program, "verify", scheme.name, "--json", worst_status=1))
+            report = json.loads(run(self.program, "verify", scheme.where, "--json", worst_status=1))
             orders = {role: objects[role].__num__().order(tol=1e-11) for role in scheme.parts}
-            yield scheme.name, all(order == report["order"][role] for role, order in orders.items())
+            same_dense = all(
+                np.allclose(objects[f"{role}_b_dense"].astype(float), rows, rtol=1e-14, atol=1e-15)
+                for role, rows in scheme.dense.items()
+            )
+            yield scheme.name, same_dense and all(order == report["order"][role] for role, order in orders.items())
 
     def octave(self) -> Findings:
         script = ""
         for scheme, path in self.exported("matlab", ".m"):
             script += f"clear; source('{path.name}');\n"
-            script += "".join(f"printf('%.17g\\n', [A{role[0]}; b{role[0]}]');\n" for role in scheme.parts)
+            script += "".join(f"printf('%.17g\\n', {name}');\n" for name in scheme.arrays())
         (self.folder / "check.m").write_text(script)
         return self.compared_entries(run("octave-cli", "--quiet", "--norc", "check.m", folder=self.folder))
 
@@ -158,10 +220,9 @@ class Peers:
         for scheme, path in self.exported("c", ".c"):
             includes += f'#include "{path.name}"\n'
             table = f"{scheme.identifier}_tableau"
-            for role, rows in scheme.parts.items():
-                s = rows.shape[1]
-                entry = f"k < {s * s} ? {table}.A{role[0]}[k / {s}][k % {s}] : {table}.b{role[0]}[k % {s}]"
-                body += f'for (int k = 0; k < {rows.size}; ++k) printf("%.17g\\n", {entry});\n'
+            for name, array in scheme.arrays().items():
+                index = f"[k / {array.shape[1]}][k % {array.shape[1]}]" if array.ndim == 2 else "[k]"
+                body += f'for (int k = 0; k < {array.size}; ++k) printf("%.17g\\n", {table}.{name}{index});\n'
         (self.folder / "check.c").write_text(f"{includes}int main(void) {{\n{body}}}\n")
         return self.compared_entries(run(self.compiled("cc", "-std=c99", "-pedantic", "check.c")))
 
@@ -169,7 +230,7 @@ class Peers:
         modules, body = "", ""
         for scheme, path in self.exported("fortran", ".f90"):
             modules += path.read_text()
-            arrays = ", ".join(f"transpose(A{role[0]}), b{role[0]}" for role in scheme.parts)
+            arrays = ", &\n".join(f"transpose({name})" if x.ndim == 2 else name for name, x in scheme.arrays().items())
             body += f"block\nuse {scheme.identifier}_tableau\nprint *, {arrays}\nend block\n"
         (self.folder / "check.f90").write_text(f"{modules}program check\n{body}end program\n")
         return self.compared_entries(run(self.compiled("gfortran", "-std=f2008", "check.f90")))

@@ -1,5 +1,6 @@
 /* Runs exported schemes in PETSc. schemes.h includes them and defines SCHEMES(RUN) as a list of
- * RUN(name, has_explicit, has_implicit). Prints each name and its error at the numbers of steps given. */
+ * RUN(name, has_explicit, has_implicit). Prints each name and, for each number of steps given, the errors of the
+ * result, of a value interpolated in the last step and of that step's embedded result; nan where PETSc refuses. */
 #include <petscts.h>
 #include <stdlib.h>
 
@@ -31,11 +32,34 @@ static PetscErrorCode stiff(TS ts, PetscReal t, Vec y, Vec slope, Vec residual, 
   return VecAYPX(residual, -1, slope);
 }
 
-static PetscErrorCode print_error(const char* type, Parts parts, int steps) {
+static PetscErrorCode print_error(PetscReal t, Vec y, PetscErrorCode status) {
+  const PetscScalar* values;
+  PetscCall(VecGetArrayRead(y, &values));
+  printf(" %.17g", status == PETSC_ERR_SUP ? NAN : error_at(t, values));
+  PetscCall(VecRestoreArrayRead(y, &values));
+  return status == PETSC_ERR_SUP ? 0 : status;
+}
+
+static PetscErrorCode print_errors(TS ts, Vec y, int steps) {
+  Vec other;
+  TSAdapt adapt;
+  const PetscInt* order;
+  const PetscReal t = 1 - (1 - into_step) / steps;
+  PetscCall(VecDuplicate(y, &other));
+  PetscCall(TSGetAdapt(ts, &adapt));
+  PetscCall(TSAdaptCandidatesGet(adapt, NULL, &order, NULL, NULL, NULL));
+  PetscCall(print_error(1, y, 0));
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  PetscCall(print_error(t, other, TSInterpolate(ts, t, other)));
+  PetscCall(print_error(1, other, TSEvaluateStep(ts, order[0] - 1, other, NULL)));
+  PetscCall(PetscPopErrorHandler());
+  return VecDestroy(&other);
+}
+
+static PetscErrorCode run(const char* type, Parts parts, int steps) {
   TS ts;
   Vec y;
   Mat jacobian;
-  const PetscScalar* result;
   PetscCall(VecCreateSeq(PETSC_COMM_SELF, 2, &y));
   PetscCall(VecSetValue(y, 0, 1, INSERT_VALUES));
   PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, 2, 2, NULL, &jacobian));
@@ -54,19 +78,17 @@ static PetscErrorCode print_error(const char* type, Parts parts, int steps) {
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
   PetscCall(TSSetFromOptions(ts));
   PetscCall(TSSolve(ts, y));
-  PetscCall(VecGetArrayRead(y, &result));
-  printf(" %.17g", error_at_1(result));
-  PetscCall(VecRestoreArrayRead(y, &result));
+  PetscCall(print_errors(ts, y, steps));
   PetscCall(TSDestroy(&ts));
   PetscCall(MatDestroy(&jacobian));
   return VecDestroy(&y);
 }
 
-#define RUN(name, has_explicit, has_implicit)                                                    \
-  PetscCall(tabopt_##name##_register());                                                         \
-  printf(#name);                                                                                 \
-  for (int i = 1; i < argc; ++i)                                                                 \
-    PetscCall(print_error("tabopt_" #name, (Parts){has_explicit, has_implicit}, atoi(argv[i]))); \
+#define RUN(name, has_explicit, has_implicit)                                            \
+  PetscCall(tabopt_##name##_register());                                                 \
+  printf(#name);                                                                         \
+  for (int i = 1; i < argc; ++i)                                                         \
+    PetscCall(run("tabopt_" #name, (Parts){has_explicit, has_implicit}, atoi(argv[i]))); \
   printf("\n");
 
 int main(int argc, char** argv) {

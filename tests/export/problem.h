@@ -8,7 +8,10 @@ static void terms(double t, const double* y, double* dy, int with_first, int wit
   dy[1] = with_first * -decay * y[1] + with_second * turn * y[0];
 }
 
-static double error_at_1(const double* y) {
-  const double angle = 1 + sin(1), radius = 1 / sqrt(3);
+/* Interpolated values are taken this far into the last step. */
+static const double into_step = 0.4;
+
+static double error_at(double t, const double* y) {
+  const double angle = t + sin(t), radius = 1 / sqrt(1 + 2 * t);
   return hypot(y[0] - radius * cos(angle), y[1] - radius * sin(angle));
 }

@@ -38,7 +38,7 @@ run_examples design/design burgers/burgers
 build_against_copy "$tests/release-1.0.0" released
 run_examples released/design released/burgers
 
-if echo '#include <arkode/arkode_arkstep.h>' | cc -E - > /dev/null 2>&1; then
+if cmake -S "$tests/export" -B sundials > /dev/null 2>&1; then
   build_against_copy "$prefix/share/doc/tabopt/examples/arkode" arkode
   arkode/van_der_pol
 else

@@ -47,7 +47,7 @@ std::unique_ptr<Command> blend_command() {
   BlendOptions& options = arguments->options;
   command->describe(
       "Keeps the tableaux as they are and chooses theta and lambda, or explains why it found none.");
-  command->option("SCHEME", arguments->scheme, "SCHEME", "A file, - for standard input, or a built-in name");
+  add_scheme_argument(*command, arguments->scheme);
   command->choice<Objective>(
       "--objective", options.objective,
       {{"weight", Objective::weight}, {"cfl", Objective::cfl}, {"sum", Objective::sum}},

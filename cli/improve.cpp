@@ -11,6 +11,7 @@
 #include "design/effort.hpp"
 #include "design/problem_options.hpp"
 #include "design/search_report.hpp"
+#include "support/shared_options.hpp"
 
 namespace tabopt::cli {
 namespace {
@@ -65,7 +66,7 @@ ExitStatus print(const ResultOutput& output, const Scheme& scheme, const Improve
   Result result = result_of(summary, summary.minimised);
   result.json["objective_gain"] = summary.gain;
   result.json["kept"] = summary.kept;
-  result.json["largest_move"] = summary.largest_move;
+  result.add_polishing(summary.largest_move);
   if (!summary.scheme || !summary.original) {
     Json& binding = result.json["binding"] = Json::array();
     for (const Binding& x : summary.binding) binding.push_back({{"name", x.name}, {"gain", x.gain}});
@@ -74,9 +75,6 @@ ExitStatus print(const ResultOutput& output, const Scheme& scheme, const Improve
   }
   const Scheme& given = *summary.original;
   result.facts.front().back() += fmt::format(", {:.3g} times lower", summary.gain);
-  if (summary.largest_move > 0)
-    result.facts.push_back(
-        {"polished", fmt::format("the given digits, by up to {:.1e}", summary.largest_move)});
   result.facts.push_back({"kept", fmt::format("{}", fmt::join(summary.kept, ", "))});
   add_properties(given, *summary.scheme, result);
   const Yardstick yardstick = yardstick_for(given);
@@ -121,7 +119,7 @@ std::unique_ptr<Command> improve_command() {
       "problems, or the error norm of an explicit method. Prints both schemes' properties, and their errors "
       "on "
       "problems that the search never saw. The exit status is 1 where there is no gain.");
-  command->option("SCHEME", arguments->scheme, "SCHEME", "A file, - for standard input, or a built-in name");
+  add_scheme_argument(*command, arguments->scheme);
   command->option(
       "--release", arguments->release, "PROPERTY",
       fmt::format(

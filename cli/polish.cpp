@@ -71,7 +71,7 @@ std::unique_ptr<Command> polish_command() {
       "Repairs rounding: too few digits, or an inequality missed narrowly. Zeros, stiff accuracy, equal "
       "diagonals, b~ = b and c~ = c are kept, and so are equal entries and simple fractions where the claims "
       "allow.");
-  command->option("SCHEME", arguments->scheme, "SCHEME", "A file, - for standard input, or a built-in name");
+  add_scheme_argument(*command, arguments->scheme);
   command->option("--digits", options.digits, "N",
                   "Digits to which the equations will hold, from 6 to 1000; inequalities will hold exactly");
   add_order_option(*command, options.order,

@@ -50,6 +50,20 @@ void add_blend_facts(const Scheme& scheme, ResultOutput::Facts& facts) {
 
 }  // namespace
 
+void ResultOutput::Result::add_polishing(double largest_move) {
+  json["largest_move"] = largest_move;
+  if (largest_move > 0)
+    facts.push_back({"polished", fmt::format("the given digits, by up to {:.1e}", largest_move)});
+}
+
+void ResultOutput::Result::add_warnings(const std::vector<std::string>& warnings) {
+  Json& recorded = json.emplace("warnings", Json::array()).first.value();
+  for (const std::string& warning : map_entries(warnings, with_option_names)) {
+    warn(warning);
+    recorded.push_back(warning);
+  }
+}
+
 void ResultOutput::add_options(Command& command) {
   command.group("Output");
   command.output("-o,--output", path_, "Write the scheme file; - writes it to standard output",

@@ -23,6 +23,11 @@ class ResultOutput {
     Facts facts{};
     std::vector<Facts> tables{};       ///< Each with a heading row. They come before the facts,
     std::vector<std::string> notes{};  ///< and these after.
+
+    /// Records how far the given digits had to move for their claims to hold.
+    void add_polishing(double largest_move);
+    /// Prints a library's warnings on standard error, and records them in the JSON.
+    void add_warnings(const std::vector<std::string>& warnings);
   };
 
   void add_options(Command& command);

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "design/problem_options.hpp"
-#include "support/console.hpp"
 
 namespace tabopt::cli {
 namespace {
@@ -22,20 +21,20 @@ std::string restarts_text(const SearchSummary& summary) {
 }  // namespace
 
 ResultOutput::Result result_of(const SearchSummary& summary, Objective objective) {
-  const std::vector<std::string> warnings = map_entries(summary.warnings, with_option_names);
-  for (const std::string& warning : warnings) warn(warning);
-  return {.json = {{"objective", summary.scheme ? Json(summary.objective) : Json()},
-                   {"restarts", summary.restarts},
-                   {"feasible", summary.feasible},
-                   {"hits", summary.hits},
-                   {"seconds", summary.seconds},
-                   {"stopped", name_of(summary.stopped)},
-                   {"resumed", summary.resumed},
-                   {"warnings", warnings}},
-          .facts = {{"objective", fmt::format("{:.9g} ({})", summary.objective, name_of(objective))},
-                    {"restarts", restarts_text(summary)},
-                    {"certified", "on the digits written: inequalities exactly, order conditions to 1e-30"}},
-          .notes = map_entries(summary.notes, with_option_names)};
+  ResultOutput::Result result{
+      .json = {{"objective", summary.scheme ? Json(summary.objective) : Json()},
+               {"restarts", summary.restarts},
+               {"feasible", summary.feasible},
+               {"hits", summary.hits},
+               {"seconds", summary.seconds},
+               {"stopped", name_of(summary.stopped)},
+               {"resumed", summary.resumed}},
+      .facts = {{"objective", fmt::format("{:.9g} ({})", summary.objective, name_of(objective))},
+                {"restarts", restarts_text(summary)},
+                {"certified", "on the digits written: inequalities exactly, order conditions to 1e-30"}},
+      .notes = map_entries(summary.notes, with_option_names)};
+  result.add_warnings(summary.warnings);
+  return result;
 }
 
 }  // namespace tabopt::cli

@@ -7,6 +7,10 @@
 
 namespace tabopt::cli {
 
+void add_scheme_argument(Command& command, std::string& scheme) {
+  command.option("SCHEME", scheme, "SCHEME", "A file, - for standard input, or a built-in name");
+}
+
 void add_threads_option(Command& command, int& threads) {
   command.option(
       "--threads", threads, "N",

@@ -9,6 +9,9 @@
 /// The options that mean the same in every command. Each refuses a bad value as soon as it is read.
 namespace tabopt::cli {
 
+/// The positional SCHEME of a command that takes one scheme, for `read_scheme`.
+void add_scheme_argument(Command& command, std::string& scheme);
+
 /// --threads, with 0 for the command's own choice.
 void add_threads_option(Command& command, int& threads);
 

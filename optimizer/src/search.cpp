@@ -117,6 +117,12 @@ SearchSummary run(const Problem& problem, const SearchOptions& options) {
 
 }  // namespace
 
+SearchOptions SearchOptions::started() const {
+  SearchOptions running = *this;
+  running.deadline = deadline.or_sooner(Deadline(time_limit, interrupted));
+  return running;
+}
+
 void SearchOptions::check() const {
   if (restarts == 0U) throw InputError("`restarts` must be at least 1");
   if (batch < 1 || batch > 16384) throw InputError("`batch` must be from 1 to 16384");
@@ -124,7 +130,8 @@ void SearchOptions::check() const {
   if (time_limit && !(*time_limit > 0)) throw InputError("`time_limit` must be positive");
 }
 
-SearchSummary search(const Problem& problem, const SearchOptions& options) {
+SearchSummary search(const Problem& problem, const SearchOptions& given) {
+  const SearchOptions options = given.started();
   problem.check();
   options.check();
   SearchSummary refusal;

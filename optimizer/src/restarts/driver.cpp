@@ -29,7 +29,7 @@ class Driver {
  public:
   Driver(Plan plan, const SearchOptions& options)
       : plan_(std::move(plan)),
-        options_(options),
+        options_(options.started()),
         restarts_(options.restarts.value_or(
             options.time_limit ? unlimited : plan_.default_restarts * (options.target ? 20 : 1))) {
     for (const Specification& spec : plan_.levels)
@@ -80,15 +80,10 @@ class Driver {
   [[nodiscard]] double plain_score(const Certified& certified) const {
     return plain_score(certified.score, map_entries(certified.entries, to_double));
   }
-  [[nodiscard]] bool interrupted() const { return options_.interrupted && options_.interrupted(); }
-  [[nodiscard]] bool must_stop() const {
-    return interrupted() || (options_.time_limit && seconds() >= *options_.time_limit);
-  }
+  [[nodiscard]] bool must_stop() const { return options_.deadline.passed(); }
 
   /// A launcher kills its ranks a second after Ctrl-C, and a time limit is meant to be kept.
-  [[nodiscard]] bool must_hurry() const {
-    return interrupted() || (options_.time_limit && seconds() >= *options_.time_limit + grace_seconds);
-  }
+  [[nodiscard]] bool must_hurry() const { return options_.deadline.reserving(-grace_seconds).passed(); }
 
   void begin() {
     const std::filesystem::path& path = options_.checkpoint;
@@ -149,7 +144,9 @@ class Driver {
         save();
         sweep.merge_into(ladder_);
         inherit_all();
-        return interrupted() || !options_.time_limit ? StopReason::interrupt : StopReason::time_limit;
+        // Another rank may have been the one to stop.
+        const bool timed = !options_.deadline.interrupted() && options_.deadline.seconds_left() < infinity;
+        return timed ? StopReason::time_limit : StopReason::interrupt;
       }
       sweep.merge_into(ladder_);
       if (seconds() >= saved_at_ + seconds_between_checkpoints) save();
@@ -237,7 +234,7 @@ class Driver {
 
   std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
   Plan plan_;
-  const SearchOptions& options_;
+  SearchOptions options_;
   std::uint64_t restarts_;
   Ladder ladder_;
   double saved_at_ = -infinity;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <tabopt/optimizer/problem.hpp>
+#include <tabopt/tableau/deadline.hpp>
 #include <tabopt/tableau/scheme.hpp>
 
 namespace tabopt {
@@ -51,6 +52,14 @@ struct SearchOptions {
 
   std::string spectrum_argument =
       "FILE";  ///< What stands for the spectrum in the command that the result records.
+
+  /// Also ends the search. A caller that runs several searches hands each its own deadline, or a share of it.
+  /// Unlike `time_limit`, it does not lift the default number of restarts.
+  Deadline deadline{};
+
+  /// These options with the clock running: `deadline` now also passes after `time_limit`, and on an
+  /// interrupt.
+  [[nodiscard]] SearchOptions started() const;
 
   /// Throws InputError with the reason when a field is out of range.
   void check() const;

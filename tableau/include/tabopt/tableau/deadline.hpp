@@ -1,0 +1,44 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <limits>
+#include <optional>
+
+namespace tabopt {
+
+/// When long work must end: at a moment on the clock, or once the user interrupts it. Copies name the same
+/// moment, so one deadline serves all the parts of a command. Any thread may ask it.
+class Deadline {
+ public:
+  /// Never passes.
+  Deadline() = default;
+
+  /// Passes `time_limit` seconds from now, or once `interrupted` returns true. Either may be empty.
+  explicit Deadline(std::optional<double> time_limit, std::function<bool()> interrupted = {});
+
+  [[nodiscard]] bool passed() const { return interrupted() || out_of_time(); }
+  [[nodiscard]] bool interrupted() const { return interrupted_ && interrupted_(); }
+  [[nodiscard]] bool out_of_time() const { return seconds_left() == 0; }
+
+  /// On the clock, whatever the interrupt says. Never negative, and infinite without a time limit.
+  [[nodiscard]] double seconds_left() const;
+  /// Since the first deadline that this one derives from was made.
+  [[nodiscard]] double seconds_spent() const;
+
+  /// This one, but so much earlier that `seconds` are left for finishing. A negative number gives grace.
+  [[nodiscard]] Deadline reserving(double seconds) const;
+
+  /// For a part of the work, which may take that share of the time left.
+  [[nodiscard]] Deadline share(double fraction) const;
+
+  /// Passes as soon as this one or the other does.
+  [[nodiscard]] Deadline or_sooner(const Deadline& other) const;
+
+ private:
+  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  double limit_ = std::numeric_limits<double>::infinity();  ///< In seconds after `began_`.
+  std::function<bool()> interrupted_;
+};
+
+}  // namespace tabopt

@@ -91,14 +91,6 @@ std::optional<std::vector<Rational>> newton(const Specification& spec, const Par
   }
 }
 
-std::vector<Coefficient> written(const Specification& spec, const std::vector<Rational>& entries) {
-  std::vector<Coefficient> numbers;
-  numbers.reserve(entries.size());
-  for (std::size_t i = 0; i < entries.size(); ++i)
-    numbers.push_back(spec.fixed[i] ? *spec.fixed[i] : exact_coefficient(entries[i]));
-  return numbers;
-}
-
 Indices binding_inequalities(const Specification& spec, const Model& butcher, const Point& x) {
   const Tape tape(x.size(), [&](std::span<const Traced> unknowns) {
     return rows_of(spec, butcher.entries.replay(unknowns), false);
@@ -138,7 +130,7 @@ std::optional<std::vector<Coefficient>> refine_exactly(const Specification& spec
   const Parametrisation parametrisation(spec);
   const auto unknowns = newton(spec, parametrisation, jacobian_of(spec, butcher, x, {}), x, {}, decimals);
   if (!unknowns) return std::nullopt;
-  return written(spec, parametrisation.entries(*unknowns));
+  return parametrisation.written(*unknowns);
 }
 
 std::optional<std::vector<Coefficient>> refine_on_face(const Specification& spec, const Model& butcher,
@@ -152,7 +144,7 @@ std::optional<std::vector<Coefficient>> refine_on_face(const Specification& spec
   const Rational unit = power_of_ten(-decimals);
   for (std::size_t j = 0; j < x.size(); ++j)
     (*unknowns)[j] = rounded((*unknowns)[j] + 10000 * unit * Rational(inward[j]), unit);
-  return written(spec, parametrisation.entries(*unknowns));
+  return parametrisation.written(*unknowns);
 }
 
 }  // namespace tabopt::optimizer

@@ -4,8 +4,15 @@
 
 namespace tabopt::optimizer {
 
+void Parametrisation::Affine::add_constant(const Rational& factor, const Coefficient& number) {
+  if (is_zero(number)) return;
+  constant += factor * to_rational(number);
+  if (!number.is_rational()) irrationals[number.text()] += factor;
+}
+
 void Parametrisation::Affine::add(const Rational& factor, const Affine& other) {
   constant += factor * other.constant;
+  for (const auto& [text, multiple] : other.irrationals) irrationals[text] += factor * multiple;
   for (const auto& [entry, coefficient] : other.terms) {
     if ((terms[entry] += factor * coefficient) == 0) terms.erase(entry);
   }
@@ -19,10 +26,11 @@ Parametrisation::Parametrisation(const Specification& spec) : fixed_(spec.fixed)
 }
 
 void Parametrisation::eliminate(const Relation& relation) {
-  Affine zero{{}, -to_rational(relation.value)};
+  Affine zero;
+  zero.add_constant(Rational(-1), relation.value);
   for (const auto& [entry, factor] : relation.terms) {
     if (fixed_[entry]) {
-      if (!is_zero(*fixed_[entry])) zero.constant += factor * to_rational(*fixed_[entry]);
+      zero.add_constant(Rational(factor), *fixed_[entry]);
     } else if (const auto known = derived_.find(entry); known != derived_.end()) {
       zero.add(Rational(factor), known->second);
     } else if ((zero.terms[entry] += factor) == 0) {
@@ -67,6 +75,34 @@ std::vector<Traced> Parametrisation::entries(std::span<const Traced> x) const {
 
 std::vector<Rational> Parametrisation::entries(std::span<const Rational> x) const {
   return expand(x, [](const Rational& value) { return value; });
+}
+
+std::vector<Coefficient> Parametrisation::written(std::span<const Rational> x) const {
+  const std::vector<Rational> values = entries(x);
+  std::vector<Coefficient> numbers;
+  numbers.reserve(values.size());
+  for (std::size_t entry = 0; entry < values.size(); ++entry) {
+    // The approximation of an irrational number would run to thousands of digits.
+    Rational rest = values[entry];
+    std::string terms;
+    if (const auto form = derived_.find(entry); form != derived_.end()) {
+      for (const auto& [text, factor] : form->second.irrationals) {
+        if (factor == 0) continue;
+        const Coefficient number(text);
+        rest -= factor * to_rational(number);
+        const std::string size = abs(factor) == 1 ? "" : abs(factor).str() + "*";
+        terms += (factor < 0 ? "-" : "+") + size + "(" + text + ")";
+      }
+    }
+    if (fixed_[entry] || terms.empty()) {
+      numbers.push_back(fixed_[entry] ? *fixed_[entry] : exact_coefficient(rest));
+    } else {
+      std::string text =
+          rest != 0 ? exact_coefficient(rest).text() + terms : terms.substr(terms.starts_with('+') ? 1 : 0);
+      numbers.emplace_back(std::move(text), CoefficientValue{values[entry], false});
+    }
+  }
+  return numbers;
 }
 
 }  // namespace tabopt::optimizer

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <map>
 #include <span>
+#include <string>
 #include <vector>
 
 #include <tabopt/tableau/exact.hpp>
@@ -25,12 +26,16 @@ class Parametrisation {
 
   [[nodiscard]] std::vector<Traced> entries(std::span<const Traced> x) const;
   [[nodiscard]] std::vector<Rational> entries(std::span<const Rational> x) const;
+  /// The same as a file holds them. An entry that depends on irrational ones names them in its text.
+  [[nodiscard]] std::vector<Coefficient> written(std::span<const Rational> x) const;
 
  private:
   struct Affine {
     std::map<std::size_t, Rational> terms;  ///< Factors, by entry.
     Rational constant;
+    std::map<std::string, Rational> irrationals{};  ///< The factors, by text, of those within `constant`.
 
+    void add_constant(const Rational& factor, const Coefficient& number);
     void add(const Rational& factor, const Affine& other);
   };
 

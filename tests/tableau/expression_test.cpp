@@ -81,7 +81,7 @@ TEST_CASE("a bad expression is refused with its cause") {
 
 TEST_CASE("the limits of an expression hold on both sides") {
   CHECK(to_rational(Coefficient("0." + std::string(150, '0') + std::string(1000, '7'))) > 0);
-  CHECK(refused("0." + std::string(limits::digits, '7'), "more than 1200 digits"));
+  CHECK(refused("0." + std::string(limits::digits, '7'), "more than 5000 digits"));
   CHECK(to_rational(Coefficient("1e-1200")) == power_of_ten(-1200));
   CHECK(refused("1e-1201", "exponent beyond"));
   CHECK(refused("1e99999999999999999999", "exponent beyond"));

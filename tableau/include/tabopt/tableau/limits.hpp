@@ -8,7 +8,8 @@ namespace tabopt::limits {
 inline constexpr std::size_t file_bytes = std::size_t{1} << 20;
 inline constexpr std::size_t lines = 20000;  ///< That are not blank, in any form but JSON.
 inline constexpr std::size_t stages = 64;
-inline constexpr std::size_t digits = 1200;        ///< Of one number as written.
+/// Of one number as written. Files of release 1.1.0 hold numbers of about 3800.
+inline constexpr std::size_t digits = 5000;
 inline constexpr int exponent = 1200;              ///< After `e` or `^`, in absolute value.
 inline constexpr std::size_t value_digits = 5000;  ///< Of any numerator or denominator within an expression.
 inline constexpr std::size_t expression_length = 8192;  ///< In bytes, with variables substituted.

@@ -27,6 +27,8 @@ constexpr std::array<std::string_view, 12> scheme_keys = {
     "format", "name",   "source",    "order", "embedded_order", "explicit", "implicit",
     "theta",  "lambda", "stability", "ssp",   "ssp_ratio"};
 constexpr std::array<std::string_view, 4> part_keys = {"A", "b", "c", "b_embedded"};
+/// Those that `read_later_keys` reads.
+constexpr std::array<std::string_view, 3> later_keys = {"b_dense", "dense_order", "parachute"};
 
 bool is_null(const JsonNode& node) {
   return node.kind == Kind::literal && node.text == "null";
@@ -128,9 +130,10 @@ class JsonReader {
         } else {
           continue;
         }
-      } catch (const InputError&) {
+      } catch (const InputError& error) {
         if (budget_.exhausted()) throw;
-        continue;  // It stays an unknown key, and is reported as one.
+        note_unused(loaded_, fmt::format("key {} is not used: {}", excerpt(node.key), error.what()));
+        continue;
       }
       assumed.push_back(
           fmt::format("key {} is taken as {}", excerpt(node.key), weights ? "b_embedded" : "b_dense"));
@@ -150,7 +153,8 @@ class JsonReader {
       const std::string_view list = std::string_view(text).substr(std::min(text.find('['), text.size()));
       const bool holds_lists =
           text.starts_with('{') && has(list.substr(0, list.find(']')), ",") && has_any_of(list, "0123456789");
-      if ((numeric && text.starts_with('[')) || (!declared_ && (coefficient || holds_lists)))
+      const bool named_array = text.starts_with('[') && text != "[]" && code_name(key);
+      if ((numeric && text.starts_with('[')) || named_array || (!declared_ && (coefficient || holds_lists)))
         note_unused(loaded_,
                     fmt::format("the numbers of the unknown key {} are not used", excerpt(place + key)));
     }
@@ -224,7 +228,10 @@ class JsonReader {
       if (std::count(known.begin(), known.end(), &node) > 0) continue;
       if (extra.size() == limits::unknown_keys)
         throw InputError("key " + excerpt(node.key), fmt::format("more than {} unknown keys", extra.size()));
-      if (const auto meant = likely_meant(node.key, keys))
+      auto meant = likely_meant(node.key, keys);
+      if (!meant && std::ranges::count(later_keys, node.key) == 0 && !code_name(node.key))
+        meant = likely_meant(node.key, later_keys);
+      if (meant)
         loaded_.warnings.push_back(
             fmt::format("unknown key {} is ignored; did you mean '{}'?", excerpt(node.key), *meant));
       extra.emplace_back(node.key, dump_json_tree(node));

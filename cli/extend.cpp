@@ -8,6 +8,7 @@
 #include "design/effort.hpp"
 #include "design/problem_options.hpp"
 #include "design/result_output.hpp"
+#include "support/shared_options.hpp"
 
 namespace tabopt::cli {
 namespace {
@@ -23,18 +24,17 @@ ExitStatus run(Arguments& arguments) {
   SearchRun running(arguments.options.search, 0);
   const ExtendSummary summary = extend(scheme, arguments.options);
   running.end_progress();
-  for (const std::string& warning : summary.warnings) warn(with_option_names(warning));
+  ResultOutput::Result result{.json = Json::object()};
+  result.add_warnings(summary.warnings);
   if (!summary.scheme)
-    return arguments.output.fail(Json::object(),
+    return arguments.output.fail(std::move(result.json),
                                  fmt::format("cannot extend {}: {}", scheme.name, summary.explanation));
 
-  ResultOutput::Result result{.json = {{"largest_move", summary.largest_move}}};
   for (const PropertyPair& x : side_by_side(verify(scheme), verify(*summary.scheme))) {
     if (x.first != x.second) result.facts.push_back({x.name, x.second});
   }
-  if (summary.largest_move > 0)
-    result.facts.push_back(
-        {"polished", fmt::format("the given digits, by up to {:.1e}", summary.largest_move)});
+  result.add_polishing(summary.largest_move);
+  result.notes = summary.notes;
   return arguments.output.deliver(*summary.scheme, std::move(result));
 }
 
@@ -46,9 +46,9 @@ std::unique_ptr<Command> extend_command() {
   ExtendOptions& options = arguments->options;
   command->describe(
       "Keeps the tableaux, and finds the embedded weights that estimate their error best, or the dense "
-      "output "
-      "with the least error. Both are certified, and replace any that the scheme has.");
-  command->option("SCHEME", arguments->scheme, "SCHEME", "A file, - for standard input, or a built-in name");
+      "output with the least error. Both are certified. They replace any that the scheme has, and at the "
+      "same order they are at least as good.");
+  add_scheme_argument(*command, arguments->scheme);
   command->option("--embedded-order", options.embedded_order, "N", "Add embedded weights of this order");
   command->option("--dense-order", options.dense_order, "N", "Add dense output of this order");
   add_effort_options(*command, options.search, ExtendOptions::default_restarts);

@@ -5,125 +5,21 @@
 
 #include <tabopt/optimizer/extend.hpp>
 #include <tabopt/optimizer/polish.hpp>
-#include <tabopt/tableau/stability_polynomials.hpp>
+#include <tabopt/tableau/scheme_json.hpp>
+#include <tabopt/verify/read_back.hpp>
 #include <tabopt/verify/verify.hpp>
 
 #include "certify/certify.hpp"
-#include "constraints/properties.hpp"
+#include "extend/weights.hpp"
 #include "extension.hpp"
-#include "objectives/error_terms.hpp"
-#include "objectives/stiff/stiff_error.hpp"
 #include "problem/apparent_order.hpp"
 #include "problem/messages.hpp"
 #include "problem/structure.hpp"
-#include "restarts/driver.hpp"
 
 namespace tabopt {
 namespace {
 
 using namespace optimizer;
-
-constexpr double max_weight = 20;
-
-/// B, C and E, with a slight pull towards a small estimate, since scaling it up lowers them all.
-class EstimateRatios final : public LeastSquaresGoal {
- public:
-  [[nodiscard]] std::vector<Traced> residuals(const Specification& spec,
-                                              const std::vector<Traced>& entries) const override {
-    const int q = spec.embedded_order;
-    ErrorTerms terms(spec, entries, q + 2);
-    const Traced norm = sqrt(sum_of_squares(terms.of(q + 1, true)) + 1e-20);
-    const std::vector<Traced> next = terms.of(q + 2, true);
-    const std::vector<Traced> own = terms.of(q + 2);
-    std::vector<Traced> ratios = {std::tgamma(q + 2) / 2 * norm};
-    for (std::size_t i = 0; i < next.size(); ++i)
-      ratios.insert(ratios.end(), {next[i] / norm, (next[i] - own[i]) / norm, own[i] / norm});
-    return ratios;
-  }
-  [[nodiscard]] Penalty penalty() const override {
-    return {.first_weight = 1e4, .needs_feasible_start = true};
-  }
-  [[nodiscard]] double scale() const override { return -1; }
-};
-
-class EstimateSize final : public LeastSquaresGoal {
- public:
-  [[nodiscard]] std::vector<Traced> residuals(const Specification& spec,
-                                              const std::vector<Traced>& entries) const override {
-    return ErrorTerms(spec, entries, spec.embedded_order + 1).of(spec.embedded_order + 1, true);
-  }
-  [[nodiscard]] double scale() const override { return -1; }
-};
-
-class DenseError final : public LeastSquaresGoal {
- public:
-  [[nodiscard]] std::vector<Traced> residuals(const Specification& spec,
-                                              const std::vector<Traced>& entries) const override {
-    return ErrorTerms(spec, entries, spec.dense_order + 1).of_dense_output(spec.dense_order + 1);
-  }
-  [[nodiscard]] double scale() const override { return -1; }
-};
-
-/// The two tableaux fixed, but for the slopes that are free, and all else absent.
-Specification around(const Scheme& scheme, std::size_t dense_degree) {
-  Specification spec({.stages = scheme.stages(), .dense_degree = dense_degree}, parts_of(scheme));
-  const Layout& layout = spec.layout;
-  const std::vector<Coefficient> entries = flatten(scheme, layout);
-  for (const Colour part : spec.parts)
-    std::copy(&entries[layout.a(part, 0, 0)], &entries[layout.embedded(part, 0)],
-              &spec.fixed[layout.a(part, 0, 0)]);
-  return spec;
-}
-
-bool shares_weights(const Scheme& scheme) {
-  return scheme.explicit_part && scheme.implicit_part &&
-         scheme.explicit_part->tableau.b == scheme.implicit_part->tableau.b;
-}
-
-/// Copies one member of each part from the best scheme of `spec`. False if there is none.
-template <class Member>
-bool adopt(Scheme& scheme, Member Part::*member, Specification spec, const SearchOptions& options,
-           std::uint64_t restarts, Entries start = {}) {
-  const std::optional<Scheme> found =
-      run_plan({.levels = {std::move(spec)}, .start = std::move(start), .default_restarts = restarts},
-               options)
-          .summary.scheme;
-  if (!found) return false;
-  if (scheme.explicit_part) (*scheme.explicit_part).*member = found->explicit_part.value().*member;
-  if (scheme.implicit_part) (*scheme.implicit_part).*member = found->implicit_part.value().*member;
-  return true;
-}
-
-bool add_dense(Scheme& scheme, int order, bool bounded, const SearchOptions& options) {
-  Specification spec = around(scheme, order);
-  release_dense(spec, order, shares_weights(scheme));
-  if (bounded) spec.constraints.push_back(bounded_dense_output());
-  spec.goal = std::make_shared<DenseError>();
-  // The problem is linear, so one start is enough.
-  if (!adopt(scheme, &Part::b_dense, std::move(spec), options, 2)) return false;
-  scheme.claims.dense_order = order;
-  return true;
-}
-
-/// `strict` asks for the quality and stability that `search` does.
-bool add_embedded(Scheme& scheme, int order, bool strict, const SearchOptions& options) {
-  Specification spec = around(scheme, 0);
-  release_embedded(spec, order, max_weight, shares_weights(scheme));
-  const double interval =
-      scheme.explicit_part
-          ? real_stability_interval(stability_polynomials(scheme.explicit_part->tableau), 1e-10)
-          : 0;
-  if (strict) {
-    demand_estimate(spec, Problem().max_embedded_ratio, interval, scheme.claims.stability);
-  } else {
-    spec.constraints.push_back(estimate_constraint({{0.01 / std::tgamma(order + 2), infinity}}));
-  }
-  spec.goal = std::make_shared<EstimateRatios>();
-  if (!adopt(scheme, &Part::b_embedded, std::move(spec), options, ExtendOptions::default_restarts))
-    return false;
-  scheme.claims.embedded_order = order;
-  return true;
-}
 
 void check(const Scheme& scheme, const ExtendOptions& options) {
   options.search.check();
@@ -136,6 +32,17 @@ void check(const Scheme& scheme, const ExtendOptions& options) {
               options.search.cluster == nullptr,
           "an extension takes no target, starting scheme, checkpoint or cluster");
   check_designable(scheme);
+}
+
+/// The scheme without the weights that the options replace.
+Scheme without_replaced(Scheme scheme, const ExtendOptions& options) {
+  if (options.embedded_order) scheme.claims.embedded_order.reset();
+  if (options.dense_order) scheme.claims.dense_order.reset();
+  for (std::optional<Part>* part : {&scheme.explicit_part, &scheme.implicit_part}) {
+    if (*part && options.embedded_order) (*part)->b_embedded.clear();
+    if (*part && options.dense_order) (*part)->b_dense.clear();
+  }
+  return scheme;
 }
 
 }  // namespace
@@ -183,29 +90,14 @@ Intended optimizer::intended_scheme(const Scheme& scheme) {
   return {polished.scheme, polished.largest_move, polished.explanation};
 }
 
-void optimizer::refit_estimate(Scheme& scheme, const Problem& problem, const SearchOptions& options) {
-  const Specification asked = specify(problem, scheme.stages());
-  if (asked.estimate_constraints.empty()) return;
-  Specification spec = around(scheme, 0);
-  release_embedded(spec, asked.embedded_order, problem.max_entry, asked.shared_embedded);
-  spec.estimate_constraints = asked.estimate_constraints;
-  spec.goal = problem.objective == Objective::stiff_error ? embedded_stiff_error(problem)
-                                                          : std::make_shared<EstimateSize>();
-  SearchOptions brief;
-  brief.threads = options.threads;
-  brief.interrupted = options.interrupted;
-  Entries start = map_entries(flatten(scheme, spec.layout), to_double);
-  adopt(scheme, &Part::b_embedded, std::move(spec), brief, 16, std::move(start));
-}
-
-void optimizer::refit_dense_output(Scheme& scheme) {
-  if (scheme.claims.dense_order)
-    add_dense(scheme, *scheme.claims.dense_order, scheme.claims.stability != Stability::none, {});
-}
-
 ExtendSummary extend(const Scheme& scheme, const ExtendOptions& options) {
   check(scheme, options);
+  const SearchOptions running = options.search.started();
   Intended intended = intended_scheme(scheme);
+  // Weights that are to be replaced may be wrong.
+  if (const Scheme bare = without_replaced(scheme, options);
+      !intended.scheme && scheme_to_json(bare) != scheme_to_json(scheme))
+    intended = intended_scheme(bare);
   if (!intended.scheme) return {{}, 0, intended.explanation, {}};
   Scheme& result = *intended.scheme;
   const int order = result.claims.order.value_or(0);
@@ -215,34 +107,21 @@ ExtendSummary extend(const Scheme& scheme, const ExtendOptions& options) {
           fmt::format("`dense_order` cannot pass the scheme's order, {}", order));
 
   ExtendSummary summary{{}, intended.largest_move, "", {}};
-  const auto fail = [&](const char* what, const char* field, int wanted) {
-    summary.explanation = fmt::format("these stages allow no {} of order {}.{}", what, wanted,
-                                      wanted > 1 ? fmt::format(" Lower {}.", field) : "");
-    return summary;
+  const auto refusal = [&](const std::string& why) {
+    return ExtendSummary{{}, summary.largest_move, why, {}};
   };
+  // The dense output comes first, since it is quick, and the estimate can use whatever time is left.
+  if (options.dense_order && !add_dense_output(result, *options.dense_order, running, summary))
+    return refusal(summary.explanation);
+  if (options.embedded_order && !add_estimate(result, *options.embedded_order, running, summary))
+    return refusal(summary.explanation);
+
   std::string arguments;
-  if (const int q = options.embedded_order.value_or(0); q > 0) {
-    arguments += fmt::format(" --embedded-order {}", q);
-    if (!add_embedded(result, q, true, options.search)) {
-      if (!add_embedded(result, q, false, options.search))
-        return fail("useful embedded weights", "`embedded_order`", q);
-      summary.warnings.emplace_back(
-          "no embedded weights are both faithful and as stable as the method; 'tabopt verify' shows what "
-          "these lack");
-    }
-  }
-  if (const int q = options.dense_order.value_or(0); q > 0) {
-    arguments += fmt::format(" --dense-order {}", q);
-    const bool stiff = result.claims.stability != Stability::none;
-    if (!add_dense(result, q, stiff, options.search)) {
-      if (!stiff || !add_dense(result, q, false, options.search))
-        return fail("dense output", "`dense_order`", q);
-      summary.warnings.emplace_back(
-          "no dense output of this order is bounded on stiff modes; lower `dense_order` for one that is");
-    }
-  }
+  if (options.embedded_order) arguments += fmt::format(" --embedded-order {}", *options.embedded_order);
+  if (options.dense_order) arguments += fmt::format(" --dense-order {}", *options.dense_order);
   result.source +=
       fmt::format("{}extended by tabopt extend{}", result.source.empty() ? "" : "; then ", arguments);
+  if (const auto fault = read_back_fault(result)) return refusal(*fault);
   summary.scheme = std::move(result);
   return summary;
 }

@@ -23,10 +23,10 @@ Intended intended_scheme(const Scheme& scheme);
 
 /// A search leaves the embedded weights anywhere within their limits. This makes the estimate the least that
 /// they allow, since one that is too large, or loses order on stiff problems, forces steps that no tolerance
-/// asks for.
+/// asks for. In a cluster only rank 0, whose result is written, does this and the next.
 void refit_estimate(Scheme& scheme, const Problem& problem, const SearchOptions& options);
 
 /// Spends the freedom in a dense output, which a search leaves to chance, on its error.
-void refit_dense_output(Scheme& scheme);
+void refit_dense_output(Scheme& scheme, const SearchOptions& options = {});
 
 }  // namespace tabopt::optimizer

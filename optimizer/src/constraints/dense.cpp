@@ -8,10 +8,6 @@
 namespace tabopt::optimizer {
 namespace {
 
-/// The monomial coefficients of a modest polynomial on [0, 1] are large, so the bound on entries is not
-/// theirs.
-constexpr double max_dense_entry = 1e3;
-
 /// b(t) . Phi(tree) = t^order / gamma, power by power.
 class DenseOrder final : public Claimed<DenseOrder> {
  public:
@@ -82,15 +78,18 @@ ConstraintPointer bounded_dense_output() {
   return std::make_shared<BoundedDense>();
 }
 
+void release_dense_row(Specification& spec, Colour part, std::size_t stage) {
+  for (std::size_t power = 0; power < spec.layout.dense_degree; ++power)
+    spec.release(spec.layout.dense(part, power, stage), {-max_dense_entry, max_dense_entry});
+  spec.end_dense_output_at_b(part, stage);
+}
+
 void release_dense(Specification& spec, int order, bool shared) {
   const Layout& layout = spec.layout;
   spec.dense_order = order;
   for (std::size_t j = 0; j < layout.stages; ++j) {
     for (const Colour part : spec.parts) {
-      if (!spec.has_slope(part, j)) continue;
-      for (std::size_t power = 0; power < layout.dense_degree; ++power)
-        spec.release(layout.dense(part, power, j), {-max_dense_entry, max_dense_entry});
-      spec.end_dense_output_at_b(part, j);
+      if (spec.has_slope(part, j)) release_dense_row(spec, part, j);
     }
     for (std::size_t power = 0; shared && power < layout.dense_degree; ++power)
       spec.tie(layout.dense(Colour::explicit_part, power, j), layout.dense(Colour::implicit_part, power, j));

@@ -1,15 +1,15 @@
 // Embedded weights that are worth having. Weights nearly equal to b meet their order conditions and estimate
 // nothing.
 
+#include "constraints/embedded.hpp"
+
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
 
 #include <tabopt/tableau/stability_function.hpp>
-#include <tabopt/verify/properties.hpp>
 
-#include "constraints/properties.hpp"
 #include "objectives/error_terms.hpp"
 #include "problem/messages.hpp"
 #include "problem/structure.hpp"
@@ -19,6 +19,8 @@ namespace {
 
 /// The floor on the error norm, times (q + 1)!. Dormand and Prince's pair has 0.14, and Tsitouras's 0.13.
 constexpr double min_scaled_norm = 0.1;
+/// The same floor for one part of a pair. The implicit part of ARK4(3)6L[2]SA has 0.02.
+constexpr double min_scaled_part_norm = 0.01;
 /// The estimate must be stable on most of the interval that is asked of the method, and on that of Euler's
 /// nearly.
 constexpr double interval_share = 0.9;
@@ -28,20 +30,15 @@ constexpr double max_r_infinity = 0.5;
 
 class Estimate final : public Constraint {
  public:
-  explicit Estimate(const EstimateLimits& limits) : limits_(limits) {}
+  Estimate(const EstimateLimits& limits, Scope scope) : limits_(limits), scope_(scope) {}
 
   [[nodiscard]] std::string name() const override { return "the quality of the error estimate"; }
 
   using Constraint::inequalities;
   void inequalities(const Specification& spec, const TracedRows& entries, TracedRows& out) const override {
-    const int q = spec.embedded_order;
-    ErrorTerms terms(spec, entries, q + 2);
+    const auto [leading, next, own, difference] = estimate_terms(spec, entries, scope_);
     const auto length = [](const TracedRows& values) { return sqrt(sum_of_squares(values) + 1e-40); };
-    const Traced norm = length(terms.of(q + 1, true));
-    const TracedRows next = terms.of(q + 2, true);
-    const TracedRows own = terms.of(q + 2);
-    TracedRows difference;
-    std::ranges::transform(next, own, std::back_inserter(difference), std::minus());
+    const Traced norm = length(leading);
     // Rows of the size of the order conditions', so that neither drowns the other.
     add_interval(norm, limits_.error_norm, out);
     if (std::isfinite(limits_.b)) out.push_back(norm - length(next) / limits_.b);
@@ -51,13 +48,14 @@ class Estimate final : public Constraint {
 
   [[nodiscard]] bool holds(const Specification& spec, const std::vector<Coefficient>& entries,
                            double /*tolerance*/) const override {
-    const EmbeddedQuality quality = embedded_quality(assemble(spec, entries), spec.embedded_order);
+    const EmbeddedQuality quality = estimate_quality(assemble(spec, entries), spec.embedded_order, scope_);
     return quality.error_norm >= limits_.error_norm.lower && quality.error_norm <= limits_.error_norm.upper &&
            quality.b <= limits_.b && quality.c <= limits_.c && quality.e <= limits_.e;
   }
 
  private:
   EstimateLimits limits_;
+  Scope scope_;
 };
 
 /// The leading error of a method of this order on y' = z y, times (order + 1)!.
@@ -121,8 +119,11 @@ void release_embedded(Specification& spec, int order, double max_entry, bool sha
 }
 
 void demand_estimate(Specification& spec, double ratio, double real_interval, Stability stability) {
-  spec.estimate_constraints.push_back(estimate_constraint(
-      {{min_scaled_norm / std::tgamma(spec.embedded_order + 2), infinity}, ratio, ratio, ratio}));
+  for (const Scope scope : scopes_of(spec.parts)) {
+    const double floor =
+        (scope ? min_scaled_part_norm : min_scaled_norm) / std::tgamma(spec.embedded_order + 2);
+    spec.estimate_constraints.push_back(estimate_constraint({{floor, infinity}, ratio, ratio, ratio}, scope));
+  }
   spec.estimate_constraints.push_back(linear_estimate_floor(min_linear_estimate));
   if (spec.parts.front() == Colour::explicit_part)
     spec.estimate_constraints.push_back(
@@ -133,7 +134,38 @@ void demand_estimate(Specification& spec, double ratio, double real_interval, St
 }
 
 ConstraintPointer estimate_constraint(const EstimateLimits& limits) {
-  return std::make_shared<Estimate>(limits);
+  return estimate_constraint(limits, Scope());
+}
+
+ConstraintPointer estimate_constraint(const EstimateLimits& limits, Scope scope) {
+  return std::make_shared<Estimate>(limits, scope);
+}
+
+std::vector<Scope> scopes_of(const std::vector<Colour>& parts) {
+  std::vector<Scope> scopes = {Scope()};
+  if (parts.size() > 1) scopes.insert(scopes.end(), parts.begin(), parts.end());
+  return scopes;
+}
+
+EstimateTerms estimate_terms(const Specification& spec, const TracedRows& entries, Scope scope) {
+  const int q = spec.embedded_order;
+  const Specification judged = scope ? Specification(spec.layout, {*scope}) : spec;
+  ErrorTerms errors(judged, entries, q + 2);
+  EstimateTerms terms{errors.of(q + 1, true), errors.of(q + 2, true), errors.of(q + 2), {}};
+  std::ranges::transform(terms.next, terms.own, std::back_inserter(terms.difference), std::minus());
+  return terms;
+}
+
+EmbeddedQuality estimate_quality(const Scheme& scheme, int embedded_order, Scope scope) {
+  if (!scope) return embedded_quality(scheme, embedded_order);
+  Scheme alone;
+  const auto part = *scope == Colour::explicit_part ? &Scheme::explicit_part : &Scheme::implicit_part;
+  alone.*part = scheme.*part;
+  return embedded_quality(alone, embedded_order);
+}
+
+double faintest_estimate(int embedded_order) {
+  return min_scaled_part_norm / std::tgamma(embedded_order + 2);
 }
 
 ConstraintPointer linear_estimate_floor(double floor) {

@@ -77,6 +77,11 @@ inline constexpr double min_linear_estimate = 0.002;
 extern const Property dense_property;
 /// Frees the dense output, which ends at b.
 void release_dense(Specification& spec, int order, bool shared);
+/// The same for one stage, whose slope a step need not compute otherwise.
+void release_dense_row(Specification& spec, Colour part, std::size_t stage);
+/// The monomial coefficients of a modest polynomial on [0, 1] are large, so the bound on entries is not
+/// theirs.
+inline constexpr double max_dense_entry = 1e3;
 /// The dense output stays bounded on an infinitely stiff mode.
 ConstraintPointer bounded_dense_output();
 

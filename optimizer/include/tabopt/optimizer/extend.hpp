@@ -21,11 +21,13 @@ struct ExtendSummary {
   double largest_move = 0;  ///< Of the given numbers, which are polished first unless they hold to 34 digits.
   std::string explanation;  ///< Without a scheme: why none was found.
   std::vector<std::string> warnings;
+  std::vector<std::string> notes{};
 };
 
 /// The scheme with embedded weights, dense output or both, in place of any that it has. The weights are those
 /// with the least ratios of `embedded_quality`, and the dense output has the least error over the step. Both
-/// are certified. Throws InputError on bad options.
+/// are certified, and where the scheme has its own of the same order, they are at least as good. One time
+/// limit serves the whole call. Throws InputError on bad options.
 ///
 ///     const ExtendSummary adaptive = extend(catalogue_scheme("ars343").value(), {.embedded_order = 2});
 ExtendSummary extend(const Scheme& scheme, const ExtendOptions& options);

@@ -137,7 +137,7 @@ class Improver {
                             ? std::nullopt
                             : round_safely(strict, map_entries(entries, to_double), search_digits);
     Scheme scheme = assemble(strict, within.value_or(entries));
-    refit_dense_output(scheme);
+    refit_dense_output(scheme, options_.search);
     const Scheme& old = original_.scheme;
     scheme.name = (old.name.empty() ? "A scheme" : old.name) + ", improved";
     scheme.source =

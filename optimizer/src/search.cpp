@@ -107,7 +107,7 @@ SearchSummary run(const Problem& problem, const SearchOptions& options) {
   }
   Scheme& scheme = *summary.scheme;
   if (summary.stopped != StopReason::interrupt) refit_estimate(scheme, problem, options);
-  refit_dense_output(scheme);
+  refit_dense_output(scheme, options);
   label(scheme, problem, options, summary);
   std::ranges::copy(flaws_of(scheme), std::back_inserter(summary.warnings));
   if (auto warning = lost_stiff_order(problem, scheme)) summary.warnings.push_back(std::move(*warning));

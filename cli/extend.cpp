@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include <tabopt/optimizer/extend.hpp>
@@ -22,6 +24,11 @@ struct Arguments {
 ExitStatus run(Arguments& arguments) {
   const Scheme scheme = read_scheme(arguments.scheme);
   SearchRun running(arguments.options.search, 0);
+  // The result is analysed as the given scheme is, so the time that this takes is kept back for it.
+  Deadline& deadline = arguments.options.search.deadline;
+  deadline = arguments.options.search.started().deadline;
+  const Report before = verify(scheme);
+  deadline = deadline.reserving(std::min(deadline.seconds_spent(), deadline.seconds_left() / 2));
   const ExtendSummary summary = extend(scheme, arguments.options);
   running.end_progress();
   ResultOutput::Result result{.json = Json::object()};
@@ -30,7 +37,7 @@ ExitStatus run(Arguments& arguments) {
     return arguments.output.fail(std::move(result.json),
                                  fmt::format("cannot extend {}: {}", scheme.name, summary.explanation));
 
-  for (const PropertyPair& x : side_by_side(verify(scheme), verify(*summary.scheme))) {
+  for (const PropertyPair& x : side_by_side(before, verify(*summary.scheme))) {
     if (x.first != x.second) result.facts.push_back({x.name, x.second});
   }
   result.add_polishing(summary.largest_move);

@@ -21,6 +21,9 @@ namespace {
 
 using namespace optimizer;
 
+/// Kept back from a time limit for the exact checks that follow the last start.
+constexpr double seconds_for_certifying = 0.5;
+
 void check(const Scheme& scheme, const ExtendOptions& options) {
   options.search.check();
   require(options.embedded_order || options.dense_order, "give `embedded_order`, `dense_order` or both");
@@ -92,7 +95,9 @@ Intended optimizer::intended_scheme(const Scheme& scheme) {
 
 ExtendSummary extend(const Scheme& scheme, const ExtendOptions& options) {
   check(scheme, options);
-  const SearchOptions running = options.search.started();
+  SearchOptions running = options.search.started();
+  running.deadline =
+      running.deadline.reserving(std::min(seconds_for_certifying, running.deadline.seconds_left() / 4));
   Intended intended = intended_scheme(scheme);
   // Weights that are to be replaced may be wrong.
   if (const Scheme bare = without_replaced(scheme, options);

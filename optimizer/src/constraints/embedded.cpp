@@ -20,7 +20,7 @@ namespace {
 /// The floor on the error norm, times (q + 1)!. Dormand and Prince's pair has 0.14, and Tsitouras's 0.13.
 constexpr double min_scaled_norm = 0.1;
 /// The same floor for one part of a pair. The implicit part of ARK4(3)6L[2]SA has 0.02.
-constexpr double min_scaled_part_norm = 0.01;
+constexpr double min_scaled_part_norm = 0.005;
 /// The estimate must be stable on most of the interval that is asked of the method, and on that of Euler's
 /// nearly.
 constexpr double interval_share = 0.9;

@@ -6,7 +6,6 @@
 #include "design/effort.hpp"
 #include "design/problem_options.hpp"
 #include "design/result_output.hpp"
-#include "support/interrupt.hpp"
 #include "support/shared_options.hpp"
 
 namespace tabopt::cli {
@@ -15,28 +14,23 @@ namespace {
 struct Arguments {
   std::string scheme;
   BlendOptions options;
+  SearchOptions effort;
   ResultOutput output;
 };
 
 ExitStatus run(Arguments& arguments) {
   const Scheme scheme = read_scheme(arguments.scheme);
-  ProgressLine line;
-  arguments.options.interrupted = catch_interrupts();
-  arguments.options.on_progress = [&](const SearchProgress& progress) {
-    if (line.due()) line.show(progress_text(progress, 0));
-  };
-  const BlendSummary summary = best_blend(scheme, arguments.options);
-  line.clear();
-  if (!summary.scheme) {
-    return arguments.output.fail({{"objective", nullptr}},
-                                 fmt::format("no blend found for {}: {}", scheme.name, summary.explanation));
-  }
-  if (summary.scheme->theta.back().to_double() < 1e-6)
-    warn("the last weight is 0, so the blend is only IMEX Euler");
-  return arguments.output.deliver(
-      *summary.scheme, {.json = {{"objective", summary.objective}},
-                        .facts = {{"objective", fmt::format("{:.9g} ({})", summary.objective,
-                                                            name_of(arguments.options.objective))}}});
+  SearchRun running(arguments.effort, 0);
+  const BlendSummary summary = best_blend(scheme, arguments.options, arguments.effort);
+  running.end_progress();
+  ResultOutput::Result result{.json = {{"objective", summary.scheme ? Json(summary.objective) : Json()},
+                                       {"stopped", name_of(summary.stopped)}},
+                              .facts = {{"objective", fmt::format("{:.9g} ({})", summary.objective,
+                                                                  name_of(arguments.options.objective))}}};
+  result.add_warnings(summary.warnings);
+  if (summary.scheme) return arguments.output.deliver(*summary.scheme, std::move(result));
+  return arguments.output.fail(std::move(result.json),
+                               fmt::format("no blend found for {}: {}", scheme.name, summary.explanation));
 }
 
 }  // namespace
@@ -57,9 +51,9 @@ std::unique_ptr<Command> blend_command() {
                   "Floor on the last theta (default: 0.001 for weight, else 0.1)");
   command->group("Effort");
   command->option("--restarts", options.restarts, "N", "Random starts");
-  add_seed_option(*command, options.seed);
-  add_threads_option(*command, options.threads);
-  add_time_limit_option(*command, options.time_limit);
+  add_seed_option(*command, arguments->effort.seed);
+  add_threads_option(*command, arguments->effort.threads);
+  add_time_limit_option(*command, arguments->effort.time_limit);
   arguments->output.add_options(*command);
   command->example("tabopt blend ars222");
   command->example("tabopt blend mine.txt --objective cfl --min-weight 0.2 -o blended.json");

@@ -37,13 +37,10 @@ void add_properties(const Scheme& given, const Scheme& improved, Result& result)
   result.tables.push_back(std::move(table));
 }
 
-/// Runs both schemes on the yardstick, and adds their errors to the result.
-Json add_errors(const Scheme& given, const Scheme& improved, Yardstick yardstick, const std::string& heading,
-                Result& result) {
-  const std::vector<JudgedCase> before = judge(given, yardstick);
-  const std::vector<JudgedCase> after = judge(improved, yardstick);
-  const Gain won = gain(before, after);
-  ResultOutput::Facts table = {{"error on " + heading, "given", "improved", "gain"}};
+/// Adds the errors of both schemes to the result, under this key of its JSON.
+void add_errors(const JudgedPair& pair, const char* key, Result& result) {
+  const auto& [yardstick, before, after, won] = pair;
+  ResultOutput::Facts table = {{fmt::format("error on {}", pair.heading()), "given", "improved", "gain"}};
   Json cases = Json::array();
   for (std::size_t i = 0; i < before.size(); ++i) {
     table.push_back({before[i].label(), fmt::format("{:.2e}", before[i].mean_error()),
@@ -55,39 +52,36 @@ Json add_errors(const Scheme& given, const Scheme& improved, Yardstick yardstick
                      {"gain", won.cases[i]}});
   }
   result.tables.push_back(std::move(table));
-  result.facts.push_back(
-      {"gain on " + heading, fmt::format("{:.2f} in the geometric mean; at worst {:.2f} ({})", won.mean,
-                                         won.cases[won.worst], before[won.worst].label())});
-  if (won.mean <= 1) warn(fmt::format("on {} the result is no better than the given scheme", heading));
-  return {{"gain", won.mean}, {"worst", won.cases[won.worst]}, {"cases", cases}};
+  result.facts.push_back({fmt::format("gain on {}", pair.heading()),
+                          fmt::format("{:.2f} in the geometric mean; at worst {:.2f} ({})", won.mean,
+                                      won.cases[won.worst], before[won.worst].label())});
+  result.json[key] = {{"gain", won.mean}, {"worst", won.cases[won.worst]}, {"cases", cases}};
 }
 
-ExitStatus print(const ResultOutput& output, const Scheme& scheme, const ImproveSummary& summary) {
+ExitStatus print(const ResultOutput& output, const Scheme& scheme, const ImproveSummary& summary,
+                 const Deadline& deadline) {
   Result result = result_of(summary, summary.minimised);
   result.json["objective_gain"] = summary.gain;
+  result.json["order_rose"] = summary.order_rose;
   result.json["kept"] = summary.kept;
   result.add_polishing(summary.largest_move);
   if (!summary.scheme || !summary.original) {
     Json& binding = result.json["binding"] = Json::array();
     for (const Binding& x : summary.binding) binding.push_back({{"name", x.name}, {"gain", x.gain}});
+    result.json["undecided"] = summary.undecided;
     return output.fail(std::move(result.json),
-                       fmt::format("no gain over {}: {}", scheme.name, summary.advice));
+                       fmt::format("no gain over {} was found: {}", scheme.name, summary.advice));
   }
   const Scheme& given = *summary.original;
-  result.facts.front().back() += fmt::format(", {:.3g} times lower", summary.gain);
+  result.facts.front().back() +=
+      summary.order_rose ? ", since the order rose" : fmt::format(", {:.3g} times lower", summary.gain);
   result.facts.push_back({"kept", fmt::format("{}", fmt::join(summary.kept, ", "))});
   add_properties(given, *summary.scheme, result);
-  const Yardstick yardstick = yardstick_for(given);
-  if (yardstick == Yardstick::stiff) {
-    Json others = add_errors(given, *summary.scheme, Yardstick::other_stiff, "other kinds", result);
-    result.json["other_kinds"] = std::move(others);
-    result.notes.emplace_back(
-        "The judging problems have the form of those that the search trains on, so the gain on other kinds "
-        "is "
-        "the better guide to your own.");
-  }
-  Json judged = add_errors(given, *summary.scheme, yardstick, "the judging problems", result);
-  result.json["judged"] = std::move(judged);
+  const Judgement judgement = judge_improvement(given, *summary.scheme, deadline);
+  if (judgement.other_kinds) add_errors(*judgement.other_kinds, "other_kinds", result);
+  if (judgement.judged) add_errors(*judgement.judged, "judged", result);
+  result.add_warnings(judgement.warnings);
+  std::ranges::copy(judgement.notes, std::back_inserter(result.notes));
   return output.deliver(*summary.scheme, std::move(result));
 }
 
@@ -102,9 +96,11 @@ ExitStatus run(Arguments& arguments) {
   options.training_seed = arguments.training.training_seed;
   options.search.start_argument = arguments.scheme;
   SearchRun running(options.search, static_cast<int>(scheme.stages()) + options.add_stages);
+  options.search = options.search.started();
   const ImproveSummary summary = improve(scheme, options);
   running.end_progress();
-  return running.speaks() ? print(arguments.output, scheme, summary) : ExitStatus::done;
+  return running.speaks() ? print(arguments.output, scheme, summary, options.search.deadline)
+                          : ExitStatus::done;
 }
 
 }  // namespace

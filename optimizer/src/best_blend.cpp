@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <chrono>
 #include <cstdlib>
 #include <numeric>
 
@@ -12,6 +11,8 @@
 
 #include "certify/certify.hpp"
 #include "objectives/objective.hpp"
+#include "problem/advice.hpp"
+#include "problem/messages.hpp"
 #include "restarts/driver.hpp"
 
 namespace tabopt {
@@ -113,33 +114,15 @@ std::optional<Certified> optimise(const Scheme& scheme, const Specification& spe
                                   const SearchOptions& options) {
   const Level level(spec);
   const std::vector<int> radicands = radicands_of(scheme);
+  const auto hurry = [&] { return options.deadline.passed(); };
   std::optional<Certified> best =
-      certify_best(level, explore({{spec}}, options), -infinity, radicands, options.interrupted);
-  if (!best || objective == Objective::sum || options.interrupted()) return best;
+      certify_best(level, explore({{spec}}, options), -infinity, radicands, hurry);
+  if (!best || objective == Objective::sum || hurry()) return best;
   Pool tied;
   const Entries entries = break_ties(spec, objective, map_entries(best->entries, to_double), options);
   tied.add({level.score(entries), entries});
-  const std::optional<Certified> better =
-      certify_best(level, tied, best->score - 1e-9, radicands, options.interrupted);
+  const std::optional<Certified> better = certify_best(level, tied, best->score - 1e-9, radicands, hurry);
   return better ? better : best;
-}
-
-/// A blend takes several searches, which share one clock.
-SearchOptions search_options(const BlendOptions& options) {
-  SearchOptions each;
-  each.restarts = options.restarts;
-  each.seed = options.seed;
-  each.threads = options.threads;
-  each.time_limit = options.time_limit;
-  each.on_progress = options.on_progress;
-  each.check();
-  each.time_limit.reset();
-  each.interrupted = [&options, began = std::chrono::steady_clock::now()] {
-    return (options.interrupted && options.interrupted()) ||
-           std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count() >=
-               options.time_limit.value_or(infinity);
-  };
-  return each;
 }
 
 /// The inequality that fails worst for the most cautious blend: IMEX Euler stages, and the least last weight.
@@ -156,12 +139,18 @@ std::string worst_inequality(const Scheme& scheme) {
 
 std::string explain_failure(const Scheme& scheme, const BlendOptions& options, const SearchOptions& each,
                             double min_weight) {
-  if (each.interrupted()) return "the search was stopped before it found one. Give it more time.";
-  const std::string none = fmt::format("none of {} starts reached lambda >= {} with a last weight >= {}.",
-                                       options.restarts, options.min_lambda, min_weight);
+  if (each.deadline.passed()) return "the search was stopped before it found one. Give it more time.";
+  const std::string none =
+      fmt::format("none of {} starts gave a certified blend with lambda >= {} and a last weight >= {}.",
+                  each.restarts.value_or(0), options.min_lambda, min_weight);
   const Specification spec = blend_specification(scheme, Objective::cfl, min_radius, least_weight);
   const std::optional<Certified> weaker = optimise(scheme, spec, Objective::cfl, each);
-  if (!weaker) return none + " Lower floors did not help." + worst_inequality(scheme);
+  if (!weaker && each.deadline.passed())
+    return none + " The search with lower floors was stopped, so whether they help is undecided.";
+  if (!weaker) {
+    return fmt::format("{} Nor was one found with the floors {} and {}.{}", none, min_radius, least_weight,
+                       worst_inequality(scheme));
+  }
   return fmt::format(
       "{} A blend exists with lambda = {:.6g} and the last weight {:.6g}: lower `min_lambda` or "
       "`min_weight`.",
@@ -177,26 +166,58 @@ void check(const BlendOptions& options, double min_weight) {
   if (options.restarts < 1) throw InputError("`restarts` must be at least 1");
 }
 
+StopReason reason_to_stop(const Deadline& deadline) {
+  return deadline.interrupted()   ? StopReason::interrupt
+         : deadline.out_of_time() ? StopReason::time_limit
+                                  : StopReason::restarts;
+}
+
 }  // namespace
 
 BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options) {
+  SearchOptions effort;
+  effort.seed = options.seed;
+  effort.threads = options.threads;
+  effort.time_limit = options.time_limit;
+  effort.interrupted = options.interrupted;
+  effort.on_progress = options.on_progress;
+  return best_blend(scheme, options, effort);
+}
+
+BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options, const SearchOptions& effort) {
   const double min_weight =
       options.min_weight.value_or(options.objective == Objective::weight ? least_weight : 0.1);
   check(options, min_weight);
-  const SearchOptions each = search_options(options);
+  effort.check();
+  require(!effort.target && !effort.start && effort.checkpoint.empty() && effort.cluster == nullptr,
+          "a blend takes no target, starting scheme, checkpoint or cluster");
+  SearchOptions each = effort.started();
+  each.restarts = effort.restarts.value_or(options.restarts);
   require_diagonally_implicit_pair(scheme);
   const std::string obstacle = why_weight_is_zero(scheme.pair(), weight_count(scheme.pair()) - 1);
-  if (!obstacle.empty() && min_weight > 0)
-    return {{}, 0, obstacle + ". The last weight must then be 0, which is plain IMEX Euler."};
+  if (!obstacle.empty() && min_weight > 0) {
+    return {{},
+            0,
+            obstacle + ". The certificate then needs the last weight 0, which is plain IMEX Euler.",
+            StopReason::impossible};
+  }
 
   const Specification spec = blend_specification(scheme, options.objective, options.min_lambda, min_weight);
   const std::optional<Certified> best = optimise(scheme, spec, options.objective, each);
-  if (!best) return {{}, 0, explain_failure(scheme, options, each, min_weight)};
-  BlendSummary summary{scheme, best->score, ""};
+  if (!best)
+    return {{}, 0, explain_failure(scheme, options, each, min_weight), reason_to_stop(each.deadline)};
 
-  summary.scheme->claims.embedded_parachute = false;
-  summary.scheme->theta = spec.layout.thetas(best->entries);
-  summary.scheme->lambda = best->entries[spec.layout.radius()];
+  Scheme blended = scheme;
+  blended.claims.embedded_parachute = false;
+  blended.theta = spec.layout.thetas(best->entries);
+  blended.lambda = best->entries[spec.layout.radius()];
+  BlendSummary summary{blended, best->score, "", reason_to_stop(each.deadline)};
+  // The SSP coefficient is the given scheme's, and no result of this search.
+  blended.claims.ssp.reset();
+  for (const Flaw& flaw : certificate_flaws(blended))
+    summary.warnings.push_back(obstacle.empty() ? flaw.with_remedy() : flaw.what);
+  if (summary.stopped != StopReason::restarts)
+    summary.warnings.emplace_back("the search was stopped early, so more time may find a better blend");
   return summary;
 }
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <atomic>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -11,6 +12,7 @@
 #include "certify/certify.hpp"
 #include "extension.hpp"
 #include "improve/kept.hpp"
+#include "improve/probes.hpp"
 #include "objectives/stiff/stiff_error.hpp"
 #include "problem/advice.hpp"
 #include "problem/messages.hpp"
@@ -26,7 +28,12 @@ using namespace optimizer;
 
 /// Less is no reason to change a solver, and on the training problems it is chance.
 constexpr double least_gain = 1.05;
-constexpr std::uint64_t starts_per_probe = 6;
+constexpr int max_added_stages = 4;
+/// A search that only the clock would end leaves the rest of its time to the probes, if it has no gain by
+/// then.
+constexpr double share_before_probes = 0.7;
+/// How long after the deadline the result may still be refined.
+constexpr double finishing_grace = 0.3;
 
 Problem training_of(const Scheme& scheme, const ImproveOptions& options) {
   Problem problem;
@@ -66,7 +73,8 @@ void check(const Scheme& scheme, const ImproveOptions& options) {
             fmt::format("`release`: {} is not a property; choose from {}", excerpt(name),
                         fmt::join(names, ", ")));
   }
-  require(options.add_stages >= 0 && options.add_stages <= 4, "`add_stages` must be from 0 to 4");
+  require(options.add_stages >= 0 && options.add_stages <= max_added_stages,
+          fmt::format("`add_stages` must be from 0 to {}", max_added_stages));
   check_designable(scheme, options.add_stages);
   require(scheme.implicit_part || arguments_of({.min_epsilon = options.min_epsilon,
                                                 .max_epsilon = options.max_epsilon,
@@ -76,10 +84,21 @@ void check(const Scheme& scheme, const ImproveOptions& options) {
   training_of(scheme, options).check();
 }
 
+/// Makes the scheme claim what its polished digits have, so that the result must have it too.
+Original original_of(Scheme scheme) {
+  Report report = verify(scheme);
+  const PartReport& part = report.stiff_part();
+  if (scheme.implicit_part && part.stability && part.stability->verdict.a_stable)
+    scheme.claims.stability = part.stability->verdict.l_stable ? Stability::l_stable : Stability::a_stable;
+  const std::optional<OrderReport>& dense = report.pair ? report.pair->dense_order : part.dense_order;
+  if (!scheme.claims.dense_order && dense && dense->order > 0) scheme.claims.dense_order = dense->order;
+  return {std::move(scheme), std::move(report)};
+}
+
 class Improver {
  public:
   Improver(const Scheme& intended, const ImproveOptions& options)
-      : original_{intended, verify(intended)}, options_(options), training_(training_of(intended, options)) {
+      : original_(original_of(intended)), options_(options), training_(training_of(intended, options)) {
     Specification unused = replacement_for(original_, {}).spec;
     goal_ = intended.implicit_part ? stiff_error_beside(intended, training_) : error_goal(training_, unused);
     old_objective_ = goal_->value(unused, intended).value_or(1);
@@ -89,24 +108,34 @@ class Improver {
     const Terms terms{options_.release, static_cast<std::size_t>(options_.add_stages)};
     summary.minimised = training_.objective;
     summary.kept = replacement_for(original_, terms).kept;
-    Outcome outcome = run_plan(plan_for(terms), options_.search);
+    summary.original = original_.scheme;
+    Outcome outcome = main_search(terms);
     static_cast<SearchSummary&>(summary) = std::move(outcome.summary);
     if (summary.scheme) summary.gain = old_objective_ / summary.objective;
     if (summary.scheme && summary.gain >= least_gain) {
-      summary.scheme = finished(terms, outcome.entries, summary);
-      std::ranges::copy(flaws_of(*summary.scheme), std::back_inserter(summary.warnings));
-      summary.notes = notes_on_effort(summary);
+      finish(terms, outcome.entries, summary);
       return;
     }
     summary.scheme.reset();
     summary.gain = std::max(summary.gain, 1.0);
-    if (outcome.cut_short) {
-      summary.advice = "the search was stopped before it found a better one. Give it more time.";
+    if (outcome.cut_short || options_.search.deadline.interrupted()) {
+      summary.undecided = summary.kept;
+      summary.advice = fmt::format(
+          "the search was stopped after {} starts, so whether there is one is undecided. Give it more time.",
+          summary.restarts);
       return;
     }
     const Cluster* cluster = options_.search.cluster;
-    if (cluster == nullptr || cluster->rank() == 0) summary.binding = what_binds(terms, summary);
-    summary.advice = advice_on(summary);
+    if (cluster != nullptr && cluster->rank() != 0) return;
+    const Releases releases = try_releases(summary.kept, [&](const std::vector<std::string>& names) {
+      return probe(terms, names, least_gain * summary.gain);
+    });
+    summary.binding = releases.gaining;
+    summary.undecided = releases.undecided;
+    summary.advice = fmt::format("{} {}", search_text(summary), releases_text(releases, vanishing_gain()));
+    if (options_.add_stages < max_added_stages)
+      summary.advice +=
+          fmt::format(" `add_stages` {} was not tried, and may make room.", options_.add_stages + 1);
   }
 
  private:
@@ -128,81 +157,103 @@ class Improver {
     return plan;
   }
 
-  [[nodiscard]] Scheme finished(Terms terms, const std::vector<Coefficient>& entries,
-                                const ImproveSummary& summary) const {
-    // Where there is room, the result need not use the slack.
-    terms.slack = -terms.slack;
-    const Specification strict = specification(terms);
-    const auto within = summary.stopped == StopReason::interrupt
-                            ? std::nullopt
-                            : round_safely(strict, map_entries(entries, to_double), search_digits);
-    Scheme scheme = assemble(strict, within.value_or(entries));
-    refit_dense_output(scheme, options_.search);
+  [[nodiscard]] Outcome main_search(const Terms& terms) const {
+    SearchOptions search = options_.search;
+    if (search.restarts || !search.time_limit) return run_plan(plan_for(terms), search);
+    const Deadline early = search.deadline.share(share_before_probes);
+    std::atomic<bool> gives_way = false;
+    search.on_progress = [&](const SearchProgress& progress) {
+      if (options_.search.on_progress) options_.search.on_progress(progress);
+      if (early.out_of_time() && progress.restarts >= ImproveOptions::default_restarts &&
+          progress.best.value_or(infinity) * least_gain > old_objective_)
+        gives_way = true;
+    };
+    search.deadline = search.deadline.or_sooner(Deadline({}, [&] { return gives_way.load(); }));
+    Outcome outcome = run_plan(plan_for(terms), search);
+    if (outcome.summary.stopped == StopReason::interrupt && !options_.search.deadline.interrupted())
+      outcome.summary.stopped = StopReason::time_limit;
+    return outcome;
+  }
+
+  /// From this gain on, an error norm is that of a scheme of the next order.
+  [[nodiscard]] double vanishing_gain() const {
+    return training_.objective == Objective::error ? std::max(old_objective_ / vanishing_error, 1e3)
+                                                   : infinity;
+  }
+
+  /// The digits to write. Where there is room they do not use the slack, and claim an order that has risen.
+  [[nodiscard]] Scheme refined(Terms terms, const std::vector<Coefficient>& entries, bool order_rose,
+                               const Deadline& deadline) const {
+    const Specification found = specification(terms);
+    for (const int rise : {1, 0}) {
+      for (const double slack : {-terms.slack, terms.slack}) {
+        if (deadline.passed() || (rise == 1 ? !order_rose : slack > 0)) continue;
+        Specification spec = specification({terms.released, terms.added_stages, slack});
+        spec.order += rise;
+        if (const auto written = round_safely(spec, map_entries(entries, to_double), search_digits))
+          return assemble(spec, *written);
+      }
+    }
+    return assemble(found, entries);
+  }
+
+  void finish(const Terms& terms, const std::vector<Coefficient>& entries, ImproveSummary& summary) const {
     const Scheme& old = original_.scheme;
+    summary.order_rose = summary.gain >= vanishing_gain();
+    Scheme scheme =
+        refined(terms, entries, summary.order_rose, options_.search.deadline.reserving(-finishing_grace));
+    refit_dense_output(scheme, options_.search);
     scheme.name = (old.name.empty() ? "A scheme" : old.name) + ", improved";
     scheme.source =
         fmt::format("tabopt improve {}{} --restarts {}", shell_word(options_.search.start_argument),
                     arguments_of(options_), std::max<std::uint64_t>(1, summary.restarts));
     if (!old.source.empty()) scheme.extra.emplace_back("improved_from", json_string(old.source));
-    return scheme;
+
+    // The remedies are options that only a search has.
+    for (const Flaw& flaw : all_flaws(scheme)) summary.warnings.push_back(flaw.what);
+    const int order = old.claims.order.value_or(0);
+    if (!summary.order_rose) {
+      summary.notes = notes_on_effort(summary);
+    } else if (scheme.claims.order > order) {
+      summary.notes = {
+          fmt::format("The order rose from {} to {}, so the two error norms cannot be compared. The new one "
+                      "was not minimised: "
+                      "improve the result for that.",
+                      order, order + 1)};
+    } else {
+      summary.notes = {
+          fmt::format("The error norm all but vanishes, so in effect the order rose to {0}, though only {1} "
+                      "is certified. "
+                      "'tabopt polish --order {0}' may certify it.",
+                      order + 1, order)};
+    }
+    summary.scheme = std::move(scheme);
   }
 
-  /// The gain that a few starts reach without these properties.
-  [[nodiscard]] double gain_without(Terms terms, const std::vector<std::string>& names) const {
+  /// What a few starts reach and certify without these properties.
+  [[nodiscard]] Probe probe(Terms terms, const std::vector<std::string>& names, double worthwhile) const {
     const SearchOptions& given = options_.search;
-    if (given.interrupted && given.interrupted()) return 0;
+    if (given.deadline.passed()) return {Probe::Finding::undecided};
     SearchOptions brief;
     brief.restarts = starts_per_probe;
     brief.seed = given.seed;
+    brief.batch = given.batch;
     brief.threads = given.threads;
-    brief.interrupted = given.interrupted;
-    if (given.time_limit) brief.time_limit = *given.time_limit / 100;
+    brief.deadline = given.deadline;
     std::ranges::copy(names, std::back_inserter(terms.released));
-    const Pool pool = explore(plan_for(terms), brief);
-    return pool.members.empty() ? 0 : old_objective_ * goal_->scale() / pool.members.front().score;
+    const SearchSummary found = run_plan(plan_for(terms), brief).summary;
+    if (found.scheme && old_objective_ / found.objective >= worthwhile)
+      return {Probe::Finding::gain, old_objective_ / found.objective};
+    return {given.deadline.passed() ? Probe::Finding::undecided : Probe::Finding::no_gain};
   }
 
-  /// Releases each property in turn. If none gains, it releases all, and takes back each that a gain can
-  /// spare.
-  [[nodiscard]] std::vector<Binding> what_binds(const Terms& terms, const ImproveSummary& summary) const {
-    const double worthwhile = least_gain * summary.gain;
-    std::vector<Binding> binding;
-    for (const std::string& name : summary.kept) {
-      if (const double gain = gain_without(terms, {name}); gain >= worthwhile)
-        binding.push_back({name, gain});
+  static std::string search_text(const ImproveSummary& summary) {
+    if (summary.gain > 1.001) {
+      return fmt::format("the best that {} starts found with its properties gains only {:.3f}.",
+                         summary.restarts, summary.gain);
     }
-    std::ranges::stable_sort(binding, std::greater(), &Binding::gain);
-    if (!binding.empty()) return binding;
-
-    std::vector<std::string> together = summary.kept;
-    double best = gain_without(terms, together);
-    if (best < worthwhile) return {};
-    for (const std::string& name : summary.kept) {
-      std::vector<std::string> fewer = together;
-      std::erase(fewer, name);
-      if (const double gain = gain_without(terms, fewer); gain >= worthwhile && !fewer.empty()) {
-        together = std::move(fewer);
-        best = gain;
-      }
-    }
-    return {{fmt::format("{}", fmt::join(together, ",")), best}};
-  }
-
-  static std::string advice_on(const ImproveSummary& summary) {
-    const std::string text =
-        summary.gain > 1.001
-            ? fmt::format("the best that keeps its properties gains only {:.3f}.", summary.gain)
-        : summary.feasible > 0
-            ? "none was found that keeps its properties and has less error."
-            : fmt::format("none of {} starts found another with all its properties.", summary.restarts);
-    if (summary.binding.empty())
-      return text +
-             " Releasing them brought no gain either, so the order conditions bind. `add_stages` 1 makes "
-             "room.";
-    const auto way = [](const Binding& x) { return fmt::format("{} ({:.3g})", x.name, x.gain); };
-    return text +
-           fmt::format(" What binds, with the gain if `release` names it: {}. `add_stages` 1 makes room too.",
-                       fmt::join(map_entries(summary.binding, way), "; "));
+    return fmt::format("none of {} starts gave a certified scheme with its properties and less error.",
+                       summary.restarts);
   }
 
   Original original_;
@@ -214,19 +265,23 @@ class Improver {
 
 }  // namespace
 
-ImproveSummary improve(const Scheme& scheme, const ImproveOptions& options) {
-  check(scheme, options);
+ImproveSummary improve(const Scheme& scheme, const ImproveOptions& given) {
+  check(scheme, given);
+  ImproveOptions options = given;
+  options.search = given.search.started();
+  const Deadline& deadline = options.search.deadline;
   ImproveSummary summary;
   const Intended intended = intended_scheme(scheme);
   if (!intended.scheme) {
-    summary.stopped = StopReason::impossible;
-    summary.advice = "its own claims do not hold: " + intended.explanation;
+    summary.stopped = deadline.interrupted() ? StopReason::interrupt
+                      : deadline.passed()    ? StopReason::time_limit
+                                             : StopReason::impossible;
+    summary.advice = "it could not be polished: " + intended.explanation;
     return summary;
   }
   const int order = intended.scheme->claims.order.value_or(0);
   require(order >= 1 && order <= max_search_order,
           fmt::format("the scheme has order {}, and the range is from 1 to {}", order, max_search_order));
-  summary.original = intended.scheme;
   summary.largest_move = intended.largest_move;
   Improver(*intended.scheme, options).run(summary);
   return summary;

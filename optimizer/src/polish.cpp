@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <tabopt/optimizer/polish.hpp>
 #include <tabopt/tableau/blend.hpp>
@@ -14,6 +16,7 @@
 #include "certify/certify.hpp"
 #include "local/feasibility.hpp"
 #include "problem/apparent_order.hpp"
+#include "problem/near_properties.hpp"
 #include "problem/structure.hpp"
 
 namespace tabopt {
@@ -22,8 +25,10 @@ namespace {
 using namespace optimizer;
 
 std::optional<std::vector<Coefficient>> project(const Specification& spec, const Entries& entries,
-                                                int digits) {
+                                                const PolishOptions& options) {
+  const int digits = options.digits;
   if (auto written = round_safely(spec, entries, digits)) return written;
+  if (options.deadline.passed()) return std::nullopt;
   // Far from the solutions, or where conditions depend on each other only there, damped steps come first.
   const ButcherModel butcher(spec);
   Point x = butcher.encode(entries);
@@ -99,26 +104,150 @@ bool has_surplus_digits(const Scheme& scheme, int digits) {
   return scheme_to_json(with_rounded_decimals(scheme, digits + guard_digits + 2)) != scheme_to_json(scheme);
 }
 
-/// The most structure that can be kept without moving ten times as far as with the least.
-PolishSummary nearest(const Scheme& scheme, int order, const PolishOptions& options) {
-  const int digits = options.digits;
-  const Scheme whole = with_whole_blend(scheme);
-  const double tolerance = equality_tolerance(scheme, order);
-  PolishSummary best;
-  double shortest = infinity;
-  int tries = 0;
-  for (const Keep keep :
-       {Keep::named_structure, Keep::stage_order, Keep::equal_entries, Keep::simple_values}) {
-    if (options.on_progress && !options.on_progress(tries++, 4)) break;
-    const Specification spec = structure_of(whole, order, keep, tolerance);
-    const auto written = project(spec, map_entries(flatten(whole, spec.layout), to_double), digits);
-    if (!written) continue;
-    PolishSummary summary = moved_to(scheme, assemble(spec, *written));
-    if (summary.distance > 10 * shortest + 1e-14 || !claims_hold(*summary.scheme, digits)) continue;
-    shortest = std::min(shortest, summary.distance);
-    best = std::move(summary);
+/// Projects one scheme, with ever more of its structure and properties.
+class Polisher {
+ public:
+  Polisher(Scheme claimed, const PolishOptions& options)
+      : given_(std::move(claimed)),
+        whole_(with_whole_blend(given_)),
+        order_(given_.claims.order.value_or(0)),
+        options_(options),
+        tolerance_(equality_tolerance(given_, order_)) {}
+
+  PolishSummary run() && {
+    const int digits = options_.digits;
+    const bool sound = digits <= 300 && claims_hold(given_, digits);
+    if (sound && !has_surplus_digits(given_, digits)) {
+      best_.scheme = given_;
+      // The claims may hold for any value of an entry, as the order of SSP2(2,2,2) does for its diagonal.
+      if (rounding_unit(given_) > 0) restore_properties();
+    } else {
+      keep_structure();
+      if (sound && (!best_.scheme || best_.largest_move > options_.max_move)) {
+        best_ = {.scheme = given_, .moved_most = "", .explanation = ""};
+      } else if (best_.scheme && best_.largest_move <= options_.max_move) {
+        restore_properties();
+      }
+    }
+    best_.restored = std::move(restored_);
+    best_.cut_short = stopped_;
+    if (stopped_ && best_.scheme) {
+      best_.warnings.emplace_back(
+          "polishing was stopped early: the claims hold, but structure and properties that the scheme does "
+          "not "
+          "claim may be lost");
+    } else if (!lost_.empty()) {
+      best_.warnings.push_back(fmt::format(
+          "the given digits seem to have {}, but no scheme as near as their rounding was found that does",
+          fmt::join(lost_, " and ")));
+    }
+    return std::move(best_);
   }
-  return best;
+
+ private:
+  static constexpr std::array keeps = {Keep::named_structure, Keep::stage_order, Keep::equal_entries,
+                                       Keep::simple_values};
+
+  bool must_stop() { return stopped_ = stopped_ || options_.deadline.passed(); }
+
+  /// Adopts the nearest scheme with this structure and the imposed properties, unless it lies further than
+  /// the rounding explains: ten times as far as the nearest of all, or a unit in the last place of each
+  /// entry.
+  bool adopt(Keep keep) {
+    if (must_stop()) return false;
+    Specification spec = structure_of(whole_, order_, keep, tolerance_);
+    for (const NearProperty& property : imposed_) property.impose(spec);
+    const auto written = project(spec, map_entries(flatten(whole_, spec.layout), to_double), options_);
+    if (!written) {
+      must_stop();
+      return false;
+    }
+    PolishSummary moved = moved_to(given_, assemble(spec, *written));
+    const double rounding = imposed_.empty() ? 0 : static_cast<double>(given_.stages()) * tolerance_;
+    if (moved.distance > std::max(10 * shortest_, rounding) + 1e-14 ||
+        (!imposed_.empty() && moved.largest_move > options_.max_move) ||
+        !claims_hold(*moved.scheme, options_.digits))
+      return false;
+    shortest_ = std::min(shortest_, moved.distance);
+    best_ = std::move(moved);
+    return true;
+  }
+
+  void keep_structure() {
+    for (std::size_t level = 0; level < keeps.size() && !must_stop(); ++level) {
+      stopped_ = options_.on_progress && !options_.on_progress(static_cast<int>(level), keeps.size());
+      if (adopt(keeps[level])) level_ = level;
+    }
+  }
+
+  void restore_properties() {
+    shortest_ = std::min(shortest_, best_.distance);
+    std::vector<NearProperty> wanted = near_equations(given_, order_, tolerance_);
+    restore(wanted);
+    if (must_stop()) return;
+    std::ranges::move(near_limits(best_.scheme.value(), tolerance_), std::back_inserter(wanted));
+    restore(wanted);
+  }
+
+  /// Imposes each property that the best scheme lacks. That may cost another, so all are looked at again.
+  void restore(std::vector<NearProperty>& wanted) {
+    const auto lacks = [&](const NearProperty& property) {
+      return !must_stop() && !property.holds_for(best_.scheme.value(), options_.digits);
+    };
+    for (auto next = std::ranges::find_if(wanted, lacks); next != wanted.end();
+         next = std::ranges::find_if(wanted, lacks)) {
+      imposed_.push_back(std::move(*next));
+      wanted.erase(next);
+      // A property is worth more than a simple value.
+      std::size_t level = level_ + 1;
+      while (level > 0 && !adopt(keeps[level - 1])) --level;
+      std::vector<std::string>& names = level > 0 ? restored_ : lost_;
+      if (std::ranges::count(names, imposed_.back().name) == 0) names.push_back(imposed_.back().name);
+      if (level > 0) {
+        level_ = level - 1;
+      } else {
+        imposed_.pop_back();
+      }
+    }
+  }
+
+  Scheme given_;
+  Scheme whole_;
+  int order_;
+  const PolishOptions& options_;
+  double tolerance_;
+  std::size_t level_ = keeps.size() - 1;  ///< The most of `keeps` that may be tried.
+  std::vector<NearProperty> imposed_;
+  std::vector<std::string> restored_;
+  std::vector<std::string> lost_;
+  PolishSummary best_;
+  double shortest_ = infinity;
+  bool stopped_ = false;
+};
+
+PolishSummary polished_to(Scheme scheme, int order, const PolishOptions& options) {
+  if (order < 0 ||
+      std::max(order, scheme.claims.embedded_order.value_or(0)) > highest_polished_order(scheme)) {
+    throw InputError(fmt::format("polish takes orders from 0 to {} for {}", highest_polished_order(scheme),
+                                 scheme.is_pair() ? "a pair" : "a single method"));
+  }
+  scheme.claims.order = order;
+  return Polisher(std::move(scheme), options).run();
+}
+
+/// A tuned scheme comes within 1% of its next order, and is then far nearer to the order below.
+PolishSummary polished_to_apparent_order(const Scheme& scheme, int order, const PolishOptions& options) {
+  PolishSummary summary = polished_to(scheme, order, options);
+  if (order > 1 && !summary.cut_short && (!summary.scheme || summary.largest_move > options.max_move)) {
+    PolishSummary lower = polished_to(scheme, order - 1, options);
+    if (lower.cut_short || (lower.scheme && lower.largest_move <= options.max_move))
+      summary = std::move(lower);
+  }
+  if (summary.scheme) {
+    summary.notes.push_back(fmt::format("The scheme claims no order, so {} was inferred; `order` sets it.",
+                                        summary.scheme->claims.order.value_or(0)));
+  }
+  return summary;
 }
 
 }  // namespace
@@ -126,34 +255,29 @@ PolishSummary nearest(const Scheme& scheme, int order, const PolishOptions& opti
 PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
   if (options.digits < 6 || options.digits > 1000) throw InputError("`digits` must be from 6 to 1000");
   if (!(options.max_move > 0)) throw InputError("`max_move` must be positive");
-  Scheme claimed = scheme;
-  const int order = options.order         ? *options.order
-                    : scheme.claims.order ? *scheme.claims.order
-                                          : apparent_order(scheme);
-  claimed.claims.order = order;
-  if (order < 0 ||
-      std::max(order, scheme.claims.embedded_order.value_or(0)) > highest_polished_order(scheme)) {
-    throw InputError(fmt::format("polish takes orders from 0 to {} for {}", highest_polished_order(scheme),
-                                 scheme.is_pair() ? "a pair" : "a single method"));
-  }
   const std::string see_verify =
       " 'tabopt verify' names the first claim that fails, and a wrong entry where one explains it.";
-  if (order == 0 && !options.order && !scheme.claims.order)
-    return {{}, 0, 0, "", "the weights do not sum to 1 even roughly." + see_verify};
-  const bool sound = options.digits <= 300 && claims_hold(claimed, options.digits);
-  if (sound && !has_surplus_digits(claimed, options.digits)) return {claimed, 0, 0, "", ""};
+  const std::optional<int> stated = options.order ? options.order : scheme.claims.order;
+  const int order = stated ? *stated : apparent_order(scheme);
+  if (order == 0 && !stated) return {{}, 0, 0, "", "the weights do not sum to 1 even roughly." + see_verify};
 
-  PolishSummary summary = nearest(claimed, order, options);
-  if (sound && (!summary.scheme || summary.largest_move > options.max_move)) return {claimed, 0, 0, "", ""};
+  PolishSummary summary =
+      stated ? polished_to(scheme, order, options) : polished_to_apparent_order(scheme, order, options);
   if (!summary.scheme) {
     summary.explanation =
-        "no scheme with the same zeros and structure was found on which the claims hold." + see_verify;
+        summary.cut_short
+            ? "it was stopped before it found a scheme on which the claims hold. Give it more time."
+            : "no scheme with the same zeros and structure was found on which the claims hold." + see_verify;
   } else if (summary.largest_move > options.max_move) {
     summary.scheme.reset();
+    summary.warnings.clear();
+    summary.notes.clear();
     summary.explanation = fmt::format(
-        "{} would move by {:.2g}, more than `max_move` allows ({}), which points to a wrong entry rather "
-        "than to rounding.{}",
-        summary.moved_most, summary.largest_move, options.max_move, see_verify);
+        "in the nearest scheme found{}, {} would move by {:.2g}, more than `max_move` allows ({}). A wrong "
+        "entry "
+        "would explain that.{}",
+        summary.cut_short ? " before it was stopped" : "", summary.moved_most, summary.largest_move,
+        options.max_move, see_verify);
   } else if (summary.distance > 0) {
     std::string& source = summary.scheme->source;
     source += fmt::format("{}moved {:.1e} by tabopt polish --digits {}", source.empty() ? "" : "; then ",

@@ -1,4 +1,4 @@
-#include <chrono>
+#include <algorithm>
 #include <type_traits>
 
 #include <nanobind/stl/complex.h>
@@ -25,8 +25,7 @@ namespace {
 using Spectrum = std::vector<std::complex<double>>;
 
 /// The options that every call with random starts has, under the same names.
-template <class Options>
-void take_effort(Keywords& keywords, Options& options, LongCall& call) {
+void take_effort(Keywords& keywords, SearchOptions& options, LongCall& call) {
   keywords.take("restarts", options.restarts);
   keywords.take("seed", options.seed);
   keywords.take("threads", options.threads, check_threads);
@@ -116,22 +115,26 @@ nb::dict improved(const LoadedScheme& loaded, const nb::dict& given, const nb::c
   keywords.take("max_epsilon", options.max_epsilon);
   keywords.take("training_seed", options.training_seed);
   keywords.finish("improve");
-  std::optional<Gain> judged;
+  Judgement judgement;
   const ImproveSummary summary = call.run([&] {
+    options.search = options.search.started();
     ImproveSummary found = improve(loaded.scheme, options);
-    if (found.scheme && found.original) {
-      const Yardstick yardstick = yardstick_for(*found.original);
-      judged = gain(judge(*found.original, yardstick), judge(*found.scheme, yardstick));
-      if (judged->mean <= 1)
-        found.warnings.emplace_back("on the judging problems the result is no better than the given scheme");
-    }
+    if (found.scheme && found.original)
+      judgement = judge_improvement(*found.original, *found.scheme, options.search.deadline);
+    std::ranges::copy(judgement.warnings, std::back_inserter(found.warnings));
+    std::ranges::copy(judgement.notes, std::back_inserter(found.notes));
     return found;
   });
   nb::dict result = result_of(summary, call);
-  if (judged) {
-    result["judged_gain"] = judged->mean;
-    result["worst_judged_gain"] = judged->cases[judged->worst];
-  }
+  const auto add_gain = [&](const std::optional<JudgedPair>& pair, const char* mean, const char* worst) {
+    if (!pair) return;
+    result[mean] = pair->gain.mean;
+    result[worst] = pair->gain.cases[pair->gain.worst];
+  };
+  add_gain(judgement.judged, "judged_gain", "worst_judged_gain");
+  add_gain(judgement.other_kinds, "other_kinds_gain", "worst_other_kinds_gain");
+  result["order_rose"] = summary.order_rose;
+  result["undecided"] = summary.undecided;
   result["minimised"] = name_of(summary.minimised);
   result["objective_gain"] = summary.gain;
   result["largest_move"] = summary.largest_move;
@@ -164,10 +167,14 @@ nb::dict blended(const LoadedScheme& loaded, const nb::dict& given, const nb::ca
   keywords.take("objective", options.objective, objective_names());
   keywords.take("min_lambda", options.min_lambda);
   keywords.take("min_weight", options.min_weight);
-  take_effort(keywords, options, call);
+  SearchOptions effort;
+  take_effort(keywords, effort, call);
   keywords.finish("blend");
-  const BlendSummary summary = call.run([&] { return best_blend(loaded.scheme, options); });
-  return result_of(summary.scheme, summary.objective, summary.explanation, call);
+  const BlendSummary summary = call.run([&] { return best_blend(loaded.scheme, options, effort); });
+  nb::dict result = result_of(summary.scheme, summary.objective, summary.explanation, call);
+  result["warnings"] = texts_of(summary.warnings);
+  result["stopped"] = name_of(summary.stopped);
+  return result;
 }
 
 nb::dict polished(const LoadedScheme& loaded, const nb::dict& given, const nb::callable& watcher) {
@@ -181,15 +188,20 @@ nb::dict polished(const LoadedScheme& loaded, const nb::dict& given, const nb::c
   keywords.take("time_limit", time_limit);
   keywords.finish("polish");
   if (time_limit && *time_limit <= 0) throw InputError("time_limit", "must be positive");
-  options.on_progress = [&, began = std::chrono::steady_clock::now()](int finished, int tries) {
+  options.deadline = Deadline(time_limit, [&call] { return call.stopped(); });
+  options.on_progress = [&call](int finished, int tries) {
     call.report({static_cast<std::uint64_t>(finished), tries});
-    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - began;
-    return !call.stopped() && !(time_limit && spent.count() >= *time_limit);
+    return true;
   };
   const PolishSummary summary = call.run([&] { return polish(loaded.scheme, options); });
   nb::dict result = result_of(summary.scheme, summary.distance, summary.explanation, call);
   result["largest_move"] = summary.largest_move;
   result["moved_most"] = summary.moved_most;
+  result["restored"] = summary.restored;
+  result["cut_short"] = summary.cut_short;
+  result["warnings"] = texts_of(summary.warnings);
+  result["notes"] = texts_of(summary.notes);
+  if (summary.scheme) result["order"] = summary.scheme->claims.order.value_or(0);
   return result;
 }
 

@@ -29,7 +29,7 @@ class Result:
     interrupted: bool
     """Whether Ctrl-C or `progress` ended the call early, with the best scheme so far."""
     details: dict[str, Any]
-    """The call's other figures, such as the restarts of a search."""
+    """The call's other figures, such as the restarts of a search, and the command's `notes` and `warnings`."""
 
     def __bool__(self) -> bool:
         return self.scheme is not None
@@ -42,7 +42,8 @@ def _run(call: Callable[[Any], dict[str, Any]], progress: ProgressOption, output
         found = call(watcher)
     core = found.pop("scheme")
     scheme = None if core is None else Scheme._of(core)
-    messages = found.pop("warnings", [])
+    messages = found.setdefault("warnings", [])
+    found.setdefault("notes", [])
     if scheme is not None and output is not None:
         try:
             scheme.save(output)
@@ -108,7 +109,8 @@ def improve(scheme: SchemeLike, *, release: str | Sequence[str] | None = None, a
 
     `release` names properties that need not be kept. The objective is the error norm of an explicit method, and
     otherwise the error on stiff training problems over the given scheme's. `details` has the `judged_gain` on
-    problems that the search never saw, the properties that were `kept`, and those that are `binding`.
+    problems that the search never saw, and the `other_kinds_gain`, which is the better guide to your own. It names the
+    properties that were `kept` and, without a gain, those whose release gave one (`binding`) or is `undecided`.
 
     >>> heun = Scheme(A=[[], [1]], b=[0.5, 0.5])
     >>> better = improve(heun, release=["ssp", "internal-amplification"], restarts=10)

@@ -45,6 +45,9 @@ class Design(unittest.TestCase):
         self.assertEqual(found.scheme.to_dict(), expected["scheme"])
         self.assertEqual(found.objective, expected["objective"])
         self.assertEqual(found.details["judged_gain"], expected["judged"]["gain"])
+        self.assertEqual(found.details["other_kinds_gain"], expected["other_kinds"]["gain"])
+        self.assertEqual(len(found.details["notes"]), len(expected["notes"]))
+        self.assertEqual(found.details["warnings"], expected["warnings"])
 
     def test_every_long_option_is_a_keyword(self) -> None:
         of_the_terminal = {"help", "config", "json", "plot"}

@@ -79,3 +79,17 @@ TEST_CASE("a spectrum reads the same in each of its forms, is plotted, and is re
   CHECK(contains(broken.err, "eigenvalues.csv"));
   CHECK(contains(broken.err, "line 2"));
 }
+
+TEST_CASE("improve says that the order rose, and gives no ratio of norms") {
+  const Outcome outcome = run_tabopt({"improve", "bs32", "--add-stages", "1", "--restarts", "8"});
+  CHECK(contains(outcome.out, "order rose"));
+  CHECK_FALSE(contains(outcome.out, "times lower"));
+}
+
+TEST_CASE("improve leaves undecided what it had no time for") {
+  const Outcome outcome = run_tabopt({"improve", "dopri54", "--time-limit", "0.01", "--json"});
+  CHECK(outcome.status == 1);
+  CHECK(contains(outcome.err, "undecided"));
+  CHECK(json::parse(outcome.out)["binding"].empty());
+  CHECK_FALSE(json::parse(outcome.out)["undecided"].empty());
+}

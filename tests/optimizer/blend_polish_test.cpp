@@ -3,7 +3,7 @@
 
 #include <tabopt/optimizer/best_blend.hpp>
 #include <tabopt/optimizer/polish.hpp>
-#include <tabopt/verify/claims.hpp>
+#include <tabopt/verify/verify.hpp>
 
 #include "support/support.hpp"
 
@@ -102,4 +102,34 @@ TEST_CASE("polish does not paper over a wrong entry") {
   const PolishSummary summary = polish(scheme);
   CHECK_FALSE(summary.scheme.has_value());
   CHECK(contains(summary.explanation, "tabopt verify"));
+}
+
+TEST_CASE("polish restores what rounded digits have without claiming it") {
+  for (const int decimals : {6, 8, 12}) {
+    const auto polished = [&](const char* name) {
+      Scheme bare = rounded(name, decimals);
+      bare.claims = {};
+      return verify(polish(bare).scheme.value());
+    };
+    INFO(decimals);
+    const Report bhr = polished("bhr553");
+    CHECK(bhr.explicit_part.value().stability.value().imaginary_interval ==
+          doctest::Approx(2.1337).epsilon(1e-3));
+    CHECK(bhr.pair.value().joint_stability.value().diffusion.limit == doctest::Approx(1.9185).epsilon(1e-3));
+    CHECK(polished("ssp2-222").stiff_part().stability.value().verdict.l_stable);
+    CHECK(polished("dopri54").stiff_part().embedded_order.value().order == 4);
+    CHECK(polished("williamson3-2n").stiff_part().low_storage.has_value());
+  }
+}
+
+TEST_CASE("a blend or a polish that was stopped draws no conclusion") {
+  const PolishSummary polished = polish(rounded("ars343", 8), {.deadline = Deadline(0.0)});
+  CHECK(polished.cut_short);
+  CHECK(contains(polished.explanation, "stopped"));
+  BlendOptions options;
+  options.min_lambda = 3;
+  options.interrupted = [] { return true; };
+  const BlendSummary blend = best_blend(built_in("tvd3"), options);
+  CHECK(blend.stopped == StopReason::interrupt);
+  CHECK(contains(blend.explanation, "stopped"));
 }

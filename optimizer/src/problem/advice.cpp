@@ -1,6 +1,7 @@
 #include "problem/advice.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <vector>
 
 #include <fmt/format.h>
@@ -19,9 +20,6 @@
 namespace tabopt::optimizer {
 
 namespace {
-
-/// An error norm below this is that of a scheme of the next order, but for the search's accuracy.
-constexpr double vanishing_error = 1e-7;
 
 std::string stiff_term_note(const Problem& problem, const Scheme& scheme) {
   const LinearStability stability = linear_stability(scheme.implicit_part.value().tableau);
@@ -134,29 +132,40 @@ std::string what_to_relax(const Problem& problem) {
                      fmt::join(ways, ", "));
 }
 
-std::vector<std::string> flaws_of(const Scheme& scheme) {
-  std::vector<std::string> flaws;
-  if (!scheme.theta.empty() && scheme.theta.back().to_double() < 1e-6) {
-    flaws.emplace_back(
-        "the last weight is 0, so the blend is only IMEX Euler after wasted stages; raise `min_weight`");
-  }
+std::vector<Flaw> certificate_flaws(const Scheme& scheme) {
+  std::vector<Flaw> flaws;
+  if (!scheme.theta.empty() && scheme.theta.back().to_double() < 1e-6)
+    flaws.push_back(
+        {"the last weight is 0, so the blend is only IMEX Euler after wasted stages", "raise `min_weight`"});
   const std::optional<Coefficient>& radius = scheme.claims.ssp ? scheme.claims.ssp : scheme.lambda;
   if (radius && radius->to_double() > 0.999 * max_radius) {
     flaws.push_back(
-        fmt::format("the search goes no further than {} for {}; 'tabopt verify' gives the scheme's own limit",
-                    max_radius, scheme.claims.ssp ? "the SSP coefficient" : "lambda"));
+        {fmt::format(
+             "the search goes no further than {} for {}; 'tabopt verify' gives the scheme's own limit",
+             max_radius, scheme.claims.ssp ? "the SSP coefficient" : "lambda"),
+         ""});
   }
+  return flaws;
+}
+
+std::vector<Flaw> all_flaws(const Scheme& scheme) {
+  std::vector<Flaw> flaws = certificate_flaws(scheme);
   if (scheme.is_pair() && scheme.claims.stability != Stability::none) {
     const double growth = stiff_amplification(stage_form(map_entries(scheme.pair(), to_double)));
     if (growth > max_safe_stiff_amplification) {
-      flaws.push_back(fmt::format(
-          "the implicit tableau is stable, but with its explicit part the pair amplifies stiff waves {:.2g} "
-          "times a step; for flows at low Mach number raise `min_diagonal`, say to 0.1, or add "
-          "`stiffly_accurate`",
-          growth));
+      flaws.push_back(
+          {fmt::format("the implicit tableau is stable, but with its explicit part the pair amplifies stiff "
+                       "waves {:.2g} "
+                       "times a step",
+                       growth),
+           "for flows at low Mach number raise `min_diagonal`, say to 0.1, or add `stiffly_accurate`"});
     }
   }
   return flaws;
+}
+
+std::vector<std::string> flaws_of(const Scheme& scheme) {
+  return map_entries(all_flaws(scheme), std::mem_fn(&Flaw::with_remedy));
 }
 
 std::optional<std::string> lost_stiff_order(const Problem& problem, const Scheme& scheme) {

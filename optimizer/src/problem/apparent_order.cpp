@@ -6,6 +6,8 @@
 #include <tabopt/tableau/order_conditions.hpp>
 #include <tabopt/verify/render.hpp>
 
+#include "problem/structure.hpp"
+
 namespace tabopt::optimizer {
 namespace {
 
@@ -30,6 +32,15 @@ std::pair<double, double> largest_residual(const Scheme& scheme, int order, bool
   return largest;
 }
 
+/// 0 unless the text is a plain decimal.
+int digits_of_decimal(std::string_view text) {
+  if (text.find_first_not_of("0123456789+-.eE") != std::string_view::npos) return 0;
+  text = text.substr(0, text.find_first_of("eE"));
+  text.remove_prefix(std::min(text.size(), text.find_first_of("123456789")));
+  text = text.substr(0, text.find_last_of("123456789") + 1);
+  return static_cast<int>(text.size() - std::ranges::count(text, '.'));
+}
+
 }  // namespace
 
 int apparent_order(const Scheme& scheme, bool embedded) {
@@ -40,10 +51,22 @@ int apparent_order(const Scheme& scheme, bool embedded) {
   return order;
 }
 
+double rounding_unit(const Scheme& scheme) {
+  const Layout layout = layout_of(scheme);
+  const std::vector<Coefficient> entries = flatten(scheme, layout);
+  int digits = 0;
+  double largest = 0;
+  for (const Coefficient& x : std::span(entries).first(layout.theta(0))) {
+    digits = std::max(digits, digits_of_decimal(x.text()));
+    largest = std::max(largest, std::abs(x.to_double()));
+  }
+  return digits < 5 || digits > 17 ? 0 : std::pow(10.0, std::ceil(std::log10(largest)) - digits);
+}
+
 double equality_tolerance(const Scheme& scheme, int order) {
   double residual = 0;
   for (int p = 1; p <= order; ++p) residual = std::max(residual, largest_residual(scheme, p, false).first);
-  return std::clamp(20 * residual, 1e-13, 2e-3);
+  return std::clamp(std::max(20 * residual, 3 * rounding_unit(scheme)), 1e-13, 2e-3);
 }
 
 }  // namespace tabopt::optimizer

@@ -3,10 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <tabopt/tableau/low_storage.hpp>
-
 #include "certify/closed_form.hpp"
-#include "constraints/properties.hpp"
 #include "constraints/simplifying.hpp"
 
 namespace tabopt::optimizer {
@@ -140,9 +137,6 @@ Specification structure_of(const Scheme& scheme, int order, Keep keep, double to
   Detector detector(spec, entries, tolerance);
   detector.keep_named_structure();
   detector.keep_dense_output_continuous();
-  if (scheme.explicit_part && !scheme.is_pair() && scheme.stages() > 3 &&
-      low_storage_form(scheme.explicit_part->tableau, tolerance))
-    spec.constraints.push_back(low_storage_constraint());
   if (keep != Keep::named_structure) detector.keep_simplifying_assumptions();
   if (keep == Keep::equal_entries || keep == Keep::simple_values) detector.keep_equal_entries();
   if (keep == Keep::simple_values) detector.keep_simple_values();

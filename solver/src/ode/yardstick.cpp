@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <future>
 #include <initializer_list>
 #include <stdexcept>
 
@@ -13,11 +14,14 @@
 namespace tabopt {
 namespace {
 
+/// How long after a deadline the judging may go on.
+constexpr double judging_grace = 0.7;
+
 struct Trial {
   const OdeCase* ode_case;
   std::optional<double> epsilon;
   OdeProblem problem;
-  State reference;
+  std::shared_future<State> reference;  ///< Computed when it is first asked for.
 };
 
 std::vector<Trial> prepare(std::initializer_list<std::string_view> names,
@@ -28,7 +32,9 @@ std::vector<Trial> prepare(std::initializer_list<std::string_view> names,
       const OdeCase* ode_case = find_ode_case(name);
       const auto epsilon = ode_case->defaults.epsilon ? std::optional(value) : std::nullopt;
       const OdeProblem problem = make_problem(*ode_case, {.epsilon = epsilon});
-      trials.push_back({ode_case, epsilon, problem, reference_solution(problem)});
+      trials.push_back({ode_case, epsilon, problem, std::async(std::launch::deferred, [problem] {
+                          return reference_solution(problem);
+                        })});
     }
   }
   return trials;
@@ -53,6 +59,32 @@ double geometric_mean(const std::vector<double>& values) {
   return std::exp(sum / values.size());
 }
 
+JudgedCase judged_on(const Trial& trial, const Scheme& scheme) {
+  const std::size_t fewest = trial.ode_case->steps;
+  JudgedCase judged{trial.ode_case->name, trial.epsilon, {fewest, 2 * fewest, 4 * fewest}, {}};
+  for (const std::size_t steps : judged.steps) {
+    const OdeSummary run = integrate(scheme, trial.problem, {.steps = steps});
+    judged.errors.push_back(ode_errors(*trial.ode_case, run, trial.reference.get()).all);
+  }
+  return judged;
+}
+
+std::optional<JudgedPair> judged_pair(const Scheme& given, const Scheme& improved, Yardstick yardstick,
+                                      const Deadline& deadline) {
+  JudgedPair pair{yardstick, {}, {}, {}};
+  for (const Trial& trial : trials_of(yardstick)) {
+    if (deadline.passed()) return std::nullopt;
+    pair.given.push_back(judged_on(trial, given));
+    pair.improved.push_back(judged_on(trial, improved));
+  }
+  pair.gain = gain(pair.given, pair.improved);
+  return pair;
+}
+
+std::string_view heading_of(Yardstick yardstick) {
+  return yardstick == Yardstick::other_stiff ? "other kinds" : "the judging problems";
+}
+
 }  // namespace
 
 Yardstick yardstick_for(const Scheme& scheme) {
@@ -68,17 +100,7 @@ std::string JudgedCase::label() const {
 }
 
 std::vector<JudgedCase> judge(const Scheme& scheme, Yardstick yardstick) {
-  std::vector<JudgedCase> cases;
-  for (const Trial& trial : trials_of(yardstick)) {
-    const std::size_t fewest = trial.ode_case->steps;
-    JudgedCase judged{trial.ode_case->name, trial.epsilon, {fewest, 2 * fewest, 4 * fewest}, {}};
-    for (const std::size_t steps : judged.steps) {
-      const OdeSummary run = integrate(scheme, trial.problem, {.steps = steps});
-      judged.errors.push_back(ode_errors(*trial.ode_case, run, trial.reference).all);
-    }
-    cases.push_back(judged);
-  }
-  return cases;
+  return map_entries(trials_of(yardstick), [&](const Trial& trial) { return judged_on(trial, scheme); });
 }
 
 Gain gain(const std::vector<JudgedCase>& old_scheme, const std::vector<JudgedCase>& new_scheme) {
@@ -100,6 +122,44 @@ Gain gain(const std::vector<JudgedCase>& old_scheme, const std::vector<JudgedCas
   result.mean = geometric_mean(result.cases);
   result.worst = std::min_element(result.cases.begin(), result.cases.end()) - result.cases.begin();
   return result;
+}
+
+std::string_view JudgedPair::heading() const {
+  return heading_of(yardstick);
+}
+
+Judgement judge_improvement(const Scheme& given, const Scheme& improved, const Deadline& deadline) {
+  // An interrupt that ended the search asks for its result, of which these figures are a part.
+  const Deadline last =
+      deadline.interrupted() ? Deadline(judging_grace / 2) : deadline.reserving(-judging_grace);
+  Judgement judgement;
+  const auto run = [&](Yardstick yardstick) {
+    std::optional<JudgedPair> pair = judged_pair(given, improved, yardstick, last);
+    if (!pair) {
+      judgement.warnings.push_back(fmt::format(
+          "no time was left for the runs on {}; 'tabopt compare' runs both schemes", heading_of(yardstick)));
+    } else if (pair->gain.mean <= 1) {
+      judgement.warnings.push_back(
+          fmt::format("on {} the result is no better than the given scheme", heading_of(yardstick)));
+    }
+    return pair;
+  };
+  const Yardstick yardstick = yardstick_for(given);
+  judgement.judged = run(yardstick);
+  if (yardstick == Yardstick::stiff) {
+    judgement.other_kinds = run(Yardstick::other_stiff);
+    judgement.notes.emplace_back(
+        "The judging problems have the form of those that the search trains on, so the gain on other kinds "
+        "is the better guide to your own.");
+  }
+  if (improved.stages() > given.stages()) {
+    judgement.notes.push_back(
+        fmt::format("The gains are at equal steps, but a step now has {} stages instead of {}. 'tabopt "
+                    "compare' runs both "
+                    "schemes at equal work.",
+                    improved.stages(), given.stages()));
+  }
+  return judgement;
 }
 
 }  // namespace tabopt

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include <tabopt/optimizer/search.hpp>
 #include <tabopt/tableau/scheme.hpp>
@@ -25,11 +26,17 @@ struct BlendOptions {
 struct BlendSummary {
   std::optional<Scheme> scheme;  ///< The given scheme, with a certified theta and lambda.
   double objective = 0;
-  std::string explanation;  ///< Without a scheme: why none was found.
+  std::string explanation;                    ///< Without a scheme: why none was found.
+  StopReason stopped = StopReason::restarts;  ///< `impossible` where the signs prove that there is no blend.
+  std::vector<std::string> warnings{};
 };
 
 /// The best TVD blend found for a given pair, whose coefficients stay as they are.
 /// Throws InputError on bad options, and unless the scheme is a diagonally implicit pair.
 BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options = {});
+
+/// The same, with the restarts, seed, threads, clock and progress of `effort` in place of the options' own.
+/// The restarts are the options' where `effort` has none.
+BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options, const SearchOptions& effort);
 
 }  // namespace tabopt

@@ -31,10 +31,10 @@ struct ImproveOptions {
   SearchOptions search{};
 };
 
-/// What releasing one property would bring.
+/// What releasing one property brought.
 struct Binding {
-  std::string name;  ///< Or several, with commas between, where none binds alone.
-  double gain = 1;   ///< That a few starts reached without it, uncertified.
+  std::string name;  ///< Or several, with commas between, where none gained alone.
+  double gain = 1;   ///< That a few starts reached without it, and that was certified.
 };
 
 /// `scheme` is empty unless it is better. `objective` is its error norm if it is explicit, and otherwise its
@@ -46,12 +46,18 @@ struct ImproveSummary : SearchSummary {
   std::optional<Scheme> original;
   double largest_move = 0;        ///< Of that polishing.
   std::vector<std::string> kept;  ///< The properties that it has, and that were not released.
-  std::vector<Binding> binding;   ///< Without a gain: those that stand in the way, the most costly first.
+  std::vector<Binding> binding;   ///< Without a gain: those whose release brought one, the largest first.
+  /// Without a gain: the properties whose release was not tried to the end, for lack of time.
+  std::vector<std::string> undecided{};
+  /// Whether the error terms of the given order vanish. `gain` then compares with round-off, and means
+  /// nothing.
+  bool order_rose = false;
 };
 
 /// A scheme with the stages, order and structure of the given one, no worse in any stability property that
 /// `verify` reports or in its embedded method, and with less error. It is certified as a result of `search`
-/// is. Throws InputError on bad options, and unless the scheme is explicit or diagonally implicit.
+/// is. One time limit serves the whole call. Throws InputError on bad options, and unless the scheme is
+/// explicit or diagonally implicit.
 ///
 ///     const Scheme better = improve(catalogue_scheme("ars443").value()).scheme.value();
 ImproveSummary improve(const Scheme& scheme, const ImproveOptions& options = {});

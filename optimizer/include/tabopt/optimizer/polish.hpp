@@ -3,7 +3,9 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
+#include <tabopt/tableau/deadline.hpp>
 #include <tabopt/tableau/scheme.hpp>
 
 namespace tabopt {
@@ -16,6 +18,7 @@ struct PolishOptions {
   /// Called before each try, which keeps more structure than the last. Once it returns false, the best so far
   /// is the result.
   std::function<bool(int finished, int tries)> on_progress{};
+  Deadline deadline{};  ///< The same holds once it passes.
 };
 
 struct PolishSummary {
@@ -24,10 +27,16 @@ struct PolishSummary {
   double largest_move = 0;  ///< The largest change of one number,
   std::string moved_most;   ///< and that number's name.
   std::string explanation;  ///< Without a scheme: why none was found.
+  /// What the given digits had to within their rounding, without claiming it, and had to be imposed.
+  std::vector<std::string> restored{};
+  bool cut_short = false;  ///< By the deadline, or by `on_progress`.
+  std::vector<std::string> warnings{};
+  std::vector<std::string> notes{};
 };
 
-/// The nearest scheme whose claims hold. Embedded weights, dense output and a 2N form stay. Zeros stay zero;
-/// equal entries, equal row sums and entries that are simple fractions stay so where the claims allow it.
+/// The nearest scheme whose claims hold. Zeros stay zero; equal entries, equal row sums and entries that are
+/// simple fractions stay so where the claims allow it. So does what the digits have to within their rounding:
+/// further orders, stability and its limits, and a 2N form.
 /// Throws InputError on bad options.
 PolishSummary polish(const Scheme& scheme, const PolishOptions& options = {});
 

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include <tabopt/tableau/deadline.hpp>
 #include <tabopt/tableau/scheme.hpp>
 
 namespace tabopt {
@@ -50,5 +51,28 @@ struct Gain {
 ///
 ///     const double factor = gain(judge(old_pair, Yardstick::stiff), judge(new_pair, Yardstick::stiff)).mean;
 Gain gain(const std::vector<JudgedCase>& old_scheme, const std::vector<JudgedCase>& new_scheme);
+
+/// Two schemes on one yardstick.
+struct JudgedPair {
+  Yardstick yardstick = Yardstick::stiff;
+  std::vector<JudgedCase> given;
+  std::vector<JudgedCase> improved;
+  Gain gain;
+
+  /// "the judging problems" or "other kinds".
+  [[nodiscard]] std::string_view heading() const;
+};
+
+/// What runs say of a scheme that is meant to replace another.
+struct Judgement {
+  std::optional<JudgedPair> judged;       ///< On the given scheme's own yardstick.
+  std::optional<JudgedPair> other_kinds;  ///< Only for a scheme with an implicit stage.
+  std::vector<std::string> warnings;
+  std::vector<std::string> notes;
+};
+
+/// Runs both schemes on each yardstick that suits them. One that is not finished by the deadline is left
+/// out, with a warning. The runs are short, and a search uses all its time, so they get a little grace.
+Judgement judge_improvement(const Scheme& given, const Scheme& improved, const Deadline& deadline = {});
 
 }  // namespace tabopt

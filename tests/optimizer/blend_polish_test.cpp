@@ -116,6 +116,7 @@ TEST_CASE("polish restores what rounded digits have without claiming it") {
     CHECK(bhr.explicit_part.value().stability.value().imaginary_interval ==
           doctest::Approx(2.1337).epsilon(1e-3));
     CHECK(bhr.pair.value().joint_stability.value().diffusion.limit == doctest::Approx(1.9185).epsilon(1e-3));
+    CHECK(polished("found-real4-5").stiff_part().stability.value().real_interval > 6);
     CHECK(polished("ssp2-222").stiff_part().stability.value().verdict.l_stable);
     CHECK(polished("dopri54").stiff_part().embedded_order.value().order == 4);
     CHECK(polished("williamson3-2n").stiff_part().low_storage.has_value());

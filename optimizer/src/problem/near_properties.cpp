@@ -233,7 +233,9 @@ double loose_ssp_coefficient(const Scheme& scheme, const std::vector<Colour>& pa
     const std::optional<CanonicalForm<double>> form = canonical_form(map_entries(parts, [&](Colour part) {
       return ssp_term(map_entries(part_of(scheme, part).tableau, to_double), radius);
     }));
-    const auto fits = [&](const auto& row) { return std::ranges::min(row) >= -tolerance * radius * radius; };
+    const auto fits = [&](const auto& row) {
+      return std::ranges::min(row) >= -tolerance * std::min(radius * radius, 1.0);
+    };
     if (!form || !fits(form->start)) return false;
     return std::ranges::all_of(form->steps, [&](const Matrix<double>& steps) {
       for (std::size_t i = 0; i < steps.size(); ++i) {
@@ -270,11 +272,15 @@ std::vector<NearProperty> near_limits(const Scheme& scheme, double tolerance) {
   if (scheme.stages() > static_cast<std::size_t>(max_search_stages) ||
       !std::ranges::all_of(parts_of(scheme), is_triangular))
     return found;
+  // Far from the origin, the powers of z magnify the rounding.
+  const double miss = std::min(1e4 * tolerance, 1e-2);
   // A limit of 0 seems to be a root of the tolerance, so only one that a tenfold tolerance leaves is real.
   const auto add = [&](std::string name, const auto& measure, const auto& floor_on) {
-    const double limit = measure(tolerance);
-    if (limit > 10 * min_radius && std::isfinite(limit) && measure(10 * tolerance) < 1.05 * limit)
-      found.push_back(constrained_by(std::move(name), floor_on(limit * (1 - limit_slack))));
+    const double limit = measure(miss);
+    const double owed_to_miss = measure(10 * miss) - limit;
+    if (limit > 10 * min_radius && limit < (1 - limit_slack) * max_radius && owed_to_miss < 0.05 * limit)
+      found.push_back(
+          constrained_by(std::move(name), floor_on(limit * (1 - limit_slack) - 4 * owed_to_miss)));
   };
   for (const bool embedded : {false, true}) {
     if (scheme.implicit_part && has_weights(scheme, {implicit_part}, embedded)) {
@@ -292,23 +298,23 @@ std::vector<NearProperty> near_limits(const Scheme& scheme, double tolerance) {
         stability_polynomials({part.tableau.a, embedded ? part.b_embedded : part.tableau.b});
     add(
         property_name(scheme, {explicit_part}, embedded, "real interval"),
-        [&](double miss) { return real_stability_interval(r, miss); },
+        [&](double most) { return real_stability_interval(r, most); },
         [&](double limit) { return real_interval_floor({.embedded = embedded}, limit); });
     add(
         property_name(scheme, {explicit_part}, embedded, "imaginary interval"),
-        [&](double miss) { return imaginary_stability_interval(r, miss); },
+        [&](double most) { return imaginary_stability_interval(r, most); },
         [&](double limit) { return imaginary_interval_floor({.embedded = embedded}, limit); });
   }
   for (const std::vector<Colour>& parts : whole_and_parts(scheme)) {
     add(
         property_name(scheme, parts, false, "SSP coefficient"),
-        [&](double miss) { return loose_ssp_coefficient(scheme, parts, miss); },
+        [&](double most) { return loose_ssp_coefficient(scheme, parts, most * tolerance / miss); },
         [&](double limit) { return ssp_floor(parts, limit); });
   }
   if (!scheme.is_pair()) return found;
   try {
     add(
-        "the diffusion limit", [&](double miss) { return diffusion_limit(scheme.pair(), miss).limit; },
+        "the diffusion limit", [&](double most) { return diffusion_limit(scheme.pair(), most).limit; },
         diffusion_floor);
   } catch (const InputError&) {
     // Its polynomials are out of reach, so `verify` reports no such limit either.

@@ -96,11 +96,11 @@ ExitStatus run(Arguments& arguments) {
   options.training_seed = arguments.training.training_seed;
   options.search.start_argument = arguments.scheme;
   SearchRun running(options.search, static_cast<int>(scheme.stages()) + options.add_stages);
-  options.search = options.search.started();
+  const Deadline deadline = options.search.started().deadline;
+  options.search.deadline = before_judging(deadline);
   const ImproveSummary summary = improve(scheme, options);
   running.end_progress();
-  return running.speaks() ? print(arguments.output, scheme, summary, options.search.deadline)
-                          : ExitStatus::done;
+  return running.speaks() ? print(arguments.output, scheme, summary, deadline) : ExitStatus::done;
 }
 
 }  // namespace

@@ -117,10 +117,11 @@ nb::dict improved(const LoadedScheme& loaded, const nb::dict& given, const nb::c
   keywords.finish("improve");
   Judgement judgement;
   const ImproveSummary summary = call.run([&] {
-    options.search = options.search.started();
+    const Deadline deadline = options.search.started().deadline;
+    options.search.deadline = before_judging(deadline);
     ImproveSummary found = improve(loaded.scheme, options);
     if (found.scheme && found.original)
-      judgement = judge_improvement(*found.original, *found.scheme, options.search.deadline);
+      judgement = judge_improvement(*found.original, *found.scheme, deadline);
     std::ranges::copy(judgement.warnings, std::back_inserter(found.warnings));
     std::ranges::copy(judgement.notes, std::back_inserter(found.notes));
     return found;

@@ -14,8 +14,11 @@
 namespace tabopt {
 namespace {
 
+/// What the judging takes on a busy machine, and the most of a time limit that is set aside for it.
+constexpr double judging_seconds = 2;
+constexpr double judging_share = 0.3;
 /// How long after a deadline the judging may go on.
-constexpr double judging_grace = 0.7;
+constexpr double judging_grace = 0.5;
 
 struct Trial {
   const OdeCase* ode_case;
@@ -128,10 +131,13 @@ std::string_view JudgedPair::heading() const {
   return heading_of(yardstick);
 }
 
+Deadline before_judging(const Deadline& deadline) {
+  return deadline.reserving(std::min(judging_seconds, judging_share * deadline.seconds_left()));
+}
+
 Judgement judge_improvement(const Scheme& given, const Scheme& improved, const Deadline& deadline) {
   // An interrupt that ended the search asks for its result, of which these figures are a part.
-  const Deadline last =
-      deadline.interrupted() ? Deadline(judging_grace / 2) : deadline.reserving(-judging_grace);
+  const Deadline last = deadline.interrupted() ? Deadline(judging_grace) : deadline.reserving(-judging_grace);
   Judgement judgement;
   const auto run = [&](Yardstick yardstick) {
     std::optional<JudgedPair> pair = judged_pair(given, improved, yardstick, last);

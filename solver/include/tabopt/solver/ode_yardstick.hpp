@@ -71,8 +71,11 @@ struct Judgement {
   std::vector<std::string> notes;
 };
 
+/// When a search must end if the judging is to meet `deadline`.
+Deadline before_judging(const Deadline& deadline);
+
 /// Runs both schemes on each yardstick that suits them. One that is not finished by the deadline is left
-/// out, with a warning. The runs are short, and a search uses all its time, so they get a little grace.
+/// out, with a warning. The runs are short, so they get a little grace.
 Judgement judge_improvement(const Scheme& given, const Scheme& improved, const Deadline& deadline = {});
 
 }  // namespace tabopt

@@ -7,6 +7,7 @@
 #include <system_error>
 
 #include <fmt/format.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -113,6 +114,9 @@ void write_file_atomically(const fs::path& path, std::string_view content) {
     if (!file || !write_all(file.get(), content)) fail(path, "write");
     return;
   }
+  // A write past this limit ends the process by a signal, which would leave the temporary file behind.
+  if (rlimit size{}; getrlimit(RLIMIT_FSIZE, &size) == 0 && content.size() > size.rlim_cur)
+    fail(path, "write", EFBIG);
   const fs::path target = behind_links(path);
   const fs::path temporary = temporary_beside(target);
   const File file(std::fopen(temporary.c_str(), "wbx"));

@@ -39,4 +39,12 @@ std::from_chars_result parse_double(const char* first, const char* last, double&
 #endif
 }
 
+std::optional<double> real_number(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = parse_double(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
 }  // namespace tabopt

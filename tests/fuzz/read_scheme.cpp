@@ -1,4 +1,4 @@
-// libFuzzer target for the scheme readers; scripts/fuzz builds and runs it.
+// libFuzzer target for the readers of schemes, spectra and tables; scripts/fuzz builds and runs it.
 // Any input must be refused with an InputError, or give a scheme that survives being written and read again.
 #include <array>
 #include <cstdint>
@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include <tabopt/solver/number_table.hpp>
+#include <tabopt/solver/spectrum_file.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/export.hpp>
 #include <tabopt/tableau/load.hpp>
@@ -45,15 +47,26 @@ void check_round_trip(const Scheme& scheme, ExportFormat format) {
   std::abort();
 }
 
+/// Whether `read` takes its input. Any other end than that or an InputError is a finding.
+template <class Read>
+bool accepts(Read read) {
+  try {
+    read();
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  accepts([&] { parse_spectrum(bytes); });
+  // The columns of a profile.
+  accepts([&] { read_number_table(bytes, std::array<ColumnName, 2>{{{"w"}, {"x"}}}, 1); });
   std::vector<ListedMethod> methods;
-  try {
-    methods = parse_methods({reinterpret_cast<const char*>(data), size});
-  } catch (const InputError&) {
-    return 0;
-  }
+  if (!accepts([&] { methods = parse_methods(bytes); })) return 0;
   // The formats that keep every number as it is.
   constexpr std::array formats = {ExportFormat::json,   ExportFormat::text, ExportFormat::latex,
                                   ExportFormat::matlab, ExportFormat::csv,  ExportFormat::nodepy};

@@ -35,22 +35,9 @@ bool is_failed_cell(std::string_view field) {
          field.find_first_not_of('#') == std::string_view::npos;
 }
 
-bool is_comment(std::string_view line) {
-  line = trimmed(line);
-  if (!line.starts_with('#')) {
-    return line.starts_with('%') || line.starts_with('!') || line.starts_with("//") ||
-           line.starts_with("```");
-  }
-  const std::string_view first = line.substr(0, line.find_first_of(delimiters));
-  const std::string_view rest = line.substr(first.size());
-  const bool heads_a_row = rest.find_first_of("0123456789!?/") != std::string_view::npos &&
-                           rest.find_first_of("abcfghijklmnopqrstuvwxyz") == std::string_view::npos;
-  return !is_failed_cell(first) || (first.back() == '#' && !heads_a_row);
-}
-
 /// The text of a comment that may be a header: without its marks, and without a label such as "columns:".
 std::string_view uncommented(std::string_view line) {
-  if (!is_comment(line)) return line;
+  if (!is_comment_line(line)) return line;
   line.remove_prefix(std::min(line.size(), line.find_first_not_of("#%!/ ")));
   const std::size_t label = line.find(": ");
   return label < line.find_first_of("\t;,|") ? line.substr(label + 2) : line;
@@ -90,12 +77,7 @@ std::optional<double> number_of(std::string field) {
   } else if (field.ends_with('-')) {
     std::rotate(field.begin(), field.end() - 1, field.end());
   }
-  std::string_view text = field;
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = parse_double(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return value;
+  return real_number(field);
 }
 
 /// Whether the comma could just as well separate thousands, as in 1,234.
@@ -191,7 +173,7 @@ Layout find_layout(std::span<const std::string_view> lines, std::span<const Colu
   }
   // A lone column with no header cannot tell a decimal comma from one that parts two columns.
   const auto has_comma = [](std::string_view line) {
-    return !is_comment(line) && line.find(',') != std::string_view::npos;
+    return !is_comment_line(line) && line.find(',') != std::string_view::npos;
   };
   const bool may_be_two =
       bare && bare->width == 1 && std::ranges::any_of(lines.subspan(bare->first_line), has_comma);
@@ -252,6 +234,19 @@ class DecimalMarks {
 
 }  // namespace
 
+bool is_comment_line(std::string_view line) {
+  line = trimmed(line);
+  if (!line.starts_with('#')) {
+    return line.starts_with('%') || line.starts_with('!') || line.starts_with("//") ||
+           line.starts_with("```");
+  }
+  const std::string_view first = line.substr(0, line.find_first_of(delimiters));
+  const std::string_view rest = line.substr(first.size());
+  const bool heads_a_row = rest.find_first_of("0123456789!?/") != std::string_view::npos &&
+                           rest.find_first_of("abcfghijklmnopqrstuvwxyz") == std::string_view::npos;
+  return !is_failed_cell(first) || (first.back() == '#' && !heads_a_row);
+}
+
 NumberTable read_number_table(std::string_view bytes, std::span<const ColumnName> names,
                               std::size_t required) {
   const std::string text = clean_text(bytes);
@@ -262,7 +257,7 @@ NumberTable read_number_table(std::string_view bytes, std::span<const ColumnName
   std::optional<std::size_t> first_blank;
   for (std::size_t index = layout.first_line; index < lines.size(); ++index) {
     if (is_blank(lines[index]) && !first_blank) first_blank = index;
-    if (is_blank(lines[index]) || is_comment(lines[index]) || trimmed(lines[index]) == "\x1a") continue;
+    if (is_blank(lines[index]) || is_comment_line(lines[index]) || trimmed(lines[index]) == "\x1a") continue;
     if (layout.width == 1 && first_blank) {
       throw InputError(line_name(*first_blank),
                        fmt::format("{} is missing; in a table of one column an empty line is an empty cell",

@@ -18,6 +18,9 @@ struct NumberTable {
   std::vector<std::size_t> lines;            ///< Of each row, counted from 1.
 };
 
+/// Whether a line of a table is a comment. A spreadsheet's failed cell, such as #N/A, is not.
+bool is_comment_line(std::string_view line);
+
 /// Reads the named columns of a delimited text, as people and spreadsheets save it. The first `required`
 /// names must be there, with finite values; a file without a header must hold just those, in that order.
 /// Other columns are ignored. Throws InputError with the line and the cause.

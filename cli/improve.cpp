@@ -23,7 +23,6 @@ struct Arguments {
   ImproveOptions options;
   Problem training;
   std::vector<std::string> release;
-  std::string checkpoint;
   ResultOutput output;
 };
 
@@ -124,7 +123,7 @@ std::unique_ptr<Command> improve_command() {
   command->option("--add-stages", options.add_stages, "N", "Allow this many more stages");
   add_training_options(*command, arguments->training);
   add_effort_options(*command, options.search, ImproveOptions::default_restarts);
-  add_long_run_options(*command, options.search, arguments->checkpoint);
+  add_long_run_options(*command, options.search);
   arguments->output.add_options(*command);
   command->example("tabopt improve ars443 -o better.json");
   command->example("tabopt improve my-pair.py --release wave-limit --min-epsilon 1e-4 -o better.json");

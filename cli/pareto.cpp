@@ -86,7 +86,7 @@ ExitStatus run(const Command& command, Arguments& arguments) {
   ProgressLine line;
   int finished = 0;
   arguments.options.on_point = [&](int count) { finished = count; };
-  arguments.options.search.interrupted = catch_interrupts();
+  arguments.options.search.deadline = command_deadline(arguments.options.search.time_limit);
   arguments.options.search.on_progress = [&](const SearchProgress& progress) {
     if (line.due())
       line.show(fmt::format("point {} of {}, {} restarts", finished + 1, arguments.options.points,
@@ -100,13 +100,16 @@ ExitStatus run(const Command& command, Arguments& arguments) {
     print_message("no scheme found: " + with_option_names(summary.advice));
     return ExitStatus::failed;
   }
-  if (summary.interrupted) warn("stopped early, so the front is incomplete");
+  for (const std::string& warning : summary.warnings) warn(warning);
 
   const Series front = series_of("certified schemes", summary.front, Series::Style::line_and_points);
   const Json rows = write_front(folder, summary.front, front);
   save_figure(figure_of(arguments.problem, front), plot);
   if (arguments.json) {
-    print_json({{"front", rows}, {"csv", (folder / "front.csv").string()}, {"plot", plot.string()}});
+    print_json({{"front", rows},
+                {"csv", (folder / "front.csv").string()},
+                {"plot", plot.string()},
+                {"warnings", summary.warnings}});
     return ExitStatus::done;
   }
   std::vector<std::vector<std::string>> table = {{"lambda", "last weight", "file"}};

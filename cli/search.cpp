@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <tabopt/optimizer/search.hpp>
+#include <tabopt/optimizer/spectrum.hpp>
 #include <tabopt/solver/spectrum_file.hpp>
 #include <tabopt/verify/verify.hpp>
 
@@ -19,7 +20,6 @@ struct Arguments {
   std::optional<std::string> start;
   std::optional<std::string> spectrum;
   std::optional<std::string> plot;
-  std::string checkpoint;
   ResultOutput output;
 };
 
@@ -31,10 +31,6 @@ void complete(const Command& command, Arguments& arguments) {
     arguments.options.spectrum_argument = *arguments.spectrum;
   }
   if (!command.given("--objective")) problem.objective = problem.default_objective();
-  for (const char* floor : {"--min-lambda", "--min-weight"}) {
-    if (command.given(floor) && !problem.has_blend())
-      warn(fmt::format("{} has no effect, since this problem has no blend", floor));
-  }
   if (arguments.start) {
     const Scheme& start = arguments.options.start.emplace(read_scheme(*arguments.start));
     arguments.options.start_argument = *arguments.start;
@@ -47,7 +43,9 @@ void plot(const Problem& problem, const Scheme& scheme, double objective, const 
   Figure figure = region_figure(scheme, verify(scheme));
   if (problem.objective == Objective::step) {
     Series points{fmt::format("eigenvalues times the step {:.6g}", objective), {}, {}, Series::Style::points};
-    for (const std::complex<double> z : problem.spectrum) {
+    const bool many = problem.spectrum.size() > max_deciding_eigenvalues;
+    if (many) points.label = "outermost " + points.label;
+    for (const std::complex<double> z : many ? deciding_eigenvalues(problem.spectrum) : problem.spectrum) {
       points.x.push_back(objective * z.real());
       points.y.push_back(objective * z.imag());
     }
@@ -68,8 +66,10 @@ ExitStatus run(const Command& command, Arguments& arguments) {
   if (!running.speaks()) return ExitStatus::done;
 
   ResultOutput::Result result = result_of(summary, problem.objective);
-  if (!summary.scheme)
+  if (!summary.scheme) {
+    for (const std::string& note : result.notes) print_message(note);
     return arguments.output.fail(std::move(result.json), "no scheme found: " + summary.advice);
+  }
   if (arguments.plot) result.facts.push_back({"plot", *arguments.plot});
   const ExitStatus status = arguments.output.deliver(*summary.scheme, std::move(result));
   if (arguments.plot) plot(problem, *summary.scheme, summary.objective, *arguments.plot);
@@ -92,12 +92,12 @@ std::unique_ptr<Command> search_command() {
 
   command->group("Options");
   command->option("--spectrum", arguments->spectrum, "FILE",
-                  "For the objective step: eigenvalues of the explicit term, as CSV with the real and the "
-                  "imaginary part");
+                  "For the objective step: eigenvalues of the explicit term, as a NumPy .npy file, or as "
+                  "text with complex numbers or with the real and the imaginary part in two columns");
   command->option("--start", arguments->start, "SCHEME",
                   "Also climb from this scheme, which may have fewer stages");
   add_effort_options(*command, options, SearchOptions::default_restarts);
-  add_long_run_options(*command, options, arguments->checkpoint);
+  add_long_run_options(*command, options);
   arguments->output.add_options(*command);
   command->output("--plot", arguments->plot, "Draw the stability regions and any spectrum, as .svg or .png");
 

@@ -141,13 +141,18 @@ Entry prepare(Options options, const CaseArguments& problem, const std::string& 
 }
 
 std::vector<Entry> prepare_all(const Arguments& arguments, const std::optional<AdvectionOptions>& advection,
-                               const std::vector<Resolution>& resolutions) {
+                               const std::vector<Resolution>& resolutions, const Deadline& deadline) {
   const CaseArguments& problem = arguments.problem;
+  const auto euler_options = [&] {
+    EulerOptions options = problem.euler_options();
+    options.reference_deadline = deadline;
+    return options;
+  };
   if (arguments.epsilons.size() > 1) throw InputError("--epsilon", "only the ODE cases take several values");
   std::vector<Entry> entries;
   for (const std::string& label : arguments.schemes) {
     entries.push_back(advection ? prepare(*advection, problem, label, resolutions)
-                                : prepare(problem.euler_options(), problem, label, resolutions));
+                                : prepare(euler_options(), problem, label, resolutions));
   }
   return entries;
 }
@@ -224,10 +229,10 @@ ExitStatus run(const Arguments& arguments, const Command& command) {
     for (const double epsilon : arguments.epsilons) advection->epsilon = epsilon;
   }
   const std::vector<Resolution> resolutions = resolutions_of(arguments, advection);
-  std::vector<Entry> entries = prepare_all(arguments, advection, resolutions);
+  Monitor monitor(arguments.problem.time_limit());
+  std::vector<Entry> entries = prepare_all(arguments, advection, resolutions, monitor.deadline());
   if (command.given("--dt") && resolutions.size() > 1)
     warn("--dt is the same on every grid, so the orders are those in space alone; --cfl refines both");
-  Monitor monitor(arguments.problem.time_limit());
   run_all(entries, resolutions, monitor);
 
   Comparison comparison{arguments.problem.case_name(), {"density", "momentum"}, arguments.norm};

@@ -18,20 +18,20 @@ void add_effort_options(Command& command, SearchOptions& options, std::uint64_t 
                         "Stop after this long. Without --restarts, search until then");
 }
 
-void add_long_run_options(Command& command, SearchOptions& options, std::string& checkpoint) {
+void add_long_run_options(Command& command, SearchOptions& options) {
   command.allow_ranks();
   command.option("--target", options.target, "VALUE",
                  "Stop once this objective is certified, to 1e-6. Without --restarts or --time-limit, give "
                  "up after 20 times the default restarts");
-  command.output("--checkpoint", checkpoint,
+  command.output("--checkpoint", options.checkpoint,
                  "Save the search here every second, and resume it if the file exists", Content::checkpoint);
-  command.validate("--checkpoint", [&] { options.checkpoint = checkpoint; });
   command.option("--batch", options.batch, "N",
                  "Starts between updates of the best points; keep it above the number of cores");
 }
 
 SearchRun::SearchRun(SearchOptions& options, int stages) : cluster_(join_cluster(options.threads)) {
   options.cluster = cluster_.get();
+  options.deadline = command_deadline(options.time_limit);
   options.interrupted = catch_interrupts();
   options.on_progress = [this, stages](const SearchProgress& progress) {
     if (speaks() && line_.due()) line_.show(progress_text(progress, stages));

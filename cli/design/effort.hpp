@@ -15,8 +15,8 @@ namespace tabopt::cli {
 /// --restarts, --seed, --threads and --time-limit, under their heading.
 void add_effort_options(Command& command, SearchOptions& options, std::uint64_t default_restarts);
 
-/// --target, --checkpoint and --batch, for a command that also runs under MPI. `checkpoint` takes the path.
-void add_long_run_options(Command& command, SearchOptions& options, std::string& checkpoint);
+/// --target, --checkpoint and --batch, for a command that also runs under MPI.
+void add_long_run_options(Command& command, SearchOptions& options);
 
 /// While it lives, the options are connected to the MPI ranks, Ctrl-C and the progress line.
 class SearchRun {

@@ -15,18 +15,32 @@ namespace {
 constexpr std::array headings = {"Options", "Family", "Stability", "Embedded weights and dense output",
                                  "Training problems of the stiff error"};
 
+/// For a front, only the words that leave a problem its blend.
 template <class Value>
-void add_field(Command& command, const ProblemField& field, Value& value) {
+std::vector<std::pair<std::string, Value>> choices_for(Value Problem::*member, bool front_only) {
+  auto words = words_for(Value());
+  std::erase_if(words, [&](const auto& named) {
+    Problem one;
+    one.*member = named.second;
+    return front_only && !one.has_blend();
+  });
+  return words;
+}
+
+template <class Value>
+void add_field(Command& command, const ProblemField& field, Problem& problem, Value Problem::*member,
+               bool front_only) {
+  Value& value = problem.*member;
   const std::string names = fmt::format("{}--{}",
                                         field.name == "stages"  ? "-s,"
                                         : field.name == "order" ? "-p,"
                                                                 : "",
                                         field.name);
-  const std::string help(field.help);
+  const std::string help(front_only && !field.front_help.empty() ? field.front_help : field.help);
   if constexpr (std::is_same_v<Value, bool>) {
     command.flag(names, value, help);
   } else if constexpr (std::is_enum_v<Value>) {
-    command.choice(names, value, words_for(value), help);
+    command.choice(names, value, choices_for(member, front_only), help);
   } else if constexpr (std::is_same_v<Value, std::vector<std::string>>) {
     command.option(names, value, "NAME=VALUE", help);
   } else {
@@ -39,17 +53,7 @@ void add_topic(Command& command, Problem& problem, std::size_t topic, bool front
   command.group(headings.at(topic));
   for (const ProblemField& field : problem_fields()) {
     if (static_cast<std::size_t>(field.topic) != topic || (front_only && !field.in_front)) continue;
-    if (front_only && field.name == "family") {
-      auto families = family_names();
-      std::erase_if(families, [](const auto& named) {
-        Problem one;
-        one.family = named.second;
-        return !one.has_blend();
-      });
-      command.choice("--family", problem.family, families, "The pairs, as for search");
-      continue;
-    }
-    std::visit([&](auto member) { add_field(command, field, problem.*member); }, field.member);
+    std::visit([&](auto member) { add_field(command, field, problem, member, front_only); }, field.member);
   }
 }
 

@@ -45,6 +45,7 @@ EulerSummary Lab::run(EulerOptions options) {
   options.threads = threads_;
   options.method.reuse_stages = false;
   options.on_step = monitor_.watch("  " + options.method.scheme.name);
+  options.reference_deadline = monitor_.deadline();
   EulerSummary summary = solve_euler(options);
   require_time();
   require_success(summary, options.method);

@@ -112,6 +112,7 @@ ExitStatus run_euler(const SolveArguments& arguments, const Command& command) {
   options.on_snapshot = [&](const Flow& flow) { save(flow, nullptr, snapshot++, true); };
   Monitor monitor(arguments.problem.time_limit());
   options.on_step = monitor.watch();
+  options.reference_deadline = monitor.deadline();
   const EulerSummary summary = solve_euler(options);
   monitor.clear();
 

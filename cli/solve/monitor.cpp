@@ -25,18 +25,9 @@ std::string progress_text(const RunProgress& progress, double seconds) {
 }  // namespace
 
 Monitor::Monitor(std::optional<double> time_limit)
-    : time_limit_(time_limit),
-      interrupted_(catch_interrupts()),
+    : deadline_(command_deadline(time_limit)),
       terminal_(isatty(STDERR_FILENO) != 0),
       next_log_line_(first_log_line) {}
-
-double Monitor::seconds() const {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
-}
-
-bool Monitor::should_stop() const {
-  return interrupted_() || (time_limit_ && seconds() >= *time_limit_);
-}
 
 ProgressHandler Monitor::watch(std::string label) {
   if (!label.empty()) label = printable(label) + ": ";

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <chrono>
-#include <functional>
 #include <optional>
 #include <string>
 
 #include <tabopt/solver/run.hpp>
+#include <tabopt/tableau/deadline.hpp>
 
 #include "support/console.hpp"
 
@@ -20,7 +19,8 @@ class Monitor {
   [[nodiscard]] ProgressHandler watch(std::string label = "");
 
   /// Whether a signal has come, or the time is up. Any thread may ask.
-  [[nodiscard]] bool should_stop() const;
+  [[nodiscard]] bool should_stop() const { return deadline_.passed(); }
+  [[nodiscard]] const Deadline& deadline() const { return deadline_; }
 
   /// Shows the progress of other work, on a terminal.
   void show(std::string_view text) {
@@ -31,11 +31,9 @@ class Monitor {
   void clear() { line_.clear(); }
 
  private:
-  [[nodiscard]] double seconds() const;
+  [[nodiscard]] double seconds() const { return deadline_.seconds_spent(); }
 
-  std::optional<double> time_limit_;
-  std::function<bool()> interrupted_;
-  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  Deadline deadline_;
   bool terminal_;
   ProgressLine line_;
   double next_log_line_;

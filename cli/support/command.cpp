@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <filesystem>
 #include <limits>
 #include <stdexcept>
 #include <type_traits>
@@ -30,6 +31,10 @@ template <class Item>
 constexpr bool is_vector<std::vector<Item>> = true;
 
 void assign(std::string& value, const std::string& text) {
+  value = text;
+}
+
+void assign(std::filesystem::path& value, const std::string& text) {
   value = text;
 }
 
@@ -171,6 +176,8 @@ template void Command::option(const std::string&, int&, const std::string&, cons
 template void Command::option(const std::string&, std::uint64_t&, const std::string&, const std::string&);
 template void Command::option(const std::string&, double&, const std::string&, const std::string&);
 template void Command::option(const std::string&, std::string&, const std::string&, const std::string&);
+template void Command::option(const std::string&, std::filesystem::path&, const std::string&,
+                              const std::string&);
 template void Command::option(const std::string&, std::optional<int>&, const std::string&,
                               const std::string&);
 template void Command::option(const std::string&, std::optional<std::uint64_t>&, const std::string&,

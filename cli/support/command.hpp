@@ -51,7 +51,7 @@ class Command {
               const std::string& help);
 
   /// An option that names a file to write. All of them go through `check_files` before the command runs.
-  /// `Value` is std::string, or an optional or a vector of it.
+  /// `Value` is a std::filesystem::path, a std::string, or an optional or a vector of strings.
   template <class Value>
   void output(const std::string& names, Value& value, const std::string& help,
               Content content = Content::other, Dash dash = Dash::refused) {

@@ -7,6 +7,7 @@
 namespace tabopt::cli {
 namespace {
 
+const Deadline since_program_began;
 std::atomic<std::time_t> first_interrupt = 0;
 
 /// Launchers such as `timeout` and `mpirun` deliver one request twice, so a prompt repeat is not a second
@@ -34,6 +35,10 @@ std::function<bool()> catch_interrupts() {
   if (sigaction(SIGHUP, nullptr, &hang_up) == 0 && hang_up.sa_handler != SIG_IGN)
     sigaction(SIGHUP, &action, nullptr);
   return [] { return first_interrupt.load(std::memory_order_relaxed) != 0; };
+}
+
+Deadline command_deadline(std::optional<double> time_limit) {
+  return Deadline(time_limit, catch_interrupts()).reserving(since_program_began.seconds_spent());
 }
 
 }  // namespace tabopt::cli

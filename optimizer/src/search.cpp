@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include <tabopt/optimizer/search.hpp>
+#include <tabopt/optimizer/spectrum.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
@@ -11,6 +13,7 @@
 #include <tabopt/tableau/version.hpp>
 
 #include "extension.hpp"
+#include "local/cutoff.hpp"
 #include "problem/advice.hpp"
 #include "problem/families.hpp"
 #include "problem/shell_word.hpp"
@@ -21,6 +24,28 @@ namespace tabopt {
 namespace {
 
 using namespace optimizer;
+
+/// Where work follows the starts, it gets this share of a time limit, but no more than so many seconds.
+constexpr double share_for_finishing = 0.1;
+constexpr double most_seconds_for_finishing = 5;
+/// How long after the deadline that work, and the set-up, are hurried or given up.
+constexpr double seconds_until_finishing_ends = 0.6;
+
+/// The settings that nothing in this problem reads.
+std::vector<std::string> idle_settings(const Problem& problem) {
+  std::vector<std::string> warnings;
+  const auto note = [&](double Problem::*setting, const char* name, bool used, const char* lacking) {
+    if (!used && problem.*setting != Problem().*setting)
+      warnings.push_back(fmt::format("`{}` has no effect, since this problem has no {}", name, lacking));
+  };
+  note(&Problem::min_lambda, "min_lambda", problem.has_blend(), "blend");
+  note(&Problem::min_weight, "min_weight", problem.has_blend(), "blend");
+  note(&Problem::min_diagonal, "min_diagonal", definition_of(problem.family).has_implicit,
+       "implicit tableau");
+  note(&Problem::max_embedded_ratio, "max_embedded_ratio", problem.embedded_order.value_or(0) > 0,
+       "`embedded_order`");
+  return warnings;
+}
 
 void check_start(const Problem& problem, const Scheme& start) {
   const bool same_parts =
@@ -59,6 +84,7 @@ Problem keeping_extras(Problem problem, const Scheme& start) {
 }
 
 std::string identity_of(const Problem& problem, const SearchOptions& options) {
+  if (options.checkpoint.empty()) return "";
   std::string identity = fmt::format("{} {}", problem.command_line(), seed_arguments(options));
   if (options.start)
     identity += ", from a scheme with the checksum " + checksum(scheme_to_json(*options.start));
@@ -68,14 +94,16 @@ std::string identity_of(const Problem& problem, const SearchOptions& options) {
   return identity + ", on a spectrum with the checksum " + checksum(points);
 }
 
-Plan plan_of(const Problem& problem, const SearchOptions& options) {
-  Plan plan{{}, identity_of(problem, options)};
+Plan plan_of(const Problem& problem, const SearchOptions& options, std::string identity) {
+  Plan plan{{}, std::move(identity)};
   // Pins name entries by their indices, so they leave no smaller problem to climb from.
   const int lowest = options.start          ? static_cast<int>(options.start->stages())
                      : problem.pins.empty() ? fewest_stages(problem)
                                             : problem.stages;
-  for (int stages = lowest; stages <= problem.stages; ++stages)
+  for (int stages = lowest; stages <= problem.stages; ++stages) {
+    check_cutoff();
     plan.levels.push_back(specify(problem, stages));
+  }
   if (options.start) plan.start = map_entries(flatten(*options.start, plan.levels.front().layout), to_double);
   return plan;
 }
@@ -98,20 +126,54 @@ void label(Scheme& scheme, const Problem& problem, const SearchOptions& options,
                   name_of(summary.stopped), start));
 }
 
-SearchSummary run(const Problem& problem, const SearchOptions& options) {
-  Outcome outcome = run_plan(plan_of(problem, options), options);
+Outcome run_starts(const Problem& problem, SearchOptions options, std::string identity, bool work_follows) {
+  if (work_follows) {
+    options.deadline = options.deadline.reserving(
+        std::min(share_for_finishing * options.deadline.seconds_left(), most_seconds_for_finishing));
+  }
+  Plan plan;
+  // Ranks must reach the driver together.
+  const auto overdue = [&] {
+    return options.cluster == nullptr && options.deadline.seconds_late() > seconds_until_finishing_ends;
+  };
+  if (!finish_before(overdue, [&] { plan = plan_of(problem, options, std::move(identity)); }))
+    return stopped_before_any_start(options.deadline);
+  return run_plan(std::move(plan), options);
+}
+
+SearchSummary run(Problem problem, const SearchOptions& options) {
+  std::string identity = identity_of(problem, options);
+  std::vector<std::string> notes;
+  std::vector<std::complex<double>> spectrum;
+  if (!problem.spectrum.empty()) {
+    notes.push_back(describe_spectrum(problem.spectrum));
+    spectrum = outermost_eigenvalues(problem.spectrum);
+    problem.spectrum = deciding_eigenvalues(spectrum);
+  }
+  const bool thinned = spectrum.size() > max_deciding_eigenvalues;
+  Outcome outcome =
+      run_starts(problem, options, std::move(identity),
+                 thinned || problem.embedded_order.value_or(0) > 0 || problem.dense_order.value_or(0) > 0);
   SearchSummary& summary = outcome.summary;
+  std::ranges::copy(idle_settings(problem), std::back_inserter(summary.warnings));
+  summary.notes = std::move(notes);
   if (!summary.scheme) {
     if (!outcome.cut_short) summary.advice += " " + what_to_relax(problem);
     return summary;
   }
   Scheme& scheme = *summary.scheme;
-  if (summary.stopped != StopReason::interrupt) refit_estimate(scheme, problem, options);
-  refit_dense_output(scheme, options);
+  const auto overdue = [&] { return options.deadline.seconds_late() > seconds_until_finishing_ends; };
+  if (thinned)
+    summary.objective = longest_stable_step(scheme.explicit_part.value().tableau, spectrum, overdue);
+  // The weights that the search found are certified already, and these only better them.
+  finish_before(overdue, [&] {
+    if (summary.stopped != StopReason::interrupt) refit_estimate(scheme, problem, options);
+    refit_dense_output(scheme, options);
+  });
   label(scheme, problem, options, summary);
   std::ranges::copy(flaws_of(scheme), std::back_inserter(summary.warnings));
   if (auto warning = lost_stiff_order(problem, scheme)) summary.warnings.push_back(std::move(*warning));
-  summary.notes = notes_on(problem, summary);
+  std::ranges::copy(notes_on(problem, summary), std::back_inserter(summary.notes));
   return summary;
 }
 

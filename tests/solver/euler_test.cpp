@@ -138,7 +138,7 @@ TEST_CASE("the incompressible reference holds the Taylor-Green flow and its pres
   const auto velocity = [](double x, double y) {
     return std::array{std::sin(x) * std::cos(y), -std::cos(x) * std::sin(y)};
   };
-  const Flow flow = euler::incompressible_flow({side, side}, {0.01, 1, 2}, velocity, 0.5);
+  const Flow flow = euler::incompressible_flow({side, side}, {0.01, 1, 2}, velocity, 0.5).value();
   const double x = side.centre(3);
   const double y = side.centre(1);
   CHECK(within(1e-10, flow.values(Field::velocity_y)[13], velocity(x, y)[1]));

@@ -13,6 +13,8 @@ TEST_CASE("a deadline says whether and why it has passed") {
   bool pressed = false;
   const Deadline day(86400, [&] { return pressed; });
   CHECK_FALSE(day.passed());
+  CHECK(day.seconds_late() == 0);
+  CHECK(day.reserving(90000).seconds_late() >= 3600);
   CHECK(day.share(0.25).seconds_left() == doctest::Approx(21600).epsilon(0.01));
   CHECK(day.reserving(86400).out_of_time());
   CHECK_FALSE(day.reserving(86400).interrupted());

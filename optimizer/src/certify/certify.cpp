@@ -11,6 +11,7 @@
 #include "certify/exact_newton.hpp"
 #include "constraints/formulas.hpp"
 #include "constraints/simplifying.hpp"
+#include "local/cutoff.hpp"
 #include "local/feasibility.hpp"
 #include "local/interior.hpp"
 #include "problem/parametrisation.hpp"
@@ -199,8 +200,10 @@ bool claims_hold(const Scheme& scheme, int digits) {
 }
 
 bool holds(const Specification& spec, const std::vector<Coefficient>& entries, int digits) {
+  check_cutoff();
   return within_bounds(spec, entries) && claims_hold(assemble(spec, entries), digits) &&
          std::ranges::all_of(constraints_of(spec), [&](const Constraint* constraint) {
+           check_cutoff();
            return constraint->holds(spec, entries, tolerance_of(digits));
          });
 }

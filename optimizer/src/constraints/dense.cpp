@@ -3,6 +3,7 @@
 #include "constraints/formulas.hpp"
 #include "constraints/properties.hpp"
 #include "constraints/stiff_stages.hpp"
+#include "constraints/tree_weights.hpp"
 #include "problem/messages.hpp"
 
 namespace tabopt::optimizer {
@@ -17,10 +18,8 @@ class DenseOrder final : public Claimed<DenseOrder> {
   void equations(const Specification& spec, const std::vector<Scalar>& entries,
                  std::vector<Scalar>& out) const {
     const Layout& layout = spec.layout;
-    const Matrix<Scalar> first = layout.tableau(entries, spec.parts.front()).a;
-    const Matrix<Scalar> second = layout.tableau(entries, spec.parts.back()).a;
-    const Forest forest(spec.colouring(), std::max(1, spec.dense_order));
-    ElementaryWeights<Scalar> weights(forest, first, second);
+    TreeWeights<Scalar> weights(spec, entries, std::max(1, spec.dense_order));
+    const Forest& forest = weights.forest();
     for (const Colour root : spec.parts) {
       for (std::size_t power = 0; power < layout.dense_degree; ++power) {
         const std::vector<Scalar> b = layout.stretch(entries, layout.dense(root, power, 0));

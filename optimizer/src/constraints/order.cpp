@@ -3,6 +3,7 @@
 #include "constraints/formulas.hpp"
 #include "constraints/properties.hpp"
 #include "constraints/simplifying.hpp"
+#include "constraints/tree_weights.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -31,12 +32,9 @@ class Order final : public Claimed<Order> {
   void equations(const Specification& spec, const std::vector<Scalar>& entries,
                  std::vector<Scalar>& out) const {
     const Layout& layout = spec.layout;
-    const Matrix<Scalar> first = layout.tableau(entries, spec.parts.front()).a;
-    const Matrix<Scalar> second = layout.tableau(entries, spec.parts.back()).a;
-    const Forest forest(spec.colouring(), std::max(spec.order, spec.embedded_order));
-    ElementaryWeights<Scalar> weights(forest, first, second);
+    TreeWeights<Scalar> weights(spec, entries, std::max(spec.order, spec.embedded_order));
     const auto add_conditions = [&](const std::vector<Scalar>& b, int order) {
-      for (std::size_t tree = 0; tree < forest.end_of(order); ++tree)
+      for (std::size_t tree = 0; tree < weights.forest().end_of(order); ++tree)
         out.push_back(weights.residual(b, tree));
     };
     for (const Colour root : spec.parts) {

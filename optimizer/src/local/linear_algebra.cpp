@@ -6,6 +6,7 @@
 #include <Eigen/LU>
 #include <Eigen/QR>
 
+#include "local/cutoff.hpp"
 #include "local/eigen_views.hpp"
 
 namespace tabopt::optimizer {
@@ -13,6 +14,7 @@ namespace {
 
 /// Solves (a a^T + damping I) y = b.
 Vector solve_gram(const Rows& a, const Vector& b, double damping) {
+  check_cutoff();
   Eigen::MatrixXd gram = transposed(a).transpose().lazyProduct(transposed(a));
   gram.diagonal().array() *= 1 + 1e-13;
   gram.diagonal().array() += damping;
@@ -72,6 +74,7 @@ std::vector<double> fit_rows(const Rows& a, const std::vector<double>& b) {
 }
 
 std::function<std::vector<double>(const std::vector<double>&)> pseudo_inverse(const Rows& a) {
+  check_cutoff();
   Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> factors;
   factors.setThreshold(1e-9);
   factors.compute(Eigen::MatrixXd(transposed(a).transpose()));

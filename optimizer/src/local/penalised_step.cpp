@@ -6,6 +6,7 @@
 #include <Eigen/Cholesky>
 #include <Eigen/QR>
 
+#include "local/cutoff.hpp"
 #include "local/eigen_views.hpp"
 
 namespace tabopt::optimizer {
@@ -48,6 +49,7 @@ class PenalisedStep::Factors {
     std::vector<bool> tried(g.size());
     Vector step;
     for (std::size_t round = 0;; ++round) {
+      if (round % rounds_between_checks == 0) check_cutoff();
       settle(active, g, multipliers);
       step = free_;
       for (const std::size_t i : active) step += multipliers[i] * normal(i);
@@ -71,6 +73,7 @@ class PenalisedStep::Factors {
 
  private:
   static constexpr double round_off = 1e-14;
+  static constexpr std::size_t rounds_between_checks = 8;
 
   [[nodiscard]] Eigen::TriangularView<const Eigen::Block<const MatrixXd>, Eigen::Upper> triangle() const {
     const Eigen::Block<const MatrixXd> top = qr_.matrixQR().block(0, 0, n_, n_);

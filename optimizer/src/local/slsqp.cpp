@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <exception>
 #include <memory>
 #include <new>
 
@@ -20,7 +21,12 @@ class Callbacks {
 
   static double objective(unsigned n, const double* x, double* gradient, void* self) {
     auto& callbacks = *static_cast<Callbacks*>(self);
-    callbacks.evaluate({x, n}, gradient != nullptr);
+    try {
+      callbacks.evaluate({x, n}, gradient != nullptr);
+    } catch (...) {
+      callbacks.failure_ = std::current_exception();
+      nlopt_force_stop(callbacks.optimiser_);
+    }
     double value = 0;
     callbacks.copy_negated(0, 1, &value, gradient);
     return value;
@@ -37,6 +43,11 @@ class Callbacks {
     callbacks.copy_negated(callbacks.model_.first_inequality(), m, values, gradient);
   }
 
+  /// No exception may pass through NLopt, so one waits here.
+  void rethrow() const {
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
  private:
   void evaluate(std::span<const double> x, bool with_gradient) {
     if (values_ == nullptr || !std::ranges::equal(x, last_)) {
@@ -51,6 +62,7 @@ class Callbacks {
 
   /// NLopt minimises, and wants inequalities that are not positive.
   void copy_negated(std::size_t first, std::size_t count, double* values, double* gradient) const {
+    if (failure_) return;
     const std::size_t n = last_.size();
     std::transform(values_->data() + first, values_->data() + first + count, values, std::negate());
     if (gradient == nullptr) return;
@@ -65,6 +77,7 @@ class Callbacks {
   const StopRequest& stop_;
   const std::vector<double>* values_ = nullptr;
   const std::vector<double>* jacobian_ = nullptr;
+  std::exception_ptr failure_;
 };
 
 }  // namespace
@@ -91,6 +104,7 @@ void run_slsqp(const Model& model, Point& x, double tolerance, int max_evaluatio
   Point start = x;
   double value = 0;
   nlopt_optimize(optimiser, start.data(), &value);
+  callbacks.rethrow();
   model.clamp(x);
 }
 

@@ -4,8 +4,13 @@
 #include <cmath>
 #include <cstring>
 
+#include "local/cutoff.hpp"
+
 namespace tabopt::optimizer {
 namespace {
+
+/// About a millisecond of recording.
+constexpr std::size_t operations_between_checks = 1U << 15U;
 
 class Location final : public Routine {
  public:
@@ -51,6 +56,7 @@ Traced sqrt(const Traced& x) {
 }
 
 Tape::Tape(std::size_t inputs, const Formula& formula) : inputs_(inputs), nodes_(inputs) {
+  check_cutoff();
   std::vector<Traced> variables;
   variables.reserve(inputs);
   for (std::uint32_t i = 0; i < inputs; ++i) variables.push_back({this, i});
@@ -70,6 +76,7 @@ Traced Tape::record(Code code, const Traced& x, const Traced& y) {
   const std::uint32_t right = tape.node_of(y);
   const std::uint32_t result = tape.node_of(0);
   tape.operations_.push_back({code, result, left, right});
+  if (tape.operations_.size() % operations_between_checks == 0) check_cutoff();
   return {&tape, result};
 }
 
@@ -213,6 +220,7 @@ void Evaluator::plan_groups() {
   std::uint32_t most = 1 + lanes;
   call_partials_.resize(tape_->calls_.size());
   for (std::size_t first = 0; first < n; first += lanes) {
+    check_cutoff();
     Group& group = groups_.emplace_back();
     group.links.reserve(tape_->operations_.size());
     std::uint32_t count = 1 + lanes;
@@ -302,6 +310,7 @@ const std::vector<double>& Evaluator::jacobian() {
   Tangent* const t = tangents_.data();
   for (std::size_t first = 0; first < n; first += lanes) {
     const Group& group = groups_[first / lanes];
+    if (first == 0 || group.links.size() > operations_between_checks) check_cutoff();
     const std::span<const Link> links = group.links;
     std::size_t done = 0;
     for (const CallLink& call : group.calls) {

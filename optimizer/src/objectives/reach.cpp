@@ -104,7 +104,7 @@ void check_reach(const Problem& problem) {
                       name_of(problem.objective)));
   if (problem.objective != Objective::step) return;
   require(!problem.spectrum.empty(), "`objective` step needs the eigenvalues: give `spectrum`");
-  outermost_eigenvalues(problem.spectrum);
+  check_spectrum(problem.spectrum);
 }
 
 }  // namespace tabopt::optimizer

@@ -11,6 +11,7 @@
 #include <tabopt/tableau/files.hpp>
 
 #include "certify/certify.hpp"
+#include "local/cutoff.hpp"
 #include "restarts/checkpoint.hpp"
 #include "restarts/sweep.hpp"
 
@@ -22,8 +23,20 @@ constexpr double target_tolerance = 1e-6;
 /// The share of an objective that its goal's preference may give up.
 constexpr double cost_of_preference = 0.005;
 constexpr double seconds_between_checkpoints = 1;
-/// How long after the time limit the certification may still look for better digits.
-constexpr double grace_seconds = 0.5;
+/// After the deadline, the certification may look for better digits for this long, and is abandoned after
+/// this. The rest of a second is for the report; a launcher kills its ranks a second after Ctrl-C.
+constexpr double seconds_until_hurry = 0.4;
+constexpr double seconds_until_cutoff = 0.65;
+/// A search that has run for this long certifies its best point, and again each time its age has doubled.
+constexpr double seconds_until_first_certificate = 0.5;
+
+constexpr const char* none_found_yet = "the search was stopped before it found one. Give it more time.";
+
+/// Another rank may have been the one to stop.
+StopReason cause_of_stop(const Deadline& deadline) {
+  const bool timed = !deadline.interrupted() && deadline.seconds_left() < infinity;
+  return timed ? StopReason::time_limit : StopReason::interrupt;
+}
 
 class Driver {
  public:
@@ -32,30 +45,32 @@ class Driver {
         options_(options.started()),
         restarts_(options.restarts.value_or(
             options.time_limit ? unlimited : plan_.default_restarts * (options.target ? 20 : 1))) {
-    for (const Specification& spec : plan_.levels)
-      ladder_.levels.emplace_back(spec, plan_.anchored && ladder_.levels.empty() ? plan_.start : Entries());
-    ladder_.pools.resize(ladder_.levels.size());
+    ladder_.pools.resize(plan_.levels.size());
   }
 
-  const Pool& explore() {
-    begin();
-    summary_.stopped = sweep_until_stopped();
+  const Pool& explore(bool certifies) {
+    const bool ready = on_every_rank(finish_before(overdue_, [this] { begin(); }));
+    if (!ready) ladder_.pools.assign(plan_.levels.size(), {});
+    summary_.stopped = ready ? sweep_until_stopped(certifies) : cause_of_stop(options_.deadline);
     return ladder_.pools.back();
   }
 
   Outcome run() {
-    const Pool& pool = explore();
-    if (!best_) best_ = certify_level(ladder_.levels.size() - 1);
+    const Pool& pool = explore(true);
+    const bool stopped =
+        summary_.stopped == StopReason::time_limit || summary_.stopped == StopReason::interrupt;
+    if (!best_) certify(stopped);
     summary_.restarts = pool.starts;
     summary_.feasible = pool.feasible;
-    const bool cut_short = summary_.stopped != StopReason::restarts && pool.starts < plan_.default_restarts;
+    const bool cut_short = (stopped && pool.starts < plan_.default_restarts) || (hurried_ && !best_);
     if (best_) {
       report(*best_);
+    } else if (pool.members.empty() && !hurried_) {
+      summary_.advice =
+          cut_short ? none_found_yet : fmt::format("none of {} starts met the constraints.", pool.starts);
     } else {
-      summary_.advice = cut_short ? "the search was stopped before it found one. Give it more time."
-                        : pool.members.empty()
-                            ? fmt::format("none of {} starts met the constraints.", pool.starts)
-                            : "the points found could not be certified exactly.";
+      summary_.advice = cut_short ? "the search was stopped before it had certified one. Give it more time."
+                                  : "the points found could not be certified exactly.";
     }
     summary_.seconds = seconds();
     Certified best = best_.value_or(Certified());
@@ -66,9 +81,7 @@ class Driver {
   [[nodiscard]] double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
   }
-  [[nodiscard]] double objective_of(double score) const {
-    return score / ladder_.levels.back().spec().goal->scale();
-  }
+  [[nodiscard]] double objective_of(double score) const { return score / plan_.levels.back().goal->scale(); }
   /// The part of a score at this level that is not the objective's.
   [[nodiscard]] double preference_for(const Entries& entries, std::size_t level) const {
     const Specification& spec = ladder_.levels[level].spec();
@@ -80,14 +93,20 @@ class Driver {
   [[nodiscard]] double plain_score(const Certified& certified) const {
     return plain_score(certified.score, map_entries(certified.entries, to_double));
   }
-  [[nodiscard]] bool must_stop() const { return options_.deadline.passed(); }
+  [[nodiscard]] bool must_hurry() const { return options_.deadline.seconds_late() > seconds_until_hurry; }
 
-  /// A launcher kills its ranks a second after Ctrl-C, and a time limit is meant to be kept.
-  [[nodiscard]] bool must_hurry() const { return options_.deadline.reserving(-grace_seconds).passed(); }
+  /// Each rank has its own clock, and all must take the same turn.
+  [[nodiscard]] bool on_every_rank(bool holds) const {
+    if (options_.cluster == nullptr || options_.cluster->size() == 1) return holds;
+    return std::ranges::all_of(options_.cluster->all_gather({holds ? 1.0 : 0.0}),
+                               [](const std::vector<double>& answer) { return answer.front() != 0; });
+  }
 
   void begin() {
     const std::filesystem::path& path = options_.checkpoint;
     if (saves()) check_writable(path);
+    for (const Specification& spec : plan_.levels)
+      ladder_.levels.emplace_back(spec, plan_.anchored && ladder_.levels.empty() ? plan_.start : Entries());
     std::error_code ignored;
     if (!path.empty() && std::filesystem::exists(path, ignored)) {
       ladder_.pools = load_checkpoint(
@@ -97,13 +116,15 @@ class Driver {
     } else if (!plan_.start.empty()) {
       // Ranks and checkpoints must agree on this point, so where they matter the clock may not cut it short.
       const bool shared = !path.empty() || options_.cluster != nullptr;
-      if (auto climbed =
-              ladder_.levels.front().climb_from(plan_.start, [&] { return !shared && must_stop(); })) {
+      const StopRequest stop = [&] { return !shared && options_.deadline.passed(); };
+      if (auto climbed = ladder_.levels.front().climb_from(plan_.start, stop)) {
         climbed->hits = 0;
         ladder_.pools.front().add(std::move(*climbed));
       } else if (!plan_.anchored) {
         summary_.warnings.emplace_back(
-            "no scheme near the starting scheme meets the constraints, so it is not used");
+            stop()
+                ? "the search was stopped before it had climbed from the starting scheme, so that is not used"
+                : "the climb from the starting scheme did not meet the constraints, so it is not used");
       }
     }
   }
@@ -129,7 +150,7 @@ class Driver {
     for (std::size_t level = 0; level < ladder_.levels.size(); ++level) ladder_.inherit(level);
   }
 
-  StopReason sweep_until_stopped() {
+  StopReason sweep_until_stopped(bool certifies) {
     while (true) {
       Sweep sweep(ladder_, restarts_, options_.batch);
       const bool reached = target_reached();
@@ -138,19 +159,59 @@ class Driver {
         if (!reached) inherit_all();
         return reached ? StopReason::target : StopReason::restarts;
       }
-      if (!sweep.run(
-              ladder_, options_, [this] { return must_stop(); }, [this] { show_progress(); })) {
+      const double shortfall = std::max(0.0, 2 * seconds_to_certify_ - seconds_until_hurry);
+      if (!sweep.run(ladder_, options_, options_.deadline.reserving(shortfall),
+                     [this] { show_progress(); })) {
         // Only whole sweeps are saved, so that a resumed search repeats an unbroken one.
         save();
         sweep.merge_into(ladder_);
         inherit_all();
-        // Another rank may have been the one to stop.
-        const bool timed = !options_.deadline.interrupted() && options_.deadline.seconds_left() < infinity;
-        return timed ? StopReason::time_limit : StopReason::interrupt;
+        return cause_of_stop(options_.deadline);
       }
       sweep.merge_into(ladder_);
       if (seconds() >= saved_at_ + seconds_between_checkpoints) save();
+      if (certifies && seconds() >= next_certificate_) keep_best();
     }
+  }
+
+  /// Certifies the best point so far in the quickest way, at the fewest stages that have it. That leaves a
+  /// result in hand should the deadline allow no other, and tells how much time to reserve for one.
+  void keep_best() {
+    const std::vector<Pool>& pools = ladder_.pools;
+    std::size_t index = pools.size() - 1;
+    while (index > 0 &&
+           (pools[index].members.empty() ||
+            (pools[index].members.front().hits == 0 && !pools[index - 1].members.empty() &&
+             pools[index - 1].members.front().score >= pools[index].members.front().score - acceptable_loss)))
+      --index;
+    if (pools[index].members.empty()) return;
+    const Candidate& point = pools[index].members.front();
+    if (point.score <= kept_point_score_) return;
+    const double began = seconds();
+    hurried_ = !finish_before(overdue_, [&] {
+      Pool one;
+      one.members = {point};
+      std::optional<Certified> found =
+          certify_best(ladder_.levels[index], one, -infinity, {}, [] { return true; });
+      for (; found && index + 1 < pools.size(); ++index)
+        found = embed_exactly(ladder_.levels[index + 1], ladder_.levels[index], *found);
+      if (!found) return;
+      seconds_to_certify_ = seconds() - began;
+      if (!kept_ || found->score > kept_->score) kept_ = std::move(found);
+    });
+    kept_point_score_ = point.score;
+    next_certificate_ = 2 * seconds();
+  }
+
+  void certify(bool stopped) {
+    if (stopped) keep_best();
+    if (!ladder_.pools.back().members.empty()) {
+      finish_before(overdue_, [this] { best_ = certify_level(ladder_.levels.size() - 1); });
+      hurried_ = must_hurry();
+    }
+    // What is in hand depends on the clock, so a search that can be repeated does without it.
+    if ((stopped || hurried_) && kept_ && (!best_ || kept_->score > best_->score + acceptable_loss))
+      best_ = kept_;
   }
 
   /// Where a level's best points cannot be certified, the certified scheme of the level below may be better.
@@ -181,8 +242,11 @@ class Driver {
         map_entries(reaching.members, [](const Candidate& member) { return member.score; });
     if (scores.empty() || scores == uncertifiable_) return false;
     const std::size_t top = ladder_.levels.size() - 1;
-    best_ = certify_best(ladder_.levels[top], reaching,
-                         min_score + preference_for(reaching.members.front().entries, top));
+    const bool finished = finish_before(overdue_, [&] {
+      best_ = certify_best(ladder_.levels[top], reaching,
+                           min_score + preference_for(reaching.members.front().entries, top));
+    });
+    if (!on_every_rank(finished)) best_.reset();
     if (best_ && plain_score(*best_) < min_score) best_.reset();
     uncertifiable_ = std::move(scores);
     return best_.has_value();
@@ -220,13 +284,19 @@ class Driver {
     const Scheme& scheme = summary_.scheme.emplace(assemble(spec, best.entries));
     summary_.objective = spec.goal->value(spec, scheme).value_or(objective_of(plain_score(best)));
     summary_.hits = hits_of(best);
-    const double top_score = ladder_.pools.back().members.front().score;
+    const Pool& pool = ladder_.pools.back();
+    const double top_score = pool.members.empty() ? best.score : pool.members.front().score;
     const double loss = std::abs(objective_of(std::max(top_score - best.score, 0.0)));
     if (loss > target_tolerance && summary_.stopped != StopReason::target) {
+      summary_.warnings.push_back(fmt::format(
+          "a point that is better by {:.2g} met the constraints in floating point, but {}", loss,
+          hurried_ ? "the search was stopped before it was certified" : "could not be certified"));
+    }
+    if (pool.starts == 0 && plan_.levels.size() > 1 && summary_.stopped != StopReason::target) {
       summary_.warnings.push_back(
-          fmt::format("a point that is better by {:.2g} met the constraints in floating point, but could not "
-                      "be certified",
-                      loss));
+          fmt::format("the search was stopped before any start with {} stages had finished, so the scheme "
+                      "may leave stages unused",
+                      spec.layout.stages));
     }
     if (options_.target && summary_.stopped != StopReason::target)
       summary_.warnings.push_back(fmt::format("the target {} was not reached", *options_.target));
@@ -240,6 +310,12 @@ class Driver {
   double saved_at_ = -infinity;
   bool save_failed_ = false;
   std::vector<double> uncertifiable_;  ///< The scores above the target when certifying them last failed.
+  StopRequest overdue_ = [this] { return options_.deadline.seconds_late() > seconds_until_cutoff; };
+  std::optional<Certified> kept_;  ///< By `keep_best`.
+  double kept_point_score_ = -infinity;
+  double seconds_to_certify_ = 0;
+  double next_certificate_ = seconds_until_first_certificate;
+  bool hurried_ = false;  ///< Whether the deadline cut the last certification short.
   std::optional<Certified> best_;
   SearchSummary summary_;
 };
@@ -250,8 +326,16 @@ Outcome run_plan(Plan plan, const SearchOptions& options) {
   return Driver(std::move(plan), options).run();
 }
 
+Outcome stopped_before_any_start(const Deadline& deadline) {
+  Outcome outcome;
+  outcome.summary.stopped = cause_of_stop(deadline);
+  outcome.summary.advice = none_found_yet;
+  outcome.cut_short = true;
+  return outcome;
+}
+
 Pool explore(Plan plan, const SearchOptions& options) {
-  return Driver(std::move(plan), options).explore();
+  return Driver(std::move(plan), options).explore(false);
 }
 
 std::string seed_arguments(const SearchOptions& options) {

@@ -31,6 +31,9 @@ Outcome run_plan(Plan plan, const SearchOptions& options);
 /// The same without the certification: the best points of the last level.
 Pool explore(Plan plan, const SearchOptions& options);
 
+/// What to report when the deadline passes while a plan is still being made.
+Outcome stopped_before_any_start(const Deadline& deadline);
+
 /// The options that determine each start, for a command line.
 std::string seed_arguments(const SearchOptions& options);
 

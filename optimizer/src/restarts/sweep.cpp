@@ -7,8 +7,13 @@
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/threads.hpp>
 
+#include "local/cutoff.hpp"
+
 namespace tabopt::optimizer {
 namespace {
+
+/// How long after the deadline a start may take to end its iteration, and so keep the point it has reached.
+constexpr double seconds_to_end_a_start = 0.15;
 
 /// Early batches are small, so that good points climb the ladder quickly.
 std::uint64_t batch_end(std::uint64_t done, std::uint64_t restarts, std::uint64_t batch) {
@@ -46,10 +51,12 @@ Sweep::Sweep(const Ladder& ladder, std::uint64_t restarts, int batch) {
   }
 }
 
-bool Sweep::run(const Ladder& ladder, const SearchOptions& options, const StopRequest& stop,
+bool Sweep::run(const Ladder& ladder, const SearchOptions& options, const Deadline& deadline,
                 const std::function<void()>& between_starts) {
   const std::size_t rank = options.cluster != nullptr ? options.cluster->rank() : 0;
   const std::size_t ranks = options.cluster != nullptr ? options.cluster->size() : 1;
+  const StopRequest stop = [&] { return deadline.passed(); };
+  const StopRequest overdue = [&] { return deadline.seconds_late() > seconds_to_end_a_start; };
   std::atomic<std::size_t> next = 0;
   const auto work = [&](bool reports) {
     for (std::size_t i = rank + ranks * next++; i < tasks_.size() && !stop(); i = rank + ranks * next++) {
@@ -57,9 +64,11 @@ bool Sweep::run(const Ladder& ladder, const SearchOptions& options, const StopRe
       const Level& level = ladder.levels[task.level];
       Random random{options.seed, level.spec().layout.stages, task.index};
       const bool lowest = task.level == 0;
-      task.result =
-          level.start(random, ladder.pools[task.level], lowest ? nullptr : &ladder.levels[task.level - 1],
-                      lowest ? nullptr : &ladder.pools[task.level - 1], stop);
+      finish_before(overdue, [&] {
+        task.result =
+            level.start(random, ladder.pools[task.level], lowest ? nullptr : &ladder.levels[task.level - 1],
+                        lowest ? nullptr : &ladder.pools[task.level - 1], stop);
+      });
       task.finished = !stop();
       if (reports) between_starts();
     }

@@ -31,9 +31,9 @@ class Sweep {
 
   [[nodiscard]] bool empty() const { return tasks_.empty(); }
 
-  /// Runs the starts on the options' threads and cluster. Returns false if `stop` cut any process short.
-  /// `between_starts` is called on the caller's thread.
-  bool run(const Ladder& ladder, const SearchOptions& options, const StopRequest& stop,
+  /// Runs the starts on the options' threads and cluster. Returns false if the deadline cut any process
+  /// short. `between_starts` is called on the caller's thread.
+  bool run(const Ladder& ladder, const SearchOptions& options, const Deadline& deadline,
            const std::function<void()>& between_starts);
 
   /// Adds the results to the pools, in the order of the starts.

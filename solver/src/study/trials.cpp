@@ -76,6 +76,10 @@ Trial trial_of(const EulerOptions& options) {
   const Grid& grid = summary.plan.grid;
   Trial trial{{}, grid.cells(), summary};
   if (summary.failure) return trial;
+  if (!summary.reference && options.reference_deadline.passed()) {
+    trial.run.failure = summary.no_reference_reason;
+    return trial;
+  }
   if (!summary.errors || !summary.reference) {
     throw InputError("the case has no reference to compare with: " + summary.no_reference_reason);
   }

@@ -20,7 +20,8 @@ struct ParetoOptions {
 struct ParetoSummary {
   std::vector<Scheme> front;  ///< Certified, by rising lambda and falling last weight.
   bool interrupted = false;
-  std::string advice;  ///< When the front is empty: why, and what to relax.
+  std::string advice;                   ///< When the front is empty: why, and what to relax.
+  std::vector<std::string> warnings{};  ///< Why the front may lack points, or lie further out.
 };
 
 /// The best trade-offs found between lambda and the last weight, from the problem's floor on one to its floor

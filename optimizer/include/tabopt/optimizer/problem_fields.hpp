@@ -36,7 +36,8 @@ struct ProblemField {
   std::optional<Range> range{};
   /// The verb that makes a problem easier once this field differs from its default, such as "lower".
   std::string_view relax{};
-  bool in_front = true;  ///< Whether `pareto_front` uses it.
+  bool in_front = true;           ///< Whether `pareto_front` uses it.
+  std::string_view front_help{};  ///< Where `help` tells of values that a front cannot take.
 };
 
 /// In the order of `Problem::command_line`.

@@ -13,6 +13,7 @@
 #include <tabopt/solver/flow.hpp>
 #include <tabopt/solver/method.hpp>
 #include <tabopt/solver/run.hpp>
+#include <tabopt/tableau/deadline.hpp>
 
 namespace tabopt {
 
@@ -90,6 +91,8 @@ struct EulerOptions {
   std::vector<double> snapshot_times{};  ///< Steps are shortened to land on them.
   std::function<void(const Flow&)> on_snapshot{};
   ProgressHandler on_step{};
+  /// A reference may take longer than the run, which `on_step` stops. Once this passes it is given up.
+  Deadline reference_deadline{};
 };
 
 struct EulerLevel {

@@ -13,6 +13,7 @@ namespace tabopt::euler {
 struct Parameters {
   std::array<double, 2> velocity{};
   std::optional<double> density_ratio{};
+  Deadline reference_deadline{};
 };
 
 /// All that is particular to a case. A new one is a file that returns this, and its line in table.cpp.

@@ -34,7 +34,8 @@ Flow start(const Grid& grid, Gas gas, const Parameters& parameters) {
 }
 
 std::optional<Flow> reference(const Flow& flow, const Parameters& parameters) {
-  return explosion_flow(flow.grid, flow.gas, disc_of(flow.gas, parameters), flow.time);
+  return explosion_flow(flow.grid, flow.gas, disc_of(flow.gas, parameters), flow.time,
+                        parameters.reference_deadline);
 }
 
 }  // namespace

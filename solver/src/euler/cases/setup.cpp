@@ -23,7 +23,7 @@ Parameters parameters_in(const std::optional<Flow>& start, const Case& definitio
 Parameters parameters_of(const EulerOptions& options, const Case& definition) {
   const Parameters fallback = parameters_in(options.start, definition);
   return {options.velocity.value_or(fallback.velocity),
-          options.density_ratio ? options.density_ratio : fallback.density_ratio};
+          options.density_ratio ? options.density_ratio : fallback.density_ratio, options.reference_deadline};
 }
 
 void check_start(const EulerOptions& options, const Case& definition, const Flow& start) {
@@ -153,8 +153,10 @@ void find_reference(const EulerOptions& options, EulerSummary& summary) {
     return;
   }
   summary.reference = definition.reference(summary.flow, parameters_of(options, definition));
-  if (!summary.reference)
-    summary.no_reference_reason = "the boundaries have changed the flow from the known solution";
+  if (summary.reference) return;
+  summary.no_reference_reason = options.reference_deadline.passed()
+                                    ? "stopped while computing the reference"
+                                    : "the boundaries have changed the flow from the known solution";
 }
 
 }  // namespace tabopt::euler

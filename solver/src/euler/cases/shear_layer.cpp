@@ -25,10 +25,11 @@ Flow start(const Grid& grid, Gas gas, const Parameters& /*parameters*/) {
   return flow;
 }
 
-std::optional<Flow> reference(const Flow& flow, const Parameters& /*parameters*/) {
+std::optional<Flow> reference(const Flow& flow, const Parameters& parameters) {
   const Grid& grid = flow.grid;
   if (grid.x.boundary != Boundary::periodic || grid.y.boundary != Boundary::periodic) return std::nullopt;
-  return incompressible_flow(grid, {flow.gas.mach, flow.gas.gamma, layer_width}, velocity_at, flow.time);
+  return incompressible_flow(grid, {flow.gas.mach, flow.gas.gamma, layer_width}, velocity_at, flow.time,
+                             parameters.reference_deadline);
 }
 
 }  // namespace

@@ -45,11 +45,13 @@ class VorticityEquation {
     std::transform(vorticity_.begin(), vorticity_.end(), vorticity_.begin(), times_i);
   }
 
-  void advance(double time) {
+  /// False if the deadline came first.
+  bool advance(double time, const Deadline& deadline) {
     Spectrum stage = vorticity_;
     Spectrum slope = vorticity_;
     Spectrum next = vorticity_;
     for (double remaining = time; remaining > 0;) {
+      if (deadline.passed()) return false;
       find_slope(vorticity_, slope);
       double fastest = 0;
       for (std::size_t i = 0; i < u_.size(); ++i)
@@ -67,6 +69,7 @@ class VorticityEquation {
       }
       remaining -= dt;
     }
+    return true;
   }
 
   /// u, v and the pressure over the density, at the centres of a grid's cells.
@@ -157,12 +160,13 @@ class VorticityEquation {
 
 }  // namespace
 
-Flow incompressible_flow(const Grid& grid, const Gas& gas, const VelocityField& initial, double time) {
+std::optional<Flow> incompressible_flow(const Grid& grid, const Gas& gas, const VelocityField& initial,
+                                        double time, const Deadline& deadline) {
   // A Fourier method resolves on n points about what third-order differences do on 3 n.
   const std::size_t points =
       std::clamp<std::size_t>(std::bit_ceil(std::max(grid.x.cells, grid.y.cells) + 1), 64, 512);
   VorticityEquation equation(points, initial);
-  equation.advance(time);
+  if (!equation.advance(time, deadline)) return std::nullopt;
   const auto [u, v, pressure] = equation.sample(grid);
   Flow flow = Flow::at_rest(grid, gas);
   flow.time = time;

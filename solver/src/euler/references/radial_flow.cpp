@@ -80,7 +80,8 @@ TABOPT_KERNEL void advance(Profile& w, const Profile& start, double keep, const 
   }
 }
 
-std::optional<Profile> radial_profile(const Gas& gas, const Disc& disc, double dr, double time) {
+std::optional<Profile> radial_profile(const Gas& gas, const Disc& disc, double dr, double time,
+                                      const Deadline& deadline) {
   const Laws laws{gas.base_density, Pressure(gas, disc.outer_excess), InvariantTerm(gas)};
   const double jump = disc.inner_excess - disc.outer_excess;
   Profile w;
@@ -98,16 +99,17 @@ std::optional<Profile> radial_profile(const Gas& gas, const Disc& disc, double d
     advance(w, start, 0.5, flux, laws, dt / dr);
     remaining -= dt;
     const bool edge_at_rest = std::abs(w.d[ghosts + radial_cells - 1] - disc.outer_excess) < 1e-3 * jump;
-    if (!edge_at_rest || !(dt > 0)) return std::nullopt;
+    if (!edge_at_rest || !(dt > 0) || deadline.passed()) return std::nullopt;
   }
   return w;
 }
 
 }  // namespace
 
-std::optional<Flow> explosion_flow(const Grid& grid, const Gas& gas, const Disc& disc, double time) {
+std::optional<Flow> explosion_flow(const Grid& grid, const Gas& gas, const Disc& disc, double time,
+                                   const Deadline& deadline) {
   const double dr = std::min(grid.x.length, grid.y.length) / 2 / radial_cells;
-  const std::optional<Profile> profile = radial_profile(gas, disc, dr, time);
+  const std::optional<Profile> profile = radial_profile(gas, disc, dr, time, deadline);
   if (!profile) return std::nullopt;
   Flow flow = Flow::at_rest(grid, gas);
   flow.time = time;

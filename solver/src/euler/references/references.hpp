@@ -5,6 +5,7 @@
 #include <optional>
 
 #include <tabopt/solver/flow.hpp>
+#include <tabopt/tableau/deadline.hpp>
 
 namespace tabopt::euler {
 
@@ -32,13 +33,16 @@ struct Disc {
 };
 
 /// From the radial equations on a fine grid, by minmod slopes, the HLL flux and Heun's method. Empty once the
-/// wave has reached the edge of the grid.
-std::optional<Flow> explosion_flow(const Grid& grid, const Gas& gas, const Disc& disc, double time);
+/// wave has reached the edge of the grid, or the deadline has passed.
+std::optional<Flow> explosion_flow(const Grid& grid, const Gas& gas, const Disc& disc, double time,
+                                   const Deadline& deadline = {});
 
 using VelocityField = std::function<std::array<double, 2>(double x, double y)>;
 
 /// The limit M -> 0 on the periodic square (0, 2 pi)^2, from a velocity without mean or divergence, by a
-/// filtered Fourier method on a finer grid. The density is the base density plus its term in M^2.
-Flow incompressible_flow(const Grid& grid, const Gas& gas, const VelocityField& initial, double time);
+/// filtered Fourier method on a finer grid. The density is the base density plus its term in M^2. Empty once
+/// the deadline has passed.
+std::optional<Flow> incompressible_flow(const Grid& grid, const Gas& gas, const VelocityField& initial,
+                                        double time, const Deadline& deadline = {});
 
 }  // namespace tabopt::euler

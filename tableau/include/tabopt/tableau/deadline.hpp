@@ -3,7 +3,9 @@
 #include <chrono>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <optional>
+#include <vector>
 
 namespace tabopt {
 
@@ -18,11 +20,13 @@ class Deadline {
   explicit Deadline(std::optional<double> time_limit, std::function<bool()> interrupted = {});
 
   [[nodiscard]] bool passed() const { return interrupted() || out_of_time(); }
-  [[nodiscard]] bool interrupted() const { return interrupted_ && interrupted_(); }
+  [[nodiscard]] bool interrupted() const;
   [[nodiscard]] bool out_of_time() const { return seconds_left() == 0; }
 
   /// On the clock, whatever the interrupt says. Never negative, and infinite without a time limit.
   [[nodiscard]] double seconds_left() const;
+  /// Since it passed, or 0. An interrupt counts from when any copy first saw it.
+  [[nodiscard]] double seconds_late() const;
   /// Since the first deadline that this one derives from was made.
   [[nodiscard]] double seconds_spent() const;
 
@@ -36,9 +40,11 @@ class Deadline {
   [[nodiscard]] Deadline or_sooner(const Deadline& other) const;
 
  private:
+  class Interrupt;
+
   std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
   double limit_ = std::numeric_limits<double>::infinity();  ///< In seconds after `began_`.
-  std::function<bool()> interrupted_;
+  std::vector<std::shared_ptr<Interrupt>> interrupts_;
 };
 
 }  // namespace tabopt

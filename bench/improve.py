@@ -37,7 +37,7 @@ def outcome(scheme: str, result: Any) -> str:
     if result is None:
         return f"| `{scheme}` | refused ||||||"
     if result["scheme"] is None:
-        binding = "; ".join(entry["name"] for entry in result["binding"][:2]) or "the order conditions"
+        binding = "; ".join(entry["name"] for entry in result["binding"][:2]) or "none was found"
         return f"| `{scheme}` | none: {binding} |||||{result['seconds']:.0f}|"
     gains = "|".join(f"{result[problems][figure]:.2f}" if problems in result else ""
                      for problems in ("other_kinds", "judged") for figure in ("gain", "worst"))

@@ -8,6 +8,7 @@
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/tvd.hpp>
+#include <tabopt/verify/read_back.hpp>
 
 #include "certify/certify.hpp"
 #include "objectives/objective.hpp"
@@ -211,6 +212,9 @@ BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options, const
   blended.claims.embedded_parachute = false;
   blended.theta = spec.layout.thetas(best->entries);
   blended.lambda = best->entries[spec.layout.radius()];
+  // A blend leaves the tableaux as they are, so it cannot mend a claim that their rounded digits miss.
+  if (auto fault = check_claims(scheme).ok() ? read_back_fault(blended) : std::nullopt)
+    return {{}, 0, *fault, reason_to_stop(each.deadline)};
   BlendSummary summary{blended, best->score, "", reason_to_stop(each.deadline)};
   // The SSP coefficient is the given scheme's, and no result of this search.
   blended.claims.ssp.reset();

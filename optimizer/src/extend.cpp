@@ -59,7 +59,7 @@ void optimizer::check_designable(const Scheme& scheme, int added_stages) {
             "the scheme must be explicit or diagonally implicit");
 }
 
-Intended optimizer::intended_scheme(const Scheme& scheme) {
+Intended optimizer::intended_scheme(const Scheme& scheme, const Deadline& deadline) {
   Scheme claimed = scheme;
   Claims& claims = claimed.claims;
   const bool embedded = std::ranges::all_of(
@@ -78,19 +78,19 @@ Intended optimizer::intended_scheme(const Scheme& scheme) {
       claims.stability =
           std::max(claims.stability, stability.l_stable ? Stability::l_stable : Stability::a_stable);
   }
-  PolishSummary polished = polish(claimed, {.digits = search_digits});
+  PolishSummary polished = polish(claimed, {.digits = search_digits, .deadline = deadline});
   // What was only inferred may be wrong: a tuned scheme comes within 1% of the next order.
   if (!polished.scheme && !scheme.claims.embedded_order && claims.embedded_order.value_or(0) > 1) {
     claims.embedded_order = std::min(claims.embedded_order.value_or(0), order) - 1;
-    polished = polish(claimed, {.digits = search_digits});
+    polished = polish(claimed, {.digits = search_digits, .deadline = deadline});
   }
   if (!polished.scheme && !scheme.claims.order && order > 1)
-    polished = polish(claimed, {.digits = search_digits, .order = order - 1});
+    polished = polish(claimed, {.digits = search_digits, .order = order - 1, .deadline = deadline});
   if (!polished.scheme && claims.stability != scheme.claims.stability) {
     claims.stability = scheme.claims.stability;
-    polished = polish(claimed, {.digits = search_digits});
+    polished = polish(claimed, {.digits = search_digits, .deadline = deadline});
   }
-  return {polished.scheme, polished.largest_move, polished.explanation};
+  return {polished.scheme, polished.largest_move, polished.explanation, polished.warnings};
 }
 
 ExtendSummary extend(const Scheme& scheme, const ExtendOptions& options) {
@@ -98,11 +98,11 @@ ExtendSummary extend(const Scheme& scheme, const ExtendOptions& options) {
   SearchOptions running = options.search.started();
   running.deadline =
       running.deadline.reserving(std::min(seconds_for_certifying, running.deadline.seconds_left() / 4));
-  Intended intended = intended_scheme(scheme);
+  Intended intended = intended_scheme(scheme, running.deadline);
   // Weights that are to be replaced may be wrong.
   if (const Scheme bare = without_replaced(scheme, options);
       !intended.scheme && scheme_to_json(bare) != scheme_to_json(scheme))
-    intended = intended_scheme(bare);
+    intended = intended_scheme(bare, running.deadline);
   if (!intended.scheme) return {{}, 0, intended.explanation, {}};
   Scheme& result = *intended.scheme;
   const int order = result.claims.order.value_or(0);
@@ -111,7 +111,7 @@ ExtendSummary extend(const Scheme& scheme, const ExtendOptions& options) {
   require(options.dense_order.value_or(0) <= order,
           fmt::format("`dense_order` cannot pass the scheme's order, {}", order));
 
-  ExtendSummary summary{{}, intended.largest_move, "", {}};
+  ExtendSummary summary{{}, intended.largest_move, "", intended.warnings};
   const auto refusal = [&](const std::string& why) {
     return ExtendSummary{{}, summary.largest_move, why, {}};
   };

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include <tabopt/optimizer/search.hpp>
 
@@ -11,7 +12,8 @@ namespace tabopt::optimizer {
 struct Intended {
   std::optional<Scheme> scheme;  ///< It claims its orders and its stability, which hold to `search_digits`.
   double largest_move = 0;
-  std::string explanation;  ///< Without a scheme: why.
+  std::string explanation;            ///< Without a scheme: why.
+  std::vector<std::string> warnings;  ///< Of the polishing.
 };
 
 /// Throws InputError unless the scheme is explicit or diagonally implicit, and small enough with these stages
@@ -19,7 +21,7 @@ struct Intended {
 void check_designable(const Scheme& scheme, int added_stages = 0);
 
 /// Infers what a scheme does not claim, and polishes rounded digits.
-Intended intended_scheme(const Scheme& scheme);
+Intended intended_scheme(const Scheme& scheme, const Deadline& deadline);
 
 /// A search leaves the embedded weights anywhere within their limits. This makes the estimate the least that
 /// they allow, since one that is too large, or loses order on stiff problems, forces steps that no tolerance

@@ -7,6 +7,7 @@
 #include <tabopt/optimizer/improve.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
+#include <tabopt/verify/read_back.hpp>
 #include <tabopt/verify/verify.hpp>
 
 #include "certify/certify.hpp"
@@ -228,6 +229,10 @@ class Improver {
                       order + 1, order)};
     }
     summary.scheme = std::move(scheme);
+    if (std::optional<std::string> fault = read_back_fault(*summary.scheme)) {
+      summary.scheme.reset();
+      summary.advice = std::move(*fault);
+    }
   }
 
   /// What a few starts reach and certify without these properties.
@@ -241,7 +246,9 @@ class Improver {
     brief.threads = given.threads;
     brief.deadline = given.deadline;
     std::ranges::copy(names, std::back_inserter(terms.released));
-    const SearchSummary found = run_plan(plan_for(terms), brief).summary;
+    Plan plan = plan_for(terms);
+    plan.points_to_certify = 1;
+    const SearchSummary found = run_plan(std::move(plan), brief).summary;
     if (found.scheme && old_objective_ / found.objective >= worthwhile)
       return {Probe::Finding::gain, old_objective_ / found.objective};
     return {given.deadline.passed() ? Probe::Finding::undecided : Probe::Finding::no_gain};
@@ -271,7 +278,7 @@ ImproveSummary improve(const Scheme& scheme, const ImproveOptions& given) {
   options.search = given.search.started();
   const Deadline& deadline = options.search.deadline;
   ImproveSummary summary;
-  const Intended intended = intended_scheme(scheme);
+  const Intended intended = intended_scheme(scheme, deadline);
   if (!intended.scheme) {
     summary.stopped = deadline.interrupted() ? StopReason::interrupt
                       : deadline.passed()    ? StopReason::time_limit
@@ -284,6 +291,7 @@ ImproveSummary improve(const Scheme& scheme, const ImproveOptions& given) {
           fmt::format("the scheme has order {}, and the range is from 1 to {}", order, max_search_order));
   summary.largest_move = intended.largest_move;
   Improver(*intended.scheme, options).run(summary);
+  summary.warnings.insert(summary.warnings.begin(), intended.warnings.begin(), intended.warnings.end());
   return summary;
 }
 

@@ -11,9 +11,11 @@
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/export.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
+#include <tabopt/verify/read_back.hpp>
 #include <tabopt/verify/render.hpp>
 
 #include "certify/certify.hpp"
+#include "local/cutoff.hpp"
 #include "local/feasibility.hpp"
 #include "problem/apparent_order.hpp"
 #include "problem/near_properties.hpp"
@@ -157,7 +159,10 @@ class Polisher {
     if (must_stop()) return false;
     Specification spec = structure_of(whole_, order_, keep, tolerance_);
     for (const NearProperty& property : imposed_) property.impose(spec);
-    const auto written = project(spec, map_entries(flatten(whole_, spec.layout), to_double), options_);
+    std::optional<std::vector<Coefficient>> written;
+    finish_before(
+        [this] { return options_.deadline.passed(); },
+        [&] { written = project(spec, map_entries(flatten(whole_, spec.layout), to_double), options_); });
     if (!written) {
       must_stop();
       return false;
@@ -282,6 +287,12 @@ PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
     std::string& source = summary.scheme->source;
     source += fmt::format("{}moved {:.1e} by tabopt polish --digits {}", source.empty() ? "" : "; then ",
                           summary.distance, options.digits);
+  }
+  const double tolerance = std::max(Tolerances().order, std::pow(10.0, -options.digits));
+  if (auto fault = summary.scheme ? read_back_fault(*summary.scheme, {Tolerances::scaled_to(tolerance)})
+                                  : std::nullopt) {
+    summary.scheme.reset();
+    summary.explanation = std::move(*fault);
   }
   return summary;
 }

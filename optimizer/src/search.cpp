@@ -11,6 +11,7 @@
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/threads.hpp>
 #include <tabopt/tableau/version.hpp>
+#include <tabopt/verify/read_back.hpp>
 
 #include "extension.hpp"
 #include "local/cutoff.hpp"
@@ -171,6 +172,11 @@ SearchSummary run(Problem problem, const SearchOptions& options) {
     refit_dense_output(scheme, options);
   });
   label(scheme, problem, options, summary);
+  if (std::optional<std::string> fault = read_back_fault(scheme)) {
+    summary.scheme.reset();
+    summary.advice = std::move(*fault);
+    return summary;
+  }
   std::ranges::copy(flaws_of(scheme), std::back_inserter(summary.warnings));
   if (auto warning = lost_stiff_order(problem, scheme)) summary.warnings.push_back(std::move(*warning));
   std::ranges::copy(notes_on(problem, summary), std::back_inserter(summary.notes));

@@ -157,6 +157,7 @@ nb::dict extended(const LoadedScheme& loaded, const nb::dict& given, const nb::c
   const ExtendSummary summary = call.run([&] { return extend(loaded.scheme, options); });
   nb::dict result = result_of(summary.scheme, std::nullopt, summary.explanation, call);
   result["warnings"] = texts_of(summary.warnings);
+  result["notes"] = texts_of(summary.notes);
   result["largest_move"] = summary.largest_move;
   return result;
 }

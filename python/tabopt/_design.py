@@ -59,12 +59,15 @@ def _eigenvalues(spectrum: Path | Iterable[complex] | None) -> list[complex]:
     if isinstance(spectrum, (str, os.PathLike)):
         return _core.read_spectrum(path_bytes(spectrum, "spectrum"))
     try:
-        values = np.array(list(spectrum), dtype=complex)
+        values = np.array(spectrum if isinstance(spectrum, np.ndarray) else list(spectrum), dtype=complex)
     except (TypeError, ValueError):
         values = np.empty(0, dtype=complex)
+    # Two rows of two could as well be a matrix.
+    if values.ndim == 2 and values.shape[1] == 2 and len(values) != 2 and not values.imag.any():
+        values = values[:, 0] + 1j * values[:, 1]
     if values.ndim != 1 or values.size == 0 or not np.isfinite(values).all():
-        raise ValueError("spectrum: expected a path, or a sequence of finite complex numbers")
-    return [complex(z) for z in values]
+        raise ValueError("spectrum: expected a path, a sequence of finite complex numbers, or their two real columns")
+    return list(values.tolist())
 
 
 def search(*, start: SchemeLike | None = None, spectrum: Path | Iterable[complex] | None = None,

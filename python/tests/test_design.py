@@ -66,6 +66,8 @@ class Design(unittest.TestCase):
         self.assertIn("stages", found.message)
 
     def test_ctrl_c_keeps_the_best_scheme(self) -> None:
+        # A job in the background starts with the signal ignored.
+        self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
         sender = threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT))
 
         def interrupt(progress: tabopt.Progress) -> None:

@@ -217,7 +217,8 @@ class Driver {
   /// Where a level's best points cannot be certified, the certified scheme of the level below may be better.
   [[nodiscard]] std::optional<Certified> certify_level(std::size_t index) const {
     const Level& level = ladder_.levels[index];
-    const Pool& pool = ladder_.pools[index];
+    Pool pool = ladder_.pools[index];
+    pool.members.resize(std::min(pool.members.size(), plan_.points_to_certify));
     std::optional<Certified> best = certify_best(level, pool, -infinity, {}, [this] { return must_hurry(); });
     if (index == 0 || pool.members.empty() ||
         (best && (must_hurry() || best->score >= pool.members.front().score - acceptable_loss)))

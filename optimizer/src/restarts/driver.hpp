@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,8 @@ struct Plan {
   Entries start{};                    ///< A scheme of the first level to climb from, if any.
   bool anchored = false;              ///< Whether later starts of that level return to that scheme too.
   std::uint64_t default_restarts = SearchOptions::default_restarts;
+  /// How many of a level's best points may be tried for a certificate. One that has none costs seconds.
+  std::size_t points_to_certify = std::numeric_limits<std::size_t>::max();
 };
 
 struct Outcome {

@@ -11,10 +11,10 @@
 #include <tabopt/verify/read_back.hpp>
 
 #include "certify/certify.hpp"
+#include "design/messages.hpp"
+#include "multistart/driver.hpp"
 #include "objectives/objective.hpp"
 #include "problem/advice.hpp"
-#include "problem/messages.hpp"
-#include "restarts/driver.hpp"
 
 namespace tabopt {
 namespace {

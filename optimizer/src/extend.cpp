@@ -10,10 +10,10 @@
 #include <tabopt/verify/verify.hpp>
 
 #include "certify/certify.hpp"
+#include "design/messages.hpp"
 #include "extend/weights.hpp"
 #include "extension.hpp"
 #include "problem/apparent_order.hpp"
-#include "problem/messages.hpp"
 #include "problem/structure.hpp"
 
 namespace tabopt {

@@ -11,16 +11,16 @@
 #include <tabopt/verify/verify.hpp>
 
 #include "certify/certify.hpp"
+#include "design/messages.hpp"
 #include "extension.hpp"
 #include "improve/kept.hpp"
 #include "improve/probes.hpp"
+#include "multistart/checkpoint.hpp"
+#include "multistart/driver.hpp"
 #include "objectives/stiff/stiff_error.hpp"
 #include "problem/advice.hpp"
-#include "problem/messages.hpp"
 #include "problem/shell_word.hpp"
 #include "problem/structure.hpp"
-#include "restarts/checkpoint.hpp"
-#include "restarts/driver.hpp"
 
 namespace tabopt {
 namespace {

@@ -15,8 +15,8 @@
 #include <tabopt/verify/render.hpp>
 
 #include "certify/certify.hpp"
-#include "local/cutoff.hpp"
-#include "local/feasibility.hpp"
+#include "numerics/cutoff.hpp"
+#include "numerics/feasibility.hpp"
 #include "problem/apparent_order.hpp"
 #include "problem/near_properties.hpp"
 #include "problem/structure.hpp"

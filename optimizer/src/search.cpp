@@ -14,12 +14,12 @@
 #include <tabopt/verify/read_back.hpp>
 
 #include "extension.hpp"
-#include "local/cutoff.hpp"
+#include "families/families.hpp"
+#include "multistart/checkpoint.hpp"
+#include "multistart/driver.hpp"
+#include "numerics/cutoff.hpp"
 #include "problem/advice.hpp"
-#include "problem/families.hpp"
 #include "problem/shell_word.hpp"
-#include "restarts/checkpoint.hpp"
-#include "restarts/driver.hpp"
 
 namespace tabopt {
 namespace {

@@ -14,7 +14,7 @@
 #include <tabopt/tableau/stability_polynomials.hpp>
 
 #include "direction.hpp"
-#include "local/cutoff.hpp"
+#include "numerics/cutoff.hpp"
 
 namespace tabopt {
 namespace {

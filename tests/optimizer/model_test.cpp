@@ -3,8 +3,8 @@
 #include <doctest/doctest.h>
 
 #include "certify/certify.hpp"
-#include "coordinates/convex.hpp"
-#include "restarts/random.hpp"
+#include "families/convex.hpp"
+#include "numerics/random.hpp"
 #include "support/support.hpp"
 
 using namespace tabopt;

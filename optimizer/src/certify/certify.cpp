@@ -9,12 +9,12 @@
 
 #include "certify/closed_form.hpp"
 #include "certify/exact_newton.hpp"
-#include "constraints/formulas.hpp"
-#include "constraints/simplifying.hpp"
-#include "local/cutoff.hpp"
-#include "local/feasibility.hpp"
-#include "local/interior.hpp"
-#include "problem/parametrisation.hpp"
+#include "design/parametrisation.hpp"
+#include "numerics/cutoff.hpp"
+#include "numerics/feasibility.hpp"
+#include "numerics/interior.hpp"
+#include "properties/formulas.hpp"
+#include "properties/simplifying.hpp"
 
 namespace tabopt::optimizer {
 namespace {

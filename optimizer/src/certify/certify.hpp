@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "restarts/level.hpp"
+#include "multistart/level.hpp"
 
 namespace tabopt::optimizer {
 

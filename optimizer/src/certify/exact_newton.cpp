@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "constraints/formulas.hpp"
-#include "local/linear_algebra.hpp"
-#include "problem/parametrisation.hpp"
+#include "design/parametrisation.hpp"
+#include "numerics/linear_algebra.hpp"
+#include "properties/formulas.hpp"
 
 namespace tabopt::optimizer {
 namespace {

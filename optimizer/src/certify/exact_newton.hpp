@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "local/model.hpp"
+#include "numerics/model.hpp"
 
 namespace tabopt::optimizer {
 

@@ -4,11 +4,11 @@
 #include <fmt/format.h>
 
 #include "certify/certify.hpp"
-#include "constraints/properties.hpp"
 #include "extend/weights.hpp"
 #include "extension.hpp"
 #include "objectives/error_terms.hpp"
 #include "problem/structure.hpp"
+#include "properties/properties.hpp"
 
 namespace tabopt::optimizer {
 namespace {

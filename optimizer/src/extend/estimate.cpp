@@ -9,12 +9,12 @@
 #include <tabopt/tableau/stability_polynomials.hpp>
 
 #include "certify/certify.hpp"
-#include "constraints/embedded.hpp"
 #include "extend/weights.hpp"
 #include "extension.hpp"
 #include "objectives/error_terms.hpp"
 #include "objectives/stiff/stiff_error.hpp"
 #include "problem/structure.hpp"
+#include "properties/embedded.hpp"
 
 namespace tabopt::optimizer {
 namespace {

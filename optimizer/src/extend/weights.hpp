@@ -5,7 +5,7 @@
 
 #include <tabopt/optimizer/extend.hpp>
 
-#include "restarts/driver.hpp"
+#include "multistart/driver.hpp"
 
 // New weights for tableaux that stay as they are.
 

@@ -7,9 +7,9 @@
 
 #include <tabopt/tableau/parachute.hpp>
 
-#include "constraints/properties.hpp"
-#include "constraints/stiff_stages.hpp"
 #include "problem/structure.hpp"
+#include "properties/properties.hpp"
+#include "properties/stiff_stages.hpp"
 
 namespace tabopt::optimizer {
 namespace {

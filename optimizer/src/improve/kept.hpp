@@ -6,7 +6,7 @@
 #include <tabopt/optimizer/improve.hpp>
 #include <tabopt/verify/report.hpp>
 
-#include "problem/specification.hpp"
+#include "design/specification.hpp"
 
 namespace tabopt::optimizer {
 

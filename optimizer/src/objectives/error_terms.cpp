@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "restarts/random.hpp"
+#include "numerics/random.hpp"
 
 namespace tabopt::optimizer {
 

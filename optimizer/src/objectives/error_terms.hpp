@@ -4,8 +4,8 @@
 
 #include <tabopt/tableau/order_conditions.hpp>
 
-#include "local/tape.hpp"
-#include "problem/specification.hpp"
+#include "design/specification.hpp"
+#include "numerics/tape.hpp"
 
 namespace tabopt::optimizer {
 

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "local/tape.hpp"
-#include "problem/specification.hpp"
+#include "design/specification.hpp"
+#include "numerics/tape.hpp"
 
 namespace tabopt::optimizer {
 

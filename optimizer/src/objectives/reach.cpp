@@ -8,12 +8,12 @@
 
 #include <tabopt/optimizer/spectrum.hpp>
 
-#include "constraints/constraint.hpp"
-#include "constraints/rays.hpp"
+#include "design/constraint.hpp"
+#include "design/messages.hpp"
+#include "families/families.hpp"
 #include "objectives/error_terms.hpp"
 #include "objectives/objective.hpp"
-#include "problem/families.hpp"
-#include "problem/messages.hpp"
+#include "properties/rays.hpp"
 
 namespace tabopt::optimizer {
 namespace {

@@ -8,11 +8,11 @@
 #include <tabopt/tableau/stability.hpp>
 #include <tabopt/tableau/stability_function.hpp>
 
-#include "constraints/joint_limits.hpp"
+#include "design/messages.hpp"
+#include "families/families.hpp"
 #include "objectives/error_terms.hpp"
 #include "objectives/objective.hpp"
-#include "problem/families.hpp"
-#include "problem/messages.hpp"
+#include "properties/joint_limits.hpp"
 
 namespace tabopt::optimizer {
 namespace {

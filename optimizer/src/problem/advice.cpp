@@ -13,9 +13,9 @@
 #include <tabopt/tableau/stability.hpp>
 #include <tabopt/verify/properties.hpp>
 
-#include "problem/families.hpp"
-#include "problem/messages.hpp"
-#include "problem/specification.hpp"
+#include "design/messages.hpp"
+#include "design/specification.hpp"
+#include "families/families.hpp"
 
 namespace tabopt::optimizer {
 

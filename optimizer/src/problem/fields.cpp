@@ -6,8 +6,8 @@
 
 #include <tabopt/optimizer/problem_fields.hpp>
 
+#include "families/families.hpp"
 #include "objectives/objective.hpp"
-#include "problem/families.hpp"
 
 namespace tabopt {
 namespace {

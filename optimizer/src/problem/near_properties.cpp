@@ -16,9 +16,9 @@
 #include <tabopt/verify/render.hpp>
 
 #include "certify/certify.hpp"
-#include "constraints/formulas.hpp"
-#include "constraints/properties.hpp"
 #include "problem/structure.hpp"
+#include "properties/formulas.hpp"
+#include "properties/properties.hpp"
 
 namespace tabopt::optimizer {
 namespace {

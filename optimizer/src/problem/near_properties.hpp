@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "problem/specification.hpp"
+#include "design/specification.hpp"
 
 namespace tabopt::optimizer {
 

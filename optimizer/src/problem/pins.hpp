@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "problem/specification.hpp"
+#include "design/specification.hpp"
 
 namespace tabopt::optimizer {
 

@@ -6,11 +6,11 @@
 
 #include <tabopt/optimizer/problem_fields.hpp>
 
-#include "constraints/constraint.hpp"
+#include "design/constraint.hpp"
+#include "design/messages.hpp"
+#include "design/parametrisation.hpp"
+#include "families/families.hpp"
 #include "objectives/objective.hpp"
-#include "problem/families.hpp"
-#include "problem/messages.hpp"
-#include "problem/parametrisation.hpp"
 #include "problem/shell_word.hpp"
 
 namespace tabopt {

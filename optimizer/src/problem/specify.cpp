@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "constraints/constraint.hpp"
+#include "design/constraint.hpp"
+#include "families/families.hpp"
 #include "objectives/objective.hpp"
-#include "problem/families.hpp"
 #include "problem/pins.hpp"
 
 namespace tabopt::optimizer {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "certify/closed_form.hpp"
-#include "constraints/simplifying.hpp"
+#include "properties/simplifying.hpp"
 
 namespace tabopt::optimizer {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/specification.hpp"
+#include "design/specification.hpp"
 
 namespace tabopt::optimizer {
 

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <functional>
 
+#include "design/messages.hpp"
+#include "families/families.hpp"
 #include "objectives/stiff/training_problem.hpp"
-#include "problem/families.hpp"
-#include "problem/messages.hpp"
 
 namespace tabopt::optimizer {
 namespace {

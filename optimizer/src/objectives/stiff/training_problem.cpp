@@ -6,7 +6,7 @@
 
 #include <tabopt/optimizer/problem.hpp>
 
-#include "local/linear_algebra.hpp"
+#include "numerics/linear_algebra.hpp"
 
 namespace tabopt::optimizer {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <span>
 
-#include "restarts/random.hpp"
+#include "numerics/random.hpp"
 
 namespace tabopt::optimizer {
 

@@ -1,0 +1,39 @@
+#include "families/coordinates.hpp"
+
+#include "numerics/local_solver.hpp"
+
+namespace tabopt::optimizer {
+
+std::unique_ptr<const Coordinates> special_coordinates(const Specification& spec) {
+  for (const auto make : {low_storage_coordinates, late_blend_coordinates, convex_coordinates}) {
+    if (auto coordinates = make(spec)) return coordinates;
+  }
+  return nullptr;
+}
+
+std::vector<std::size_t> side_entries(const Specification& spec) {
+  const Layout& layout = spec.layout;
+  std::vector<std::size_t> entries;
+  for (const Colour part : spec.parts) {
+    for (std::size_t j = 0; j < layout.stages && !spec.own_parachute; ++j)
+      entries.push_back(layout.embedded(part, j));
+  }
+  for (std::size_t entry = layout.reach(); entry < layout.size(); ++entry) entries.push_back(entry);
+  std::erase_if(entries, [&](std::size_t entry) { return spec.fixed[entry].has_value(); });
+  return entries;
+}
+
+double side_entry_guess(const Specification& spec, std::size_t entry, const Parent& parent, Random& random) {
+  if (parent.spec == &spec) return (*parent.entries)[entry];
+  return spec.layout.has_reach && entry == spec.layout.reach() ? 1
+                                                               : random.uniform(0, 2) / spec.layout.stages;
+}
+
+std::optional<Candidate> climb_in(const Model& model, Point x, double tolerance, const StopRequest& stop,
+                                  const Opening& opening) {
+  const std::optional<double> score = climb(model, x, tolerance, stop, opening);
+  if (!score) return std::nullopt;
+  return Candidate{*score, model.entries_at(x)};
+}
+
+}  // namespace tabopt::optimizer

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "design/specification.hpp"
+#include "numerics/tape.hpp"
+#include "objectives/objective.hpp"
+
+namespace tabopt::optimizer {
+
+using Point = std::vector<double>;
+using StopRequest = std::function<bool()>;
+
+/// The same program as a least-squares problem, where its objective is one.
+struct Fit : Penalty {
+  Tape residuals;
+  Tape constraints;  ///< The model's rows but for the first.
+  Tape abscissae;    ///< Of the last part.
+  Tape assumptions;  ///< `simplifying_conditions`.
+};
+
+/// A specification in some coordinates, as a smooth program: maximise row 0 of `rows` within `bounds`, with
+/// the next `equality_count` rows zero and the rest not negative.
+struct Model {
+  Tape rows;
+  Tape entries;  ///< From a point to the numbers of its scheme.
+  std::vector<Interval> bounds;
+  std::size_t equality_count = 0;
+  /// Multiplies the steps that the feasibility phase may take. From order 5 on, the solutions lie at the end
+  /// of long, flat valleys.
+  int patience = 1;
+  /// Of SLSQP. At an optimum that is a vertex short runs pay, since the working set shrinks after each one.
+  int evaluations_per_run = 20;
+  std::optional<Fit> fit;
+
+  [[nodiscard]] std::size_t first_inequality() const { return 1 + equality_count; }
+  [[nodiscard]] Entries entries_at(const Point& x) const { return Evaluator(entries).values(x); }
+  /// The largest amount by which these row values miss a constraint; infinite if one is not finite.
+  [[nodiscard]] double violation(const std::vector<double>& values) const;
+  void clamp(Point& x) const;
+  /// -1 for a coordinate at its lower bound, 1 at its upper one, otherwise 0.
+  [[nodiscard]] int side(const Point& x, std::size_t j) const {
+    constexpr double reach = 1e-9;
+    return x[j] <= bounds[j].lower + reach ? -1 : x[j] >= bounds[j].upper - reach ? 1 : 0;
+  }
+  /// The coordinates that are off their bounds.
+  [[nodiscard]] std::vector<std::size_t> interior(const Point& x) const;
+};
+
+/// A scheme in terms of some coordinates, with the constraints that only these coordinates need.
+struct Chart {
+  std::vector<Traced> entries;
+  std::vector<Traced> equalities;
+  std::vector<Traced> inequalities;
+  const Constraint* implied = nullptr;  ///< Its inequalities hold throughout these coordinates.
+};
+
+/// For coordinates in which the specification's linear structure and bounds are constraints like any other.
+void add_structure(const Specification& spec, Chart& chart);
+
+/// Adds a specification's objective and constraints to a chart, and drops the rows
+/// that hold identically.
+Model build_model(const Specification& spec, std::vector<Interval> bounds,
+                  const std::function<Chart(std::span<const Traced>)>& chart);
+
+}  // namespace tabopt::optimizer

@@ -1,0 +1,51 @@
+#include <tabopt/tableau/low_storage.hpp>
+
+#include "design/messages.hpp"
+#include "properties/formulas.hpp"
+#include "properties/properties.hpp"
+
+namespace tabopt::optimizer {
+namespace {
+
+/// Williamson's 2N form, in Butcher entries: each row's step from the row before is a multiple of the
+/// previous step, but for its newest entry.
+class TwoRegisters final : public Formulas<TwoRegisters> {
+ public:
+  [[nodiscard]] std::string name() const override { return "the low-storage form"; }
+
+  template <class Scalar>
+  void equations(const Specification& spec, const std::vector<Scalar>& entries,
+                 std::vector<Scalar>& out) const {
+    const Matrix<Scalar> a = with_update_row(spec.layout.tableau(entries, Colour::explicit_part));
+    const auto step = [&](std::size_t i, std::size_t j) { return Scalar(a(i + 1, j) - a(i, j)); };
+    for (std::size_t i = 2; i < spec.layout.stages; ++i) {
+      for (std::size_t j = 0; j + 1 < i; ++j)
+        out.push_back(step(i, j) * step(i - 1, i - 1) - step(i - 1, j) * step(i, i - 1));
+    }
+  }
+
+  [[nodiscard]] bool holds(const Specification& spec, const std::vector<Coefficient>& entries,
+                           double tolerance) const override {
+    return low_storage_form(spec.layout.tableau(entries, Colour::explicit_part), tolerance).has_value();
+  }
+};
+
+void check(const Problem& problem) {
+  require(problem.family != Family::low_storage || !problem.fsal,
+          "a 2N method keeps no slope from step to step, so `family` 2n rules out `fsal`");
+}
+
+void impose(const Problem& problem, Specification& spec) {
+  if (problem.family == Family::low_storage) spec.constraints.push_back(low_storage_constraint());
+}
+
+}  // namespace
+
+ConstraintPointer low_storage_constraint() {
+  static const ConstraintPointer constraint = std::make_shared<TwoRegisters>();
+  return constraint;
+}
+
+const Property low_storage_property = {check, impose};
+
+}  // namespace tabopt::optimizer

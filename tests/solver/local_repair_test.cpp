@@ -114,7 +114,9 @@ TEST_CASE("a jump within the bounds gains as much as one from bound to bound") {
 
 TEST_CASE("a pair that is unstable at its step is handed to the parachute, and not turned into stairs") {
   const auto run = [](SolveMode mode) {
-    return solve_advection({.problem = AdvectionCase::sine, .method = {built_in("found-own-l-5"), mode}, .space = AdvectionSpace::upwind});
+    return solve_advection({.problem = AdvectionCase::sine,
+                            .method = {built_in("found-own-l-5"), mode},
+                            .space = AdvectionSpace::upwind});
   };
   const AdvectionSummary repaired = run(SolveMode::repair);
   CHECK(run(SolveMode::unlimited).failure);

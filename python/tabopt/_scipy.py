@@ -44,7 +44,7 @@ def _hermite_output(solver: Any) -> _HermiteOutput:
     return _HermiteOutput(solver.t_old, solver.t, shares, values + [solver.y, h * solver.K[-1]])
 
 
-def solver_class(scheme: Scheme) -> type:
+def solver_class(scheme: Scheme) -> _SolverClass:
     if scheme.implicit is not None or np.triu(scheme.A).any():
         raise ValueError("solve_ivp can take only an explicit method; tabopt.integrate runs the others")
     if scheme.b_embedded is None:

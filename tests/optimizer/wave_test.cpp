@@ -56,8 +56,8 @@ TEST_CASE("the wave error agrees with steps through the stages") {
                                      {"sdirk43", 5},
                                      {"found-wave-5", 4},
                                      {"found-wave-8", 7}}) {
-    INFO(std::string(name));
     const Scheme scheme = built_in(name);
+    INFO(scheme.name);
     CHECK(wave_error(scheme) / wave_error_by_stages(scheme, solves) == Approx(1).epsilon(1e-3));
   }
 }

@@ -58,11 +58,9 @@ TEST_CASE("the 3800-digit dense output that release 1.1.0 wrote opens whole") {
 TEST_CASE("weights that cannot be read are never dropped in silence") {
   const auto warnings_on = [](const std::string& in_part, const std::string& beside = "") {
     std::string all;
-    for (const std::string& warning :
-         parse_scheme(R"({"format": "tabopt-scheme/1", "explicit": {"A": [[], [1]], "b": [0.5, 0.5])" +
-                      in_part + "}" + beside + "}")
-             .warnings)
-      all += warning + "\n";
+    const std::string text = R"({"format": "tabopt-scheme/1", "explicit": {"A": [[], [1]], "b": [0.5, 0.5])" +
+                             in_part + "}" + beside + "}";
+    for (const std::string& warning : parse_scheme(text).warnings) all += warning + "\n";
     return all;
   };
   CHECK(contains(warnings_on(R"(, "b_dense": [[1, "oops"], [0, 0.5]])"), "oops"));

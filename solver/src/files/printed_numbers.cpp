@@ -189,9 +189,8 @@ bool NumberScanner::scan(std::string_view line, std::vector<PrintedNumber>& numb
       parted = true;
     } else if (!open_.empty() && cursor.take_one_of(")]}")) {
       open_.pop_back();
-    } else if (!parted) {
-      return refuse();
-    } else if (const std::optional<PrintedNumber> number = opens ? trial.pair() : trial.number()) {
+    } else if (const std::optional<PrintedNumber> number = opens ? trial.pair() : trial.number();
+               parted && number) {
       numbers.push_back(*number);
       const bool real = number->form != Form::complex;
       const auto lists = std::ranges::count_if(open_, [](char bracket) { return bracket != '('; });
@@ -199,10 +198,10 @@ bool NumberScanner::scan(std::string_view line, std::vector<PrintedNumber>& numb
       saw_matrix_ = saw_matrix_ || (real && lists > 1);
       cursor = trial;
       parted = false;
-    } else if (opens && open_.size() < deepest_nesting) {
+    } else if (parted && opens && open_.size() < deepest_nesting) {
       cursor.take_one_of("([{");
       open_ += next;
-    } else if (!cursor.take_constructor()) {
+    } else if (!parted || !cursor.take_constructor()) {
       return refuse();
     }
   }

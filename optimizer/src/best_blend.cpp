@@ -15,6 +15,7 @@
 #include "multistart/driver.hpp"
 #include "objectives/objective.hpp"
 #include "problem/advice.hpp"
+#include "properties/list.hpp"
 
 namespace tabopt {
 namespace {
@@ -66,9 +67,10 @@ bool is_euler_step(const Pair<Coefficient>& pair, std::size_t row) {
 Specification blend_specification(const Scheme& scheme, Objective objective, double min_lambda,
                                   double min_weight) {
   const Pair<Coefficient> pair = scheme.pair();
-  Specification spec({scheme.stages(), weight_count(pair)}, {both_colours.begin(), both_colours.end()});
+  Specification spec =
+      blank_specification({scheme.stages(), weight_count(pair)}, {both_colours.begin(), both_colours.end()});
   const Layout& layout = spec.layout;
-  spec.goal = definition_of(objective).goal({}, spec);
+  spec.objective = definition_of(objective).make({}, spec);
   spec.certificate = Certificate::tvd;
   std::ranges::copy(flatten(scheme, layout), spec.fixed.begin());
   for (std::size_t k = 0; k < layout.weights; ++k) {
@@ -104,7 +106,7 @@ Entries break_ties(Specification spec, Objective objective, Entries entries, con
     const std::size_t won = spec.layout.radius() - (objective == Objective::weight ? 1 : 0);
     spec.bounds[won].lower = std::max(spec.bounds[won].lower, entries[won] - 1e-11);
     objective = next;
-    spec.goal = definition_of(objective).goal({}, spec);
+    spec.objective = definition_of(objective).make({}, spec);
     const Pool pool = explore({.levels = {spec}, .start = entries}, options);
     if (!pool.members.empty()) entries = pool.members.front().entries;
   }
@@ -113,16 +115,16 @@ Entries break_ties(Specification spec, Objective objective, Entries entries, con
 
 std::optional<Certified> optimise(const Scheme& scheme, const Specification& spec, Objective objective,
                                   const SearchOptions& options) {
-  const Level level(spec);
+  const ButcherCoordinates coordinates(spec);
   const std::vector<int> radicands = radicands_of(scheme);
   const auto hurry = [&] { return options.deadline.passed(); };
   std::optional<Certified> best =
-      certify_best(level, explore({{spec}}, options), -infinity, radicands, hurry);
+      certify_best(coordinates, explore({{spec}}, options).members, -infinity, radicands, hurry);
   if (!best || objective == Objective::sum || hurry()) return best;
-  Pool tied;
   const Entries entries = break_ties(spec, objective, map_entries(best->entries, to_double), options);
-  tied.add({level.score(entries), entries});
-  const std::optional<Certified> better = certify_best(level, tied, best->score - 1e-9, radicands, hurry);
+  const std::vector<Candidate> tied = {{coordinates.score(entries), entries}};
+  const std::optional<Certified> better =
+      certify_best(coordinates, tied, best->score - 1e-9, radicands, hurry);
   return better ? better : best;
 }
 
@@ -167,12 +169,6 @@ void check(const BlendOptions& options, double min_weight) {
   if (options.restarts < 1) throw InputError("`restarts` must be at least 1");
 }
 
-StopReason reason_to_stop(const Deadline& deadline) {
-  return deadline.interrupted()   ? StopReason::interrupt
-         : deadline.out_of_time() ? StopReason::time_limit
-                                  : StopReason::restarts;
-}
-
 }  // namespace
 
 BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options) {
@@ -206,7 +202,10 @@ BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options, const
   const Specification spec = blend_specification(scheme, options.objective, options.min_lambda, min_weight);
   const std::optional<Certified> best = optimise(scheme, spec, options.objective, each);
   if (!best)
-    return {{}, 0, explain_failure(scheme, options, each, min_weight), reason_to_stop(each.deadline)};
+    return {{},
+            0,
+            explain_failure(scheme, options, each, min_weight),
+            stop_reason(each.deadline, StopReason::restarts)};
 
   Scheme blended = scheme;
   blended.claims.embedded_parachute = false;
@@ -214,8 +213,8 @@ BlendSummary best_blend(const Scheme& scheme, const BlendOptions& options, const
   blended.lambda = best->entries[spec.layout.radius()];
   // A blend leaves the tableaux as they are, so it cannot mend a claim that their rounded digits miss.
   if (auto fault = check_claims(scheme).ok() ? read_back_fault(blended) : std::nullopt)
-    return {{}, 0, *fault, reason_to_stop(each.deadline)};
-  BlendSummary summary{blended, best->score, "", reason_to_stop(each.deadline)};
+    return {{}, 0, *fault, stop_reason(each.deadline, StopReason::restarts)};
+  BlendSummary summary{blended, best->score, "", stop_reason(each.deadline, StopReason::restarts)};
   // The SSP coefficient is the given scheme's, and no result of this search.
   blended.claims.ssp.reset();
   for (const Flaw& flaw : certificate_flaws(blended))

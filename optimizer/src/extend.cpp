@@ -14,7 +14,6 @@
 #include "extend/weights.hpp"
 #include "extension.hpp"
 #include "problem/apparent_order.hpp"
-#include "problem/structure.hpp"
 
 namespace tabopt {
 namespace {
@@ -59,7 +58,8 @@ void optimizer::check_designable(const Scheme& scheme, int added_stages) {
             "the scheme must be explicit or diagonally implicit");
 }
 
-Intended optimizer::intended_scheme(const Scheme& scheme, const Deadline& deadline) {
+Intended optimizer::intended_scheme(const Scheme& scheme, const Deadline& deadline,
+                                    const std::vector<DesignProperty>& properties) {
   Scheme claimed = scheme;
   Claims& claims = claimed.claims;
   const bool embedded = std::ranges::all_of(
@@ -78,17 +78,20 @@ Intended optimizer::intended_scheme(const Scheme& scheme, const Deadline& deadli
       claims.stability =
           std::max(claims.stability, stability.l_stable ? Stability::l_stable : Stability::a_stable);
   }
-  PolishSummary polished = polish(claimed, {.digits = search_digits, .deadline = deadline});
+  PolishSummary polished =
+      polish(claimed, {.digits = search_digits, .deadline = deadline, .properties = properties});
   // What was only inferred may be wrong: a tuned scheme comes within 1% of the next order.
   if (!polished.scheme && !scheme.claims.embedded_order && claims.embedded_order.value_or(0) > 1) {
     claims.embedded_order = std::min(claims.embedded_order.value_or(0), order) - 1;
-    polished = polish(claimed, {.digits = search_digits, .deadline = deadline});
+    polished = polish(claimed, {.digits = search_digits, .deadline = deadline, .properties = properties});
   }
   if (!polished.scheme && !scheme.claims.order && order > 1)
-    polished = polish(claimed, {.digits = search_digits, .order = order - 1, .deadline = deadline});
+    polished =
+        polish(claimed,
+               {.digits = search_digits, .order = order - 1, .deadline = deadline, .properties = properties});
   if (!polished.scheme && claims.stability != scheme.claims.stability) {
     claims.stability = scheme.claims.stability;
-    polished = polish(claimed, {.digits = search_digits, .deadline = deadline});
+    polished = polish(claimed, {.digits = search_digits, .deadline = deadline, .properties = properties});
   }
   return {polished.scheme, polished.largest_move, polished.explanation, polished.warnings};
 }
@@ -98,11 +101,11 @@ ExtendSummary extend(const Scheme& scheme, const ExtendOptions& options) {
   SearchOptions running = options.search.started();
   running.deadline =
       running.deadline.reserving(std::min(seconds_for_certifying, running.deadline.seconds_left() / 4));
-  Intended intended = intended_scheme(scheme, running.deadline);
+  Intended intended = intended_scheme(scheme, running.deadline, options.properties);
   // Weights that are to be replaced may be wrong.
   if (const Scheme bare = without_replaced(scheme, options);
       !intended.scheme && scheme_to_json(bare) != scheme_to_json(scheme))
-    intended = intended_scheme(bare, running.deadline);
+    intended = intended_scheme(bare, running.deadline, options.properties);
   if (!intended.scheme) return {{}, 0, intended.explanation, {}};
   Scheme& result = *intended.scheme;
   const int order = result.claims.order.value_or(0);

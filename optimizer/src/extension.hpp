@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <tabopt/optimizer/search.hpp>
+#include <tabopt/optimizer/design.hpp>
 
 namespace tabopt::optimizer {
 
@@ -21,7 +21,8 @@ struct Intended {
 void check_designable(const Scheme& scheme, int added_stages = 0);
 
 /// Infers what a scheme does not claim, and polishes rounded digits.
-Intended intended_scheme(const Scheme& scheme, const Deadline& deadline);
+Intended intended_scheme(const Scheme& scheme, const Deadline& deadline,
+                         const std::vector<DesignProperty>& properties = {});
 
 /// A search leaves the embedded weights anywhere within their limits. This makes the estimate the least that
 /// they allow, since one that is too large, or loses order on stiff problems, forces steps that no tolerance

@@ -13,14 +13,14 @@
 #include "certify/certify.hpp"
 #include "design/messages.hpp"
 #include "extension.hpp"
-#include "improve/kept.hpp"
 #include "improve/probes.hpp"
 #include "multistart/checkpoint.hpp"
 #include "multistart/driver.hpp"
 #include "objectives/stiff/stiff_error.hpp"
 #include "problem/advice.hpp"
 #include "problem/shell_word.hpp"
-#include "problem/structure.hpp"
+#include "properties/list.hpp"
+#include "properties/user_property.hpp"
 
 namespace tabopt {
 namespace {
@@ -46,15 +46,22 @@ Problem training_of(const Scheme& scheme, const ImproveOptions& options) {
   return problem;
 }
 
+/// What `release` may name.
+std::vector<std::string> property_names(const ImproveOptions& options) {
+  std::vector<std::string> names =
+      map_entries(kept_properties(), [](const KeptProperty& x) { return std::string(x.name); });
+  for (const ConstraintPointer& own : user_constraints(options.properties)) names.push_back(own->name());
+  return names;
+}
+
 /// The options that differ from their defaults.
 std::string arguments_of(const ImproveOptions& options) {
   std::string line;
   const auto add = [&](const char* name, auto member) {
     if (options.*member != ImproveOptions().*member) line += fmt::format(" --{} {}", name, options.*member);
   };
-  for (const KeptProperty& property : kept_properties()) {
-    if (std::ranges::count(options.release, property.name) > 0)
-      line += fmt::format(" --release {}", property.name);
+  for (const std::string& name : property_names(options)) {
+    if (std::ranges::count(options.release, name) > 0) line += " --release " + shell_word(name);
   }
   add("add-stages", &ImproveOptions::add_stages);
   add("min-epsilon", &ImproveOptions::min_epsilon);
@@ -67,8 +74,7 @@ void check(const Scheme& scheme, const ImproveOptions& options) {
   check_shape(scheme);
   options.search.check();
   require(!options.search.start, "the scheme to improve is the starting scheme");
-  const std::vector<std::string_view> names =
-      map_entries(kept_properties(), [](const KeptProperty& x) { return x.name; });
+  const std::vector<std::string> names = property_names(options);
   for (const std::string& name : options.release) {
     require(std::ranges::count(names, name) > 0,
             fmt::format("`release`: {} is not a property; choose from {}", excerpt(name),
@@ -101,12 +107,15 @@ class Improver {
   Improver(const Scheme& intended, const ImproveOptions& options)
       : original_(original_of(intended)), options_(options), training_(training_of(intended, options)) {
     Specification unused = replacement_for(original_, {}).spec;
-    goal_ = intended.implicit_part ? stiff_error_beside(intended, training_) : error_goal(training_, unused);
-    old_objective_ = goal_->value(unused, intended).value_or(1);
+    objective_ =
+        intended.implicit_part ? stiff_error_beside(intended, training_) : error_objective(training_, unused);
+    old_objective_ = objective_->value(unused, intended).value_or(1);
   }
 
   void run(ImproveSummary& summary) const {
-    const Terms terms{options_.release, static_cast<std::size_t>(options_.add_stages)};
+    const Terms terms{.released = options_.release,
+                      .added_stages = static_cast<std::size_t>(options_.add_stages),
+                      .constraints = user_constraints(options_.properties)};
     summary.minimised = training_.objective;
     summary.kept = replacement_for(original_, terms).kept;
     summary.original = original_.scheme;
@@ -142,18 +151,19 @@ class Improver {
  private:
   [[nodiscard]] Specification specification(const Terms& terms) const {
     Specification spec = replacement_for(original_, terms).spec;
-    spec.goal = goal_;
+    spec.objective = objective_;
     return spec;
   }
 
   [[nodiscard]] Plan plan_for(const Terms& terms) const {
-    Plan plan{.levels = {},
-              .identity = fmt::format("improve{}, of a scheme with the checksum {}", arguments_of(options_),
-                                      checksum(scheme_to_json(original_.scheme))),
-              .anchored = true,
-              .default_restarts = ImproveOptions::default_restarts};
+    Plan plan{
+        .levels = {},
+        .identity = fmt::format("improve{}, of a scheme with the checksum {}{}", arguments_of(options_),
+                                checksum(scheme_to_json(original_.scheme)), mention_of(terms.constraints)),
+        .anchored = true,
+        .default_restarts = ImproveOptions::default_restarts};
     for (std::size_t added = 0; added <= terms.added_stages; ++added)
-      plan.levels.push_back(specification({terms.released, added}));
+      plan.levels.push_back(specification({terms.released, added, terms.slack, terms.constraints}));
     plan.start = map_entries(flatten(original_.scheme, plan.levels.front().layout), to_double);
     return plan;
   }
@@ -183,13 +193,13 @@ class Improver {
   }
 
   /// The digits to write. Where there is room they do not use the slack, and claim an order that has risen.
-  [[nodiscard]] Scheme refined(Terms terms, const std::vector<Coefficient>& entries, bool order_rose,
+  [[nodiscard]] Scheme refined(const Terms& terms, const std::vector<Coefficient>& entries, bool order_rose,
                                const Deadline& deadline) const {
     const Specification found = specification(terms);
     for (const int rise : {1, 0}) {
       for (const double slack : {-terms.slack, terms.slack}) {
         if (deadline.passed() || (rise == 1 ? !order_rose : slack > 0)) continue;
-        Specification spec = specification({terms.released, terms.added_stages, slack});
+        Specification spec = specification({terms.released, terms.added_stages, slack, terms.constraints});
         spec.order += rise;
         if (const auto written = round_safely(spec, map_entries(entries, to_double), search_digits))
           return assemble(spec, *written);
@@ -208,6 +218,7 @@ class Improver {
     scheme.source =
         fmt::format("tabopt improve {}{} --restarts {}", shell_word(options_.search.start_argument),
                     arguments_of(options_), std::max<std::uint64_t>(1, summary.restarts));
+    scheme.source += mention_of(terms.constraints);
     if (!old.source.empty()) scheme.extra.emplace_back("improved_from", json_string(old.source));
 
     // The remedies are options that only a search has.
@@ -266,11 +277,19 @@ class Improver {
   Original original_;
   const ImproveOptions& options_;
   Problem training_;
-  std::shared_ptr<const Goal> goal_;
+  std::shared_ptr<const ObjectiveFunction> objective_;
   double old_objective_ = 1;
 };
 
 }  // namespace
+
+std::vector<KeptProperty> kept_properties() {
+  std::vector<KeptProperty> kept;
+  for (const Property* property : all_properties()) {
+    if (property->read != nullptr) kept.push_back({property->name, property->meaning});
+  }
+  return kept;
+}
 
 ImproveSummary improve(const Scheme& scheme, const ImproveOptions& given) {
   check(scheme, given);
@@ -280,9 +299,7 @@ ImproveSummary improve(const Scheme& scheme, const ImproveOptions& given) {
   ImproveSummary summary;
   const Intended intended = intended_scheme(scheme, deadline);
   if (!intended.scheme) {
-    summary.stopped = deadline.interrupted() ? StopReason::interrupt
-                      : deadline.passed()    ? StopReason::time_limit
-                                             : StopReason::impossible;
+    summary.stopped = stop_reason(deadline, StopReason::impossible);
     summary.advice = "it could not be polished: " + intended.explanation;
     return summary;
   }

@@ -15,11 +15,13 @@
 #include <tabopt/verify/render.hpp>
 
 #include "certify/certify.hpp"
+#include "families/butcher.hpp"
 #include "numerics/cutoff.hpp"
 #include "numerics/feasibility.hpp"
+#include "polish/pattern.hpp"
 #include "problem/apparent_order.hpp"
-#include "problem/near_properties.hpp"
-#include "problem/structure.hpp"
+#include "properties/list.hpp"
+#include "properties/user_property.hpp"
 
 namespace tabopt {
 namespace {
@@ -106,6 +108,12 @@ bool has_surplus_digits(const Scheme& scheme, int digits) {
   return scheme_to_json(with_rounded_decimals(scheme, digits + guard_digits + 2)) != scheme_to_json(scheme);
 }
 
+bool has_property(const NearProperty& property, const Scheme& scheme, int digits) {
+  Specification spec = zeros_of(scheme);
+  property.impose(spec);
+  return holds(spec, flatten(scheme, spec.layout), digits);
+}
+
 /// Projects one scheme, with ever more of its structure and properties.
 class Polisher {
  public:
@@ -114,11 +122,12 @@ class Polisher {
         whole_(with_whole_blend(given_)),
         order_(given_.claims.order.value_or(0)),
         options_(options),
-        tolerance_(equality_tolerance(given_, order_)) {}
+        tolerance_(equality_tolerance(given_, order_)),
+        required_(user_constraints(options.properties)) {}
 
   PolishSummary run() && {
     const int digits = options_.digits;
-    const bool sound = digits <= 300 && claims_hold(given_, digits);
+    const bool sound = digits <= 300 && claims_hold(given_, digits) && has_required(given_);
     if (sound && !has_surplus_digits(given_, digits)) {
       best_.scheme = given_;
       // The claims may hold for any value of an entry, as the order of SSP2(2,2,2) does for its diagonal.
@@ -147,17 +156,25 @@ class Polisher {
   }
 
  private:
-  static constexpr std::array keeps = {Keep::named_structure, Keep::stage_order, Keep::equal_entries,
-                                       Keep::simple_values};
+  static constexpr std::array details = {Detail::named_structure, Detail::simplifying_assumptions,
+                                         Detail::equal_entries, Detail::simple_values};
+
+  [[nodiscard]] bool has_required(const Scheme& scheme) const {
+    if (required_.empty()) return true;
+    Specification spec = zeros_of(scheme);
+    spec.constraints = required_;
+    return holds(spec, flatten(scheme, spec.layout), options_.digits);
+  }
 
   bool must_stop() { return stopped_ = stopped_ || options_.deadline.passed(); }
 
   /// Adopts the nearest scheme with this structure and the imposed properties, unless it lies further than
   /// the rounding explains: ten times as far as the nearest of all, or a unit in the last place of each
   /// entry.
-  bool adopt(Keep keep) {
+  bool adopt(Detail detail) {
     if (must_stop()) return false;
-    Specification spec = structure_of(whole_, order_, keep, tolerance_);
+    Specification spec = pattern_of(whole_, detail, tolerance_);
+    spec.constraints = required_;
     for (const NearProperty& property : imposed_) property.impose(spec);
     std::optional<std::vector<Coefficient>> written;
     finish_before(
@@ -179,25 +196,26 @@ class Polisher {
   }
 
   void keep_structure() {
-    for (std::size_t level = 0; level < keeps.size() && !must_stop(); ++level) {
-      stopped_ = options_.on_progress && !options_.on_progress(static_cast<int>(level), keeps.size());
-      if (adopt(keeps[level])) level_ = level;
+    for (std::size_t level = 0; level < details.size() && !must_stop(); ++level) {
+      stopped_ = options_.on_progress && !options_.on_progress(static_cast<int>(level), details.size());
+      if (adopt(details[level])) level_ = level;
     }
   }
 
   void restore_properties() {
     shortest_ = std::min(shortest_, best_.distance);
-    std::vector<NearProperty> wanted = near_equations(given_, order_, tolerance_);
+    std::vector<NearProperty> wanted = near_properties(given_, tolerance_, Trait::equation);
     restore(wanted);
     if (must_stop()) return;
-    std::ranges::move(near_limits(best_.scheme.value(), tolerance_), std::back_inserter(wanted));
+    std::ranges::move(near_properties(best_.scheme.value(), tolerance_, Trait::limit),
+                      std::back_inserter(wanted));
     restore(wanted);
   }
 
   /// Imposes each property that the best scheme lacks. That may cost another, so all are looked at again.
   void restore(std::vector<NearProperty>& wanted) {
     const auto lacks = [&](const NearProperty& property) {
-      return !must_stop() && !property.holds_for(best_.scheme.value(), options_.digits);
+      return !must_stop() && !has_property(property, best_.scheme.value(), options_.digits);
     };
     for (auto next = std::ranges::find_if(wanted, lacks); next != wanted.end();
          next = std::ranges::find_if(wanted, lacks)) {
@@ -205,7 +223,7 @@ class Polisher {
       wanted.erase(next);
       // A property is worth more than a simple value.
       std::size_t level = level_ + 1;
-      while (level > 0 && !adopt(keeps[level - 1])) --level;
+      while (level > 0 && !adopt(details[level - 1])) --level;
       std::vector<std::string>& names = level > 0 ? restored_ : lost_;
       if (std::ranges::count(names, imposed_.back().name) == 0) names.push_back(imposed_.back().name);
       if (level > 0) {
@@ -221,7 +239,8 @@ class Polisher {
   int order_;
   const PolishOptions& options_;
   double tolerance_;
-  std::size_t level_ = keeps.size() - 1;  ///< The most of `keeps` that may be tried.
+  std::vector<ConstraintPointer> required_;  ///< The user's properties.
+  std::size_t level_ = details.size() - 1;   ///< The most of `details` that may be tried.
   std::vector<NearProperty> imposed_;
   std::vector<std::string> restored_;
   std::vector<std::string> lost_;
@@ -260,6 +279,7 @@ PolishSummary polished_to_apparent_order(const Scheme& scheme, int order, const 
 PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
   if (options.digits < 6 || options.digits > 1000) throw InputError("`digits` must be from 6 to 1000");
   if (!(options.max_move > 0)) throw InputError("`max_move` must be positive");
+  const std::vector<ConstraintPointer> own = user_constraints(options.properties);
   const std::string see_verify =
       " 'tabopt verify' names the first claim that fails, and a wrong entry where one explains it.";
   const std::optional<int> stated = options.order ? options.order : scheme.claims.order;
@@ -272,7 +292,8 @@ PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
     summary.explanation =
         summary.cut_short
             ? "it was stopped before it found a scheme on which the claims hold. Give it more time."
-            : "no scheme with the same zeros and structure was found on which the claims hold." + see_verify;
+            : "no scheme with the same zeros and structure was found on which the claims hold" +
+                  mention_of(own) + "." + see_verify;
   } else if (summary.largest_move > options.max_move) {
     summary.scheme.reset();
     summary.warnings.clear();

@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/optimizer/design.hpp>
+#include <tabopt/optimizer/problem_fields.hpp>
 #include <tabopt/optimizer/search.hpp>
 #include <tabopt/optimizer/spectrum.hpp>
 #include <tabopt/tableau/error.hpp>
@@ -13,6 +15,7 @@
 #include <tabopt/tableau/version.hpp>
 #include <tabopt/verify/read_back.hpp>
 
+#include "design/messages.hpp"
 #include "extension.hpp"
 #include "families/families.hpp"
 #include "multistart/checkpoint.hpp"
@@ -20,6 +23,8 @@
 #include "numerics/cutoff.hpp"
 #include "problem/advice.hpp"
 #include "problem/shell_word.hpp"
+#include "problem/specify.hpp"
+#include "properties/user_property.hpp"
 
 namespace tabopt {
 namespace {
@@ -31,6 +36,47 @@ constexpr double share_for_finishing = 0.1;
 constexpr double most_seconds_for_finishing = 5;
 /// How long after the deadline that work, and the set-up, are hurried or given up.
 constexpr double seconds_until_finishing_ends = 0.6;
+
+/// A design problem, with its built-in parts gathered in their options.
+struct Request {
+  Problem problem;
+  std::vector<ConstraintPointer> constraints;  ///< The user's.
+  const DesignObjective& objective;
+
+  [[nodiscard]] bool has_user_parts() const { return !constraints.empty() || objective.function(); }
+
+  /// What no option can state.
+  [[nodiscard]] std::string user_parts() const {
+    return (objective.function() ? ", with the objective " + objective.name() : "") + mention_of(constraints);
+  }
+
+  [[nodiscard]] Specification specification(int stages) const {
+    Specification spec = specify(problem, stages);
+    if (objective.function()) spec.objective = objective.function();
+    std::ranges::copy(constraints, std::back_inserter(spec.constraints));
+    return spec;
+  }
+};
+
+Request request_of(const DesignProblem& design) {
+  Problem problem;
+  problem.family = design.family.kind;
+  problem.stages = design.family.stages;
+  problem.order = design.family.order;
+  std::vector<DesignProperty> own;
+  for (const DesignProperty& property : design.properties) {
+    if (property.setting()) {
+      property.setting()(problem);
+    } else {
+      own.push_back(property);
+    }
+  }
+  require(problem.objective == Problem().objective && problem.spectrum.empty(),
+          "`objective` and `spectrum` are no properties; give them as the problem's objective");
+  problem.objective = design.objective.kind();
+  problem.spectrum = design.objective.spectrum();
+  return {std::move(problem), user_constraints(own), design.objective};
+}
 
 /// The settings that nothing in this problem reads.
 std::vector<std::string> idle_settings(const Problem& problem) {
@@ -84,9 +130,11 @@ Problem keeping_extras(Problem problem, const Scheme& start) {
   return problem;
 }
 
-std::string identity_of(const Problem& problem, const SearchOptions& options) {
+std::string identity_of(const Request& request, const SearchOptions& options) {
+  const Problem& problem = request.problem;
   if (options.checkpoint.empty()) return "";
-  std::string identity = fmt::format("{} {}", problem.command_line(), seed_arguments(options));
+  std::string identity =
+      fmt::format("{} {}{}", problem.command_line(), seed_arguments(options), request.user_parts());
   if (options.start)
     identity += ", from a scheme with the checksum " + checksum(scheme_to_json(*options.start));
   if (problem.spectrum.empty()) return identity;
@@ -95,29 +143,33 @@ std::string identity_of(const Problem& problem, const SearchOptions& options) {
   return identity + ", on a spectrum with the checksum " + checksum(points);
 }
 
-Plan plan_of(const Problem& problem, const SearchOptions& options, std::string identity) {
+Plan plan_of(const Request& request, const SearchOptions& options, std::string identity) {
+  const Problem& problem = request.problem;
   Plan plan{{}, std::move(identity)};
-  // Pins name entries by their indices, so they leave no smaller problem to climb from.
-  const int lowest = options.start          ? static_cast<int>(options.start->stages())
-                     : problem.pins.empty() ? fewest_stages(problem)
-                                            : problem.stages;
+  // Pins name entries by their indices, as a user's formula may, so they leave no smaller problem to climb
+  // from.
+  const int lowest = options.start ? static_cast<int>(options.start->stages())
+                     : problem.pins.empty() && !request.has_user_parts() ? fewest_stages(problem)
+                                                                         : problem.stages;
   for (int stages = lowest; stages <= problem.stages; ++stages) {
     check_cutoff();
-    plan.levels.push_back(specify(problem, stages));
+    plan.levels.push_back(request.specification(stages));
   }
   if (options.start) plan.start = map_entries(flatten(*options.start, plan.levels.front().layout), to_double);
   return plan;
 }
 
 /// Names the scheme, and records the command that finds it again.
-void label(Scheme& scheme, const Problem& problem, const SearchOptions& options,
+void label(Scheme& scheme, const Request& request, const SearchOptions& options,
            const SearchSummary& summary) {
+  const Problem& problem = request.problem;
   scheme.name = fmt::format("Order {}, {} stages, {} {:.7g}", problem.order, problem.stages,
-                            name_of(problem.objective), summary.objective);
+                            request.objective.name(), summary.objective);
   scheme.source = fmt::format("tabopt search {} {} --restarts {}", problem.command_line(),
                               seed_arguments(options), std::max<std::uint64_t>(1, summary.restarts));
   if (!problem.spectrum.empty()) scheme.source += " --spectrum " + shell_word(options.spectrum_argument);
   if (options.start) scheme.source += " --start " + shell_word(options.start_argument);
+  scheme.source += request.user_parts();
   const std::string start =
       options.start ? fmt::format(R"(, "start": {})", json_string(options.start->name)) : "";
   scheme.extra.emplace_back(
@@ -127,7 +179,7 @@ void label(Scheme& scheme, const Problem& problem, const SearchOptions& options,
                   name_of(summary.stopped), start));
 }
 
-Outcome run_starts(const Problem& problem, SearchOptions options, std::string identity, bool work_follows) {
+Outcome run_starts(const Request& request, SearchOptions options, std::string identity, bool work_follows) {
   if (work_follows) {
     options.deadline = options.deadline.reserving(
         std::min(share_for_finishing * options.deadline.seconds_left(), most_seconds_for_finishing));
@@ -137,13 +189,14 @@ Outcome run_starts(const Problem& problem, SearchOptions options, std::string id
   const auto overdue = [&] {
     return options.cluster == nullptr && options.deadline.seconds_late() > seconds_until_finishing_ends;
   };
-  if (!finish_before(overdue, [&] { plan = plan_of(problem, options, std::move(identity)); }))
+  if (!finish_before(overdue, [&] { plan = plan_of(request, options, std::move(identity)); }))
     return stopped_before_any_start(options.deadline);
   return run_plan(std::move(plan), options);
 }
 
-SearchSummary run(Problem problem, const SearchOptions& options) {
-  std::string identity = identity_of(problem, options);
+SearchSummary run(Request request, const SearchOptions& options) {
+  Problem& problem = request.problem;
+  std::string identity = identity_of(request, options);
   std::vector<std::string> notes;
   std::vector<std::complex<double>> spectrum;
   if (!problem.spectrum.empty()) {
@@ -153,13 +206,15 @@ SearchSummary run(Problem problem, const SearchOptions& options) {
   }
   const bool thinned = spectrum.size() > max_deciding_eigenvalues;
   Outcome outcome =
-      run_starts(problem, options, std::move(identity),
+      run_starts(request, options, std::move(identity),
                  thinned || problem.embedded_order.value_or(0) > 0 || problem.dense_order.value_or(0) > 0);
   SearchSummary& summary = outcome.summary;
   std::ranges::copy(idle_settings(problem), std::back_inserter(summary.warnings));
   summary.notes = std::move(notes);
   if (!summary.scheme) {
     if (!outcome.cut_short) summary.advice += " " + what_to_relax(problem);
+    if (!outcome.cut_short && request.has_user_parts())
+      summary.advice += " The search ran" + request.user_parts().substr(1) + ".";
     return summary;
   }
   Scheme& scheme = *summary.scheme;
@@ -171,13 +226,17 @@ SearchSummary run(Problem problem, const SearchOptions& options) {
     if (summary.stopped != StopReason::interrupt) refit_estimate(scheme, problem, options);
     refit_dense_output(scheme, options);
   });
-  label(scheme, problem, options, summary);
+  label(scheme, request, options, summary);
   if (std::optional<std::string> fault = read_back_fault(scheme)) {
     summary.scheme.reset();
     summary.advice = std::move(*fault);
     return summary;
   }
   std::ranges::copy(flaws_of(scheme), std::back_inserter(summary.warnings));
+  if (request.objective.function()) {
+    std::ranges::copy(notes_on_effort(summary), std::back_inserter(summary.notes));
+    return summary;
+  }
   if (auto warning = lost_stiff_order(problem, scheme)) summary.warnings.push_back(std::move(*warning));
   std::ranges::copy(notes_on(problem, summary), std::back_inserter(summary.notes));
   return summary;
@@ -198,8 +257,34 @@ void SearchOptions::check() const {
   if (time_limit && !(*time_limit > 0)) throw InputError("`time_limit` must be positive");
 }
 
-SearchSummary search(const Problem& problem, const SearchOptions& given) {
+DesignProblem design_problem(const Problem& problem) {
+  DesignProblem design{
+      {problem.family, problem.stages, problem.order}, {}, {problem.objective, problem.spectrum}};
+  // These are the family and the objective.
+  Problem stated;
+  stated.family = problem.family;
+  stated.stages = problem.stages;
+  stated.order = problem.order;
+  stated.objective = problem.objective;
+  for (const ProblemField& field : problem_fields()) {
+    std::visit(
+        [&](auto member) {
+          if (problem.*member != stated.*member)
+            design.properties.push_back(DesignProperty::built_in(member, problem.*member));
+        },
+        field.member);
+  }
+  return design;
+}
+
+SearchSummary search(const Problem& problem, const SearchOptions& options) {
+  return search_design(design_problem(problem), options);
+}
+
+SearchSummary search_design(const DesignProblem& design, const SearchOptions& given) {
   const SearchOptions options = given.started();
+  Request request = request_of(design);
+  const Problem& problem = request.problem;
   problem.check();
   options.check();
   SearchSummary refusal;
@@ -209,9 +294,9 @@ SearchSummary search(const Problem& problem, const SearchOptions& given) {
   if (options.start) check_start(problem, *options.start);
   // A search that was begun without the starting scheme's extras, as release 1.0.0 began all, goes on without
   // them.
-  if (!options.start || is_checkpoint_of(options.checkpoint, identity_of(problem, options)))
-    return run(problem, options);
-  return run(keeping_extras(problem, *options.start), options);
+  if (options.start && !is_checkpoint_of(options.checkpoint, identity_of(request, options)))
+    request.problem = keeping_extras(problem, *options.start);
+  return run(std::move(request), options);
 }
 
 const char* name_of(StopReason reason) {

@@ -4,7 +4,9 @@
 
 #include "certify/certify.hpp"
 #include "families/convex.hpp"
+#include "multistart/level.hpp"
 #include "numerics/random.hpp"
+#include "problem/specify.hpp"
 #include "support/support.hpp"
 
 using namespace tabopt;
@@ -88,7 +90,7 @@ TEST_CASE("an unused stage keeps a scheme certified, and adds 1 to the sum") {
   const Level lower(specify(Problem(), 3));
   const Level upper(specify(Problem(), 4));
   const Certified tvd3{flatten(tabopt::testing::built_in("tvd3"), lower.spec().layout)};
-  CHECK(embed_exactly(upper, lower, tvd3).value().score ==
+  CHECK(embed_exactly(upper.coordinates(), lower.coordinates(), tvd3).value().score ==
         doctest::Approx(3 + 3.0 / 8 + 7.0 / 48 + 32.0 / 37));
 }
 

@@ -9,12 +9,12 @@
 
 #include "certify/closed_form.hpp"
 #include "certify/exact_newton.hpp"
+#include "design/formulas.hpp"
 #include "design/parametrisation.hpp"
+#include "design/simplifying.hpp"
 #include "numerics/cutoff.hpp"
 #include "numerics/feasibility.hpp"
 #include "numerics/interior.hpp"
-#include "properties/formulas.hpp"
-#include "properties/simplifying.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -69,7 +69,7 @@ void tie_parachute_to_its_stage(Specification& spec, const Entries& entries) {
 }
 
 Specification snapped(Specification spec, const Entries& entries, Snap snap) {
-  if (spec.goal && spec.certificate == Certificate::none)
+  if (spec.objective && spec.certificate == Certificate::none)
     spec.simplifying = assumptions_met(spec, entries, 1e-9);
   if (snap == Snap::nothing) return spec;
   for (std::size_t i = 0; i < entries.size(); ++i) {
@@ -160,26 +160,27 @@ std::optional<std::vector<Coefficient>> in_closed_form(const Specification& spec
 }
 
 /// Tries one way after another, and keeps in `best` what beats it. True once a way loses next to nothing.
-bool certify_member(const Level& level, const Candidate& member, std::span<const int> radicands,
-                    const StopRequest& hurry, std::optional<Certified>& best) {
+bool certify_member(const ButcherCoordinates& coordinates, const Candidate& member,
+                    std::span<const int> radicands, const StopRequest& hurry,
+                    std::optional<Certified>& best) {
   const auto offer = [&](std::optional<std::vector<Coefficient>> written) {
     if (!written) return false;
-    const double score = level.score(map_entries(*written, to_double));
+    const double score = coordinates.score(map_entries(*written, to_double));
     if (!best || score > best->score) best = {std::move(*written), score, member.hits};
     return score >= member.score - acceptable_loss || (hurry && hurry());
   };
   const auto try_all_ways = [&](const Entries& entries) {
-    return offer(in_closed_form(level.spec(), entries, radicands)) ||
+    return offer(in_closed_form(coordinates.spec(), entries, radicands)) ||
            std::ranges::any_of(all_snaps, [&](Snap snap) {
-             return offer(Rounding(level.spec(), entries, search_digits, snap).just_inside());
+             return offer(Rounding(coordinates.spec(), entries, search_digits, snap).just_inside());
            });
   };
-  const std::optional<Candidate> refined = level.refine(member.entries, hurry);
+  const std::optional<Candidate> refined = coordinates.refine(member.entries, hurry);
   if ((refined && try_all_ways(refined->entries)) || try_all_ways(member.entries)) return true;
   const Entries& optimum = refined ? refined->entries : member.entries;
   std::vector<Rounding> roundings;
   for (const Snap snap : all_snaps) {
-    const Rounding& rounding = roundings.emplace_back(level.spec(), optimum, search_digits, snap);
+    const Rounding& rounding = roundings.emplace_back(coordinates.spec(), optimum, search_digits, snap);
     if (snap != Snap::nothing && offer(rounding.on_face())) return true;
   }
   for (const double margin : {1e-8, 1e-6, 1e-4}) {
@@ -214,25 +215,28 @@ std::optional<std::vector<Coefficient>> round_safely(const Specification& spec, 
   return written ? written : Rounding(spec, entries, digits, Snap::nothing).just_inside();
 }
 
-std::optional<Certified> certify_best(const Level& level, const Pool& pool, double min_score,
+std::optional<Certified> certify_best(const ButcherCoordinates& coordinates,
+                                      std::span<const Candidate> members, double min_score,
                                       std::span<const int> radicands, const StopRequest& hurry) {
   std::optional<Certified> best;
-  for (const Candidate& member : pool.members) {
+  for (const Candidate& member : members) {
     if (member.score < (best ? std::max(best->score, min_score) : min_score)) break;
-    if (certify_member(level, member, radicands, hurry, best)) break;
+    if (certify_member(coordinates, member, radicands, hurry, best)) break;
   }
   return best && best->score >= min_score ? best : std::nullopt;
 }
 
-std::optional<Certified> embed_exactly(const Level& level, const Level& lower, const Certified& scheme) {
+std::optional<Certified> embed_exactly(const ButcherCoordinates& coordinates, const ButcherCoordinates& lower,
+                                       const Certified& scheme) {
   // Adding the stage only moves entries, so it can be done on their places, counted from 1.
   Entries places(scheme.entries.size());
   std::iota(places.begin(), places.end(), 1);
-  std::vector<Coefficient> grown = map_entries(level.with_unused_stage(lower, places), [&](double place) {
-    return place == 0 ? Coefficient() : scheme.entries[static_cast<std::size_t>(place) - 1];
-  });
-  if (!holds(level.spec(), grown, search_digits)) return std::nullopt;
-  const double score = level.score(map_entries(grown, to_double));
+  std::vector<Coefficient> grown =
+      map_entries(coordinates.with_unused_stage(lower.spec().layout, places), [&](double place) {
+        return place == 0 ? Coefficient() : scheme.entries[static_cast<std::size_t>(place) - 1];
+      });
+  if (!holds(coordinates.spec(), grown, search_digits)) return std::nullopt;
+  const double score = coordinates.score(map_entries(grown, to_double));
   return Certified{std::move(grown), score};
 }
 

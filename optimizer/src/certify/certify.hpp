@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "multistart/level.hpp"
+#include "families/butcher.hpp"
 
 namespace tabopt::optimizer {
 
@@ -33,13 +33,15 @@ struct Certified {
   std::uint64_t hits = 0;  ///< Of the pool's member that it came from.
 };
 
-/// The best member of the pool that can be certified, given in closed form where one is recognised.
-/// `radicands` are the square roots that such a form may hold. Once `hurry` is true, the first digits that
-/// hold will do.
-std::optional<Certified> certify_best(const Level& level, const Pool& pool, double min_score = -infinity,
+/// The best of the members, which come best first, that can be certified, given in closed form where one is
+/// recognised. `radicands` are the square roots that such a form may hold. Once `hurry` is true, the first
+/// digits that hold will do.
+std::optional<Certified> certify_best(const ButcherCoordinates& coordinates,
+                                      std::span<const Candidate> members, double min_score = -infinity,
                                       std::span<const int> radicands = {}, const StopRequest& hurry = {});
 
 /// A certified scheme of the level below with an unused stage added.
-std::optional<Certified> embed_exactly(const Level& level, const Level& lower, const Certified& scheme);
+std::optional<Certified> embed_exactly(const ButcherCoordinates& coordinates, const ButcherCoordinates& lower,
+                                       const Certified& scheme);
 
 }  // namespace tabopt::optimizer

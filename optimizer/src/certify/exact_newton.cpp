@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "design/formulas.hpp"
 #include "design/parametrisation.hpp"
 #include "numerics/linear_algebra.hpp"
-#include "properties/formulas.hpp"
 
 namespace tabopt::optimizer {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "design/constraint.hpp"
+#include "design/simplifying.hpp"
 #include "numerics/random.hpp"
-#include "properties/simplifying.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -32,7 +32,7 @@ std::vector<bool> idle_rows(const Model& model) {
 std::optional<Fit> fit_of(const Specification& spec, const Model& model) {
   const std::size_t n = model.bounds.size();
   Tape residuals(
-      n, [&](std::span<const Traced> x) { return spec.goal->residuals(spec, model.entries.replay(x)); });
+      n, [&](std::span<const Traced> x) { return spec.objective->residuals(spec, model.entries.replay(x)); });
   if (residuals.outputs() == 0) return std::nullopt;
   Tape constraints(n, [&](std::span<const Traced> x) {
     std::vector<Traced> rows = model.rows.replay(x);
@@ -45,53 +45,54 @@ std::optional<Fit> fit_of(const Specification& spec, const Model& model) {
   Tape abscissae(n, [&](std::span<const Traced> x) {
     return row_sums(spec.layout.tableau(model.entries.replay(x), spec.parts.back()).a);
   });
-  return Fit{spec.goal->penalty(), std::move(residuals), std::move(constraints), std::move(abscissae),
+  return Fit{spec.objective->penalty(), std::move(residuals), std::move(constraints), std::move(abscissae),
              std::move(assumptions)};
 }
 
 }  // namespace
 
-void add_structure(const Specification& spec, Chart& chart) {
+void add_structure(const Specification& spec, Substitution& substitution) {
   for (const Relation& relation : spec.relations) {
     Traced sum = -relation.value.to_double();
     for (const auto& [entry, factor] : relation.terms)
-      sum = factor == -1 ? sum - chart.entries[entry] : sum + factor * chart.entries[entry];
-    chart.equalities.push_back(sum);
+      sum = factor == -1 ? sum - substitution.entries[entry] : sum + factor * substitution.entries[entry];
+    substitution.equalities.push_back(sum);
   }
-  for (std::size_t entry = 0; entry < chart.entries.size(); ++entry) {
+  for (std::size_t entry = 0; entry < substitution.entries.size(); ++entry) {
     if (spec.fixed[entry]) {
-      if (!is_zero(chart.entries[entry]) || !is_zero(*spec.fixed[entry]))
-        chart.equalities.push_back(chart.entries[entry] - spec.fixed[entry]->to_double());
+      if (!is_zero(substitution.entries[entry]) || !is_zero(*spec.fixed[entry]))
+        substitution.equalities.push_back(substitution.entries[entry] - spec.fixed[entry]->to_double());
     } else if (entry < spec.layout.theta(0)) {
-      add_interval(chart.entries[entry], spec.bounds[entry], chart.inequalities);
+      add_interval(substitution.entries[entry], spec.bounds[entry], substitution.inequalities);
     }
   }
 }
 
 Model build_model(const Specification& spec, std::vector<Interval> bounds,
-                  const std::function<Chart(std::span<const Traced>)>& chart) {
+                  const std::function<Substitution(std::span<const Traced>)>& substitution) {
   Model model;
   const std::size_t n = bounds.size();
   model.bounds = std::move(bounds);
   // From order 5 on, the solutions lie at the end of long, flat valleys.
   model.patience = spec.order >= 5 ? 10 : 1;
   // Few constraints bind at such an optimum, so SLSQP must learn the curvature in every direction.
-  if (spec.goal && spec.goal->reads_only_implicit_r())
+  if (spec.objective && spec.objective->reads_only_implicit_r())
     model.evaluations_per_run = std::clamp(3 * static_cast<int>(n), model.evaluations_per_run, 300);
-  model.entries = Tape(n, [&](std::span<const Traced> x) { return chart(x).entries; });
+  model.entries = Tape(n, [&](std::span<const Traced> x) { return substitution(x).entries; });
   bool sparse = false;
   model.rows = Tape(n, [&](std::span<const Traced> x) {
-    const Chart own = chart(x);
-    sparse = own.implied != nullptr;
-    std::vector<Traced> rows = {spec.goal ? spec.goal->score(spec, own.entries) +
-                                                spec.goal->preference(spec, own.entries)
-                                          : Traced()};
+    const Substitution own = substitution(x);
+    sparse = own.implies_certificate;
+    std::vector<Traced> rows = {spec.objective ? spec.objective->score(spec, own.entries) +
+                                                     spec.objective->preference(spec, own.entries)
+                                               : Traced()};
     rows.insert(rows.end(), own.equalities.begin(), own.equalities.end());
     for (const Constraint* constraint : constraints_of(spec)) constraint->equalities(spec, own.entries, rows);
     model.equality_count = rows.size() - 1;
     rows.insert(rows.end(), own.inequalities.begin(), own.inequalities.end());
     for (const Constraint* constraint : constraints_of(spec)) {
-      if (constraint != own.implied) constraint->inequalities(spec, own.entries, rows);
+      if (!own.implies_certificate || !constraint->is_certificate())
+        constraint->inequalities(spec, own.entries, rows);
     }
     return rows;
   });
@@ -107,7 +108,7 @@ Model build_model(const Specification& spec, std::vector<Interval> bounds,
     return kept;
   });
   // Coordinates that turn a certificate into bounds are mostly 0, which SLSQP's working set makes use of.
-  if (spec.goal && !sparse) model.fit = fit_of(spec, model);
+  if (spec.objective && !sparse) model.fit = fit_of(spec, model);
   return model;
 }
 

@@ -21,6 +21,11 @@ class Constraint {
   /// What to call it when it binds, such as "the real interval".
   [[nodiscard]] virtual std::string name() const = 0;
 
+  /// Whether a standing constraint has anything to ask of this specification.
+  [[nodiscard]] virtual bool applies(const Specification& /*spec*/) const { return true; }
+  /// Whether its inequalities are those of the TVD or SSP certificate.
+  [[nodiscard]] virtual bool is_certificate() const { return false; }
+
   /// Residuals that must be 0. The exact ones, which Newton's method drives to 1e-36, are the same rows.
   virtual void equalities(const Specification& /*spec*/, const TracedRows& /*entries*/,
                           TracedRows& /*out*/) const {}
@@ -33,7 +38,8 @@ class Constraint {
   virtual void inequalities(const Specification& /*spec*/, ExactRows& /*rows*/) const {}
   [[nodiscard]] virtual bool has_exact_inequalities() const { return false; }
 
-  /// States the property in the scheme's claims, if files have a key for it. `verify` then certifies it.
+  /// States the property in the scheme, if files have a key for it: a claim, or a family's own coefficients.
+  /// `verify` then certifies it.
   virtual void claim(const Specification& /*spec*/, const std::vector<Coefficient>& /*entries*/,
                      Scheme& /*scheme*/) const {}
 
@@ -44,25 +50,10 @@ class Constraint {
   }
 };
 
+using ConstraintPointer = std::shared_ptr<const Constraint>;
+
 /// The standing constraints, which read a specification's fields, and then its own.
 std::vector<const Constraint*> constraints_of(const Specification& spec);
-
-const Constraint& simplifying_constraint();
-const Constraint& order_constraint();
-const Constraint& dense_order_constraint();
-const Constraint& tvd_constraint();
-const Constraint& ssp_constraint();
-const Constraint& abscissa_constraint();
-const Constraint& stability_constraint();
-
-/// How some fields of a Problem become constraints.
-struct Property {
-  /// Throws InputError with the reason if the fields contradict the rest of the problem.
-  void (*check)(const Problem& problem);
-  void (*impose)(const Problem& problem, Specification& spec);
-};
-
-std::span<const Property> all_properties();
 
 /// Appends the two quantities that keep `value` within `range`.
 void add_interval(const Traced& value, const Interval& range, TracedRows& out);

@@ -21,8 +21,9 @@ using Entries = std::vector<double>;
 struct Layout {
   std::size_t stages = 0;
   std::size_t weights = 0;       ///< How many theta there are.
-  bool has_reach = false;        ///< Whether the objective is an interval or a step.
+  bool has_step = false;         ///< Whether the objective is an interval or a step.
   std::size_t dense_degree = 0;  ///< Of the dense output's polynomials.
+  std::size_t own_unknowns = 0;  ///< Of a family whose coefficients do not follow from its tableau.
 
   /// Row `stages` is b, and row `stages + 1` the embedded weights.
   [[nodiscard]] std::size_t a(Colour part, std::size_t i, std::size_t j) const {
@@ -34,13 +35,16 @@ struct Layout {
   /// Lambda, or the SSP coefficient.
   [[nodiscard]] std::size_t radius() const { return theta(weights); }
   /// The interval or the step that is maximised.
-  [[nodiscard]] std::size_t reach() const { return radius() + 1; }
+  [[nodiscard]] std::size_t step() const { return radius() + 1; }
   /// The coefficient of t^(power + 1) in b_j(t).
   [[nodiscard]] std::size_t dense(Colour part, std::size_t power, std::size_t j) const {
-    return reach() + (has_reach ? 1 : 0) + (static_cast<std::size_t>(part) * dense_degree + power) * stages +
-           j;
+    return step() + (has_step ? 1 : 0) + (static_cast<std::size_t>(part) * dense_degree + power) * stages + j;
   }
-  [[nodiscard]] std::size_t size() const { return dense(Colour::implicit_part, dense_degree, 0); }
+  /// One of the family's own unknowns.
+  [[nodiscard]] std::size_t own(std::size_t k) const {
+    return dense(Colour::implicit_part, dense_degree, 0) + k;
+  }
+  [[nodiscard]] std::size_t size() const { return own(own_unknowns); }
 
   /// One number a stage, from the place `first` on.
   template <class Scalar>

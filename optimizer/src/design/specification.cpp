@@ -8,8 +8,13 @@
 
 namespace tabopt::optimizer {
 
-Specification::Specification(Layout places, std::vector<Colour> present)
-    : layout(places), parts(std::move(present)), fixed(places.size(), Coefficient()), bounds(places.size()) {}
+Specification::Specification(Layout places, std::vector<Colour> present,
+                             std::span<const Constraint* const> always)
+    : layout(places),
+      parts(std::move(present)),
+      fixed(places.size(), Coefficient()),
+      bounds(places.size()),
+      standing(always) {}
 
 std::size_t Specification::implicit_stages() const {
   std::size_t count = 0;
@@ -37,6 +42,19 @@ void Specification::tie_rows(Colour part, std::size_t row, Colour to_part, std::
   for (std::size_t j = 0; j < layout.stages; ++j) tie(layout.a(part, row, j), layout.a(to_part, to_row, j));
 }
 
+void Specification::tie_diagonal() {
+  std::optional<std::size_t> first;
+  for (std::size_t i = 0; i < layout.stages; ++i) {
+    const std::size_t entry = layout.a(Colour::implicit_part, i, i);
+    if (is_fixed_zero(entry)) continue;
+    if (first) {
+      tie(entry, *first);
+    } else {
+      first = entry;
+    }
+  }
+}
+
 void Specification::end_dense_output_at_b(Colour part, std::size_t stage) {
   Relation relation;
   for (std::size_t power = layout.dense_degree; power-- > 0;)
@@ -62,6 +80,26 @@ void Specification::tie_row_sums(std::size_t row) {
   for (std::size_t j = 0; j < layout.stages; ++j) {
     relations.back().terms.emplace_back(layout.a(Colour::implicit_part, row, j), -1);
   }
+}
+
+std::vector<Colour> parts_of(const Scheme& scheme) {
+  std::vector<Colour> parts;
+  if (scheme.explicit_part) parts.push_back(Colour::explicit_part);
+  if (scheme.implicit_part) parts.push_back(Colour::implicit_part);
+  return parts;
+}
+
+const Part& part_of(const Scheme& scheme, Colour part) {
+  return (part == Colour::explicit_part ? scheme.explicit_part : scheme.implicit_part).value();
+}
+
+Layout layout_of(const Scheme& scheme) {
+  Layout layout{scheme.stages(), blend_weights(scheme).size()};
+  for (const Colour part : parts_of(scheme)) {
+    if (const auto& dense = part_of(scheme, part).b_dense; !dense.empty())
+      layout.dense_degree = std::max(layout.dense_degree, dense.front().size());
+  }
+  return layout;
 }
 
 Coefficient to_coefficient(double x) {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -13,7 +14,7 @@
 namespace tabopt::optimizer {
 
 class Constraint;
-class Goal;
+class ObjectiveFunction;
 
 /// A linear equation between entries: the sum of factor * entry is `value`. It is solved for its first entry
 /// where possible.
@@ -34,7 +35,9 @@ enum class Certificate { none, tvd, ssp };
 struct Specification {
   Layout layout;
   std::vector<Colour> parts;
-  std::shared_ptr<const Goal> goal;  ///< Empty when any scheme will do.
+  std::shared_ptr<const ObjectiveFunction> objective;  ///< Empty when any scheme will do.
+  /// The low-storage form that a constraint asks for, in whose unknowns the starts are then made.
+  std::optional<Family> form;
   Certificate certificate = Certificate::none;
   int order = 0;  ///< 0 imposes no order conditions.
   int embedded_order = 0;
@@ -55,13 +58,15 @@ struct Specification {
   /// Which of `simplifying_conditions` must hold.
   std::vector<std::size_t> simplifying;
 
-  /// Besides the standing ones, which read the fields above.
+  /// The constraints that read the fields above. Every specification has them.
+  std::span<const Constraint* const> standing;
+  /// Besides those.
   std::vector<std::shared_ptr<const Constraint>> constraints;
   /// Those on the embedded weights alone, which a start may leave until it has its tableaux.
   std::vector<std::shared_ptr<const Constraint>> estimate_constraints;
 
   /// Every entry fixed at 0.
-  Specification(Layout places, std::vector<Colour> present);
+  Specification(Layout places, std::vector<Colour> present, std::span<const Constraint* const> always);
 
   [[nodiscard]] bool is_pair() const { return parts.size() == 2; }
   [[nodiscard]] bool is_fixed_zero(std::size_t entry) const { return fixed[entry] && is_zero(*fixed[entry]); }
@@ -83,14 +88,20 @@ struct Specification {
   /// Fixes the sum of a row, counted as by Layout::a.
   void fix_row_sum(Colour part, std::size_t row, const Coefficient& value);
   void tie_rows(Colour part, std::size_t row, Colour to_part, std::size_t to_row);
+  /// Makes b the last row.
+  void make_stiffly_accurate(Colour part) { tie_rows(part, layout.stages, part, layout.stages - 1); }
+  /// Makes the implicit diagonal entries equal, but for those that are fixed at 0.
+  void tie_diagonal();
   /// Makes b_j(1) = b_j.
   void end_dense_output_at_b(Colour part, std::size_t stage);
   /// Makes c~ = c in one row.
   void tie_row_sums(std::size_t row);
 };
 
-/// The problem with another number of stages. Throws InputError on a pin that the family cannot take.
-Specification specify(const Problem& problem, std::size_t stages);
+std::vector<Colour> parts_of(const Scheme& scheme);
+const Part& part_of(const Scheme& scheme, Colour part);
+/// With room for all the scheme's numbers.
+Layout layout_of(const Scheme& scheme);
 
 /// The shortest decimal that reads back as `x`.
 Coefficient to_coefficient(double x);

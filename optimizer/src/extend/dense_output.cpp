@@ -4,16 +4,15 @@
 #include <fmt/format.h>
 
 #include "certify/certify.hpp"
+#include "design/error_terms.hpp"
 #include "extend/weights.hpp"
 #include "extension.hpp"
-#include "objectives/error_terms.hpp"
-#include "problem/structure.hpp"
 #include "properties/properties.hpp"
 
 namespace tabopt::optimizer {
 namespace {
 
-class DenseError final : public LeastSquaresGoal {
+class DenseError final : public LeastSquaresObjective {
  public:
   [[nodiscard]] std::vector<Traced> residuals(const Specification& spec,
                                               const std::vector<Traced>& entries) const override {
@@ -41,7 +40,7 @@ Specification dense_outputs(const Scheme& scheme, int order, Freedom freedom, bo
     }
   }
   if (bounded) spec.constraints.push_back(bounded_dense_output());
-  spec.goal = std::make_shared<DenseError>();
+  spec.objective = std::make_shared<DenseError>();
   return spec;
 }
 

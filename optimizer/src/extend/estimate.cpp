@@ -9,11 +9,11 @@
 #include <tabopt/tableau/stability_polynomials.hpp>
 
 #include "certify/certify.hpp"
+#include "design/error_terms.hpp"
 #include "extend/weights.hpp"
 #include "extension.hpp"
-#include "objectives/error_terms.hpp"
 #include "objectives/stiff/stiff_error.hpp"
-#include "problem/structure.hpp"
+#include "problem/specify.hpp"
 #include "properties/embedded.hpp"
 
 namespace tabopt::optimizer {
@@ -26,7 +26,7 @@ constexpr double stability_tolerance = 1e-10;
 
 /// B, C and E in each scope, with a slight pull towards a small estimate, since scaling it up lowers them
 /// all.
-class EstimateRatios final : public LeastSquaresGoal {
+class EstimateRatios final : public LeastSquaresObjective {
  public:
   explicit EstimateRatios(std::vector<Scope> scopes) : scopes_(std::move(scopes)) {}
 
@@ -51,7 +51,7 @@ class EstimateRatios final : public LeastSquaresGoal {
   std::vector<Scope> scopes_;
 };
 
-class EstimateSize final : public LeastSquaresGoal {
+class EstimateSize final : public LeastSquaresObjective {
  public:
   [[nodiscard]] std::vector<Traced> residuals(const Specification& spec,
                                               const std::vector<Traced>& entries) const override {
@@ -199,7 +199,7 @@ class EstimateSearch {
           spec.release(spec.layout.embedded(part, j), {-largest, largest});
       }
     }
-    spec.goal = std::make_shared<EstimateRatios>(scopes_);
+    spec.objective = std::make_shared<EstimateRatios>(scopes_);
     return spec;
   }
 
@@ -213,7 +213,7 @@ class EstimateSearch {
     for (const Scope scope : scopes)
       spec.estimate_constraints.push_back(
           estimate_constraint({{faintest_estimate(order_), infinity}}, scope));
-    spec.goal = std::make_shared<EstimateRatios>(scopes);
+    spec.objective = std::make_shared<EstimateRatios>(scopes);
     return spec;
   }
 
@@ -317,8 +317,8 @@ void refit_estimate(Scheme& scheme, const Problem& problem, const SearchOptions&
   Specification spec = around(scheme, 0);
   release_embedded(spec, asked.embedded_order, problem.max_entry, asked.shared_embedded);
   spec.estimate_constraints = asked.estimate_constraints;
-  spec.goal = problem.objective == Objective::stiff_error ? embedded_stiff_error(problem)
-                                                          : std::make_shared<EstimateSize>();
+  spec.objective = problem.objective == Objective::stiff_error ? embedded_stiff_error(problem)
+                                                               : std::make_shared<EstimateSize>();
   Entries start = map_entries(flatten(scheme, spec.layout), to_double);
   const std::optional<Scheme> found =
       run_plan({.levels = {std::move(spec)}, .start = std::move(start), .default_restarts = restarts}, *brief)

@@ -4,7 +4,6 @@
 #include <tabopt/tableau/order_conditions.hpp>
 
 #include "extend/weights.hpp"
-#include "problem/structure.hpp"
 
 namespace tabopt::optimizer {
 namespace {

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "problem/structure.hpp"
+#include "properties/list.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -16,7 +16,8 @@ constexpr double refit_grace_seconds = 0.3;
 }  // namespace
 
 Specification around(const Scheme& scheme, std::size_t dense_degree) {
-  Specification spec({.stages = scheme.stages(), .dense_degree = dense_degree}, parts_of(scheme));
+  Specification spec =
+      blank_specification({.stages = scheme.stages(), .dense_degree = dense_degree}, parts_of(scheme));
   const Layout& layout = spec.layout;
   const std::vector<Coefficient> entries = flatten(scheme, layout);
   for (const Colour part : spec.parts)

@@ -6,9 +6,9 @@
 
 #include "design/constraint.hpp"
 #include "design/parametrisation.hpp"
+#include "design/simplifying.hpp"
 #include "families/late_estimate.hpp"
 #include "numerics/feasibility.hpp"
-#include "properties/simplifying.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -103,12 +103,13 @@ ButcherModel::ButcherModel(const Specification& spec) {
   consistent = parametrisation.consistent();
   model = build_model(spec, map_entries(unknowns, [&](std::size_t entry) { return spec.bounds[entry]; }),
                       [&](std::span<const Traced> x) {
-                        Chart chart{parametrisation.entries(x), {}, {}};
-                        for (std::size_t entry = 0; entry < chart.entries.size(); ++entry) {
+                        Substitution substitution{parametrisation.entries(x), {}, {}};
+                        for (std::size_t entry = 0; entry < substitution.entries.size(); ++entry) {
                           if (spec.fixed[entry] || std::ranges::binary_search(unknowns, entry)) continue;
-                          add_interval(chart.entries[entry], spec.bounds[entry], chart.inequalities);
+                          add_interval(substitution.entries[entry], spec.bounds[entry],
+                                       substitution.inequalities);
                         }
-                        return chart;
+                        return substitution;
                       });
 }
 
@@ -131,7 +132,7 @@ Entries ButcherCoordinates::random_entries(Random& random) const {
   const double spread = random.uniform(0.5, 1.5);
   Entries entries(layout.size());
   for (const std::size_t entry : butcher_.unknowns) {
-    entries[entry] = entry >= layout.theta(0) && entry < layout.reach()
+    entries[entry] = entry >= layout.theta(0) && entry < layout.step()
                          ? random.uniform(-0.3, 1.2)
                          : spread * random_entry(layout, random);
   }
@@ -140,7 +141,7 @@ Entries ButcherCoordinates::random_entries(Random& random) const {
   const double diagonal = butcher_.model.fit ? random.uniform(0.1, 0.6) : 0;
   for (std::size_t i = 0; i < layout.stages && diagonal > 0; ++i)
     entries[layout.a(Colour::implicit_part, i, i)] = diagonal * random.uniform(0.8, 1.2);
-  if (layout.has_reach) entries[layout.reach()] = random.uniform(1, layout.stages);
+  if (layout.has_step) entries[layout.step()] = random.uniform(1, layout.stages);
   return entries;
 }
 
@@ -173,6 +174,20 @@ std::optional<Candidate> ButcherCoordinates::start(const Parent& parent, Random&
   return local_optimum(butcher_.model, x, search_tolerance, stop, warm_start);
 }
 
+std::optional<Candidate> ButcherCoordinates::refine(const Entries& entries, const StopRequest& stop) const {
+  return local_optimum(butcher().model, butcher().encode(entries), 1e-13, stop);
+}
+
+double ButcherCoordinates::score(const Entries& entries) const {
+  return Evaluator(butcher().model.rows).values(butcher().encode(entries))[0];
+}
+
+Entries ButcherCoordinates::with_unused_stage(const Layout& from, const Entries& entries) const {
+  // The first stage that is computed has the weight 1 and meets every bound.
+  const std::size_t copied = spec_.implicit_first_stage() || from.stages == 1 ? 0 : 1;
+  return with_stage_copied(from, spec_.layout, entries, copied, 0);
+}
+
 Entries with_stage_copied(const Layout& from, const Layout& to, const Entries& entries, std::size_t copied,
                           double share) {
   Entries grown(to.size());
@@ -189,7 +204,7 @@ Entries with_stage_copied(const Layout& from, const Layout& to, const Entries& e
     if (i < to.weights) grown[to.theta(i)] = entries[from.theta(row)];
   }
   grown[to.radius()] = entries[from.radius()];
-  if (to.has_reach) grown[to.reach()] = entries[from.reach()];
+  if (to.has_step) grown[to.step()] = entries[from.step()];
   for (const Colour part : both_colours) {
     for (std::size_t power = 0; power < to.dense_degree; ++power) {
       for (std::size_t j = 0; j < from.stages; ++j)

@@ -26,6 +26,15 @@ class ButcherCoordinates final : public Coordinates {
                                                const StopRequest& stop) const override;
   [[nodiscard]] double butcher_share() const override { return 1; }
 
+  [[nodiscard]] const Specification& spec() const { return spec_; }
+  /// A local optimum again, to nearly the accuracy of doubles.
+  [[nodiscard]] std::optional<Candidate> refine(const Entries& entries, const StopRequest& stop) const;
+
+  [[nodiscard]] double score(const Entries& entries) const;
+
+  /// A scheme of one stage fewer with an unused stage added, which is no worse.
+  [[nodiscard]] Entries with_unused_stage(const Layout& from, const Entries& entries) const;
+
  private:
   [[nodiscard]] Entries random_entries(Random& random) const;
 

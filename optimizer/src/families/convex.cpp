@@ -6,9 +6,9 @@
 #include <tabopt/tableau/ssp.hpp>
 #include <tabopt/tableau/tvd.hpp>
 
+#include "design/certified_form.hpp"
 #include "design/constraint.hpp"
 #include "families/coordinates.hpp"
-#include "properties/certified_form.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -64,19 +64,21 @@ Matrix<Traced> unroll(Matrix<Traced> source, const ConvexForm<Traced>& form, std
   return source;
 }
 
-void fill_from_ssp_form(const Specification& spec, const ConvexForm<Traced>& form, Chart& chart) {
+void fill_from_ssp_form(const Specification& spec, const ConvexForm<Traced>& form,
+                        Substitution& substitution) {
   for (const Colour part : spec.parts) {
     const Matrix<Traced> scaled = unroll(form.weights[static_cast<std::size_t>(part)], form, 0);
     const Traced scale = (part == spec.parts.front() ? 1 : spec.ssp_ratio) / form.radius;
     for (std::size_t k = 0; k < form.rows(); ++k) {
       for (std::size_t l = 0; l <= k && l < spec.layout.stages; ++l)
-        chart.entries[spec.layout.a(part, k, l)] = scale * scaled(k, l);
+        substitution.entries[spec.layout.a(part, k, l)] = scale * scaled(k, l);
     }
   }
 }
 
 /// Inverts `shu_osher_form`, then `blend`.
-void fill_from_blend_form(const Specification& spec, const ConvexForm<Traced>& form, Chart& chart) {
+void fill_from_blend_form(const Specification& spec, const ConvexForm<Traced>& form,
+                          Substitution& substitution) {
   const Layout& layout = spec.layout;
   const std::size_t shift = row_shift(spec);
   const Traced inverse_lambda = 1 / form.radius;
@@ -87,31 +89,31 @@ void fill_from_blend_form(const Specification& spec, const ConvexForm<Traced>& f
   // Both are lambda times the blended matrices.
   const std::array<Matrix<Traced>, 2> blended = {unroll(form.weights[0], form, 1), unroll(diagonal, form, 1)};
 
-  if (!spec.own_parachute) chart.entries[layout.theta(0)] = 1;
+  if (!spec.own_parachute) substitution.entries[layout.theta(0)] = 1;
   for (std::size_t k = 1; k < form.rows(); ++k) {
     const std::size_t row = k - shift;
     const Traced blend_diagonal = diagonal(k, k) * inverse_lambda;
     const Traced theta = row == layout.stages ? 1 - blend_diagonal : form.theta[k];
     const Traced scale = inverse_lambda / theta;
-    if (!spec.own_parachute) chart.entries[layout.theta(row)] = theta;
+    if (!spec.own_parachute) substitution.entries[layout.theta(row)] = theta;
     const std::size_t target = spec.own_parachute && row == layout.stages ? row + 1 : row;
-    if (row < layout.stages) chart.inequalities.push_back(blend_diagonal - spec.min_blend_diagonal);
+    if (row < layout.stages) substitution.inequalities.push_back(blend_diagonal - spec.min_blend_diagonal);
     for (const Colour part : both_colours) {
       const Matrix<Traced>& matrix = blended[static_cast<std::size_t>(part)];
       const Traced euler = (1 - theta) * (k + 1 == form.rows() ? form.radius : sum_of(matrix.row(k)));
       for (std::size_t l = 0; l <= k; ++l) {
         const Traced entry = l == (part == explicit_part ? 0 : k) ? matrix(k, l) - euler : matrix(k, l);
         if (l < shift) {
-          chart.equalities.push_back(entry);  // The pair itself does not use w^n as a stage.
+          substitution.equalities.push_back(entry);  // The pair itself does not use w^n as a stage.
         } else if (l - shift < layout.stages) {
-          chart.entries[layout.a(part, target, l - shift)] = entry * scale;
+          substitution.entries[layout.a(part, target, l - shift)] = entry * scale;
         }
       }
     }
   }
   for (std::size_t j = 0; layout.weights == layout.stages && j < layout.stages; ++j) {
     for (const Colour part : both_colours)
-      chart.entries[layout.b(part, j)] = chart.entries[layout.a(part, layout.stages - 1, j)];
+      substitution.entries[layout.b(part, j)] = substitution.entries[layout.a(part, layout.stages - 1, j)];
   }
 }
 
@@ -183,24 +185,23 @@ ConvexModel::ConvexModel(const Specification& spec)
 
   model_ = build_model(spec, model_.bounds, [&](std::span<const Traced> x) {
     ConvexForm<Traced> form(rows_);
-    Chart chart{
-        std::vector<Traced>(spec.layout.size()), {}, {}, blended_ ? &tvd_constraint() : &ssp_constraint()};
+    Substitution substitution{std::vector<Traced>(spec.layout.size()), {}, {}, true};
     for (std::size_t j = 0; j < x.size(); ++j)
-      (coordinates_[j].kind == Kind::entry ? chart.entries[coordinates_[j].row] : at(form, coordinates_[j])) =
-          x[j];
-    chart.entries[spec.layout.radius()] = form.radius;
+      (coordinates_[j].kind == Kind::entry ? substitution.entries[coordinates_[j].row]
+                                           : at(form, coordinates_[j])) = x[j];
+    substitution.entries[spec.layout.radius()] = form.radius;
     if (blended_) scale_steps(form, form.radius / beta_scale);
     for (std::size_t k = 0; k < rows_; ++k) {
-      chart.inequalities.push_back(rest_of_row(form, k));
-      if (blended_ && k > 1) form.weights[1](k, k - 1) = chart.inequalities.back();
+      substitution.inequalities.push_back(rest_of_row(form, k));
+      if (blended_ && k > 1) form.weights[1](k, k - 1) = substitution.inequalities.back();
     }
-    blended_ ? fill_from_blend_form(spec, form, chart) : fill_from_ssp_form(spec, form, chart);
-    add_structure(spec, chart);
+    blended_ ? fill_from_blend_form(spec, form, substitution) : fill_from_ssp_form(spec, form, substitution);
+    add_structure(spec, substitution);
     if (const std::size_t last = spec.layout.radius() - 1;
         spec.layout.weights > spec.layout.stages && !spec.fixed[last])
-      add_interval(chart.entries[last], {std::max(spec.bounds[last].lower, min_theta), infinity},
-                   chart.inequalities);
-    return chart;
+      add_interval(substitution.entries[last], {std::max(spec.bounds[last].lower, min_theta), infinity},
+                   substitution.inequalities);
+    return substitution;
   });
 }
 

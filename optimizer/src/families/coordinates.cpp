@@ -18,15 +18,14 @@ std::vector<std::size_t> side_entries(const Specification& spec) {
     for (std::size_t j = 0; j < layout.stages && !spec.own_parachute; ++j)
       entries.push_back(layout.embedded(part, j));
   }
-  for (std::size_t entry = layout.reach(); entry < layout.size(); ++entry) entries.push_back(entry);
+  for (std::size_t entry = layout.step(); entry < layout.own(0); ++entry) entries.push_back(entry);
   std::erase_if(entries, [&](std::size_t entry) { return spec.fixed[entry].has_value(); });
   return entries;
 }
 
 double side_entry_guess(const Specification& spec, std::size_t entry, const Parent& parent, Random& random) {
   if (parent.spec == &spec) return (*parent.entries)[entry];
-  return spec.layout.has_reach && entry == spec.layout.reach() ? 1
-                                                               : random.uniform(0, 2) / spec.layout.stages;
+  return spec.layout.has_step && entry == spec.layout.step() ? 1 : random.uniform(0, 2) / spec.layout.stages;
 }
 
 std::optional<Candidate> local_optimum(const Model& model, Point x, double tolerance, const StopRequest& stop,

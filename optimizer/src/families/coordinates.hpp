@@ -4,7 +4,8 @@
 #include <optional>
 
 #include "design/build_model.hpp"
-#include "multistart/pool.hpp"
+#include "design/candidate.hpp"
+#include "design/specification.hpp"
 #include "numerics/least_squares.hpp"
 #include "numerics/random.hpp"
 
@@ -40,7 +41,7 @@ std::unique_ptr<const Coordinates> convex_coordinates(const Specification& spec)
 std::unique_ptr<const Coordinates> late_blend_coordinates(const Specification& spec);
 std::unique_ptr<const Coordinates> low_storage_coordinates(const Specification& spec);
 
-/// The free entries beside the tableaux and the certificate: embedded weights, dense output and the reach.
+/// The free entries beside the tableaux and the certificate: embedded weights, dense output and the step.
 /// Special coordinates take them as they are.
 std::vector<std::size_t> side_entries(const Specification& spec);
 /// Where a start puts one of those, or a weight b.

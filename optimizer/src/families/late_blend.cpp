@@ -78,7 +78,7 @@ class LateBlend final : public Coordinates {
 }  // namespace
 
 std::unique_ptr<const Coordinates> late_blend_coordinates(const Specification& spec) {
-  if (!spec.goal || !spec.goal->reads_only_implicit_r() || spec.own_parachute ||
+  if (!spec.objective || !spec.objective->reads_only_implicit_r() || spec.own_parachute ||
       spec.certificate == Certificate::ssp)
     return nullptr;
   return std::make_unique<LateBlend>(spec);

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "design/simplifying.hpp"
 #include "numerics/penalised_step.hpp"
-#include "properties/simplifying.hpp"
 
 namespace tabopt::optimizer {
 namespace {

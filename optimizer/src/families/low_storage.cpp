@@ -2,8 +2,8 @@
 
 #include <tabopt/tableau/low_storage.hpp>
 
+#include "design/build_model.hpp"
 #include "families/coordinates.hpp"
-#include "properties/properties.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -23,14 +23,14 @@ class LowStorageCoordinates final : public Coordinates {
       LowStorage<Traced> lists{{0}, {x.begin() + s_ - 1, x.begin() + 2 * s_ - 1}};
       lists.a.insert(lists.a.end(), x.begin(), x.begin() + s_ - 1);
       const Matrix<Traced> a = with_update_row(butcher_form(lists));
-      Chart chart{std::vector<Traced>(spec.layout.size()), {}, {}};
+      Substitution substitution{std::vector<Traced>(spec.layout.size()), {}, {}};
       for (std::size_t i = 1; i <= s_; ++i) {
         for (std::size_t j = 0; j < i; ++j)
-          chart.entries[spec.layout.a(Colour::explicit_part, i, j)] = a(i, j);
+          substitution.entries[spec.layout.a(Colour::explicit_part, i, j)] = a(i, j);
       }
-      for (std::size_t k = 0; k < others_.size(); ++k) chart.entries[others_[k]] = x[2 * s_ - 1 + k];
-      add_structure(spec, chart);
-      return chart;
+      for (std::size_t k = 0; k < others_.size(); ++k) substitution.entries[others_[k]] = x[2 * s_ - 1 + k];
+      add_structure(spec, substitution);
+      return substitution;
     });
   }
 
@@ -75,7 +75,7 @@ class LowStorageCoordinates final : public Coordinates {
 }  // namespace
 
 std::unique_ptr<const Coordinates> low_storage_coordinates(const Specification& spec) {
-  if (spec.order == 0 || std::ranges::count(spec.constraints, low_storage_constraint()) == 0) return nullptr;
+  if (spec.order == 0 || spec.form != Family::low_storage) return nullptr;
   return std::make_unique<LowStorageCoordinates>(spec);
 }
 

@@ -20,7 +20,7 @@ namespace {
 
 constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
 constexpr double target_tolerance = 1e-6;
-/// The share of an objective that its goal's preference may give up.
+/// The share of an objective that its preference may give up.
 constexpr double cost_of_preference = 0.005;
 constexpr double seconds_between_checkpoints = 1;
 /// After the deadline, the certification may look for better digits for this long, and is abandoned after
@@ -34,8 +34,8 @@ constexpr const char* none_found_yet = "the search was stopped before it found o
 
 /// Another rank may have been the one to stop.
 StopReason cause_of_stop(const Deadline& deadline) {
-  const bool timed = !deadline.interrupted() && deadline.seconds_left() < infinity;
-  return timed ? StopReason::time_limit : StopReason::interrupt;
+  return stop_reason(deadline,
+                     deadline.seconds_left() < infinity ? StopReason::time_limit : StopReason::interrupt);
 }
 
 class Driver {
@@ -81,11 +81,13 @@ class Driver {
   [[nodiscard]] double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
   }
-  [[nodiscard]] double objective_of(double score) const { return score / plan_.levels.back().goal->scale(); }
+  [[nodiscard]] double objective_of(double score) const {
+    return score / plan_.levels.back().objective->scale();
+  }
   /// The part of a score at this level that is not the objective's.
   [[nodiscard]] double preference_for(const Entries& entries, std::size_t level) const {
     const Specification& spec = hierarchy_.levels[level].spec();
-    return spec.goal->preference(spec, {entries.begin(), entries.end()}).constant();
+    return spec.objective->preference(spec, {entries.begin(), entries.end()}).constant();
   }
   [[nodiscard]] double plain_score(double score, const Entries& entries) const {
     return score - preference_for(entries, hierarchy_.levels.size() - 1);
@@ -192,10 +194,11 @@ class Driver {
     hurried_ = !finish_before(overdue_, [&] {
       Pool one;
       one.members = {point};
-      std::optional<Certified> found =
-          certify_best(hierarchy_.levels[index], one, -infinity, {}, [] { return true; });
+      std::optional<Certified> found = certify_best(hierarchy_.levels[index].coordinates(), one.members,
+                                                    -infinity, {}, [] { return true; });
       for (; found && index + 1 < pools.size(); ++index)
-        found = embed_exactly(hierarchy_.levels[index + 1], hierarchy_.levels[index], *found);
+        found = embed_exactly(hierarchy_.levels[index + 1].coordinates(),
+                              hierarchy_.levels[index].coordinates(), *found);
       if (!found) return;
       seconds_to_certify_ = seconds() - began;
       if (!kept_ || found->score > kept_->score) kept_ = std::move(found);
@@ -220,13 +223,15 @@ class Driver {
     const Level& level = hierarchy_.levels[index];
     Pool pool = hierarchy_.pools[index];
     pool.members.resize(std::min(pool.members.size(), plan_.points_to_certify));
-    std::optional<Certified> best = certify_best(level, pool, -infinity, {}, [this] { return must_hurry(); });
+    std::optional<Certified> best =
+        certify_best(level.coordinates(), pool.members, -infinity, {}, [this] { return must_hurry(); });
     if (index == 0 || pool.members.empty() ||
         (best && (must_hurry() || best->score >= pool.members.front().score - acceptable_loss)))
       return best;
     const std::optional<Certified> below = certify_level(index - 1);
     std::optional<Certified> grown =
-        below ? embed_exactly(level, hierarchy_.levels[index - 1], *below) : std::nullopt;
+        below ? embed_exactly(level.coordinates(), hierarchy_.levels[index - 1].coordinates(), *below)
+              : std::nullopt;
     return grown && (!best || grown->score > best->score) ? grown : best;
   }
 
@@ -245,7 +250,7 @@ class Driver {
     if (scores.empty() || scores == uncertifiable_) return false;
     const std::size_t top = hierarchy_.levels.size() - 1;
     const bool finished = finish_before(overdue_, [&] {
-      best_ = certify_best(hierarchy_.levels[top], reaching,
+      best_ = certify_best(hierarchy_.levels[top].coordinates(), reaching.members,
                            min_score + preference_for(reaching.members.front().entries, top));
     });
     if (!on_every_rank(finished)) best_.reset();
@@ -284,7 +289,7 @@ class Driver {
   void report(const Certified& best) {
     const Specification& spec = plan_.levels.back();
     const Scheme& scheme = summary_.scheme.emplace(assemble(spec, best.entries));
-    summary_.objective = spec.goal->value(spec, scheme).value_or(objective_of(plain_score(best)));
+    summary_.objective = spec.objective->value(spec, scheme).value_or(objective_of(plain_score(best)));
     summary_.hits = hits_of(best);
     const Pool& pool = hierarchy_.pools.back();
     const double top_score = pool.members.empty() ? best.score : pool.members.front().score;
@@ -343,6 +348,12 @@ Pool explore(Plan plan, const SearchOptions& options) {
 std::string seed_arguments(const SearchOptions& options) {
   return fmt::format("--seed {}{}", options.seed,
                      options.batch != SearchOptions().batch ? fmt::format(" --batch {}", options.batch) : "");
+}
+
+StopReason stop_reason(const Deadline& deadline, StopReason otherwise) {
+  return deadline.interrupted()   ? StopReason::interrupt
+         : deadline.out_of_time() ? StopReason::time_limit
+                                  : otherwise;
 }
 
 }  // namespace tabopt::optimizer

@@ -40,4 +40,7 @@ Outcome stopped_before_any_start(const Deadline& deadline);
 /// The options that determine each start, for a command line.
 std::string seed_arguments(const SearchOptions& options);
 
+/// Why the deadline has passed, or `otherwise` if it has not.
+StopReason stop_reason(const Deadline& deadline, StopReason otherwise);
+
 }  // namespace tabopt::optimizer

@@ -23,14 +23,6 @@ std::optional<Candidate> Level::optimum_from(const Entries& entries, const StopR
   return local_optimum(butcher().model, butcher().encode(entries), search_tolerance, stop);
 }
 
-std::optional<Candidate> Level::refine(const Entries& entries, const StopRequest& stop) const {
-  return local_optimum(butcher().model, butcher().encode(entries), 1e-13, stop);
-}
-
-double Level::score(const Entries& entries) const {
-  return Evaluator(butcher().model.rows).values(butcher().encode(entries))[0];
-}
-
 std::optional<Candidate> Level::start(Random& random, const Pool& own, const Level* lower, const Pool* below,
                                       const StopRequest& stop) const {
   const double share = special_ ? special_->butcher_share() : 1;
@@ -58,15 +50,8 @@ std::optional<Candidate> Level::start(Random& random, const Pool& own, const Lev
   return further ? further : found;
 }
 
-Entries Level::with_unused_stage(const Level& lower, const Entries& entries) const {
-  const Layout& from = lower.spec_.layout;
-  // The first stage that is computed has the weight 1 and meets every bound.
-  const std::size_t copied = spec_.implicit_first_stage() || from.stages == 1 ? 0 : 1;
-  return with_stage_copied(from, spec_.layout, entries, copied, 0);
-}
-
 std::optional<Candidate> Level::embed(const Level& lower, const Entries& entries) const {
-  const Point x = butcher().encode(with_unused_stage(lower, entries));
+  const Point x = butcher().encode(butcher_.with_unused_stage(lower.spec_.layout, entries));
   const std::vector<double> values = Evaluator(butcher().model.rows).values(x);
   if (butcher().model.violation(values) > 1e-7) return std::nullopt;
   return Candidate{values[0], butcher().model.entries_at(x), 0};

@@ -18,6 +18,7 @@ class Level {
   Level& operator=(const Level&) = delete;
 
   [[nodiscard]] const Specification& spec() const { return spec_; }
+  [[nodiscard]] const ButcherCoordinates& coordinates() const { return butcher_; }
 
   /// One start and its climb. The start is random, or a change to a member of `own`, or a member of `below`
   /// with one more stage. The result depends on the arguments alone.
@@ -28,14 +29,7 @@ class Level {
   [[nodiscard]] std::optional<Candidate> optimum_from(const Entries& entries,
                                                       const StopRequest& stop = {}) const;
 
-  /// A local optimum again, to nearly the accuracy of doubles.
-  [[nodiscard]] std::optional<Candidate> refine(const Entries& entries, const StopRequest& stop) const;
-
-  [[nodiscard]] double score(const Entries& entries) const;
-
-  /// A scheme of the level below with an unused stage added, which is no worse.
-  [[nodiscard]] Entries with_unused_stage(const Level& lower, const Entries& entries) const;
-  /// That scheme as a candidate, if it meets this level's constraints.
+  /// A scheme of the level below with an unused stage added, if it meets this level's constraints.
   [[nodiscard]] std::optional<Candidate> embed(const Level& lower, const Entries& entries) const;
 
  private:

@@ -3,16 +3,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "design/candidate.hpp"
 #include "design/specification.hpp"
 
 namespace tabopt::optimizer {
-
-/// A local optimum, in doubles and not yet certified.
-struct Candidate {
-  double score = 0;
-  Entries entries;
-  std::uint64_t hits = 1;  ///< How many starts ended at this score.
-};
 
 /// The best distinct local optima so far, best first. Its size is bounded.
 struct Pool {

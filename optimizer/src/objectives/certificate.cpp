@@ -10,16 +10,16 @@ namespace tabopt::optimizer {
 namespace {
 
 /// lambda + the sum of theta. A pair with its own parachute has that one weight.
-class Sum final : public Goal {
+class Sum final : public ObjectiveFunction {
  public:
   [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const override {
     if (spec.own_parachute) return entries[spec.layout.radius()] + last_weight(spec, entries);
-    return std::accumulate(entries.begin() + spec.layout.theta(0), entries.begin() + spec.layout.reach(),
+    return std::accumulate(entries.begin() + spec.layout.theta(0), entries.begin() + spec.layout.step(),
                            Traced());
   }
 };
 
-class LastWeight final : public Goal {
+class LastWeight final : public ObjectiveFunction {
  public:
   [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const override {
     return last_weight(spec, entries);
@@ -27,7 +27,7 @@ class LastWeight final : public Goal {
 };
 
 /// Lambda, or the SSP coefficient.
-class Radius final : public Goal {
+class Radius final : public ObjectiveFunction {
  public:
   [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const override {
     return entries[spec.layout.radius()];
@@ -41,15 +41,17 @@ Traced last_weight(const Specification& spec, const std::vector<Traced>& entries
                             : entries[spec.layout.radius() - 1];
 }
 
-std::shared_ptr<const Goal> sum_goal(const Problem& /*problem*/, Specification& /*spec*/) {
+std::shared_ptr<const ObjectiveFunction> sum_objective(const Problem& /*problem*/, Specification& /*spec*/) {
   return std::make_shared<Sum>();
 }
 
-std::shared_ptr<const Goal> weight_goal(const Problem& /*problem*/, Specification& /*spec*/) {
+std::shared_ptr<const ObjectiveFunction> weight_objective(const Problem& /*problem*/,
+                                                          Specification& /*spec*/) {
   return std::make_shared<LastWeight>();
 }
 
-std::shared_ptr<const Goal> radius_goal(const Problem& /*problem*/, Specification& /*spec*/) {
+std::shared_ptr<const ObjectiveFunction> radius_objective(const Problem& /*problem*/,
+                                                          Specification& /*spec*/) {
   return std::make_shared<Radius>();
 }
 

@@ -1,12 +1,12 @@
 #include <tabopt/verify/claims.hpp>
 
-#include "objectives/error_terms.hpp"
+#include "design/error_terms.hpp"
 #include "objectives/objective.hpp"
 
 namespace tabopt::optimizer {
 namespace {
 
-class ErrorNorm final : public LeastSquaresGoal {
+class ErrorNorm final : public LeastSquaresObjective {
  public:
   [[nodiscard]] std::vector<Traced> residuals(const Specification& spec,
                                               const std::vector<Traced>& entries) const override {
@@ -23,7 +23,8 @@ class ErrorNorm final : public LeastSquaresGoal {
 
 }  // namespace
 
-std::shared_ptr<const Goal> error_goal(const Problem& /*problem*/, Specification& /*spec*/) {
+std::shared_ptr<const ObjectiveFunction> error_objective(const Problem& /*problem*/,
+                                                         Specification& /*spec*/) {
   return std::make_shared<ErrorNorm>();
 }
 

@@ -8,9 +8,9 @@
 #include <tabopt/tableau/stability.hpp>
 #include <tabopt/tableau/stability_function.hpp>
 
+#include "design/error_terms.hpp"
 #include "design/messages.hpp"
 #include "families/families.hpp"
-#include "objectives/error_terms.hpp"
 #include "objectives/objective.hpp"
 #include "properties/joint_limits.hpp"
 
@@ -100,7 +100,7 @@ Traced rounded_root(const Traced& square, double radius) {
   return sqrt(square + radius * radius);
 }
 
-class Wave final : public Goal {
+class Wave final : public ObjectiveFunction {
  public:
   [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const override {
     return scale() * Tape::call(std::make_shared<JumpError>(),
@@ -133,7 +133,7 @@ class Wave final : public Goal {
 
 }  // namespace
 
-std::shared_ptr<const Goal> wave_goal(const Problem& /*problem*/, Specification& spec) {
+std::shared_ptr<const ObjectiveFunction> wave_objective(const Problem& /*problem*/, Specification& spec) {
   if (spec.stability == Stability::none) spec.stability = Stability::a_stable;
   return std::make_shared<Wave>();
 }

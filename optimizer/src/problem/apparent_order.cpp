@@ -6,7 +6,7 @@
 #include <tabopt/tableau/order_conditions.hpp>
 #include <tabopt/verify/render.hpp>
 
-#include "problem/structure.hpp"
+#include "design/specification.hpp"
 
 namespace tabopt::optimizer {
 namespace {

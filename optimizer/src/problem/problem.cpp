@@ -6,12 +6,13 @@
 
 #include <tabopt/optimizer/problem_fields.hpp>
 
-#include "design/constraint.hpp"
 #include "design/messages.hpp"
 #include "design/parametrisation.hpp"
 #include "families/families.hpp"
 #include "objectives/objective.hpp"
 #include "problem/shell_word.hpp"
+#include "problem/specify.hpp"
+#include "properties/list.hpp"
 
 namespace tabopt {
 namespace {
@@ -40,8 +41,6 @@ void check_range(const Problem& problem, const ProblemField& field) {
 void check_combination(const Problem& p) {
   require(p.min_diagonal <= std::min(p.max_entry, p.max_diagonal.value_or(infinity)),
           "`min_diagonal` exceeds `max_diagonal` or `max_entry`");
-  require(p.min_abscissa.value_or(-infinity) <= p.max_abscissa.value_or(p.has_blend() ? 1 : infinity),
-          "`min_abscissa` exceeds `max_abscissa`");
   require(!definition_of(p.objective).needs_blend || p.has_blend(),
           fmt::format(
               "`objective` {} needs a TVD blend, which only the families ars and type-a have, and not with "
@@ -53,10 +52,6 @@ void check_combination(const Problem& p) {
           "has none");
   require(p.is_pair() || !(p.separate_weights || p.separate_abscissae),
           "`separate_weights` and `separate_abscissae` need a pair: `family` ars, type-a or ck");
-  require(!p.min_ssp || !p.has_blend(),
-          "`min_ssp` does not combine with a TVD blend; add `objective` error `no_blend`");
-  require(p.ssp_ratio == 1 || (p.is_pair() && (p.objective == Objective::ssp || p.min_ssp)),
-          "`ssp_ratio` needs a pair, and `objective` ssp or `min_ssp`");
   require(p.spectrum.empty() || p.objective == Objective::step, "`spectrum` needs `objective` step");
   for (const ProblemField& field : problem_fields()) {
     require(field.topic != ProblemField::Topic::training || p.objective == Objective::stiff_error ||
@@ -91,7 +86,9 @@ Objective Problem::default_objective() const {
 void Problem::check() const {
   for (const ProblemField& field : problem_fields()) check_range(*this, field);
   check_combination(*this);
-  for (const Property& property : all_properties()) property.check(*this);
+  for (const Property* property : all_properties()) {
+    if (property->check != nullptr) property->check(*this);
+  }
   require(pins.empty() || Parametrisation(specify(*this, stages)).consistent(),
           "the pins contradict each other or the family (b sums to 1, and by default b~ = b and c~ = c)");
 }

@@ -1,6 +1,6 @@
 #include <tabopt/tableau/algebraic_stability.hpp>
 
-#include "properties/formulas.hpp"
+#include "design/formulas.hpp"
 #include "properties/properties.hpp"
 
 namespace tabopt::optimizer {
@@ -51,10 +51,22 @@ class AlgebraicStability final : public Formulas<AlgebraicStability> {
   bool symplectic_;
 };
 
+bool read_algebraic_stability(Reading& reading) {
+  if (!reading.seeks(Trait::equation) || !reading.scheme.implicit_part) return false;
+  if (reading.rounded()) {
+    return std::ranges::min(reading.tableau(Colour::implicit_part).b) >= 0 &&
+           reading.keep_if_near(std::make_shared<AlgebraicStability>(true),
+                                reading.name({Colour::implicit_part}, false, "symplectic form"));
+  }
+  const Structure& structure = reading.report(Colour::implicit_part).structure;
+  return structure.algebraically_stable &&
+         reading.keep(std::make_shared<AlgebraicStability>(structure.symplectic));
+}
+
 }  // namespace
 
-ConstraintPointer algebraic_stability(bool symplectic) {
-  return std::make_shared<AlgebraicStability>(symplectic);
-}
+extern const Property algebraic_stability_property = {.name = "algebraic-stability",
+                                                      .meaning = "of the implicit part, and symplecticity",
+                                                      .read = read_algebraic_stability};
 
 }  // namespace tabopt::optimizer

@@ -1,7 +1,9 @@
+#include <fmt/format.h>
+
 #include <tabopt/tableau/order_conditions.hpp>
 
+#include "design/formulas.hpp"
 #include "design/messages.hpp"
-#include "properties/formulas.hpp"
 #include "properties/properties.hpp"
 #include "properties/stiff_stages.hpp"
 #include "properties/tree_weights.hpp"
@@ -13,6 +15,9 @@ namespace {
 class DenseOrder final : public Claimed<DenseOrder> {
  public:
   [[nodiscard]] std::string name() const override { return "the order of the dense output"; }
+  [[nodiscard]] bool applies(const Specification& spec) const override {
+    return spec.layout.dense_degree > 0;
+  }
 
   template <class Scalar>
   void equations(const Specification& spec, const std::vector<Scalar>& entries,
@@ -55,15 +60,50 @@ class BoundedDense final : public Formulas<BoundedDense> {
   }
 };
 
-void check(const Problem& problem) {
+void check_dense(const Problem& problem) {
   require(problem.dense_order.value_or(0) <= problem.order,
           "`dense_order` cannot pass `order`, since the dense output ends at the step's result");
 }
 
-void impose(const Problem& problem, Specification& spec) {
+void impose_dense(const Problem& problem, Specification& spec) {
   if (problem.dense_order.value_or(0) == 0) return;
   release_dense(spec, problem.dense_order.value_or(0), spec.shared_weights);
   if (spec.stability != Stability::none) spec.constraints.push_back(bounded_dense_output());
+}
+
+/// Keeps b_j(1) = b_j wherever the rounded digits have it.
+void keep_dense_output_continuous(Reading& reading) {
+  const Layout& layout = reading.spec.layout;
+  const Entries entries = map_entries(flatten(reading.scheme, layout), to_double);
+  for (const Colour part : reading.spec.parts) {
+    for (std::size_t j = 0; j < layout.stages; ++j) {
+      double end = 0;
+      for (std::size_t power = 0; power < layout.dense_degree; ++power)
+        end += entries[layout.dense(part, power, j)];
+      if (std::abs(end - entries[layout.b(part, j)]) <= reading.tolerance)
+        reading.spec.end_dense_output_at_b(part, j);
+    }
+  }
+}
+
+bool read_dense(Reading& reading) {
+  const Claims& claims = reading.scheme.claims;
+  Specification& spec = reading.spec;
+  if (spec.layout.dense_degree == 0) return false;
+  if (!reading.rounded()) {
+    release_dense(spec, claims.dense_order.value_or(1), spec.shared_weights);
+  } else if (reading.seeks(Trait::pattern)) {
+    spec.dense_order = claims.dense_order.value_or(0);
+    keep_dense_output_continuous(reading);
+  } else if (reading.seeks(Trait::equation)) {
+    const int highest = std::min(claims.order.value_or(0), static_cast<int>(spec.layout.dense_degree));
+    for (int order = claims.dense_order.value_or(0) + 1; order <= highest; ++order) {
+      if (!reading.keep_if_near({fmt::format("the dense order {}", order),
+                                 [order](Specification& asked) { asked.dense_order = order; }}))
+        break;
+    }
+  }
+  return true;
 }
 
 }  // namespace
@@ -95,6 +135,10 @@ void release_dense(Specification& spec, int order, bool shared) {
   }
 }
 
-const Property dense_property = {check, impose};
+extern const Property dense_property = {.name = "dense",
+                                        .meaning = "the dense output and its order",
+                                        .read = read_dense,
+                                        .check = check_dense,
+                                        .impose = impose_dense};
 
 }  // namespace tabopt::optimizer

@@ -10,9 +10,8 @@
 
 #include <tabopt/tableau/stability_function.hpp>
 
+#include "design/error_terms.hpp"
 #include "design/messages.hpp"
-#include "objectives/error_terms.hpp"
-#include "problem/structure.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -27,6 +26,11 @@ constexpr double interval_share = 0.9;
 constexpr double min_interval = 1.8;
 /// With an L-stable method, the estimate of a stiff component is at most this share of it.
 constexpr double max_r_infinity = 0.5;
+
+/// The embedded method's error norm may fall to this share. Far below, tolerances would mean something else.
+constexpr double least_estimate = 0.7;
+/// A smaller leading error on linear problems is the round-off of 0.
+constexpr double vanishing_linear_estimate = 1e-9;
 
 class Estimate final : public Constraint {
  public:
@@ -88,7 +92,7 @@ class LinearEstimate final : public Constraint {
   double floor_;
 };
 
-void check(const Problem& problem) {
+void check_embedded(const Problem& problem) {
   const int q = problem.embedded_order.value_or(0);
   require(q < problem.order,
           "`embedded_order` must be below `order`, or the difference of the two estimates no error");
@@ -96,11 +100,53 @@ void check(const Problem& problem) {
           "`max_embedded_ratio` needs `embedded_order`");
 }
 
-void impose(const Problem& problem, Specification& spec) {
+void impose_embedded(const Problem& problem, Specification& spec) {
   const int q = problem.embedded_order.value_or(0);
   if (q == 0) return;
   release_embedded(spec, q, problem.max_entry, spec.shared_weights);
   demand_estimate(spec, problem.max_embedded_ratio, problem.min_real_interval.value_or(0), spec.stability);
+}
+
+bool read_rounded_estimate(Reading& reading) {
+  Specification& spec = reading.spec;
+  read_intervals(reading, {.embedded = true});
+  if (!reading.seeks(Trait::pattern)) return false;
+  spec.embedded_order = reading.scheme.claims.embedded_order.value_or(0);
+  const Entries entries = map_entries(flatten(reading.scheme, spec.layout), to_double);
+  const std::size_t row = spec.layout.stages + 1;
+  if (spec.is_pair() && reading.equal(spec.layout.row(entries, Colour::explicit_part, row),
+                                      spec.layout.row(entries, Colour::implicit_part, row)))
+    spec.tie_rows(Colour::explicit_part, row, Colour::implicit_part, row);
+  return spec.embedded_order > 0;
+}
+
+bool read_embedded(Reading& reading) {
+  if (reading.rounded()) return read_rounded_estimate(reading);
+  const Scheme& old = reading.scheme;
+  const Report& report = reading.report();
+  Specification& spec = reading.spec;
+  const int order = old.claims.embedded_order.value_or(0);
+  const std::optional<EmbeddedQuality>& quality =
+      report.pair ? report.pair->embedded_quality : report.stiff_part().embedded_quality;
+  if (order < 1 || old.claims.embedded_parachute || !quality) return false;
+  double largest = reading.entry_bound();
+  for (const Colour part : spec.parts) {
+    for (const Coefficient& weight : part_of(old, part).b_embedded)
+      largest = std::max(largest, reading.ceiling(std::abs(weight.to_double())));
+  }
+  release_embedded(spec, order, largest,
+                   spec.shared_weights && part_of(old, Colour::explicit_part).b_embedded ==
+                                              part_of(old, Colour::implicit_part).b_embedded);
+  reading.keep(
+      estimate_constraint({{least_estimate * quality->error_norm, reading.ceiling(quality->error_norm)},
+                           reading.ceiling(quality->b),
+                           reading.ceiling(quality->c),
+                           reading.ceiling(quality->e)}));
+  if (const double linear = linear_estimate(old, order); linear > vanishing_linear_estimate)
+    reading.keep(linear_estimate_floor(std::min(min_linear_estimate, reading.floor(linear))));
+  if (old.implicit_part) read_stiff_decay(reading, true);
+  read_intervals(reading, {.embedded = true});
+  return true;
 }
 
 }  // namespace
@@ -149,7 +195,7 @@ std::vector<Scope> scopes_of(const std::vector<Colour>& parts) {
 
 EstimateTerms estimate_terms(const Specification& spec, const TracedRows& entries, Scope scope) {
   const int q = spec.embedded_order;
-  const Specification judged = scope ? Specification(spec.layout, {*scope}) : spec;
+  const Specification judged = scope ? Specification(spec.layout, {*scope}, spec.standing) : spec;
   ErrorTerms errors(judged, entries, q + 2);
   EstimateTerms terms{errors.of(q + 1, true), errors.of(q + 2, true), errors.of(q + 2), {}};
   std::ranges::transform(terms.next, terms.own, std::back_inserter(terms.difference), std::minus());
@@ -182,6 +228,11 @@ double linear_estimate(const Scheme& scheme, int embedded_order) {
   return least;
 }
 
-const Property embedded_property = {check, impose};
+extern const Property embedded_property = {
+    .name = "embedded",
+    .meaning = "the embedded weights, with their order, stability and quality",
+    .read = read_embedded,
+    .check = check_embedded,
+    .impose = impose_embedded};
 
 }  // namespace tabopt::optimizer

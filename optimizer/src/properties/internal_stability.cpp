@@ -91,10 +91,24 @@ class AmplificationCeiling final : public Constraint {
   double limit_;
 };
 
+bool read_amplification(Reading& reading) {
+  // Round-off that grows by this much loses one digit.
+  constexpr double harmless = 10;
+  const Scheme& scheme = reading.scheme;
+  if (reading.rounded() || !scheme.explicit_part) return false;
+  const PartReport& part = reading.report(Colour::explicit_part);
+  // The figure is that of the Butcher form, in which a 2N method is not run.
+  if (!scheme.is_pair() && part.low_storage && scheme.stages() > 2) return false;
+  const double limit = part.internal_amplification.value_or(0);
+  return limit > 0 &&
+         reading.keep(std::make_shared<AmplificationCeiling>(reading.ceiling(std::max(limit, harmless))));
+}
+
 }  // namespace
 
-ConstraintPointer amplification_ceiling(double limit) {
-  return std::make_shared<AmplificationCeiling>(limit);
-}
+extern const Property amplification_property = {
+    .name = "internal-amplification",
+    .meaning = "of round-off, beyond 10, unless the method has a 2N form",
+    .read = read_amplification};
 
 }  // namespace tabopt::optimizer

@@ -45,7 +45,7 @@ class IntervalFloor final : public Constraint {
   double length_;
 };
 
-void check(const Problem& problem) {
+void check_intervals(const Problem& problem) {
   if (!problem.min_real_interval && !problem.min_imaginary_interval) return;
   require(definition_of(problem.family).has_explicit,
           "`min_real_interval` and `min_imaginary_interval` are about an explicit tableau, and this `family` "
@@ -75,11 +75,42 @@ void check(const Problem& problem) {
                       degree, real, imaginary));
 }
 
-void impose(const Problem& problem, Specification& spec) {
+void impose_real_interval(const Problem& problem, Specification& spec) {
   if (problem.min_real_interval)
     spec.constraints.push_back(real_interval_floor({}, *problem.min_real_interval));
+}
+
+void impose_imaginary_interval(const Problem& problem, Specification& spec) {
   if (problem.min_imaginary_interval)
     spec.constraints.push_back(imaginary_interval_floor({}, *problem.min_imaginary_interval));
+}
+
+bool keep_interval(Reading& reading, Method method, bool real) {
+  if (!reading.seeks(Trait::limit) || !reading.has_weights(method.part, method.embedded)) return false;
+  const auto floor_on = [&](double length) { return std::make_shared<IntervalFloor>(method, real, length); };
+  if (reading.rounded()) {
+    const Part& part = part_of(reading.scheme, method.part);
+    const StabilityPolynomials r =
+        stability_polynomials({part.tableau.a, method.embedded ? part.b_embedded : part.tableau.b});
+    return reading.keep_near_limit(
+        reading.name({method.part}, method.embedded, real ? "real interval" : "imaginary interval"),
+        [&](double miss) {
+          return real ? real_stability_interval(r, miss) : imaginary_stability_interval(r, miss);
+        },
+        floor_on);
+  }
+  const PartReport& part = reading.report(method.part);
+  const std::optional<StabilityReport>& r = method.embedded ? part.embedded_stability : part.stability;
+  const double length = !r ? 0 : real ? r->real_interval : r->imaginary_interval;
+  return length > 0 && reading.keep(floor_on(reading.floor(length)));
+}
+
+bool read_real_interval(Reading& reading) {
+  return keep_interval(reading, {}, true);
+}
+
+bool read_imaginary_interval(Reading& reading) {
+  return keep_interval(reading, {}, false);
 }
 
 }  // namespace
@@ -92,6 +123,18 @@ ConstraintPointer imaginary_interval_floor(Method method, double length) {
   return std::make_shared<IntervalFloor>(method, false, length);
 }
 
-const Property interval_property = {check, impose};
+void read_intervals(Reading& reading, Method method) {
+  for (const bool real : {true, false}) keep_interval(reading, method, real);
+}
+
+extern const Property real_interval_property = {.name = "real-interval",
+                                                .meaning = "of the explicit part",
+                                                .read = read_real_interval,
+                                                .check = check_intervals,
+                                                .impose = impose_real_interval};
+extern const Property imaginary_interval_property = {.name = "imaginary-interval",
+                                                     .meaning = "of the explicit part",
+                                                     .read = read_imaginary_interval,
+                                                     .impose = impose_imaginary_interval};
 
 }  // namespace tabopt::optimizer

@@ -9,9 +9,9 @@
 
 #include <tabopt/tableau/joint_stability.hpp>
 
+#include "design/formulas.hpp"
 #include "design/messages.hpp"
 #include "numerics/line_maximum.hpp"
-#include "properties/formulas.hpp"
 #include "properties/properties.hpp"
 #include "properties/rays.hpp"
 
@@ -255,14 +255,48 @@ class JointFloor final : public Formulas<JointFloor> {
   double limit_;
 };
 
-void check(const Problem& problem) {
+void check_joint_limits(const Problem& problem) {
   require(problem.is_pair() || !(problem.min_wave_limit || problem.min_diffusion_limit),
           "`min_wave_limit` and `min_diffusion_limit` need a pair: `family` ars, type-a or ck");
 }
 
-void impose(const Problem& problem, Specification& spec) {
-  if (problem.min_wave_limit) spec.constraints.push_back(wave_floor(*problem.min_wave_limit));
-  if (problem.min_diffusion_limit) spec.constraints.push_back(diffusion_floor(*problem.min_diffusion_limit));
+void impose_wave_limit(const Problem& problem, Specification& spec) {
+  if (problem.min_wave_limit)
+    spec.constraints.push_back(std::make_shared<JointFloor>(true, *problem.min_wave_limit));
+}
+
+void impose_diffusion_limit(const Problem& problem, Specification& spec) {
+  if (problem.min_diffusion_limit)
+    spec.constraints.push_back(std::make_shared<JointFloor>(false, *problem.min_diffusion_limit));
+}
+
+bool keep_joint_limit(Reading& reading, bool waves) {
+  // No run could use a shorter one.
+  constexpr double shortest = 1e-4;
+  const auto& pair = reading.report().pair;
+  if (!pair || !pair->joint_stability) return false;
+  const double limit = (waves ? pair->joint_stability->wave : pair->joint_stability->diffusion).limit;
+  return limit > shortest && std::isfinite(limit) &&
+         reading.keep(std::make_shared<JointFloor>(waves, reading.floor(limit)));
+}
+
+/// It allows some growth, so rounding does not make it collapse.
+bool read_wave_limit(Reading& reading) {
+  return !reading.rounded() && keep_joint_limit(reading, true);
+}
+
+bool read_diffusion_limit(Reading& reading) {
+  if (!reading.seeks(Trait::limit) || !reading.scheme.is_pair()) return false;
+  if (!reading.rounded()) return keep_joint_limit(reading, false);
+  try {
+    return reading.keep_near_limit(
+        "the diffusion limit",
+        [&](double miss) { return diffusion_limit(reading.scheme.pair(), miss).limit; },
+        [](double limit) { return std::make_shared<JointFloor>(false, limit); });
+  } catch (const InputError&) {
+    // Its polynomials are out of reach, so `verify` reports no such limit either.
+    return false;
+  }
 }
 
 }  // namespace
@@ -273,14 +307,14 @@ Traced wave_excess(const Specification& spec, const std::vector<Traced>& entries
                     strip_arguments(spec.layout.pair(entries), columns))[0];
 }
 
-ConstraintPointer wave_floor(double limit) {
-  return std::make_shared<JointFloor>(true, limit);
-}
-
-ConstraintPointer diffusion_floor(double limit) {
-  return std::make_shared<JointFloor>(false, limit);
-}
-
-const Property joint_limit_property = {check, impose};
+extern const Property wave_limit_property = {.name = "wave-limit",
+                                             .meaning = "the joint limit for waves",
+                                             .read = read_wave_limit,
+                                             .check = check_joint_limits,
+                                             .impose = impose_wave_limit};
+extern const Property diffusion_limit_property = {.name = "diffusion-limit",
+                                                  .meaning = "the joint limit for diffusion",
+                                                  .read = read_diffusion_limit,
+                                                  .impose = impose_diffusion_limit};
 
 }  // namespace tabopt::optimizer

@@ -1,7 +1,7 @@
 #include <tabopt/tableau/low_storage.hpp>
 
+#include "design/formulas.hpp"
 #include "design/messages.hpp"
-#include "properties/formulas.hpp"
 #include "properties/properties.hpp"
 
 namespace tabopt::optimizer {
@@ -30,22 +30,34 @@ class TwoRegisters final : public Formulas<TwoRegisters> {
   }
 };
 
-void check(const Problem& problem) {
+void check_low_storage(const Problem& problem) {
   require(problem.family != Family::low_storage || !problem.fsal,
           "a 2N method keeps no slope from step to step, so `family` 2n rules out `fsal`");
 }
 
-void impose(const Problem& problem, Specification& spec) {
-  if (problem.family == Family::low_storage) spec.constraints.push_back(low_storage_constraint());
+void demand_two_registers(Specification& spec) {
+  spec.constraints.push_back(std::make_shared<TwoRegisters>());
+  spec.form = Family::low_storage;
+}
+
+void impose_low_storage(const Problem& problem, Specification& spec) {
+  if (problem.family == Family::low_storage) demand_two_registers(spec);
+}
+
+/// A pair is not run in two registers, so its replacement need not have the form.
+bool read_low_storage(Reading& reading) {
+  const Scheme& scheme = reading.scheme;
+  return reading.seeks(Trait::equation) && scheme.explicit_part && (reading.rounded() || !scheme.is_pair()) &&
+         scheme.stages() > 2 && low_storage_form(scheme.explicit_part->tableau, reading.tolerance) &&
+         reading.keep({"the 2N form", demand_two_registers});
 }
 
 }  // namespace
 
-ConstraintPointer low_storage_constraint() {
-  static const ConstraintPointer constraint = std::make_shared<TwoRegisters>();
-  return constraint;
-}
-
-const Property low_storage_property = {check, impose};
+extern const Property low_storage_property = {.name = "low-storage",
+                                              .meaning = "the 2N form",
+                                              .read = read_low_storage,
+                                              .check = check_low_storage,
+                                              .impose = impose_low_storage};
 
 }  // namespace tabopt::optimizer

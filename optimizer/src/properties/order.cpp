@@ -1,8 +1,8 @@
 #include <tabopt/tableau/order_conditions.hpp>
 
-#include "properties/formulas.hpp"
+#include "design/formulas.hpp"
+#include "design/simplifying.hpp"
 #include "properties/properties.hpp"
-#include "properties/simplifying.hpp"
 #include "properties/tree_weights.hpp"
 
 namespace tabopt::optimizer {
@@ -52,31 +52,7 @@ class Order final : public Claimed<Order> {
   }
 };
 
-class PartOrder final : public Formulas<PartOrder> {
- public:
-  PartOrder(Colour part, int order) : part_(part), order_(order) {}
-  [[nodiscard]] std::string name() const override { return "the order of one part"; }
-
-  template <class Scalar>
-  void equations(const Specification& spec, const std::vector<Scalar>& entries,
-                 std::vector<Scalar>& out) const {
-    const Tableau<Scalar> tableau = spec.layout.tableau(entries, part_);
-    const Forest forest(Colouring::single, order_);
-    ElementaryWeights<Scalar> weights(forest, tableau.a, tableau.a);
-    for (std::size_t tree = forest.end_of(spec.order); tree < forest.end_of(order_); ++tree)
-      out.push_back(weights.residual(tableau.b, tree));
-  }
-
- private:
-  Colour part_;
-  int order_;
-};
-
 }  // namespace
-
-ConstraintPointer part_order_constraint(Colour part, int order) {
-  return std::make_shared<PartOrder>(part, order);
-}
 
 const Constraint& simplifying_constraint() {
   static const Simplifying constraint;

@@ -3,8 +3,8 @@
 
 #include <tabopt/tableau/parachute.hpp>
 
+#include "design/formulas.hpp"
 #include "design/messages.hpp"
-#include "properties/formulas.hpp"
 #include "properties/properties.hpp"
 
 namespace tabopt::optimizer {
@@ -27,7 +27,15 @@ class WeightFloor final : public Formulas<WeightFloor> {
   double weight_;
 };
 
-void check(const Problem& problem) {
+}  // namespace
+
+void carry_parachute(Specification& spec, double min_weight, double max_entry) {
+  spec.own_parachute = true;
+  release_embedded(spec, 1, max_entry, false);
+  spec.constraints.push_back(std::make_shared<WeightFloor>(min_weight));
+}
+
+void check_parachute(const Problem& problem) {
   if (problem.parachute != Parachute::embedded) return;
   require(problem.has_blend(),
           "`parachute` embedded needs a TVD certificate: `family` ars or type-a, without `no_blend` or "
@@ -40,19 +48,5 @@ void check(const Problem& problem) {
       "with `parachute` embedded the last stage is TVD and so of order 1, and cannot be the result; drop the "
       "stiff accuracy or `fsal`");
 }
-
-void impose(const Problem& problem, Specification& spec) {
-  if (problem.parachute == Parachute::embedded) carry_parachute(spec, problem.min_weight, problem.max_entry);
-}
-
-}  // namespace
-
-void carry_parachute(Specification& spec, double min_weight, double max_entry) {
-  spec.own_parachute = true;
-  release_embedded(spec, 1, max_entry, false);
-  spec.constraints.push_back(std::make_shared<WeightFloor>(min_weight));
-}
-
-const Property parachute_property = {check, impose};
 
 }  // namespace tabopt::optimizer

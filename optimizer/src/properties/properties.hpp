@@ -3,26 +3,19 @@
 #include <memory>
 #include <vector>
 
-#include <tabopt/tableau/stiff_order.hpp>
+#include "design/property.hpp"
 
-#include "design/constraint.hpp"
-
-// The constraints that a specification may add to the standing ones, and the Property that derives each from
-// a Problem.
-
+// What one property lends to another, or to `extend`. A new property needs no line here.
 namespace tabopt::optimizer {
 
-using ConstraintPointer = std::shared_ptr<const Constraint>;
-
-/// An order of one tableau above that of the pair.
-ConstraintPointer part_order_constraint(Colour part, int order);
-
-/// Stiff accuracy of the implicit part alone, FSAL and the stage order.
-extern const Property structure_property;
-ConstraintPointer stage_order_constraint(Colour part, int order);
-
-extern const Property low_storage_property;
-ConstraintPointer low_storage_constraint();
+// The standing constraints.
+const Constraint& simplifying_constraint();
+const Constraint& order_constraint();
+const Constraint& dense_order_constraint();
+const Constraint& tvd_constraint();
+const Constraint& ssp_constraint();
+const Constraint& abscissa_constraint();
+const Constraint& stability_constraint();
 
 /// One stability function of a scheme.
 struct Method {
@@ -30,27 +23,17 @@ struct Method {
   bool embedded = false;
 };
 
-extern const Property interval_property;
 ConstraintPointer real_interval_floor(Method method, double length);
 ConstraintPointer imaginary_interval_floor(Method method, double length);
+/// Keeps both intervals of one stability function.
+void read_intervals(Reading& reading, Method method);
 
 /// R of the implicit part is bounded at infinity, by `limit` in size; with `a_stable`, by 1 on the left
 /// half-plane.
 ConstraintPointer implicit_stability(bool embedded, bool a_stable, double limit);
 
-ConstraintPointer algebraic_stability(bool symplectic);
-ConstraintPointer amplification_ceiling(double limit);
-
-ConstraintPointer stiff_order_constraint(const StiffOrder& order, StiffEquation equation);
-/// No stage multiplies an infinitely stiff mode by more than this.
-ConstraintPointer stiff_stage_ceiling(double limit);
-
-extern const Property joint_limit_property;
-ConstraintPointer wave_floor(double limit);
-ConstraintPointer diffusion_floor(double limit);
-
-extern const Property explicit_ssp_property;
-ConstraintPointer ssp_floor(std::vector<Colour> parts, double radius, double ratio = 1);
+/// Keeps what exact digits have of that, or else the implicit part's intervals.
+bool read_stiff_decay(Reading& reading, bool embedded);
 
 /// Limits on what `embedded_quality` gives.
 struct EstimateLimits {
@@ -60,7 +43,6 @@ struct EstimateLimits {
   double e = infinity;
 };
 
-extern const Property embedded_property;
 /// Frees the embedded weights at every stage whose slope is computed anyway.
 void release_embedded(Specification& spec, int order, double max_entry, bool shared);
 /// What makes the estimate worth using in a method with this real interval and this stability. `ratio` bounds
@@ -74,7 +56,6 @@ ConstraintPointer linear_estimate_floor(double floor);
 double linear_estimate(const Scheme& scheme, int embedded_order);
 inline constexpr double min_linear_estimate = 0.002;
 
-extern const Property dense_property;
 /// Frees the dense output, which ends at b.
 void release_dense(Specification& spec, int order, bool shared);
 /// The same for one stage, whose slope a step need not compute otherwise.
@@ -85,7 +66,8 @@ inline constexpr double max_dense_entry = 1e3;
 /// The dense output stays bounded on an infinitely stiff mode.
 ConstraintPointer bounded_dense_output();
 
-extern const Property parachute_property;
+// A pair's own parachute, which is one form of the TVD certificate.
+void check_parachute(const Problem& problem);
 /// Makes the embedded weights the update of the TVD certificate.
 void carry_parachute(Specification& spec, double min_weight, double max_entry);
 

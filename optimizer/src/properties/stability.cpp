@@ -3,8 +3,8 @@
 #include <tabopt/tableau/stability.hpp>
 #include <tabopt/tableau/stability_function.hpp>
 
+#include "design/formulas.hpp"
 #include "numerics/line_maximum.hpp"
-#include "properties/formulas.hpp"
 #include "properties/properties.hpp"
 
 namespace tabopt::optimizer {
@@ -135,6 +135,43 @@ class ImplicitStability final : public Claimed<ImplicitStability> {
   }
 };
 
+/// On rounded digits: R is bounded at infinity or vanishes there, or the method is A-stable.
+bool keep_near_stability(Reading& reading, bool embedded) {
+  if (!reading.has_weights(Colour::implicit_part, embedded)) return false;
+  const Part& part = part_of(reading.scheme, Colour::implicit_part);
+  const auto name = [&](const char* what) { return reading.name({Colour::implicit_part}, embedded, what); };
+  if (reading.seeks(Trait::limit)) {
+    // This leaves |R(infinity)| to the A-stability.
+    constexpr double idle_bound = 2;
+    return linear_stability({part.tableau.a, embedded ? part.b_embedded : part.tableau.b}, reading.tolerance)
+               .a_stable &&
+           reading.keep(implicit_stability(embedded, true, idle_bound), name("A-stability"));
+  }
+  if (!reading.seeks(Trait::equation) || !is_lower_triangular(part.tableau.a)) return false;
+  constexpr double any_bound = 1e3;
+  // These residuals are divided by the product of the diagonal entries.
+  const double miss = std::min(100 * reading.tolerance, near_share);
+  const bool bounded =
+      reading.keep_if_near(implicit_stability(embedded, false, any_bound), name("bounded R(infinity)"), miss);
+  return reading.keep_if_near(implicit_stability(embedded, false, 0), name("R(infinity) = 0"), miss) ||
+         bounded;
+}
+
+bool read_stability(Reading& reading) {
+  if (reading.rounded()) {
+    const bool of_method = keep_near_stability(reading, false);
+    return keep_near_stability(reading, true) || of_method;
+  }
+  if (!reading.scheme.implicit_part) return false;
+  reading.spec.stability = reading.scheme.claims.stability;
+  return reading.spec.stability == Stability::l_stable || read_stiff_decay(reading, false);
+}
+
+/// The objective may have asked for some already.
+void impose_stability(const Problem& problem, Specification& spec) {
+  spec.stability = std::max(spec.stability, problem.stability);
+}
+
 }  // namespace
 
 ConstraintPointer implicit_stability(bool embedded, bool a_stable, double limit) {
@@ -145,5 +182,24 @@ const Constraint& stability_constraint() {
   static const ImplicitStability constraint;
   return constraint;
 }
+
+bool read_stiff_decay(Reading& reading, bool embedded) {
+  // A smaller |R(infinity)| is the round-off of 0.
+  constexpr double vanishing = 1e-12;
+  const PartReport& part = reading.report(Colour::implicit_part);
+  const std::optional<StabilityReport>& r = embedded ? part.embedded_stability : part.stability;
+  if (!r) return false;
+  if (const double limit = std::abs(r->verdict.r_infinity); std::isfinite(limit))
+    reading.keep(implicit_stability(embedded, r->verdict.a_stable && embedded,
+                                    limit < vanishing ? 0 : reading.ceiling(limit)));
+  if (!r->verdict.a_stable) read_intervals(reading, {Colour::implicit_part, embedded});
+  return true;
+}
+
+extern const Property stability_property = {
+    .name = "stability",
+    .meaning = "A- or L-stability and |R(infinity)|, or else the implicit part's intervals",
+    .read = read_stability,
+    .impose = impose_stability};
 
 }  // namespace tabopt::optimizer

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <tabopt/optimizer/search.hpp>
+#include <tabopt/optimizer/design.hpp>
 
 namespace tabopt {
 
@@ -13,7 +13,8 @@ struct ExtendOptions {
 
   std::optional<int> embedded_order{};
   std::optional<int> dense_order{};
-  SearchOptions search{};  ///< It takes no target, starting scheme, checkpoint or cluster.
+  SearchOptions search{};                    ///< It takes no target, starting scheme, checkpoint or cluster.
+  std::vector<DesignProperty> properties{};  ///< Your own, which polishing keeps.
 };
 
 struct ExtendSummary {

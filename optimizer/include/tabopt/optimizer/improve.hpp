@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include <tabopt/optimizer/search.hpp>
+#include <tabopt/optimizer/design.hpp>
 
 namespace tabopt {
 
@@ -29,6 +29,8 @@ struct ImproveOptions {
   /// It takes no starting scheme, and `start_argument` stands for the scheme in the command that the result
   /// records. A target is a value of the objective.
   SearchOptions search{};
+  /// Your own, which the result has too. `release` and the summary know them by their names.
+  std::vector<DesignProperty> properties{};
 };
 
 /// What releasing one property brought.

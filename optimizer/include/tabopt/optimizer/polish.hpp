@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <tabopt/optimizer/design.hpp>
 #include <tabopt/tableau/deadline.hpp>
 #include <tabopt/tableau/scheme.hpp>
 
@@ -18,7 +19,8 @@ struct PolishOptions {
   /// Called before each try, which keeps more structure than the last. Once it returns false, the best so far
   /// is the result.
   std::function<bool(int finished, int tries)> on_progress{};
-  Deadline deadline{};  ///< The same holds once it passes.
+  Deadline deadline{};                       ///< The same holds once it passes.
+  std::vector<DesignProperty> properties{};  ///< Your own, which will hold as the claims do.
 };
 
 struct PolishSummary {

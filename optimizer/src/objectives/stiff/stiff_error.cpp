@@ -118,7 +118,7 @@ class Training final : public Routine {
   std::vector<double> scales_;
 };
 
-class StiffError final : public LeastSquaresGoal {
+class StiffError final : public LeastSquaresObjective {
  public:
   explicit StiffError(std::shared_ptr<const Training> training, bool embedded = false)
       : training_(std::move(training)), embedded_(embedded) {}
@@ -129,10 +129,7 @@ class StiffError final : public LeastSquaresGoal {
                                                spec.layout.tableau(entries, spec.parts.back(), embedded_)));
   }
 
-  /// An order condition that is missed by 1e-5 shows in the errors as much as the scheme's own terms.
-  [[nodiscard]] Penalty penalty() const override {
-    return {.first_weight = 1e4, .needs_feasible_start = true};
-  }
+  [[nodiscard]] Penalty penalty() const override { return penalty_for_runs; }
   [[nodiscard]] double scale() const override { return -1; }
 
  private:
@@ -147,7 +144,7 @@ std::shared_ptr<const Training> training_at_order(const Problem& problem, int or
 
 }  // namespace
 
-std::shared_ptr<const Goal> stiff_error_beside(const Scheme& old, const Problem& problem) {
+std::shared_ptr<const ObjectiveFunction> stiff_error_beside(const Scheme& old, const Problem& problem) {
   const Tableau<double> implicit_part = map_entries(old.implicit_part.value().tableau, to_double);
   const std::vector<double> entries = both_tableaux(
       old.explicit_part ? map_entries(old.explicit_part->tableau, to_double) : implicit_part, implicit_part);
@@ -157,11 +154,12 @@ std::shared_ptr<const Goal> stiff_error_beside(const Scheme& old, const Problem&
   return std::make_shared<StiffError>(std::make_shared<Training>(problem, yardstick, true));
 }
 
-std::shared_ptr<const Goal> stiff_error_goal(const Problem& problem, Specification& /*spec*/) {
+std::shared_ptr<const ObjectiveFunction> stiff_error_objective(const Problem& problem,
+                                                               Specification& /*spec*/) {
   return std::make_shared<StiffError>(training_at_order(problem, problem.order));
 }
 
-std::shared_ptr<const Goal> embedded_stiff_error(const Problem& problem) {
+std::shared_ptr<const ObjectiveFunction> embedded_stiff_error(const Problem& problem) {
   return std::make_shared<StiffError>(training_at_order(problem, problem.embedded_order.value_or(1)), true);
 }
 

@@ -1,8 +1,10 @@
-// Stiff accuracy of one part, FSAL and the stage order.
+#include <fmt/format.h>
 
+#include <tabopt/verify/properties.hpp>
+
+#include "design/formulas.hpp"
 #include "design/messages.hpp"
 #include "families/families.hpp"
-#include "properties/formulas.hpp"
 #include "properties/properties.hpp"
 
 namespace tabopt::optimizer {
@@ -32,14 +34,8 @@ class StageOrder final : public Formulas<StageOrder> {
   int order_;
 };
 
-void check(const Problem& problem) {
+void check_stage_order(const Problem& problem) {
   const FamilyDefinition& family = definition_of(problem.family);
-  require(!problem.implicit_stiffly_accurate || family.has_implicit,
-          "`implicit_stiffly_accurate` needs an implicit tableau, and this `family` has none; an explicit "
-          "method takes `fsal`");
-  require(!problem.fsal || !family.has_implicit || family.explicit_first_stage,
-          "`fsal` reuses the last stage as the next first one, which must be explicit: `family` erk, esdirk, "
-          "ars or ck");
   require(problem.stage_order <= problem.order, "`stage_order` cannot pass `order`");
   require(problem.stage_order < 3,
           "`stage_order` cannot pass 2: the first stage that is solved for has no higher order");
@@ -48,24 +44,28 @@ void check(const Problem& problem) {
           "`family` ck or esdirk");
 }
 
-void impose(const Problem& problem, Specification& spec) {
-  const std::size_t last = spec.layout.stages - 1;
-  for (const Colour part : spec.parts) {
-    if (problem.fsal || (problem.implicit_stiffly_accurate && part == Colour::implicit_part))
-      spec.tie_rows(part, last + 1, part, last);
-  }
+void impose_stage_order(const Problem& problem, Specification& spec) {
   if (problem.stage_order < 2) return;
   // The second row's condition is a_21 = a_22.
   spec.tie(spec.layout.a(Colour::implicit_part, 1, 0), spec.layout.a(Colour::implicit_part, 1, 1));
-  spec.constraints.push_back(stage_order_constraint(Colour::implicit_part, problem.stage_order));
+  spec.constraints.push_back(std::make_shared<StageOrder>(Colour::implicit_part, problem.stage_order));
+}
+
+bool read_stage_order(Reading& reading) {
+  if (!reading.seeks(Trait::equation) || !reading.scheme.implicit_part) return false;
+  const int order =
+      stage_order(reading.scheme.implicit_part->tableau, {Tolerances::scaled_to(reading.tolerance)});
+  return order > 1 && reading.keep_if_near(
+                          std::make_shared<StageOrder>(Colour::implicit_part, order),
+                          reading.name({Colour::implicit_part}, false, fmt::format("stage order {}", order)));
 }
 
 }  // namespace
 
-ConstraintPointer stage_order_constraint(Colour part, int order) {
-  return std::make_shared<StageOrder>(part, order);
-}
-
-const Property structure_property = {check, impose};
+extern const Property stage_order_property = {.name = "stage-order",
+                                              .meaning = "of the implicit part",
+                                              .read = read_stage_order,
+                                              .check = check_stage_order,
+                                              .impose = impose_stage_order};
 
 }  // namespace tabopt::optimizer

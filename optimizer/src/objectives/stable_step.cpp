@@ -9,9 +9,9 @@
 #include <tabopt/optimizer/spectrum.hpp>
 
 #include "design/constraint.hpp"
+#include "design/error_terms.hpp"
 #include "design/messages.hpp"
 #include "families/families.hpp"
-#include "objectives/error_terms.hpp"
 #include "objectives/objective.hpp"
 #include "properties/rays.hpp"
 
@@ -24,23 +24,22 @@ using Spectrum = std::vector<std::complex<double>>;
 /// many tableaux that have it. The optimum is a vertex, so they cost it nothing.
 constexpr double tie_break = 0.03;
 
-/// The step times the largest eigenvalue is the entry `reach`.
-class Reach final : public Goal, public Constraint {
+/// The step times the largest eigenvalue is the entry `step`.
+class StableStep final : public ObjectiveFunction, public Constraint {
  public:
-  Reach(const Spectrum& spectrum, bool breaks_ties)
-      : spectrum_(outermost_eigenvalues(spectrum)), breaks_ties_(breaks_ties) {
+  explicit StableStep(const Spectrum& spectrum) : spectrum_(outermost_eigenvalues(spectrum)) {
     for (const std::complex<double> z : spectrum_) size_ = std::max(size_, std::abs(z));
   }
 
   [[nodiscard]] Traced score(const Specification& spec, const std::vector<Traced>& entries) const override {
-    return entries[spec.layout.reach()];
+    return entries[spec.layout.step()];
   }
   [[nodiscard]] double scale() const override { return size_; }
 
   [[nodiscard]] std::vector<Traced> residuals(const Specification& spec,
                                               const std::vector<Traced>& entries) const override {
     std::vector<Traced> terms = {static_cast<double>(spec.layout.stages) / score(spec, entries)};
-    if (!breaks_ties_) return terms;
+    if (spec.certificate != Certificate::none) return terms;
     for (const Traced& term : ErrorTerms(spec, entries, spec.order + 1).of(spec.order + 1))
       terms.push_back(tie_break * term);
     return terms;
@@ -66,39 +65,41 @@ class Reach final : public Goal, public Constraint {
     // The objective that is reported is the proved step itself, so this need only rule out a gap in the
     // region.
     return longest_stable_step(spec.layout.tableau(entries, Colour::explicit_part), spectrum_) * size_ >=
-           entries[spec.layout.reach()].to_double() * (1 - 1e-9);
+           entries[spec.layout.step()].to_double() * (1 - 1e-9);
   }
 
  private:
   Spectrum spectrum_;
-  bool breaks_ties_;
   double size_ = 0;
 };
 
-std::shared_ptr<const Goal> reach_goal(const Spectrum& spectrum, Specification& spec) {
+std::shared_ptr<const ObjectiveFunction> stable_step_objective(const Spectrum& spectrum,
+                                                               Specification& spec) {
   const auto stages = static_cast<double>(spec.layout.stages);
-  const auto reach = std::make_shared<Reach>(spectrum, spec.certificate == Certificate::none);
+  const auto reach = std::make_shared<StableStep>(spectrum);
   // No consistent explicit method reaches past 2 s^2, which a Chebyshev polynomial does.
-  spec.release(spec.layout.reach(), {0.05, 2 * stages * stages + 1});
+  spec.release(spec.layout.step(), {0.05, 2 * stages * stages + 1});
   spec.constraints.push_back(reach);
   return reach;
 }
 
 }  // namespace
 
-std::shared_ptr<const Goal> real_interval_goal(const Problem& /*problem*/, Specification& spec) {
-  return reach_goal({{-1, 0}}, spec);
+std::shared_ptr<const ObjectiveFunction> real_interval_objective(const Problem& /*problem*/,
+                                                                 Specification& spec) {
+  return stable_step_objective({{-1, 0}}, spec);
 }
 
-std::shared_ptr<const Goal> imaginary_interval_goal(const Problem& /*problem*/, Specification& spec) {
-  return reach_goal({{0, 1}}, spec);
+std::shared_ptr<const ObjectiveFunction> imaginary_interval_objective(const Problem& /*problem*/,
+                                                                      Specification& spec) {
+  return stable_step_objective({{0, 1}}, spec);
 }
 
-std::shared_ptr<const Goal> step_goal(const Problem& problem, Specification& spec) {
-  return reach_goal(problem.spectrum, spec);
+std::shared_ptr<const ObjectiveFunction> step_objective(const Problem& problem, Specification& spec) {
+  return stable_step_objective(problem.spectrum, spec);
 }
 
-void check_reach(const Problem& problem) {
+void check_stable_step(const Problem& problem) {
   require(definition_of(problem.family).has_explicit,
           fmt::format("`objective` {} is about an explicit tableau, and this `family` has none",
                       name_of(problem.objective)));

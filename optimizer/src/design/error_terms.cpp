@@ -1,4 +1,4 @@
-#include "objectives/error_terms.hpp"
+#include "design/error_terms.hpp"
 
 #include <algorithm>
 #include <cmath>

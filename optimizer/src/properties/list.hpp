@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "design/property.hpp"
+
+namespace tabopt::optimizer {
+
+/// The one list from which every command builds its problem.
+std::span<const Property* const> all_properties();
+
+/// Every entry fixed at 0, and nothing asked for yet.
+Specification blank_specification(const Layout& layout, std::vector<Colour> parts);
+
+/// The schemes with the zeros of this one. It asks for nothing else.
+Specification zeros_of(const Scheme& scheme);
+
+/// The schemes that are no worse than an original. It has no objective yet.
+struct Replacement {
+  Specification spec;
+  std::vector<std::string> kept;  ///< The names of the properties that it has, and that are not released.
+};
+
+Replacement replacement_for(const Original& original, const Terms& terms);
+
+/// Adds the claims of a scheme with rounded digits, and the linear relations that hold to `tolerance`.
+void read_pattern(const Scheme& scheme, double tolerance, Specification& spec);
+
+/// The equations or the limits that such a scheme has to within `tolerance`.
+std::vector<NearProperty> near_properties(const Scheme& scheme, double tolerance, Trait trait);
+
+}  // namespace tabopt::optimizer

@@ -174,9 +174,9 @@ bool certify_member(const Level& level, const Candidate& member, std::span<const
              return offer(Rounding(level.spec(), entries, search_digits, snap).just_inside());
            });
   };
-  const std::optional<Candidate> sharpened = level.sharpen(member.entries, hurry);
-  if ((sharpened && try_all_ways(sharpened->entries)) || try_all_ways(member.entries)) return true;
-  const Entries& optimum = sharpened ? sharpened->entries : member.entries;
+  const std::optional<Candidate> refined = level.refine(member.entries, hurry);
+  if ((refined && try_all_ways(refined->entries)) || try_all_ways(member.entries)) return true;
+  const Entries& optimum = refined ? refined->entries : member.entries;
   std::vector<Rounding> roundings;
   for (const Snap snap : all_snaps) {
     const Rounding& rounding = roundings.emplace_back(level.spec(), optimum, search_digits, snap);

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "numerics/model.hpp"
+#include "design/build_model.hpp"
 
 namespace tabopt::optimizer {
 

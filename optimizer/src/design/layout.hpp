@@ -2,15 +2,15 @@
 
 #include <array>
 #include <cstddef>
-#include <limits>
 #include <vector>
 
 #include <tabopt/tableau/tableau.hpp>
 #include <tabopt/tableau/trees.hpp>
 
+#include "numerics/interval.hpp"
+
 namespace tabopt::optimizer {
 
-inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr std::array both_colours = {Colour::explicit_part, Colour::implicit_part};
 
 /// Every number of a scheme, in one vector with some Layout. A part that is absent holds zeros.

@@ -15,11 +15,6 @@ namespace tabopt::optimizer {
 class Constraint;
 class Goal;
 
-struct Interval {
-  double lower = -infinity;
-  double upper = infinity;
-};
-
 /// A linear equation between entries: the sum of factor * entry is `value`. It is solved for its first entry
 /// where possible.
 struct Relation {

@@ -82,17 +82,17 @@ std::vector<double> random_abscissae(const Specification& spec, const Parent& pa
   return c;
 }
 
-Opening random_opening(const Specification& spec, const Parent& parent, Random& random) {
-  Opening opening{{}, std::pow(10.0, random.uniform(-1, 1.5))};
+WarmStart random_warm_start(const Specification& spec, const Parent& parent, Random& random) {
+  WarmStart warm_start{{}, std::pow(10.0, random.uniform(-1, 1.5))};
   if (random.chance(parent.spec == nullptr ? 0.7 : 0.5))
-    opening.abscissae = random_abscissae(spec, parent, random);
+    warm_start.features = random_abscissae(spec, parent, random);
   if (parent.spec == &spec && random.chance(0.5)) {
-    opening.assumed = assumptions_met(spec, *parent.entries, 1e-9);
+    warm_start.imposed = assumptions_met(spec, *parent.entries, 1e-9);
   } else if (spec.order >= 3) {
     const bool rows = random.chance(spec.order > 3 && spec.parts.back() == Colour::implicit_part ? 0.7 : 0.4);
-    opening.assumed = classical_assumptions(spec, rows, spec.order > 4 && random.chance(0.5));
+    warm_start.imposed = classical_assumptions(spec, rows, spec.order > 4 && random.chance(0.5));
   }
-  return opening;
+  return warm_start;
 }
 
 }  // namespace
@@ -155,22 +155,22 @@ std::optional<Candidate> ButcherCoordinates::start(const Parent& parent, Random&
   // From order 4 on, most starts that must first be made feasible are lost unless they stay near their
   // parent.
   if (fit && fit->needs_feasible_start && parent.spec == &spec_ && spec_.order > 3 && random.chance(0.5)) {
-    const Opening opening{assumptions_met(spec_, entries, 1e-9)};
+    const WarmStart warm_start{assumptions_met(spec_, entries, 1e-9)};
     const double size = std::pow(10.0, random.uniform(-2.5, -0.7));
     for (double& value : entries) value += size * random.uniform(-1, 1);
-    return climb_in(butcher_.model, butcher_.encode(entries), search_tolerance, stop, opening);
+    return local_optimum(butcher_.model, butcher_.encode(entries), search_tolerance, stop, warm_start);
   }
-  const Opening opening = fit ? random_opening(spec_, parent, random) : Opening();
+  const WarmStart warm_start = fit ? random_warm_start(spec_, parent, random) : WarmStart();
   if (parent.spec != nullptr) perturb(spec_.layout, entries, random);
   if (late_estimate_ && random.chance(parent.spec == &spec_ ? 0.5 : 0.8))
-    return late_estimate_->climb_from(entries, opening, random, stop);
+    return late_estimate_->optimum_from(entries, warm_start, random, stop);
   Point x = butcher_.encode(entries);
   // Continuation in the constraints: meet the easier ones first.
   if (relaxed_ && random.chance(0.5)) {
     Evaluator evaluator(relaxed_->model.rows);
     restore_feasibility(relaxed_->model, evaluator, x);
   }
-  return climb_in(butcher_.model, x, search_tolerance, stop, opening);
+  return local_optimum(butcher_.model, x, search_tolerance, stop, warm_start);
 }
 
 Entries with_stage_copied(const Layout& from, const Layout& to, const Entries& entries, std::size_t copied,

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "numerics/model.hpp"
+#include "design/build_model.hpp"
 
 namespace tabopt::optimizer {
 

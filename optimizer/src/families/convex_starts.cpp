@@ -20,7 +20,7 @@ class ConvexCoordinates final : public Coordinates {
     if (grows) form = with_stage_inserted(form, random);
     if (parent.spec != nullptr && (!grows || random.chance(0.3))) perturb(spec_, form, random);
     const auto guess = [&](std::size_t entry) { return side_entry_guess(spec_, entry, parent, random); };
-    return climb_in(convex_.model(), convex_.encode(form, guess), search_tolerance, stop);
+    return local_optimum(convex_.model(), convex_.encode(form, guess), search_tolerance, stop);
   }
 
   /// Butcher starts cost more, and increasingly so with more stages, but only they reach weights of 0, which

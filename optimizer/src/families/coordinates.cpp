@@ -29,9 +29,9 @@ double side_entry_guess(const Specification& spec, std::size_t entry, const Pare
                                                                : random.uniform(0, 2) / spec.layout.stages;
 }
 
-std::optional<Candidate> climb_in(const Model& model, Point x, double tolerance, const StopRequest& stop,
-                                  const Opening& opening) {
-  const std::optional<double> score = climb(model, x, tolerance, stop, opening);
+std::optional<Candidate> local_optimum(const Model& model, Point x, double tolerance, const StopRequest& stop,
+                                       const WarmStart& warm_start) {
+  const std::optional<double> score = solve_locally(model, x, tolerance, stop, warm_start).score;
   if (!score) return std::nullopt;
   return Candidate{*score, model.entries_at(x)};
 }

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "design/build_model.hpp"
 #include "multistart/pool.hpp"
 #include "numerics/least_squares.hpp"
 #include "numerics/random.hpp"
@@ -45,11 +46,11 @@ std::vector<std::size_t> side_entries(const Specification& spec);
 /// Where a start puts one of those, or a weight b.
 double side_entry_guess(const Specification& spec, std::size_t entry, const Parent& parent, Random& random);
 
-/// How closely a start converges. Only the best points are then sharpened.
+/// How closely a start converges. Only the best points are then refined.
 inline constexpr double search_tolerance = 1e-8;
 
 /// The local optimum that `x` leads to.
-std::optional<Candidate> climb_in(const Model& model, Point x, double tolerance, const StopRequest& stop,
-                                  const Opening& opening = {});
+std::optional<Candidate> local_optimum(const Model& model, Point x, double tolerance, const StopRequest& stop,
+                                       const WarmStart& warm_start = {});
 
 }  // namespace tabopt::optimizer

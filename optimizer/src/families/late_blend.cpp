@@ -42,7 +42,7 @@ class LateBlend final : public Coordinates {
     std::optional<Candidate> tableaux = random_tableaux(random, stop);
     if (!tableaux) return std::nullopt;
     // The weights and lambda are 0, which encoding raises to their floors.
-    return climb_in(whole_.model, whole_.encode(tableaux->entries), search_tolerance, stop);
+    return local_optimum(whole_.model, whole_.encode(tableaux->entries), search_tolerance, stop);
   }
 
   /// Those starts change the best points, which these never do.
@@ -67,7 +67,7 @@ class LateBlend final : public Coordinates {
     }
     Point x = bare_.encode(entries);
     held.clamp(x);
-    return climb_in(held, x, rough_tolerance, stop);
+    return local_optimum(held, x, rough_tolerance, stop);
   }
 
   const Specification& spec_;

@@ -40,14 +40,15 @@ LateEstimate::LateEstimate(const Specification& spec, const ButcherModel& full)
   }
 }
 
-std::optional<Candidate> LateEstimate::climb_from(const Entries& entries, const Opening& opening,
-                                                  Random& random, const StopRequest& stop) const {
+std::optional<Candidate> LateEstimate::optimum_from(const Entries& entries, const WarmStart& warm_start,
+                                                    Random& random, const StopRequest& stop) const {
   constexpr double rough = 1e-5;
-  const std::optional<Candidate> bare = climb_in(bare_.model, bare_.encode(entries), rough, stop, opening);
+  const std::optional<Candidate> bare =
+      local_optimum(bare_.model, bare_.encode(entries), rough, stop, warm_start);
   if (!bare) return std::nullopt;
   const Point x = with_estimate(bare->entries, random);
-  return climb_in(full_.model, x, search_tolerance, stop,
-                  {assumptions_met(spec_, full_.model.entries_at(x), 1e-9), 10});
+  return local_optimum(full_.model, x, search_tolerance, stop,
+                       {assumptions_met(spec_, full_.model.entries_at(x), 1e-9), 10});
 }
 
 /// b meets the conditions on the embedded weights, which are linear. This moves from it along a random

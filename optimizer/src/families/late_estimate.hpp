@@ -14,8 +14,8 @@ class LateEstimate {
   /// Both must outlive this.
   LateEstimate(const Specification& spec, const ButcherModel& full);
 
-  [[nodiscard]] std::optional<Candidate> climb_from(const Entries& entries, const Opening& opening,
-                                                    Random& random, const StopRequest& stop) const;
+  [[nodiscard]] std::optional<Candidate> optimum_from(const Entries& entries, const WarmStart& warm_start,
+                                                      Random& random, const StopRequest& stop) const;
 
  private:
   [[nodiscard]] Point with_estimate(Entries entries, Random& random) const;

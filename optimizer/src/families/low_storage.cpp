@@ -50,7 +50,7 @@ class LowStorageCoordinates final : public Coordinates {
     for (double& value : x) value *= 1 + noise * random.uniform(-1, 1);
     for (const std::size_t entry : others_) x.push_back(side_entry_guess(spec_, entry, parent, random));
     model_.clamp(x);
-    return climb_in(model_, x, search_tolerance, stop);
+    return local_optimum(model_, x, search_tolerance, stop);
   }
 
   [[nodiscard]] double butcher_share() const override { return 0; }

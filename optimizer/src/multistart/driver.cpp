@@ -45,14 +45,14 @@ class Driver {
         options_(options.started()),
         restarts_(options.restarts.value_or(
             options.time_limit ? unlimited : plan_.default_restarts * (options.target ? 20 : 1))) {
-    ladder_.pools.resize(plan_.levels.size());
+    hierarchy_.pools.resize(plan_.levels.size());
   }
 
   const Pool& explore(bool certifies) {
     const bool ready = on_every_rank(finish_before(overdue_, [this] { begin(); }));
-    if (!ready) ladder_.pools.assign(plan_.levels.size(), {});
+    if (!ready) hierarchy_.pools.assign(plan_.levels.size(), {});
     summary_.stopped = ready ? sweep_until_stopped(certifies) : cause_of_stop(options_.deadline);
-    return ladder_.pools.back();
+    return hierarchy_.pools.back();
   }
 
   Outcome run() {
@@ -84,11 +84,11 @@ class Driver {
   [[nodiscard]] double objective_of(double score) const { return score / plan_.levels.back().goal->scale(); }
   /// The part of a score at this level that is not the objective's.
   [[nodiscard]] double preference_for(const Entries& entries, std::size_t level) const {
-    const Specification& spec = ladder_.levels[level].spec();
+    const Specification& spec = hierarchy_.levels[level].spec();
     return spec.goal->preference(spec, {entries.begin(), entries.end()}).constant();
   }
   [[nodiscard]] double plain_score(double score, const Entries& entries) const {
-    return score - preference_for(entries, ladder_.levels.size() - 1);
+    return score - preference_for(entries, hierarchy_.levels.size() - 1);
   }
   [[nodiscard]] double plain_score(const Certified& certified) const {
     return plain_score(certified.score, map_entries(certified.entries, to_double));
@@ -106,20 +106,21 @@ class Driver {
     const std::filesystem::path& path = options_.checkpoint;
     if (saves()) check_writable(path);
     for (const Specification& spec : plan_.levels)
-      ladder_.levels.emplace_back(spec, plan_.anchored && ladder_.levels.empty() ? plan_.start : Entries());
+      hierarchy_.levels.emplace_back(spec,
+                                     plan_.anchored && hierarchy_.levels.empty() ? plan_.start : Entries());
     std::error_code ignored;
     if (!path.empty() && std::filesystem::exists(path, ignored)) {
-      ladder_.pools = load_checkpoint(
+      hierarchy_.pools = load_checkpoint(
           path, plan_.identity,
           map_entries(plan_.levels, [](const Specification& spec) { return spec.layout.size(); }));
-      summary_.resumed = ladder_.pools.back().starts;
+      summary_.resumed = hierarchy_.pools.back().starts;
     } else if (!plan_.start.empty()) {
       // Ranks and checkpoints must agree on this point, so where they matter the clock may not cut it short.
       const bool shared = !path.empty() || options_.cluster != nullptr;
       const StopRequest stop = [&] { return !shared && options_.deadline.passed(); };
-      if (auto climbed = ladder_.levels.front().climb_from(plan_.start, stop)) {
+      if (auto climbed = hierarchy_.levels.front().optimum_from(plan_.start, stop)) {
         climbed->hits = 0;
-        ladder_.pools.front().add(std::move(*climbed));
+        hierarchy_.pools.front().add(std::move(*climbed));
       } else if (!plan_.anchored) {
         summary_.warnings.emplace_back(
             stop()
@@ -137,7 +138,7 @@ class Driver {
   /// again.
   void save() {
     try {
-      if (saves()) save_checkpoint(options_.checkpoint, plan_.identity, ladder_.pools);
+      if (saves()) save_checkpoint(options_.checkpoint, plan_.identity, hierarchy_.pools);
     } catch (const InputError& error) {
       if (!std::exchange(save_failed_, true))
         summary_.warnings.push_back(fmt::format(
@@ -147,12 +148,12 @@ class Driver {
   }
 
   void inherit_all() {
-    for (std::size_t level = 0; level < ladder_.levels.size(); ++level) ladder_.inherit(level);
+    for (std::size_t level = 0; level < hierarchy_.levels.size(); ++level) hierarchy_.inherit(level);
   }
 
   StopReason sweep_until_stopped(bool certifies) {
     while (true) {
-      Sweep sweep(ladder_, restarts_, options_.batch);
+      Sweep sweep(hierarchy_, restarts_, options_.batch);
       const bool reached = target_reached();
       if (reached || sweep.empty()) {
         save();
@@ -160,15 +161,15 @@ class Driver {
         return reached ? StopReason::target : StopReason::restarts;
       }
       const double shortfall = std::max(0.0, 2 * seconds_to_certify_ - seconds_until_hurry);
-      if (!sweep.run(ladder_, options_, options_.deadline.reserving(shortfall),
+      if (!sweep.run(hierarchy_, options_, options_.deadline.reserving(shortfall),
                      [this] { show_progress(); })) {
         // Only whole sweeps are saved, so that a resumed search repeats an unbroken one.
         save();
-        sweep.merge_into(ladder_);
+        sweep.merge_into(hierarchy_);
         inherit_all();
         return cause_of_stop(options_.deadline);
       }
-      sweep.merge_into(ladder_);
+      sweep.merge_into(hierarchy_);
       if (seconds() >= saved_at_ + seconds_between_checkpoints) save();
       if (certifies && seconds() >= next_certificate_) keep_best();
     }
@@ -177,7 +178,7 @@ class Driver {
   /// Certifies the best point so far in the quickest way, at the fewest stages that have it. That leaves a
   /// result in hand should the deadline allow no other, and tells how much time to reserve for one.
   void keep_best() {
-    const std::vector<Pool>& pools = ladder_.pools;
+    const std::vector<Pool>& pools = hierarchy_.pools;
     std::size_t index = pools.size() - 1;
     while (index > 0 &&
            (pools[index].members.empty() ||
@@ -192,9 +193,9 @@ class Driver {
       Pool one;
       one.members = {point};
       std::optional<Certified> found =
-          certify_best(ladder_.levels[index], one, -infinity, {}, [] { return true; });
+          certify_best(hierarchy_.levels[index], one, -infinity, {}, [] { return true; });
       for (; found && index + 1 < pools.size(); ++index)
-        found = embed_exactly(ladder_.levels[index + 1], ladder_.levels[index], *found);
+        found = embed_exactly(hierarchy_.levels[index + 1], hierarchy_.levels[index], *found);
       if (!found) return;
       seconds_to_certify_ = seconds() - began;
       if (!kept_ || found->score > kept_->score) kept_ = std::move(found);
@@ -205,8 +206,8 @@ class Driver {
 
   void certify(bool stopped) {
     if (stopped) keep_best();
-    if (!ladder_.pools.back().members.empty()) {
-      finish_before(overdue_, [this] { best_ = certify_level(ladder_.levels.size() - 1); });
+    if (!hierarchy_.pools.back().members.empty()) {
+      finish_before(overdue_, [this] { best_ = certify_level(hierarchy_.levels.size() - 1); });
       hurried_ = must_hurry();
     }
     // What is in hand depends on the clock, so a search that can be repeated does without it.
@@ -216,8 +217,8 @@ class Driver {
 
   /// Where a level's best points cannot be certified, the certified scheme of the level below may be better.
   [[nodiscard]] std::optional<Certified> certify_level(std::size_t index) const {
-    const Level& level = ladder_.levels[index];
-    Pool pool = ladder_.pools[index];
+    const Level& level = hierarchy_.levels[index];
+    Pool pool = hierarchy_.pools[index];
     pool.members.resize(std::min(pool.members.size(), plan_.points_to_certify));
     std::optional<Certified> best = certify_best(level, pool, -infinity, {}, [this] { return must_hurry(); });
     if (index == 0 || pool.members.empty() ||
@@ -225,12 +226,12 @@ class Driver {
       return best;
     const std::optional<Certified> below = certify_level(index - 1);
     std::optional<Certified> grown =
-        below ? embed_exactly(level, ladder_.levels[index - 1], *below) : std::nullopt;
+        below ? embed_exactly(level, hierarchy_.levels[index - 1], *below) : std::nullopt;
     return grown && (!best || grown->score > best->score) ? grown : best;
   }
 
   bool target_reached() {
-    const Pool& pool = ladder_.pools.back();
+    const Pool& pool = hierarchy_.pools.back();
     if (!options_.target || pool.members.empty()) return false;
     const double wanted =
         objective_of(1) < 0 ? *options_.target * (1 + target_tolerance) : *options_.target - target_tolerance;
@@ -242,9 +243,9 @@ class Driver {
     std::vector<double> scores =
         map_entries(reaching.members, [](const Candidate& member) { return member.score; });
     if (scores.empty() || scores == uncertifiable_) return false;
-    const std::size_t top = ladder_.levels.size() - 1;
+    const std::size_t top = hierarchy_.levels.size() - 1;
     const bool finished = finish_before(overdue_, [&] {
-      best_ = certify_best(ladder_.levels[top], reaching,
+      best_ = certify_best(hierarchy_.levels[top], reaching,
                            min_score + preference_for(reaching.members.front().entries, top));
     });
     if (!on_every_rank(finished)) best_.reset();
@@ -255,13 +256,13 @@ class Driver {
 
   void show_progress() const {
     if (!options_.on_progress) return;
-    SearchProgress progress{ladder_.pools.back().starts, std::nullopt,
+    SearchProgress progress{hierarchy_.pools.back().starts, std::nullopt,
                             static_cast<int>(plan_.levels.back().layout.stages), std::nullopt, seconds()};
     if (restarts_ != unlimited) progress.planned = restarts_;
-    for (std::size_t level = 0; level < ladder_.pools.size(); ++level) {
-      if (ladder_.pools[level].members.empty()) continue;
-      progress.stages = static_cast<int>(ladder_.levels[level].spec().layout.stages);
-      const Candidate& best = ladder_.pools[level].members.front();
+    for (std::size_t level = 0; level < hierarchy_.pools.size(); ++level) {
+      if (hierarchy_.pools[level].members.empty()) continue;
+      progress.stages = static_cast<int>(hierarchy_.levels[level].spec().layout.stages);
+      const Candidate& best = hierarchy_.pools[level].members.front();
       progress.best = objective_of(best.score - preference_for(best.entries, level));
     }
     options_.on_progress(progress);
@@ -273,7 +274,7 @@ class Driver {
     const double plain = plain_score(best);
     if (plain == best.score) return best.hits;
     std::uint64_t hits = 0;
-    for (const Candidate& member : ladder_.pools.back().members) {
+    for (const Candidate& member : hierarchy_.pools.back().members) {
       if (plain_score(member.score, member.entries) >= plain - cost_of_preference * std::abs(plain))
         hits += member.hits;
     }
@@ -285,7 +286,7 @@ class Driver {
     const Scheme& scheme = summary_.scheme.emplace(assemble(spec, best.entries));
     summary_.objective = spec.goal->value(spec, scheme).value_or(objective_of(plain_score(best)));
     summary_.hits = hits_of(best);
-    const Pool& pool = ladder_.pools.back();
+    const Pool& pool = hierarchy_.pools.back();
     const double top_score = pool.members.empty() ? best.score : pool.members.front().score;
     const double loss = std::abs(objective_of(std::max(top_score - best.score, 0.0)));
     if (loss > target_tolerance && summary_.stopped != StopReason::target) {
@@ -307,7 +308,7 @@ class Driver {
   Plan plan_;
   SearchOptions options_;
   std::uint64_t restarts_;
-  Ladder ladder_;
+  Hierarchy hierarchy_;
   double saved_at_ = -infinity;
   bool save_failed_ = false;
   std::vector<double> uncertifiable_;  ///< The scores above the target when certifying them last failed.

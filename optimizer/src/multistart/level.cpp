@@ -19,12 +19,12 @@ Level::Level(Specification spec, Entries anchor)
       butcher_(spec_),
       special_(special_coordinates(spec_)) {}
 
-std::optional<Candidate> Level::climb_from(const Entries& entries, const StopRequest& stop) const {
-  return climb_in(butcher().model, butcher().encode(entries), search_tolerance, stop);
+std::optional<Candidate> Level::optimum_from(const Entries& entries, const StopRequest& stop) const {
+  return local_optimum(butcher().model, butcher().encode(entries), search_tolerance, stop);
 }
 
-std::optional<Candidate> Level::sharpen(const Entries& entries, const StopRequest& stop) const {
-  return climb_in(butcher().model, butcher().encode(entries), 1e-13, stop);
+std::optional<Candidate> Level::refine(const Entries& entries, const StopRequest& stop) const {
+  return local_optimum(butcher().model, butcher().encode(entries), 1e-13, stop);
 }
 
 double Level::score(const Entries& entries) const {
@@ -54,7 +54,7 @@ std::optional<Candidate> Level::start(Random& random, const Pool& own, const Lev
   std::optional<Candidate> found = special_->start(parent, random, stop);
   if (!found || !special_->at_edge(found->entries)) return found;
   const std::optional<Candidate> further =
-      climb_in(butcher().model, butcher().encode(found->entries), search_tolerance, stop);
+      local_optimum(butcher().model, butcher().encode(found->entries), search_tolerance, stop);
   return further ? further : found;
 }
 

@@ -25,11 +25,11 @@ class Level {
                                                const Pool* below, const StopRequest& stop) const;
 
   /// The local optimum that a given scheme leads to.
-  [[nodiscard]] std::optional<Candidate> climb_from(const Entries& entries,
-                                                    const StopRequest& stop = {}) const;
+  [[nodiscard]] std::optional<Candidate> optimum_from(const Entries& entries,
+                                                      const StopRequest& stop = {}) const;
 
   /// A local optimum again, to nearly the accuracy of doubles.
-  [[nodiscard]] std::optional<Candidate> sharpen(const Entries& entries, const StopRequest& stop) const;
+  [[nodiscard]] std::optional<Candidate> refine(const Entries& entries, const StopRequest& stop) const;
 
   [[nodiscard]] double score(const Entries& entries) const;
 

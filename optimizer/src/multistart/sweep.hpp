@@ -12,7 +12,7 @@
 namespace tabopt::optimizer {
 
 /// The levels of a search, by rising number of stages, and the pool of each.
-struct Ladder {
+struct Hierarchy {
   std::deque<Level> levels;
   std::vector<Pool> pools;
 
@@ -27,17 +27,17 @@ struct Ladder {
 /// one stage fewer.
 class Sweep {
  public:
-  Sweep(const Ladder& ladder, std::uint64_t restarts, int batch);
+  Sweep(const Hierarchy& hierarchy, std::uint64_t restarts, int batch);
 
   [[nodiscard]] bool empty() const { return tasks_.empty(); }
 
   /// Runs the starts on the options' threads and cluster. Returns false if the deadline cut any process
   /// short. `between_starts` is called on the caller's thread.
-  bool run(const Ladder& ladder, const SearchOptions& options, const Deadline& deadline,
+  bool run(const Hierarchy& hierarchy, const SearchOptions& options, const Deadline& deadline,
            const std::function<void()>& between_starts);
 
   /// Adds the results to the pools, in the order of the starts.
-  void merge_into(Ladder& ladder);
+  void merge_into(Hierarchy& hierarchy);
 
  private:
   struct Task {
@@ -47,7 +47,7 @@ class Sweep {
     std::optional<Candidate> result = std::nullopt;
   };
 
-  void exchange(const Ladder& ladder, Cluster& cluster);
+  void exchange(const Hierarchy& hierarchy, Cluster& cluster);
 
   std::vector<Task> tasks_;  ///< The top level first, since its starts take longest.
 };

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include <tabopt/tableau/matrix.hpp>
+
 #include "numerics/slsqp.hpp"
 
 namespace tabopt::optimizer {

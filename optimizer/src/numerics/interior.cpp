@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include <tabopt/tableau/matrix.hpp>
+
 #include "numerics/local_solver.hpp"
 #include "numerics/random.hpp"
 
@@ -32,7 +34,7 @@ std::optional<Point> interior_optimum(const Model& model, const Point& x, double
     Point y = map_entries(
         x, [&](double value) { return value + noise * std::sqrt(margin) * random.uniform(-1, 1); });
     tight.clamp(y);
-    if (climb(tight, y, 1e-11, {})) return y;
+    if (solve_locally(tight, y, 1e-11).score) return y;
   }
   return std::nullopt;
 }

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include <tabopt/tableau/matrix.hpp>
+
 #include "numerics/feasibility.hpp"
 #include "numerics/penalised_step.hpp"
 
@@ -54,7 +56,7 @@ class Sampler {
     assumed_.reset();
     if (assumed.empty()) return;
     assumed_tape_ = Tape(model_.bounds.size(), [&](std::span<const Traced> x) {
-      const std::vector<Traced> all = fit_.assumptions.replay(x);
+      const std::vector<Traced> all = fit_.optional_equalities.replay(x);
       return map_entries(assumed, [&](std::size_t i) { return all[i]; });
     });
     assumed_.emplace(assumed_tape_);
@@ -64,7 +66,7 @@ class Sampler {
   /// again.
   void aim_at(Values abscissae) {
     aim_ = std::move(abscissae);
-    residuals_ = Evaluator(aim_.empty() ? fit_.residuals : fit_.abscissae);
+    residuals_ = Evaluator(aim_.empty() ? fit_.residuals : fit_.features);
   }
 
   void residuals(const Point& x, Triple<Values>& at) {
@@ -280,14 +282,14 @@ class Descent {
   Descent(const Model& model, const Fit& fit, Point& x, const StopRequest& stop)
       : fit_(fit), sampler_(model, fit), x_(x), stop_(stop) {}
 
-  bool run(double tolerance, const Opening& opening) {
-    assume(opening.assumed);
-    double weight = fit_.first_weight * (fit_.needs_feasible_start ? 1 : opening.weight_factor);
+  bool run(double tolerance, const WarmStart& warm_start) {
+    assume(warm_start.imposed);
+    double weight = fit_.first_weight * (fit_.needs_feasible_start ? 1 : warm_start.weight_factor);
     const bool settled =
         Round(sampler_, x_, std::nullopt, damping_).violation() < 1e3 * feasibility_tolerance;
     if (settled) {
       adopt_assumptions(0);
-    } else if (!open(opening)) {
+    } else if (!open(warm_start)) {
       return false;
     }
     bool fine = false;
@@ -319,10 +321,10 @@ class Descent {
 
   /// With the abscissae held, the order conditions are nearly linear, and have solutions that no short path
   /// leads to.
-  bool open(const Opening& opening) {
-    if (!opening.abscissae.empty()) {
+  bool open(const WarmStart& warm_start) {
+    if (!warm_start.features.empty()) {
       constexpr double hold = 100;
-      sampler_.aim_at(opening.abscissae);
+      sampler_.aim_at(warm_start.features);
       Round(sampler_, x_, hold, damping_).run(0.02, 40, 1e-6, stop_);
       sampler_.aim_at({});
     }
@@ -343,7 +345,7 @@ class Descent {
   bool adopt_assumptions(double violation) {
     constexpr double holds = 1e-9;
     const Values sizes =
-        map_entries(Evaluator(fit_.assumptions).values(x_), [](double x) { return std::abs(x); });
+        map_entries(Evaluator(fit_.optional_equalities).values(x_), [](double x) { return std::abs(x); });
     const Indices known = assumed_;
     const auto below = [&](double limit) {
       Indices chosen = known;
@@ -379,9 +381,9 @@ class Descent {
 
 }  // namespace
 
-bool descend(const Model& model, Point& x, double tolerance, const StopRequest& stop,
-             const Opening& opening) {
-  if (!x.empty() && !Descent(model, model.fit.value(), x, stop).run(tolerance, opening)) return false;
+bool solve_least_squares(const Model& model, Point& x, double tolerance, const StopRequest& stop,
+                         const WarmStart& warm_start) {
+  if (!x.empty() && !Descent(model, model.fit.value(), x, stop).run(tolerance, warm_start)) return false;
   model.clamp(x);
   return model.violation(Evaluator(model.rows).values(x)) <= feasibility_tolerance;
 }

@@ -5,18 +5,15 @@
 
 namespace tabopt::optimizer {
 
-/// How a descent begins. Starts vary it, since each choice favours other minima.
-struct Opening {
-  Indices assumed{};                ///< Simplifying assumptions to impose from the start.
-  double weight_factor = 1;         ///< On the first penalty. A low one lets the residuals choose the valley.
-  std::vector<double> abscissae{};  ///< Unless empty, the constraints are first met with c near these.
+/// How a least-squares solve begins. Starts vary it, since each choice favours other minima.
+struct WarmStart {
+  Indices imposed{};               ///< The optional equalities to impose from the start.
+  double weight_factor = 1;        ///< On the first penalty. A low one lets the residuals choose the valley.
+  std::vector<double> features{};  ///< Unless empty, the constraints are first met with features near these.
 };
 
-/// Descends from `x` to a local minimum of a model's sum of squares, and returns whether that is feasible.
-///
-/// The order conditions of a good high-order method are singular, which stalls SLSQP. This is a
-/// Levenberg-Marquardt method on a quadratic penalty instead, whose weight rises in rounds. A simplifying
-/// assumption that tends to 0 is then imposed, which makes the conditions regular again.
-bool descend(const Model& model, Point& x, double tolerance, const StopRequest& stop, const Opening& opening);
+/// Moves `x` to a local minimum of a model's sum of squares, and returns whether that is feasible.
+bool solve_least_squares(const Model& model, Point& x, double tolerance, const StopRequest& stop,
+                         const WarmStart& warm_start);
 
 }  // namespace tabopt::optimizer

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <tabopt/tableau/matrix.hpp>
+
 #include "numerics/feasibility.hpp"
 
 namespace tabopt::optimizer {
@@ -139,11 +141,11 @@ class Climb {
 
 }  // namespace
 
-std::optional<double> climb(const Model& model, Point& x, double tolerance, const StopRequest& stop,
-                            const Opening& opening) {
-  if (!model.fit) return Climb(model, x, tolerance, stop).run();
-  if (!descend(model, x, tolerance, stop, opening)) return std::nullopt;
-  return Evaluator(model.rows).values(x)[0];
+LocalSolution solve_locally(const Model& model, Point& x, double tolerance, const StopRequest& stop,
+                            const WarmStart& warm_start) {
+  if (!model.fit) return {Climb(model, x, tolerance, stop).run()};
+  if (!solve_least_squares(model, x, tolerance, stop, warm_start)) return {};
+  return {Evaluator(model.rows).values(x)[0]};
 }
 
 }  // namespace tabopt::optimizer

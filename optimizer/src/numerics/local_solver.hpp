@@ -8,13 +8,17 @@
 
 namespace tabopt::optimizer {
 
-/// Climbs from `x` to a local optimum and returns its score, or nothing if no feasible point was reached.
-/// A least-squares problem is left to `descend`, with the `opening`.
+struct LocalSolution {
+  std::optional<double> score;  ///< Nothing if no feasible point was reached.
+};
+
+/// Moves `x` to a local optimum. A least-squares problem is left to `solve_least_squares`, with the
+/// `warm_start`.
 ///
 /// An SLSQP iteration costs the cube of the problem's size, so NLopt sees a working set only: the
 /// coordinates off their bounds, the independent equalities and the inequalities that are nearly active.
 /// After each run the Lagrange multipliers say which coordinates to release, until none would gain.
-std::optional<double> climb(const Model& model, Point& x, double tolerance, const StopRequest& stop = {},
-                            const Opening& opening = {});
+LocalSolution solve_locally(const Model& model, Point& x, double tolerance, const StopRequest& stop = {},
+                            const WarmStart& warm_start = {});
 
 }  // namespace tabopt::optimizer

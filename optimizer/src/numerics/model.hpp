@@ -3,12 +3,11 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
-#include <span>
 #include <vector>
 
-#include "design/specification.hpp"
+#include "numerics/interval.hpp"
+#include "numerics/penalty.hpp"
 #include "numerics/tape.hpp"
-#include "objectives/objective.hpp"
 
 namespace tabopt::optimizer {
 
@@ -19,26 +18,29 @@ using StopRequest = std::function<bool()>;
 struct Fit : Penalty {
   Tape residuals;
   Tape constraints;  ///< The model's rows but for the first.
-  Tape abscissae;    ///< Of the last part.
-  Tape assumptions;  ///< `simplifying_conditions`.
+  /// Quantities that tell the basins of attraction apart, which a `WarmStart` may steer.
+  Tape features;
+  /// Equations that no point need meet. At some minima they hold, and the constraints are singular there
+  /// unless they are imposed too.
+  Tape optional_equalities;
 };
 
-/// A specification in some coordinates, as a smooth program: maximise row 0 of `rows` within `bounds`, with
-/// the next `equality_count` rows zero and the rest not negative.
+/// A smooth nonlinear program: maximise row 0 of `rows` within `bounds`, with the next `equality_count` rows
+/// zero and the rest not negative.
 struct Model {
   Tape rows;
-  Tape entries;  ///< From a point to the numbers of its scheme.
+  Tape entries;  ///< From a point to the numbers that it stands for. No solver reads it.
   std::vector<Interval> bounds;
   std::size_t equality_count = 0;
-  /// Multiplies the steps that the feasibility phase may take. From order 5 on, the solutions lie at the end
-  /// of long, flat valleys.
+  /// Multiplies the steps that the feasibility phase may take. It is for solutions at the end of long, flat
+  /// valleys.
   int patience = 1;
   /// Of SLSQP. At an optimum that is a vertex short runs pay, since the working set shrinks after each one.
   int evaluations_per_run = 20;
   std::optional<Fit> fit;
 
   [[nodiscard]] std::size_t first_inequality() const { return 1 + equality_count; }
-  [[nodiscard]] Entries entries_at(const Point& x) const { return Evaluator(entries).values(x); }
+  [[nodiscard]] std::vector<double> entries_at(const Point& x) const { return Evaluator(entries).values(x); }
   /// The largest amount by which these row values miss a constraint; infinite if one is not finite.
   [[nodiscard]] double violation(const std::vector<double>& values) const;
   void clamp(Point& x) const;
@@ -50,21 +52,5 @@ struct Model {
   /// The coordinates that are off their bounds.
   [[nodiscard]] std::vector<std::size_t> interior(const Point& x) const;
 };
-
-/// A scheme in terms of some coordinates, with the constraints that only these coordinates need.
-struct Chart {
-  std::vector<Traced> entries;
-  std::vector<Traced> equalities;
-  std::vector<Traced> inequalities;
-  const Constraint* implied = nullptr;  ///< Its inequalities hold throughout these coordinates.
-};
-
-/// For coordinates in which the specification's linear structure and bounds are constraints like any other.
-void add_structure(const Specification& spec, Chart& chart);
-
-/// Adds a specification's objective and constraints to a chart, and drops the rows
-/// that hold identically.
-Model build_model(const Specification& spec, std::vector<Interval> bounds,
-                  const std::function<Chart(std::span<const Traced>)>& chart);
 
 }  // namespace tabopt::optimizer

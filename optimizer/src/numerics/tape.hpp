@@ -8,38 +8,9 @@
 #include <span>
 #include <vector>
 
+#include <tabopt/optimizer/traced.hpp>
+
 namespace tabopt::optimizer {
-
-class Tape;
-
-/// A scalar that records the arithmetic done on it, so that a formula template runs once and its tape runs
-/// at every iterate. Constants fold, which removes the terms that a family's zeros make vanish.
-class Traced {
- public:
-  Traced(double constant = 0) : constant_(constant) {}
-
-  [[nodiscard]] bool is_constant() const { return tape_ == nullptr; }
-  [[nodiscard]] double constant() const { return constant_; }
-
-  friend Traced operator+(const Traced& x, const Traced& y);
-  friend Traced operator-(const Traced& x, const Traced& y);
-  friend Traced operator*(const Traced& x, const Traced& y);
-  friend Traced operator/(const Traced& x, const Traced& y);
-  friend Traced sqrt(const Traced& x);
-  friend bool is_zero(const Traced& x) { return x.is(0); }
-  Traced& operator+=(const Traced& y) { return *this = *this + y; }
-  Traced& operator-=(const Traced& y) { return *this = *this - y; }
-  Traced& operator*=(const Traced& y) { return *this = *this * y; }
-
- private:
-  friend class Tape;
-  Traced(Tape* tape, std::uint32_t node) : tape_(tape), node_(node) {}
-  [[nodiscard]] bool is(double value) const { return is_constant() && constant_ == value; }
-
-  Tape* tape_ = nullptr;
-  std::uint32_t node_ = 0;
-  double constant_ = 0;
-};
 
 /// A function with derivatives of its own, for what is too long or too irregular to trace. Threads share it.
 class Routine {

@@ -7,15 +7,10 @@
 #include <vector>
 
 #include "design/specification.hpp"
+#include "numerics/penalty.hpp"
 #include "numerics/tape.hpp"
 
 namespace tabopt::optimizer {
-
-/// How a least-squares objective begins to trade against the constraints.
-struct Penalty {
-  double first_weight = 10;
-  bool needs_feasible_start = false;  ///< Whether the residuals mean nothing away from the constraints.
-};
 
 /// What a search maximises.
 class Goal {

@@ -19,6 +19,9 @@ namespace tabopt::optimizer {
 namespace {
 
 constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
+/// A search with a target ends when it gets there, so it may plan this many times the starts.
+constexpr std::uint64_t effort_for_target = 20;
+/// Certification gives up a little of an objective, and that must not miss a target.
 constexpr double target_tolerance = 1e-6;
 /// The share of an objective that its goal's preference may give up.
 constexpr double cost_of_preference = 0.005;
@@ -29,6 +32,9 @@ constexpr double seconds_until_hurry = 0.4;
 constexpr double seconds_until_cutoff = 0.65;
 /// A search that has run for this long certifies its best point, and again each time its age has doubled.
 constexpr double seconds_until_first_certificate = 0.5;
+
+/// The time kept back for the last certification, in units of what the one before took.
+constexpr double certification_reserve = 2;
 
 constexpr const char* none_found_yet = "the search was stopped before it found one. Give it more time.";
 
@@ -44,7 +50,8 @@ class Driver {
       : plan_(std::move(plan)),
         options_(options.started()),
         restarts_(options.restarts.value_or(
-            options.time_limit ? unlimited : plan_.default_restarts * (options.target ? 20 : 1))) {
+            options.time_limit ? unlimited
+                               : plan_.default_restarts * (options.target ? effort_for_target : 1))) {
     hierarchy_.pools.resize(plan_.levels.size());
   }
 
@@ -118,9 +125,9 @@ class Driver {
       // Ranks and checkpoints must agree on this point, so where they matter the clock may not cut it short.
       const bool shared = !path.empty() || options_.cluster != nullptr;
       const StopRequest stop = [&] { return !shared && options_.deadline.passed(); };
-      if (auto climbed = hierarchy_.levels.front().optimum_from(plan_.start, stop)) {
-        climbed->hits = 0;
-        hierarchy_.pools.front().add(std::move(*climbed));
+      if (auto optimum = hierarchy_.levels.front().optimum_from(plan_.start, stop)) {
+        optimum->hits = 0;
+        hierarchy_.pools.front().add(std::move(*optimum));
       } else if (!plan_.anchored) {
         summary_.warnings.emplace_back(
             stop()
@@ -160,7 +167,8 @@ class Driver {
         if (!reached) inherit_all();
         return reached ? StopReason::target : StopReason::restarts;
       }
-      const double shortfall = std::max(0.0, 2 * seconds_to_certify_ - seconds_until_hurry);
+      const double shortfall =
+          std::max(0.0, certification_reserve * seconds_to_certify_ - seconds_until_hurry);
       if (!sweep.run(hierarchy_, options_, options_.deadline.reserving(shortfall),
                      [this] { show_progress(); })) {
         // Only whole sweeps are saved, so that a resumed search repeats an unbroken one.

@@ -14,7 +14,7 @@ namespace tabopt::optimizer {
 struct Plan {
   std::vector<Specification> levels;  ///< By rising number of stages. The last is the one asked for.
   std::string identity{};             ///< All that determines the starts, for a checkpoint.
-  Entries start{};                    ///< A scheme of the first level to climb from, if any.
+  Entries start{};                    ///< A scheme of the first level to start from, if any.
   bool anchored = false;              ///< Whether later starts of that level return to that scheme too.
   std::uint64_t default_restarts = SearchOptions::default_restarts;
   /// How many of a level's best points may be tried for a certificate. One that has none costs seconds.

@@ -19,7 +19,8 @@ class Level {
 
   [[nodiscard]] const Specification& spec() const { return spec_; }
 
-  /// One start and its climb. The start is random, or a change to a member of `own`, or a member of `below`
+  /// One start and its local solve, as in basin hopping with a population (Grosso, Locatelli and Schoen,
+  /// Math. Program. 110, 2007). The start is random, or a change to a member of `own`, or a member of `below`
   /// with one more stage. The result depends on the arguments alone.
   [[nodiscard]] std::optional<Candidate> start(Random& random, const Pool& own, const Level* lower,
                                                const Pool* below, const StopRequest& stop) const;

@@ -16,9 +16,12 @@ struct Candidate {
 
 /// The best distinct local optima so far, best first. Its size is bounded.
 struct Pool {
+  /// Starts seldom pick a member past the first few, and every member goes into the checkpoint.
   static constexpr std::size_t capacity = 16;
   /// Scores closer than this count as one optimum.
   static constexpr double resolution = 1e-6;
+  /// So do errors within this share of each other, since a start ends short of a flat valley's floor.
+  static constexpr double relative_resolution = 1e-4;
 
   /// Of two errors, whose scores are negative, within this share of each other only the lower is kept.
   static constexpr double valley_width = 0.02;

@@ -15,10 +15,15 @@ namespace {
 /// How long after the deadline a start may take to end its iteration, and so keep the point it has reached.
 constexpr double seconds_to_end_a_start = 0.15;
 
-/// Early batches are small, so that good points reach the top level quickly.
+/// Early batches are small, so that good points reach the top level quickly. The first is this many times
+/// smaller than a full one, and a later one this many times smaller than the starts so far.
+constexpr std::uint64_t first_batch_divisor = 16;
+constexpr std::uint64_t starts_per_batch_size = 3;
+
 std::uint64_t batch_end(std::uint64_t done, std::uint64_t restarts, std::uint64_t batch) {
-  return done +
-         std::min(restarts - done, std::clamp(done / 3, std::max<std::uint64_t>(1, batch / 16), batch));
+  return done + std::min(restarts - done,
+                         std::clamp(done / starts_per_batch_size,
+                                    std::max<std::uint64_t>(1, batch / first_batch_divisor), batch));
 }
 
 /// The starts that a level must have had before the one above it runs to `end`. At first they lag, since
@@ -38,8 +43,7 @@ void Hierarchy::inherit(std::size_t level) {
 
 Sweep::Sweep(const Hierarchy& hierarchy, std::uint64_t restarts, int batch) {
   // A level advances only as far as the one above needs. What that one sees of it is then the same however
-  // many
-  // levels there are, which makes one more stage never worse.
+  // many levels there are, which makes one more stage never worse.
   std::uint64_t wanted = restarts;
   for (std::size_t level = hierarchy.pools.size(); level-- > 0;) {
     std::uint64_t done = hierarchy.pools[level].starts;

@@ -11,6 +11,38 @@
 namespace tabopt::optimizer {
 namespace {
 
+/// The damping of a step, in units of the squared violation (Yamashita and Fukushima, Computing Suppl. 15,
+/// 2001). It rises fast and falls slowly, since a start is far from the constraints.
+constexpr double first_restoration_damping = 0.05;
+constexpr double least_restoration_damping = 0.01;
+constexpr double damping_after_rejection = 8;
+constexpr double damping_after_acceptance = 0.5;
+/// Most random starts lead nowhere, so they are given up early: after this many iterations, after this many
+/// rejected trials of one step, or after this many steps in a row that each gain less than `slow_gain`.
+constexpr int restoration_iterations = 60;
+constexpr int restoration_trials = 5;
+constexpr int slow_steps_to_give_up = 4;
+constexpr double slow_gain = 0.1;
+/// After a step that leaves more than this share of the squared violation, coordinates may leave their
+/// bounds.
+constexpr double share_for_release = 0.5;
+/// An inequality with less to spare may be broken by one step, so the step watches it.
+constexpr double watched_slack = 0.1;
+/// A step is solved again when bounds or inequalities join it. The next iteration mends what is left.
+constexpr int active_set_passes = 4;
+
+/// Newton's method needs a few steps from a nearly feasible point, and more only where it converges linearly.
+constexpr int projection_iterations = 12;
+/// Constraints that are further away than this many times the violation cannot matter to a projection.
+constexpr double projection_reach = 1e5;
+/// SLSQP starts with the unit Hessian, which is exact for a projection, so its first step solves it.
+constexpr int projection_evaluations = 4;
+constexpr double projection_tolerance = 1e-9;
+/// The margin must be this many times what an inequality lacks of it, and what an equality misses by. A later
+/// exact solve of the equalities then leaves the inequalities inside.
+constexpr double margin_per_shortfall = 4;
+constexpr double margin_per_residual = 100;
+
 double squared_violation(const Model& model, const std::vector<double>& values) {
   double sum = 0;
   for (std::size_t i = 1; i < values.size(); ++i) {
@@ -44,7 +76,7 @@ Point damped_step(const Model& model, const Point& x, const std::vector<double>&
   for (std::size_t i = 1; i < values.size(); ++i) {
     if (i < model.first_inequality() || values[i] < 0) {
       rows.push_back(i);
-    } else if (values[i] < 0.1) {
+    } else if (values[i] < watched_slack) {
       watched.push_back(i);
     }
   }
@@ -54,7 +86,7 @@ Point damped_step(const Model& model, const Point& x, const std::vector<double>&
     for (std::size_t j = 0; j < n; ++j) value += jacobian[i * n + j] * (next[j] - x[j]);
     return value;
   };
-  for (int pass = 0; pass < 4; ++pass) {
+  for (int pass = 0; pass < active_set_passes; ++pass) {
     for (const std::size_t j : free) next[j] = x[j];
     const std::vector<double> step =
         damped_solve(submatrix(jacobian, n, rows, free), map_entries(rows, predicted), damping);
@@ -77,7 +109,7 @@ Point damped_step(const Model& model, const Point& x, const std::vector<double>&
 Point projection_step(const Model& model, const Point& x, const std::vector<double>& values,
                       const std::vector<double>& jacobian, double margin, double scale) {
   const std::size_t n = x.size();
-  const double reach = 1e5 * scale;  // Constraints further away than this cannot matter.
+  const double reach = projection_reach * scale;
   Indices all(n);
   std::iota(all.begin(), all.end(), 0);
   Indices equalities(model.equality_count);
@@ -107,7 +139,7 @@ Point projection_step(const Model& model, const Point& x, const std::vector<doub
   });
   Point step(n);
   linear.clamp(step);
-  run_slsqp(linear, step, 1e-9, 4);
+  run_slsqp(linear, step, projection_tolerance, projection_evaluations);
   return step;
 }
 
@@ -116,27 +148,30 @@ Point projection_step(const Model& model, const Point& x, const std::vector<doub
 bool restore_feasibility(const Model& model, Evaluator& evaluator, Point& x) {
   std::vector<double> values = evaluator.values(x);
   double merit = squared_violation(model, values);
+  // How many coordinates leave their bounds at a time.
   const std::size_t few = 2 + model.equality_count / 4;
-  double caution = 0.05;
+  double damping_per_merit = first_restoration_damping;
   int slow_steps = 0;
   std::size_t extra = 0;
-  for (int iteration = 0; iteration < 60 * model.patience && slow_steps < 4 && std::isfinite(merit);
+  for (int iteration = 0; iteration < restoration_iterations * model.patience &&
+                          slow_steps < slow_steps_to_give_up && std::isfinite(merit);
        ++iteration) {
     if (model.violation(values) <= feasibility_tolerance) return true;
     const std::vector<double>& jacobian = evaluator.jacobian();
-    for (int attempt = 0;; ++attempt, caution *= 8, extra += few) {
-      if (attempt == 5) return false;
+    for (int attempt = 0;; ++attempt, damping_per_merit *= damping_after_rejection, extra += few) {
+      if (attempt == restoration_trials) return false;
       Point next = damped_step(model, x, values, jacobian, movable(model, x, values, jacobian, extra),
-                               caution * merit);
+                               damping_per_merit * merit);
       const std::vector<double>& next_values = evaluator.values(next);
       const double next_merit = squared_violation(model, next_values);
       if (next_merit >= merit) continue;
-      slow_steps = next_merit > (1 - 0.1 / (model.patience * model.patience)) * merit ? slow_steps + 1 : 0;
-      extra = next_merit > 0.5 * merit ? few * (1 + slow_steps) : 0;
+      slow_steps =
+          next_merit > (1 - slow_gain / (model.patience * model.patience)) * merit ? slow_steps + 1 : 0;
+      extra = next_merit > share_for_release * merit ? few * (1 + slow_steps) : 0;
       x = std::move(next);
       values = next_values;
       merit = next_merit;
-      caution = std::max(caution / 2, 0.01);
+      damping_per_merit = std::max(damping_per_merit * damping_after_acceptance, least_restoration_damping);
       break;
     }
   }
@@ -145,7 +180,7 @@ bool restore_feasibility(const Model& model, Evaluator& evaluator, Point& x) {
 
 bool step_inside(const Model& model, Point& x, double margin) {
   Evaluator evaluator(model.rows);
-  for (int iteration = 0; iteration < 12; ++iteration) {
+  for (int iteration = 0; iteration < projection_iterations; ++iteration) {
     const std::vector<double>& values = evaluator.values(x);
     if (!std::isfinite(model.violation(values))) return false;
     double residual = 0;
@@ -158,7 +193,7 @@ bool step_inside(const Model& model, Point& x, double margin) {
       shortfall =
           std::max({shortfall, model.bounds[j].lower + margin - x[j], x[j] - model.bounds[j].upper + margin});
     }
-    if (shortfall <= margin / 4 && residual <= margin / 100) return true;
+    if (shortfall <= margin / margin_per_shortfall && residual <= margin / margin_per_residual) return true;
 
     const double scale = std::max(residual, shortfall);
     const Point step = projection_step(model, x, values, evaluator.jacobian(), margin, scale);

@@ -8,9 +8,10 @@ namespace tabopt::optimizer {
 /// A point counts as feasible when no constraint is missed by more than this.
 inline constexpr double feasibility_tolerance = 1e-10;
 
-/// The feasibility phase: Levenberg-Marquardt steps on the violated constraints. Coordinates leave their
-/// bounds only when progress slows, and a few at a time, which keeps a sparse point sparse. It gives up soon
-/// when it stalls, so a hopeless start costs little.
+/// Feasibility restoration (Nocedal and Wright, Numerical Optimization, 2006, section 15.4):
+/// Levenberg-Marquardt steps on the violated constraints. Coordinates leave their bounds only when progress
+/// slows, and a few at a time, which keeps a sparse point sparse. It gives up soon when it stalls, so a
+/// hopeless start costs little.
 bool restore_feasibility(const Model& model, Evaluator& evaluator, Point& x);
 
 /// Moves `x` to the nearest point where the equalities hold to round-off and each bound and inequality holds

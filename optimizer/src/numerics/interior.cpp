@@ -8,10 +8,18 @@
 #include "numerics/random.hpp"
 
 namespace tabopt::optimizer {
+namespace {
+
+/// The interior is thin near a degenerate optimum, so the feasibility phase gets this many times the steps.
+constexpr int interior_patience = 3;
+/// Below any margin that is worth asking for.
+constexpr double interior_tolerance = 1e-11;
+
+}  // namespace
 
 std::optional<Point> interior_optimum(const Model& model, const Point& x, double margin) {
   Model tight = model;
-  tight.patience *= 3;
+  tight.patience *= interior_patience;
   for (Interval& range : tight.bounds) {
     range = {range.lower + margin, range.upper - margin};
     if (range.lower > range.upper) return std::nullopt;
@@ -28,13 +36,14 @@ std::optional<Point> interior_optimum(const Model& model, const Point& x, double
     });
   }
 
-  // At the degenerate point itself the derivatives give no direction, so later tries start beside it.
+  // At the degenerate point itself the derivatives give no direction, so later tries start near it. A step of
+  // second order that gains the margin is about as long as its root.
   Random random{0};
   for (const double noise : {0.0, 1.0, 1.0, 10.0}) {
     Point y = map_entries(
         x, [&](double value) { return value + noise * std::sqrt(margin) * random.uniform(-1, 1); });
     tight.clamp(y);
-    if (solve_locally(tight, y, 1e-11).score) return y;
+    if (solve_locally(tight, y, interior_tolerance).score) return y;
   }
   return std::nullopt;
 }

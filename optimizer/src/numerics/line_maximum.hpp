@@ -10,13 +10,15 @@ struct Peak {
   double value = -std::numeric_limits<double>::infinity();
 };
 
-/// Golden-section search for the largest value of `f` within [lower, upper], from the best point known.
+/// Golden-section search (Kiefer, Proc. Amer. Math. Soc. 4, 1953) for the largest value of `f` within [lower,
+/// upper], from the best point known.
 template <class Function>
 Peak refine_peak(const Function& f, Peak best, double lower, double upper) {
   constexpr double golden = 0.381966;
-  constexpr double resolution = 1e-8;  // The value is then good to round-off.
+  constexpr double resolution = 1e-8;         // The value is then good to round-off.
+  constexpr double probe = 100 * resolution;  // Far enough from an end for a slope to show.
   if (best.place == lower || best.place == upper) {
-    const double inside = best.place + (best.place == lower ? 100 : -100) * resolution;
+    const double inside = best.place + (best.place == lower ? probe : -probe);
     if (f(inside) <= best.value) return best;
   }
   while (upper - lower > resolution) {

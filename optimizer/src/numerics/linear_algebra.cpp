@@ -12,11 +12,22 @@
 namespace tabopt::optimizer {
 namespace {
 
+/// Raises a Gram matrix's diagonal by more than its round-off, so that Cholesky's method cannot fail.
+constexpr double gram_inflation = 1e-13;
+/// A row is dependent when less than this share of it is new, or less than this in all. That is about the
+/// root of round-off, which is what a double root leaves of a gradient.
+constexpr double independent_share = 1e-7;
+constexpr double independent_length = 1e-10;
+/// Too small to change the multipliers of independent rows of a length near 1.
+constexpr double multiplier_damping = 1e-11;
+/// Pivots below this share of the largest count as 0. Their inverses would magnify the error of the point.
+constexpr double rank_threshold = 1e-9;
+
 /// Solves (a a^T + damping I) y = b.
 Vector solve_gram(const Rows& a, const Vector& b, double damping) {
   check_cutoff();
   Eigen::MatrixXd gram = transposed(a).transpose().lazyProduct(transposed(a));
-  gram.diagonal().array() *= 1 + 1e-13;
+  gram.diagonal().array() *= 1 + gram_inflation;
   gram.diagonal().array() += damping;
   return gram.llt().solve(b);
 }
@@ -53,7 +64,7 @@ Indices independent_rows(const Rows& a) {
       const auto unit = basis.col(static_cast<Eigen::Index>(k));
       row -= unit.dot(row) * unit;
     }
-    if (row.norm() > 1e-7 * length + 1e-10) {
+    if (row.norm() > independent_share * length + independent_length) {
       row.normalize();
       kept.push_back(i);
     }
@@ -70,13 +81,13 @@ std::vector<double> solve_square(const Rows& a, const std::vector<double>& b) {
 }
 
 std::vector<double> fit_rows(const Rows& a, const std::vector<double>& b) {
-  return to_vector(solve_gram(a, transposed(a).transpose().lazyProduct(view(b)), 1e-11));
+  return to_vector(solve_gram(a, transposed(a).transpose().lazyProduct(view(b)), multiplier_damping));
 }
 
 std::function<std::vector<double>(const std::vector<double>&)> pseudo_inverse(const Rows& a) {
   check_cutoff();
   Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> factors;
-  factors.setThreshold(1e-9);
+  factors.setThreshold(rank_threshold);
   factors.compute(Eigen::MatrixXd(transposed(a).transpose()));
   return [factors](const std::vector<double>& b) { return to_vector(factors.solve(Vector(view(b)))); };
 }

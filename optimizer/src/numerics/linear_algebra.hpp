@@ -27,7 +27,7 @@ Rows submatrix(const std::vector<double>& matrix, std::size_t width, const Indic
 /// The places of the at most `count` largest values above `floor`.
 Indices largest_above(const std::vector<double>& values, double floor, std::size_t count);
 
-/// The rows that do not depend on earlier ones.
+/// The rows that do not depend on earlier ones, by modified Gram-Schmidt.
 Indices independent_rows(const Rows& a);
 
 /// The x that minimises |a x - b|^2 + damping |x|^2.

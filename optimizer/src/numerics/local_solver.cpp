@@ -10,14 +10,30 @@
 namespace tabopt::optimizer {
 namespace {
 
+/// An inequality binds below this, which is a little above what an SLSQP run leaves of it.
 constexpr double active = 1e-7;
+/// One below this may bind after a run, so SLSQP must see it.
 constexpr double nearly_active = 0.02;
+/// The first working set is only a guess, so its run is short.
 constexpr int evaluations_in_first_run = 12;
-constexpr int evaluations_per_climb = 900;
+/// In all runs together. A start that needs more is crawling, and a new one is the better buy.
+constexpr int evaluations_per_solve = 900;
+/// A run that reduced_gradient at most this many tolerances has found nothing new.
+constexpr double least_gain = 10;
+/// The score lacks about the square of the KKT residual, so a point is stationary once that residual is below
+/// this share of the tolerance's root.
+constexpr double stationary_share = 0.3;
+/// A coordinate leaves its bound if its reduced gradient is above the noise in the multipliers.
+constexpr double least_reduced_gradient = 1e-7;
 
-class Climb {
+/// Few coordinates leave their bounds at once, which keeps the working set small.
+std::size_t most_released(std::size_t free) {
+  return 4 + free / 3;
+}
+
+class ActiveSetSqp {
  public:
-  Climb(const Model& model, Point& x, double tolerance, const StopRequest& stop)
+  ActiveSetSqp(const Model& model, Point& x, double tolerance, const StopRequest& stop)
       : model_(model),
         evaluator_(model.rows),
         x_(x),
@@ -25,17 +41,21 @@ class Climb {
         stop_(stop),
         watched_(model.rows.outputs()) {}
 
-  std::optional<double> run() {
-    if (!restore_feasibility(model_, evaluator_, x_)) return std::nullopt;
+  LocalSolution run() {
+    if (!restore_feasibility(model_, evaluator_, x_)) {
+      const bool finite = std::isfinite(model_.violation(evaluator_.values(x_)));
+      return {std::nullopt, finite ? Termination::infeasible : Termination::not_finite};
+    }
     double score = evaluator_.values(x_)[0];
-    const int max_runs = evaluations_per_climb / model_.evaluations_per_run;
-    for (int pass = 0; pass < max_runs && !(stop_ && stop_()); ++pass) {
+    const int max_runs = evaluations_per_solve / model_.evaluations_per_run;
+    for (int pass = 0; pass < max_runs; ++pass) {
+      if (stop_ && stop_()) return {score, Termination::stopped};
       Model reduced;
       Indices free;
-      if (!choose_working_set(reduced, free)) break;
+      if (!choose_working_set(reduced, free)) return {score, Termination::converged};
       Point y = map_entries(free, [&](std::size_t j) { return x_[j]; });
-      run_slsqp(reduced, y, tolerance_, pass == 0 ? evaluations_in_first_run : model_.evaluations_per_run,
-                stop_);
+      const Termination last_run = run_slsqp(
+          reduced, y, tolerance_, pass == 0 ? evaluations_in_first_run : model_.evaluations_per_run, stop_);
       Point next = x_;
       for (std::size_t k = 0; k < free.size(); ++k) next[free[k]] = y[k];
 
@@ -46,9 +66,12 @@ class Climb {
         x_ = std::move(next);
         score += gain;
       }
-      if (gain <= 10 * tolerance_ && !learnt) break;
+      if (gain > least_gain * tolerance_ || learnt) continue;
+      if (last_run == Termination::stopped) return {score, last_run};
+      return {score,
+              std::abs(gain) <= least_gain * tolerance_ ? Termination::converged : Termination::no_progress};
     }
-    return score;
+    return {score, Termination::iteration_limit};
   }
 
  private:
@@ -62,33 +85,34 @@ class Climb {
     return learnt;
   }
 
-  /// The Lagrange multipliers of the binding rows, the equalities first. For each coordinate at a bound,
-  /// `gains` says how fast leaving it would raise the score. `unrest` is 0 at a stationary point.
-  struct Prices {
+  /// The least-squares Lagrange multipliers of the binding rows, the equalities first. For each coordinate at
+  /// a bound, `reduced_gradient` says how fast leaving it would raise the score. `kkt_residual` is 0 at a
+  /// stationary point.
+  struct KktEstimate {
     std::vector<double> multipliers;
-    std::vector<double> gains;
-    double unrest = 0;
+    std::vector<double> reduced_gradient;
+    double kkt_residual = 0;
   };
 
-  [[nodiscard]] Prices price(const std::vector<double>& jacobian, const Indices& binding,
-                             const Indices& free) const {
+  [[nodiscard]] KktEstimate estimate_multipliers(const std::vector<double>& jacobian, const Indices& binding,
+                                                 const Indices& free) const {
     const std::size_t n = x_.size();
-    Prices prices{fit_rows(submatrix(jacobian, n, binding, free),
-                           map_entries(free, [&](std::size_t j) { return -jacobian[j]; })),
-                  {jacobian.begin(), jacobian.begin() + n}};
+    KktEstimate kkt{fit_rows(submatrix(jacobian, n, binding, free),
+                             map_entries(free, [&](std::size_t j) { return -jacobian[j]; })),
+                    {jacobian.begin(), jacobian.begin() + n}};
     for (std::size_t k = 0; k < binding.size(); ++k) {
       if (binding[k] >= model_.first_inequality())
-        prices.unrest = std::max(prices.unrest, -prices.multipliers[k]);
+        kkt.kkt_residual = std::max(kkt.kkt_residual, -kkt.multipliers[k]);
       for (std::size_t j = 0; j < n; ++j)
-        prices.gains[j] += prices.multipliers[k] * jacobian[binding[k] * n + j];
+        kkt.reduced_gradient[j] += kkt.multipliers[k] * jacobian[binding[k] * n + j];
     }
     for (std::size_t j = 0; j < n; ++j) {
       const int side = model_.side(x_, j);
-      prices.unrest =
-          std::max(prices.unrest, side == 0 ? std::abs(prices.gains[j]) : -side * prices.gains[j]);
-      prices.gains[j] *= -side;
+      kkt.kkt_residual = std::max(
+          kkt.kkt_residual, side == 0 ? std::abs(kkt.reduced_gradient[j]) : -side * kkt.reduced_gradient[j]);
+      kkt.reduced_gradient[j] *= -side;
     }
-    return prices;
+    return kkt;
   }
 
   /// Returns false at a stationary point, where there is nothing to gain.
@@ -102,9 +126,11 @@ class Climb {
       if (i < model_.first_inequality() || values[i] < active) binding.push_back(i);
     }
 
-    const Prices prices = price(jacobian, binding, free);
-    if (prices.unrest < 0.3 * std::sqrt(tolerance_)) return false;
-    for (const std::size_t j : largest_above(prices.gains, 1e-7, 4 + free.size() / 3)) free.push_back(j);
+    const KktEstimate kkt = estimate_multipliers(jacobian, binding, free);
+    if (kkt.kkt_residual < stationary_share * std::sqrt(tolerance_)) return false;
+    for (const std::size_t j :
+         largest_above(kkt.reduced_gradient, least_reduced_gradient, most_released(free.size())))
+      free.push_back(j);
 
     binding.resize(model_.equality_count);
     Indices rows = {0};
@@ -123,7 +149,7 @@ class Climb {
       // On the feasible set the Lagrangian is the objective. With it SLSQP's penalty weights stay small,
       // which spares it from crawling along curved constraints (the Maratos effect).
       for (std::size_t k = 0; k < model_.equality_count; ++k)
-        outputs[0] += prices.multipliers[k] * outputs[k + 1];
+        outputs[0] += kkt.multipliers[k] * outputs[k + 1];
       std::erase_if(
           rows, [&](std::size_t i) { return i >= model_.first_inequality() && outputs[i].is_constant(); });
       return map_entries(rows, [&](std::size_t i) { return outputs[i]; });
@@ -143,9 +169,8 @@ class Climb {
 
 LocalSolution solve_locally(const Model& model, Point& x, double tolerance, const StopRequest& stop,
                             const WarmStart& warm_start) {
-  if (!model.fit) return {Climb(model, x, tolerance, stop).run()};
-  if (!solve_least_squares(model, x, tolerance, stop, warm_start)) return {};
-  return {Evaluator(model.rows).values(x)[0]};
+  if (model.fit) return solve_least_squares(model, x, tolerance, stop, warm_start);
+  return ActiveSetSqp(model, x, tolerance, stop).run();
 }
 
 }  // namespace tabopt::optimizer

@@ -46,7 +46,7 @@ struct Model {
   void clamp(Point& x) const;
   /// -1 for a coordinate at its lower bound, 1 at its upper one, otherwise 0.
   [[nodiscard]] int side(const Point& x, std::size_t j) const {
-    constexpr double reach = 1e-9;
+    constexpr double reach = 1e-9;  // Solvers leave a coordinate at its bound only to round-off.
     return x[j] <= bounds[j].lower + reach ? -1 : x[j] >= bounds[j].upper - reach ? 1 : 0;
   }
   /// The coordinates that are off their bounds.

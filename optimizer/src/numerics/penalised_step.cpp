@@ -16,7 +16,7 @@ using Eigen::MatrixXd;
 
 class PenalisedStep::Factors {
  public:
-  Factors(const Rows& hessian, const std::vector<double>& slope, const Rows& equalities,
+  Factors(const Rows& hessian, const std::vector<double>& gradient, const Rows& equalities,
           const Rows& inequalities, double weight)
       : n_(static_cast<Index>(hessian.count)),
         m_(static_cast<Index>(equalities.count)),
@@ -31,16 +31,16 @@ class PenalisedStep::Factors {
     stacked.topRows(m_) = weight * transposed(equalities).transpose();
     stacked.bottomRows(n_) = root.matrixU();
     qr_.compute(stacked);
-    pull_ = view(slope);
-    root.matrixL().solveInPlace(pull_);
+    scaled_gradient_ = view(gradient);
+    root.matrixL().solveInPlace(scaled_gradient_);
   }
 
   std::vector<double> solve(const std::vector<double>& c, const std::vector<double>& g,
                             std::vector<double>& multipliers) {
     Vector side(m_ + n_);
-    side << -weight_ * view(c), -pull_;
+    side << -weight_ * view(c), -scaled_gradient_;
     side.applyOnTheLeft(qr_.householderQ().transpose());
-    free_ = side.head(n_);
+    unconstrained_step_ = side.head(n_);
 
     Indices active;
     for (std::size_t i = 0; i < g.size(); ++i) {
@@ -50,8 +50,8 @@ class PenalisedStep::Factors {
     Vector step;
     for (std::size_t round = 0;; ++round) {
       if (round % rounds_between_checks == 0) check_cutoff();
-      settle(active, g, multipliers);
-      step = free_;
+      solve_on_active_set(active, g, multipliers);
+      step = unconstrained_step_;
       for (const std::size_t i : active) step += multipliers[i] * normal(i);
       triangle().solveInPlace(step);
       const Vector values = view(g) + transposed(inequalities_).transpose() * step;
@@ -90,7 +90,7 @@ class PenalisedStep::Factors {
   }
 
   /// Moves the multipliers to their best values on the active rows, dropping those that reach 0 on the way.
-  void settle(Indices& active, const std::vector<double>& g, std::vector<double>& multipliers) {
+  void solve_on_active_set(Indices& active, const std::vector<double>& g, std::vector<double>& multipliers) {
     while (!active.empty()) {
       const auto count = static_cast<Index>(active.size());
       MatrixXd gram = MatrixXd::Zero(count, count);
@@ -99,7 +99,7 @@ class PenalisedStep::Factors {
         const Vector& own = normal(active[k]);
         for (Index l = 0; l <= k; ++l) gram(k, l) = own.dot(normal(active[l]));
         gram(k, k) = gram(k, k) * (1 + 10 * round_off) + 1 / (weight_ * weight_);
-        best[k] = -g[active[k]] - own.dot(free_);
+        best[k] = -g[active[k]] - own.dot(unconstrained_step_);
       }
       Eigen::LLT<MatrixXd>(gram).solveInPlace(best);
       double share = 1;
@@ -126,14 +126,14 @@ class PenalisedStep::Factors {
   double weight_;
   const Rows& inequalities_;
   Eigen::HouseholderQR<MatrixXd> qr_;
-  Vector pull_;
-  Vector free_;  ///< The step if no inequality bound.
+  Vector scaled_gradient_;
+  Vector unconstrained_step_;  ///< The step if no inequality bound.
   std::vector<Vector> normals_;
 };
 
-PenalisedStep::PenalisedStep(const Rows& hessian, const std::vector<double>& slope, const Rows& equalities,
+PenalisedStep::PenalisedStep(const Rows& hessian, const std::vector<double>& gradient, const Rows& equalities,
                              const Rows& inequalities, double weight)
-    : factors_(std::make_unique<Factors>(hessian, slope, equalities, inequalities, weight)) {}
+    : factors_(std::make_unique<Factors>(hessian, gradient, equalities, inequalities, weight)) {}
 
 PenalisedStep::~PenalisedStep() = default;
 

@@ -9,7 +9,7 @@ namespace tabopt::optimizer {
 
 /// The step d that minimises
 ///
-///     d . H d + 2 slope . d + weight^2 (|c + A d|^2 + |min(0, g + G d)|^2)
+///     d . H d + 2 gradient . d + weight^2 (|c + A d|^2 + |min(0, g + G d)|^2)
 ///
 /// for a positive definite H. The equalities may depend on each other and the weight may be huge, so they are
 /// factored by Householder reflections. The inequalities are solved through their multipliers, by the
@@ -17,7 +17,7 @@ namespace tabopt::optimizer {
 class PenalisedStep {
  public:
   /// `inequalities` must outlive this.
-  PenalisedStep(const Rows& hessian, const std::vector<double>& slope, const Rows& equalities,
+  PenalisedStep(const Rows& hessian, const std::vector<double>& gradient, const Rows& equalities,
                 const Rows& inequalities, double weight);
   ~PenalisedStep();
   PenalisedStep(const PenalisedStep&) = delete;

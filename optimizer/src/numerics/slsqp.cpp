@@ -5,6 +5,7 @@
 #include <exception>
 #include <memory>
 #include <new>
+#include <optional>
 
 #include <nlopt.h>
 
@@ -48,6 +49,12 @@ class Callbacks {
     if (failure_) std::rethrow_exception(failure_);
   }
 
+  [[nodiscard]] Termination termination(nlopt_result result) const {
+    if (forced_stop_) return *forced_stop_;
+    if (result == NLOPT_MAXEVAL_REACHED) return Termination::iteration_limit;
+    return result > 0 ? Termination::converged : Termination::no_progress;
+  }
+
  private:
   void evaluate(std::span<const double> x, bool with_gradient) {
     if (values_ == nullptr || !std::ranges::equal(x, last_)) {
@@ -55,7 +62,10 @@ class Callbacks {
       jacobian_ = nullptr;
       const bool finite = std::isfinite(model_.violation(*values_));
       if (finite) std::ranges::copy(x, last_.begin());
-      if (!finite || (stop_ && stop_())) nlopt_force_stop(optimiser_);
+      if (!finite || (stop_ && stop_())) {
+        forced_stop_ = finite ? Termination::stopped : Termination::not_finite;
+        nlopt_force_stop(optimiser_);
+      }
     }
     if (with_gradient && jacobian_ == nullptr) jacobian_ = &evaluator_.jacobian();
   }
@@ -78,12 +88,14 @@ class Callbacks {
   const std::vector<double>* values_ = nullptr;
   const std::vector<double>* jacobian_ = nullptr;
   std::exception_ptr failure_;
+  std::optional<Termination> forced_stop_;
 };
 
 }  // namespace
 
-void run_slsqp(const Model& model, Point& x, double tolerance, int max_evaluations, const StopRequest& stop) {
-  if (x.empty()) return;
+Termination run_slsqp(const Model& model, Point& x, double tolerance, int max_evaluations,
+                      const StopRequest& stop) {
+  if (x.empty()) return Termination::converged;
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> owner(nlopt_create(NLOPT_LD_SLSQP, x.size()),
                                                                      nlopt_destroy);
   nlopt_opt optimiser = owner.get();
@@ -103,9 +115,10 @@ void run_slsqp(const Model& model, Point& x, double tolerance, int max_evaluatio
   nlopt_set_maxeval(optimiser, max_evaluations);
   Point start = x;
   double value = 0;
-  nlopt_optimize(optimiser, start.data(), &value);
+  const nlopt_result result = nlopt_optimize(optimiser, start.data(), &value);
   callbacks.rethrow();
   model.clamp(x);
+  return callbacks.termination(result);
 }
 
 }  // namespace tabopt::optimizer

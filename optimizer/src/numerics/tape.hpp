@@ -86,7 +86,8 @@ class Evaluator {
   /// The outputs at `x`, valid until the next call.
   const std::vector<double>& values(std::span<const double> x);
 
-  /// The exact derivatives at the last `x`, in forward mode: d output_i / d input_j is at i * inputs + j.
+  /// The exact derivatives at the last `x`, in forward mode (Griewank and Walther, Evaluating
+  /// Derivatives, 2008, chapter 3): d output_i / d input_j is at i * inputs + j.
   const std::vector<double>& jacobian();
 
  private:

@@ -13,6 +13,9 @@
 namespace tabopt::optimizer {
 namespace {
 
+/// A few hundred units of round-off in a score near 1.
+constexpr double refined_tolerance = 1e-13;
+
 double random_entry(const Layout& layout, Random& random) {
   return random.uniform(-0.4, 2) / layout.stages;
 }
@@ -175,7 +178,7 @@ std::optional<Candidate> ButcherCoordinates::start(const Parent& parent, Random&
 }
 
 std::optional<Candidate> ButcherCoordinates::refine(const Entries& entries, const StopRequest& stop) const {
-  return local_optimum(butcher().model, butcher().encode(entries), 1e-13, stop);
+  return local_optimum(butcher().model, butcher().encode(entries), refined_tolerance, stop);
 }
 
 double ButcherCoordinates::score(const Entries& entries) const {

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "families/butcher.hpp"
+#include "multistart/pool.hpp"
 
 namespace tabopt::optimizer {
 

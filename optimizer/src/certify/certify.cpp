@@ -19,6 +19,21 @@
 namespace tabopt::optimizer {
 namespace {
 
+/// A local optimum is known to about half the digits of a double, so a number this near to a bound or to 0
+/// lies on it.
+constexpr double snap_distance = 1e-8;
+/// A double root has half as many again.
+constexpr double double_root_distance = 1e-3;
+/// Two rows that are equal at an optimum differ by the errors of both.
+constexpr double equal_rows_distance = 1e-7;
+/// The margins by which a point steps inside its inequalities. The least costs the objective least, and so is
+/// tried first.
+constexpr std::array inner_margins = {1e-12, 1e-10, 1e-8};
+/// Where those fail, the problem is solved again with these margins, and the point moves by one of these
+/// shares towards that solution.
+constexpr std::array wide_margins = {1e-8, 1e-6, 1e-4};
+constexpr std::array shares_of_the_way = {1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0};
+
 bool within_bounds(const Specification& spec, const std::vector<Coefficient>& entries) {
   for (std::size_t i = 0; i < entries.size(); ++i) {
     if (!within(to_rational(entries[i]), spec.bounds[i])) return false;
@@ -38,7 +53,7 @@ constexpr std::array all_snaps = {Snap::bounds_and_zeros, Snap::bounds, Snap::no
 
 std::optional<double> nearby_end(double value, const Interval& range) {
   for (const double end : {range.lower, range.upper}) {
-    if (std::abs(value - end) < 1e-8) return end;
+    if (std::abs(value - end) < snap_distance) return end;
   }
   return std::nullopt;
 }
@@ -51,7 +66,7 @@ void tie_close_abscissae(Specification& spec, const Entries& entries) {
   const std::vector<double> explicit_c = row_sums(pair.explicit_part.a);
   const std::vector<double> implicit_c = row_sums(pair.implicit_part.a);
   for (std::size_t i = 0; i < explicit_c.size(); ++i) {
-    if (std::abs(explicit_c[i] - implicit_c[i]) < 1e-3) spec.tie_row_sums(i);
+    if (std::abs(explicit_c[i] - implicit_c[i]) < double_root_distance) spec.tie_row_sums(i);
   }
 }
 
@@ -61,7 +76,7 @@ void tie_parachute_to_its_stage(Specification& spec, const Entries& entries) {
   for (std::size_t i = 0; spec.own_parachute && i < layout.stages; ++i) {
     const auto same = [&](Colour part) {
       return std::ranges::equal(layout.row(entries, part, i), layout.row(entries, part, layout.stages + 1),
-                                [](double x, double y) { return std::abs(x - y) < 1e-7; });
+                                [](double x, double y) { return std::abs(x - y) < equal_rows_distance; });
     };
     if (!std::ranges::all_of(both_colours, same)) continue;
     for (const Colour part : both_colours) spec.tie_rows(part, layout.stages + 1, part, i);
@@ -70,12 +85,12 @@ void tie_parachute_to_its_stage(Specification& spec, const Entries& entries) {
 
 Specification snapped(Specification spec, const Entries& entries, Snap snap) {
   if (spec.objective && spec.certificate == Certificate::none)
-    spec.simplifying = assumptions_met(spec, entries, 1e-9);
+    spec.simplifying = assumptions_met(spec, entries, met_at_optimum);
   if (snap == Snap::nothing) return spec;
   for (std::size_t i = 0; i < entries.size(); ++i) {
     if (spec.fixed[i]) continue;
     if (const auto end = nearby_end(entries[i], spec.bounds[i])) spec.fixed[i] = to_coefficient(*end);
-    if (!spec.fixed[i] && snap == Snap::bounds_and_zeros && std::abs(entries[i]) < 1e-8)
+    if (!spec.fixed[i] && snap == Snap::bounds_and_zeros && std::abs(entries[i]) < snap_distance)
       spec.fixed[i] = Coefficient();
   }
   for (const Colour part : spec.parts) {
@@ -103,7 +118,7 @@ class Rounding {
 
   [[nodiscard]] Written just_inside() const {
     if (!butcher_.consistent) return std::nullopt;
-    for (const double margin : {1e-12, 1e-10, 1e-8}) {
+    for (const double margin : inner_margins) {
       Point x = start_;
       if (!step_inside(butcher_.model, x, std::max(margin, std::pow(10.0, 2 - decimals())))) continue;
       if (Written written = checked(refine_exactly(exact_, butcher_.model, x, decimals()))) return written;
@@ -122,7 +137,7 @@ class Rounding {
     if (!butcher_.consistent) return std::nullopt;
     const std::optional<Point> to = interior_optimum(butcher_.model, start_, margin);
     if (!to) return std::nullopt;
-    for (const double share : {1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0}) {
+    for (const double share : shares_of_the_way) {
       Point x = start_;
       for (std::size_t j = 0; j < x.size(); ++j) x[j] += share * ((*to)[j] - start_[j]);
       if (Written written = checked(refine_exactly(exact_, butcher_.model, x, decimals()))) return written;
@@ -183,7 +198,7 @@ bool certify_member(const ButcherCoordinates& coordinates, const Candidate& memb
     const Rounding& rounding = roundings.emplace_back(coordinates.spec(), optimum, search_digits, snap);
     if (snap != Snap::nothing && offer(rounding.on_face())) return true;
   }
-  for (const double margin : {1e-8, 1e-6, 1e-4}) {
+  for (const double margin : wide_margins) {
     for (const Rounding& rounding : roundings) {
       if (offer(rounding.towards_interior(margin))) return true;
     }

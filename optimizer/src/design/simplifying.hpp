@@ -62,6 +62,9 @@ std::vector<Scalar> simplifying_conditions(const Specification& spec, const std:
   return residuals;
 }
 
+/// An assumption that a local optimum meets this closely does not hold by chance.
+inline constexpr double met_at_optimum = 1e-9;
+
 /// The places of the assumptions that a scheme meets to `tolerance`.
 inline std::vector<std::size_t> assumptions_met(const Specification& spec, const Entries& entries,
                                                 double tolerance) {

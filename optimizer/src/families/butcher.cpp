@@ -16,6 +16,27 @@ namespace {
 /// A few hundred units of round-off in a score near 1.
 constexpr double refined_tolerance = 1e-13;
 
+// How often a start takes each of its turns. No one turn suits every problem, so none is ruled out.
+
+/// A start that is steered to random abscissae leaves its parent's valley, so one with a parent is less
+/// often.
+constexpr double steers_random_start = 0.7;
+constexpr double steers_derived_start = 0.5;
+/// Good methods often have their last abscissae at 1, and mostly have them in rising order.
+constexpr double abscissa_at_end = 0.55;
+constexpr double sorts_abscissae = 0.7;
+/// Most published implicit methods from order 4 on have stage order 2, and fewer of the others do.
+constexpr double implicit_rows_assumed = 0.7;
+constexpr double other_rows_assumed = 0.4;
+/// A parent has good embedded weights already, which a start without one has yet to find.
+constexpr double late_estimate_with_parent = 0.5;
+constexpr double late_estimate_without_parent = 0.8;
+/// Where nothing speaks for either way.
+constexpr double even_chance = 0.5;
+/// The usual range of a random diagonal. Those that are stable lie in narrow bands within it, which a descent
+/// seldom crosses.
+constexpr Interval random_diagonals{0.1, 0.6};
+
 double random_entry(const Layout& layout, Random& random) {
   return random.uniform(-0.4, 2) / layout.stages;
 }
@@ -25,7 +46,7 @@ double random_entry(const Layout& layout, Random& random) {
 void perturb(const Layout& layout, Entries& entries, Random& random) {
   const double size = 0.02 + random.uniform() * random.uniform() * 0.5;
   for (double& value : entries) value += size * random.uniform(-1, 1);
-  if (layout.weights == 0 || !random.chance(0.5)) return;
+  if (layout.weights == 0 || !random.chance(even_chance)) return;
   const std::size_t k = random.below(layout.stages);
   entries[layout.theta(k)] = random.chance(0.7) ? 0 : random.uniform();
   for (const Colour part : both_colours) {
@@ -79,21 +100,23 @@ std::vector<double> random_abscissae(const Specification& spec, const Parent& pa
       c[first + random.below(s - first)] = draw();
   } else {
     std::generate(c.begin() + first, c.end(), draw);
-    for (std::size_t i = s; i > first + 2 && random.chance(0.55);) c[--i] = 1;
+    for (std::size_t i = s; i > first + 2 && random.chance(abscissa_at_end);) c[--i] = 1;
   }
-  if (random.chance(0.7)) std::sort(c.begin() + first, c.end());
+  if (random.chance(sorts_abscissae)) std::sort(c.begin() + first, c.end());
   return c;
 }
 
 WarmStart random_warm_start(const Specification& spec, const Parent& parent, Random& random) {
   WarmStart warm_start{{}, std::pow(10.0, random.uniform(-1, 1.5))};
-  if (random.chance(parent.spec == nullptr ? 0.7 : 0.5))
+  if (random.chance(parent.spec == nullptr ? steers_random_start : steers_derived_start))
     warm_start.features = random_abscissae(spec, parent, random);
-  if (parent.spec == &spec && random.chance(0.5)) {
-    warm_start.imposed = assumptions_met(spec, *parent.entries, 1e-9);
+  if (parent.spec == &spec && random.chance(even_chance)) {
+    warm_start.imposed = assumptions_met(spec, *parent.entries, met_at_optimum);
   } else if (spec.order >= 3) {
-    const bool rows = random.chance(spec.order > 3 && spec.parts.back() == Colour::implicit_part ? 0.7 : 0.4);
-    warm_start.imposed = classical_assumptions(spec, rows, spec.order > 4 && random.chance(0.5));
+    const bool rows =
+        random.chance(spec.order > 3 && spec.parts.back() == Colour::implicit_part ? implicit_rows_assumed
+                                                                                   : other_rows_assumed);
+    warm_start.imposed = classical_assumptions(spec, rows, spec.order > 4 && random.chance(even_chance));
   }
   return warm_start;
 }
@@ -140,8 +163,8 @@ Entries ButcherCoordinates::random_entries(Random& random) const {
                          : spread * random_entry(layout, random);
   }
   entries[layout.radius()] = spec_.bounds[layout.radius()].lower + random.uniform(0, 0.5);
-  // The diagonals that are stable lie in narrow bands, which a descent seldom crosses.
-  const double diagonal = butcher_.model.fit ? random.uniform(0.1, 0.6) : 0;
+  const double diagonal =
+      butcher_.model.fit ? random.uniform(random_diagonals.lower, random_diagonals.upper) : 0;
   for (std::size_t i = 0; i < layout.stages && diagonal > 0; ++i)
     entries[layout.a(Colour::implicit_part, i, i)] = diagonal * random.uniform(0.8, 1.2);
   if (layout.has_step) entries[layout.step()] = random.uniform(1, layout.stages);
@@ -158,19 +181,21 @@ std::optional<Candidate> ButcherCoordinates::start(const Parent& parent, Random&
   const std::optional<Fit>& fit = butcher_.model.fit;
   // From order 4 on, most starts that must first be made feasible are lost unless they stay near their
   // parent.
-  if (fit && fit->needs_feasible_start && parent.spec == &spec_ && spec_.order > 3 && random.chance(0.5)) {
-    const WarmStart warm_start{assumptions_met(spec_, entries, 1e-9)};
+  if (fit && fit->needs_feasible_start && parent.spec == &spec_ && spec_.order > 3 &&
+      random.chance(even_chance)) {
+    const WarmStart warm_start{assumptions_met(spec_, entries, met_at_optimum)};
     const double size = std::pow(10.0, random.uniform(-2.5, -0.7));
     for (double& value : entries) value += size * random.uniform(-1, 1);
     return local_optimum(butcher_.model, butcher_.encode(entries), search_tolerance, stop, warm_start);
   }
   const WarmStart warm_start = fit ? random_warm_start(spec_, parent, random) : WarmStart();
   if (parent.spec != nullptr) perturb(spec_.layout, entries, random);
-  if (late_estimate_ && random.chance(parent.spec == &spec_ ? 0.5 : 0.8))
+  if (late_estimate_ &&
+      random.chance(parent.spec == &spec_ ? late_estimate_with_parent : late_estimate_without_parent))
     return late_estimate_->optimum_from(entries, warm_start, random, stop);
   Point x = butcher_.encode(entries);
   // Continuation in the constraints: meet the easier ones first.
-  if (relaxed_ && random.chance(0.5)) {
+  if (relaxed_ && random.chance(even_chance)) {
     Evaluator evaluator(relaxed_->model.rows);
     restore_feasibility(relaxed_->model, evaluator, x);
   }

@@ -48,7 +48,7 @@ std::optional<Candidate> LateEstimate::optimum_from(const Entries& entries, cons
   if (!bare) return std::nullopt;
   const Point x = with_estimate(bare->entries, random);
   return local_optimum(full_.model, x, search_tolerance, stop,
-                       {assumptions_met(spec_, full_.model.entries_at(x), 1e-9), 10});
+                       {assumptions_met(spec_, full_.model.entries_at(x), met_at_optimum), 10});
 }
 
 /// b meets the conditions on the embedded weights, which are linear. This moves from it along a random

@@ -12,5 +12,7 @@ endif()
 
 add_executable(design ../../examples/design/design.cpp)
 target_link_libraries(design PRIVATE tabopt::optimizer)
+add_executable(own_parts ../../examples/own_parts/own_parts.cpp)
+target_link_libraries(own_parts PRIVATE tabopt::optimizer)
 add_executable(burgers ../../examples/burgers/burgers.cpp)
 target_link_libraries(burgers PRIVATE tabopt::solver)

@@ -35,6 +35,8 @@ run_examples() {
 build_against_copy "$prefix/share/doc/tabopt/examples/design" design
 build_against_copy "$prefix/share/doc/tabopt/examples/burgers" burgers
 run_examples design/design burgers/burgers
+build_against_copy "$prefix/share/doc/tabopt/examples/own_parts" own_parts
+own_parts/own_parts
 build_against_copy "$tests/release-1.0.0" released
 run_examples released/design released/burgers
 

@@ -3,7 +3,9 @@
 #include <memory>
 #include <optional>
 
-#include "multistart/pool.hpp"
+#include "design/build_model.hpp"
+#include "design/candidate.hpp"
+#include "design/specification.hpp"
 #include "numerics/least_squares.hpp"
 #include "numerics/random.hpp"
 
@@ -39,17 +41,17 @@ std::unique_ptr<const Coordinates> convex_coordinates(const Specification& spec)
 std::unique_ptr<const Coordinates> late_blend_coordinates(const Specification& spec);
 std::unique_ptr<const Coordinates> low_storage_coordinates(const Specification& spec);
 
-/// The free entries beside the tableaux and the certificate: embedded weights, dense output and the reach.
+/// The free entries beside the tableaux and the certificate: embedded weights, dense output and the step.
 /// Special coordinates take them as they are.
 std::vector<std::size_t> side_entries(const Specification& spec);
 /// Where a start puts one of those, or a weight b.
 double side_entry_guess(const Specification& spec, std::size_t entry, const Parent& parent, Random& random);
 
-/// How closely a start converges. Only the best points are then sharpened.
+/// How closely a start converges. Only the best points are then refined.
 inline constexpr double search_tolerance = 1e-8;
 
 /// The local optimum that `x` leads to.
-std::optional<Candidate> climb_in(const Model& model, Point x, double tolerance, const StopRequest& stop,
-                                  const Opening& opening = {});
+std::optional<Candidate> local_optimum(const Model& model, Point x, double tolerance, const StopRequest& stop,
+                                       const WarmStart& warm_start = {});
 
 }  // namespace tabopt::optimizer

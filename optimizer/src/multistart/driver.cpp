@@ -19,8 +19,11 @@ namespace tabopt::optimizer {
 namespace {
 
 constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
+/// A search with a target ends when it gets there, so it may plan this many times the starts.
+constexpr std::uint64_t effort_for_target = 20;
+/// Certification gives up a little of an objective, and that must not miss a target.
 constexpr double target_tolerance = 1e-6;
-/// The share of an objective that its goal's preference may give up.
+/// The share of an objective that its preference may give up.
 constexpr double cost_of_preference = 0.005;
 constexpr double seconds_between_checkpoints = 1;
 /// After the deadline, the certification may look for better digits for this long, and is abandoned after
@@ -30,12 +33,15 @@ constexpr double seconds_until_cutoff = 0.65;
 /// A search that has run for this long certifies its best point, and again each time its age has doubled.
 constexpr double seconds_until_first_certificate = 0.5;
 
+/// The time kept back for the last certification, in units of what the one before took.
+constexpr double certification_reserve = 2;
+
 constexpr const char* none_found_yet = "the search was stopped before it found one. Give it more time.";
 
 /// Another rank may have been the one to stop.
 StopReason cause_of_stop(const Deadline& deadline) {
-  const bool timed = !deadline.interrupted() && deadline.seconds_left() < infinity;
-  return timed ? StopReason::time_limit : StopReason::interrupt;
+  return stop_reason(deadline,
+                     deadline.seconds_left() < infinity ? StopReason::time_limit : StopReason::interrupt);
 }
 
 class Driver {
@@ -44,15 +50,16 @@ class Driver {
       : plan_(std::move(plan)),
         options_(options.started()),
         restarts_(options.restarts.value_or(
-            options.time_limit ? unlimited : plan_.default_restarts * (options.target ? 20 : 1))) {
-    ladder_.pools.resize(plan_.levels.size());
+            options.time_limit ? unlimited
+                               : plan_.default_restarts * (options.target ? effort_for_target : 1))) {
+    hierarchy_.pools.resize(plan_.levels.size());
   }
 
   const Pool& explore(bool certifies) {
     const bool ready = on_every_rank(finish_before(overdue_, [this] { begin(); }));
-    if (!ready) ladder_.pools.assign(plan_.levels.size(), {});
+    if (!ready) hierarchy_.pools.assign(plan_.levels.size(), {});
     summary_.stopped = ready ? sweep_until_stopped(certifies) : cause_of_stop(options_.deadline);
-    return ladder_.pools.back();
+    return hierarchy_.pools.back();
   }
 
   Outcome run() {
@@ -81,14 +88,16 @@ class Driver {
   [[nodiscard]] double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
   }
-  [[nodiscard]] double objective_of(double score) const { return score / plan_.levels.back().goal->scale(); }
+  [[nodiscard]] double objective_of(double score) const {
+    return score / plan_.levels.back().objective->scale();
+  }
   /// The part of a score at this level that is not the objective's.
   [[nodiscard]] double preference_for(const Entries& entries, std::size_t level) const {
-    const Specification& spec = ladder_.levels[level].spec();
-    return spec.goal->preference(spec, {entries.begin(), entries.end()}).constant();
+    const Specification& spec = hierarchy_.levels[level].spec();
+    return spec.objective->preference(spec, {entries.begin(), entries.end()}).constant();
   }
   [[nodiscard]] double plain_score(double score, const Entries& entries) const {
-    return score - preference_for(entries, ladder_.levels.size() - 1);
+    return score - preference_for(entries, hierarchy_.levels.size() - 1);
   }
   [[nodiscard]] double plain_score(const Certified& certified) const {
     return plain_score(certified.score, map_entries(certified.entries, to_double));
@@ -106,20 +115,21 @@ class Driver {
     const std::filesystem::path& path = options_.checkpoint;
     if (saves()) check_writable(path);
     for (const Specification& spec : plan_.levels)
-      ladder_.levels.emplace_back(spec, plan_.anchored && ladder_.levels.empty() ? plan_.start : Entries());
+      hierarchy_.levels.emplace_back(spec,
+                                     plan_.anchored && hierarchy_.levels.empty() ? plan_.start : Entries());
     std::error_code ignored;
     if (!path.empty() && std::filesystem::exists(path, ignored)) {
-      ladder_.pools = load_checkpoint(
+      hierarchy_.pools = load_checkpoint(
           path, plan_.identity,
           map_entries(plan_.levels, [](const Specification& spec) { return spec.layout.size(); }));
-      summary_.resumed = ladder_.pools.back().starts;
+      summary_.resumed = hierarchy_.pools.back().starts;
     } else if (!plan_.start.empty()) {
       // Ranks and checkpoints must agree on this point, so where they matter the clock may not cut it short.
       const bool shared = !path.empty() || options_.cluster != nullptr;
       const StopRequest stop = [&] { return !shared && options_.deadline.passed(); };
-      if (auto climbed = ladder_.levels.front().climb_from(plan_.start, stop)) {
-        climbed->hits = 0;
-        ladder_.pools.front().add(std::move(*climbed));
+      if (auto optimum = hierarchy_.levels.front().optimum_from(plan_.start, stop)) {
+        optimum->hits = 0;
+        hierarchy_.pools.front().add(std::move(*optimum));
       } else if (!plan_.anchored) {
         summary_.warnings.emplace_back(
             stop()
@@ -137,7 +147,7 @@ class Driver {
   /// again.
   void save() {
     try {
-      if (saves()) save_checkpoint(options_.checkpoint, plan_.identity, ladder_.pools);
+      if (saves()) save_checkpoint(options_.checkpoint, plan_.identity, hierarchy_.pools);
     } catch (const InputError& error) {
       if (!std::exchange(save_failed_, true))
         summary_.warnings.push_back(fmt::format(
@@ -147,28 +157,29 @@ class Driver {
   }
 
   void inherit_all() {
-    for (std::size_t level = 0; level < ladder_.levels.size(); ++level) ladder_.inherit(level);
+    for (std::size_t level = 0; level < hierarchy_.levels.size(); ++level) hierarchy_.inherit(level);
   }
 
   StopReason sweep_until_stopped(bool certifies) {
     while (true) {
-      Sweep sweep(ladder_, restarts_, options_.batch);
+      Sweep sweep(hierarchy_, restarts_, options_.batch);
       const bool reached = target_reached();
       if (reached || sweep.empty()) {
         save();
         if (!reached) inherit_all();
         return reached ? StopReason::target : StopReason::restarts;
       }
-      const double shortfall = std::max(0.0, 2 * seconds_to_certify_ - seconds_until_hurry);
-      if (!sweep.run(ladder_, options_, options_.deadline.reserving(shortfall),
+      const double shortfall =
+          std::max(0.0, certification_reserve * seconds_to_certify_ - seconds_until_hurry);
+      if (!sweep.run(hierarchy_, options_, options_.deadline.reserving(shortfall),
                      [this] { show_progress(); })) {
         // Only whole sweeps are saved, so that a resumed search repeats an unbroken one.
         save();
-        sweep.merge_into(ladder_);
+        sweep.merge_into(hierarchy_);
         inherit_all();
         return cause_of_stop(options_.deadline);
       }
-      sweep.merge_into(ladder_);
+      sweep.merge_into(hierarchy_);
       if (seconds() >= saved_at_ + seconds_between_checkpoints) save();
       if (certifies && seconds() >= next_certificate_) keep_best();
     }
@@ -177,7 +188,7 @@ class Driver {
   /// Certifies the best point so far in the quickest way, at the fewest stages that have it. That leaves a
   /// result in hand should the deadline allow no other, and tells how much time to reserve for one.
   void keep_best() {
-    const std::vector<Pool>& pools = ladder_.pools;
+    const std::vector<Pool>& pools = hierarchy_.pools;
     std::size_t index = pools.size() - 1;
     while (index > 0 &&
            (pools[index].members.empty() ||
@@ -191,10 +202,11 @@ class Driver {
     hurried_ = !finish_before(overdue_, [&] {
       Pool one;
       one.members = {point};
-      std::optional<Certified> found =
-          certify_best(ladder_.levels[index], one, -infinity, {}, [] { return true; });
+      std::optional<Certified> found = certify_best(hierarchy_.levels[index].coordinates(), one.members,
+                                                    -infinity, {}, [] { return true; });
       for (; found && index + 1 < pools.size(); ++index)
-        found = embed_exactly(ladder_.levels[index + 1], ladder_.levels[index], *found);
+        found = embed_exactly(hierarchy_.levels[index + 1].coordinates(),
+                              hierarchy_.levels[index].coordinates(), *found);
       if (!found) return;
       seconds_to_certify_ = seconds() - began;
       if (!kept_ || found->score > kept_->score) kept_ = std::move(found);
@@ -205,8 +217,8 @@ class Driver {
 
   void certify(bool stopped) {
     if (stopped) keep_best();
-    if (!ladder_.pools.back().members.empty()) {
-      finish_before(overdue_, [this] { best_ = certify_level(ladder_.levels.size() - 1); });
+    if (!hierarchy_.pools.back().members.empty()) {
+      finish_before(overdue_, [this] { best_ = certify_level(hierarchy_.levels.size() - 1); });
       hurried_ = must_hurry();
     }
     // What is in hand depends on the clock, so a search that can be repeated does without it.
@@ -216,21 +228,23 @@ class Driver {
 
   /// Where a level's best points cannot be certified, the certified scheme of the level below may be better.
   [[nodiscard]] std::optional<Certified> certify_level(std::size_t index) const {
-    const Level& level = ladder_.levels[index];
-    Pool pool = ladder_.pools[index];
+    const Level& level = hierarchy_.levels[index];
+    Pool pool = hierarchy_.pools[index];
     pool.members.resize(std::min(pool.members.size(), plan_.points_to_certify));
-    std::optional<Certified> best = certify_best(level, pool, -infinity, {}, [this] { return must_hurry(); });
+    std::optional<Certified> best =
+        certify_best(level.coordinates(), pool.members, -infinity, {}, [this] { return must_hurry(); });
     if (index == 0 || pool.members.empty() ||
         (best && (must_hurry() || best->score >= pool.members.front().score - acceptable_loss)))
       return best;
     const std::optional<Certified> below = certify_level(index - 1);
     std::optional<Certified> grown =
-        below ? embed_exactly(level, ladder_.levels[index - 1], *below) : std::nullopt;
+        below ? embed_exactly(level.coordinates(), hierarchy_.levels[index - 1].coordinates(), *below)
+              : std::nullopt;
     return grown && (!best || grown->score > best->score) ? grown : best;
   }
 
   bool target_reached() {
-    const Pool& pool = ladder_.pools.back();
+    const Pool& pool = hierarchy_.pools.back();
     if (!options_.target || pool.members.empty()) return false;
     const double wanted =
         objective_of(1) < 0 ? *options_.target * (1 + target_tolerance) : *options_.target - target_tolerance;
@@ -242,9 +256,9 @@ class Driver {
     std::vector<double> scores =
         map_entries(reaching.members, [](const Candidate& member) { return member.score; });
     if (scores.empty() || scores == uncertifiable_) return false;
-    const std::size_t top = ladder_.levels.size() - 1;
+    const std::size_t top = hierarchy_.levels.size() - 1;
     const bool finished = finish_before(overdue_, [&] {
-      best_ = certify_best(ladder_.levels[top], reaching,
+      best_ = certify_best(hierarchy_.levels[top].coordinates(), reaching.members,
                            min_score + preference_for(reaching.members.front().entries, top));
     });
     if (!on_every_rank(finished)) best_.reset();
@@ -255,13 +269,13 @@ class Driver {
 
   void show_progress() const {
     if (!options_.on_progress) return;
-    SearchProgress progress{ladder_.pools.back().starts, std::nullopt,
+    SearchProgress progress{hierarchy_.pools.back().starts, std::nullopt,
                             static_cast<int>(plan_.levels.back().layout.stages), std::nullopt, seconds()};
     if (restarts_ != unlimited) progress.planned = restarts_;
-    for (std::size_t level = 0; level < ladder_.pools.size(); ++level) {
-      if (ladder_.pools[level].members.empty()) continue;
-      progress.stages = static_cast<int>(ladder_.levels[level].spec().layout.stages);
-      const Candidate& best = ladder_.pools[level].members.front();
+    for (std::size_t level = 0; level < hierarchy_.pools.size(); ++level) {
+      if (hierarchy_.pools[level].members.empty()) continue;
+      progress.stages = static_cast<int>(hierarchy_.levels[level].spec().layout.stages);
+      const Candidate& best = hierarchy_.pools[level].members.front();
       progress.best = objective_of(best.score - preference_for(best.entries, level));
     }
     options_.on_progress(progress);
@@ -273,7 +287,7 @@ class Driver {
     const double plain = plain_score(best);
     if (plain == best.score) return best.hits;
     std::uint64_t hits = 0;
-    for (const Candidate& member : ladder_.pools.back().members) {
+    for (const Candidate& member : hierarchy_.pools.back().members) {
       if (plain_score(member.score, member.entries) >= plain - cost_of_preference * std::abs(plain))
         hits += member.hits;
     }
@@ -283,9 +297,9 @@ class Driver {
   void report(const Certified& best) {
     const Specification& spec = plan_.levels.back();
     const Scheme& scheme = summary_.scheme.emplace(assemble(spec, best.entries));
-    summary_.objective = spec.goal->value(spec, scheme).value_or(objective_of(plain_score(best)));
+    summary_.objective = spec.objective->value(spec, scheme).value_or(objective_of(plain_score(best)));
     summary_.hits = hits_of(best);
-    const Pool& pool = ladder_.pools.back();
+    const Pool& pool = hierarchy_.pools.back();
     const double top_score = pool.members.empty() ? best.score : pool.members.front().score;
     const double loss = std::abs(objective_of(std::max(top_score - best.score, 0.0)));
     if (loss > target_tolerance && summary_.stopped != StopReason::target) {
@@ -307,7 +321,7 @@ class Driver {
   Plan plan_;
   SearchOptions options_;
   std::uint64_t restarts_;
-  Ladder ladder_;
+  Hierarchy hierarchy_;
   double saved_at_ = -infinity;
   bool save_failed_ = false;
   std::vector<double> uncertifiable_;  ///< The scores above the target when certifying them last failed.
@@ -342,6 +356,12 @@ Pool explore(Plan plan, const SearchOptions& options) {
 std::string seed_arguments(const SearchOptions& options) {
   return fmt::format("--seed {}{}", options.seed,
                      options.batch != SearchOptions().batch ? fmt::format(" --batch {}", options.batch) : "");
+}
+
+StopReason stop_reason(const Deadline& deadline, StopReason otherwise) {
+  return deadline.interrupted()   ? StopReason::interrupt
+         : deadline.out_of_time() ? StopReason::time_limit
+                                  : otherwise;
 }
 
 }  // namespace tabopt::optimizer

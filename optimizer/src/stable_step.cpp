@@ -8,6 +8,7 @@
 #include <cmath>
 #include <deque>
 #include <limits>
+#include <optional>
 #include <span>
 
 #include <tabopt/optimizer/spectrum.hpp>
@@ -15,6 +16,7 @@
 
 #include "direction.hpp"
 #include "numerics/cutoff.hpp"
+#include "polynomial/segment_proof.hpp"
 
 namespace tabopt {
 namespace {
@@ -26,6 +28,8 @@ using optimizer::taxicab_length;
 
 /// A point is held to this many binary digits, relative to its size.
 constexpr int point_bits = 53;
+/// Above this degree a polynomial is bounded by `SegmentProof`, which is then the faster by far.
+constexpr std::size_t highest_exact_degree = 8;
 /// A triangle costs about as much as this many rays.
 constexpr std::size_t rays_per_triangle = 6;
 /// A triangle is wider and longer than its eigenvalues by this share, which is far above any rounding here.
@@ -95,11 +99,20 @@ std::array<Complex, 2> corners_around(Sector sector) {
 
 class StableRegion {
  public:
-  explicit StableRegion(const Tableau<Coefficient>& tableau) : r_(stability_polynomials(tableau)) {}
+  explicit StableRegion(const Tableau<Coefficient>& tableau) : r_(stability_polynomials(tableau)) {
+    if (r_.denominator.size() == 1 && r_.numerator.size() > highest_exact_degree + 1)
+      proof_.emplace(r_.numerator);
+  }
 
   /// The lesser of `step` and the step at which the ray through `z` first leaves the region.
   [[nodiscard]] double limit(Complex z, double step) const {
     const int exponent = std::ilogb(std::abs(z)) + 1;
+    // Powers of 2 keep the ray's direction exact. A polynomial leaves the region, so the doubling ends.
+    for (double span = std::ldexp(1.0, std::isinf(step) ? -exponent : std::ilogb(step) + 1); proof_;
+         span *= 2) {
+      const double own = span * proof_->bounded_until(0, span * z, 1, 0, std::min(1.0, step / span));
+      if (own < span) return std::min(step, own);
+    }
     const Polynomial room = room_on_line({}, scaled_point(z, point_bits - exponent), point_bits);
     // A few digits show that most rays are not the first to fail.
     for (const int bits : {6, 50}) {
@@ -116,6 +129,10 @@ class StableRegion {
   [[nodiscard]] bool clears(Sector sector, double step) const {
     if (r_.denominator.size() > 1 || std::isinf(step)) return false;
     const auto [first, last] = corners_around(sector);
+    if (proof_) {
+      const auto holds = [&](Complex from, Complex to) { return proof_->bounded_until(from, to, 1) == 1; };
+      return holds(step * first, step * last) && holds(0, step * first) && holds(0, step * last);
+    }
     const int bits = std::max(0, point_bits - std::ilogb(step * std::abs(first)));
     const GaussianInteger a = scaled_point(step * first, bits);
     const GaussianInteger b = scaled_point(step * last, bits);
@@ -138,6 +155,7 @@ class StableRegion {
   }
 
   StabilityPolynomials r_;
+  std::optional<optimizer::SegmentProof> proof_;
   Integer unit_ = pow(Integer(10), 30);
 };
 

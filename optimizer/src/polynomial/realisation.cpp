@@ -37,9 +37,11 @@ constexpr double largest_order_defect = 1e-9;
 constexpr int most_descent_steps = 80;
 /// The descent on the error is short, since a long one ends at extreme tableaux.
 constexpr int most_error_steps = 25;
-/// At least so many tableaux are tried, and up to the second number while none keeps to the wishes.
-constexpr std::uint64_t least_trials = 8;
+/// This many tableaux are tried while none keeps to the wishes.
 constexpr std::uint64_t most_trials = 64;
+/// Otherwise this many, divided by the square of the stages: with many stages a trial is dear, and a random
+/// start only adds amplification.
+constexpr std::uint64_t trials_times_squared_stages = 2048;
 /// Runge-Kutta-Chebyshev methods amplify round-off about so much for each stage, which does no harm.
 constexpr double harmless_amplification_per_stage = 4;
 
@@ -159,7 +161,8 @@ class StageMixer {
     }
   }
 
-  /// Trial 0 stays as near to the given tableau as the conditions allow. The odd ones lessen the error too.
+  /// Trial 0 stays as near to the given tableau as the conditions allow. All but each fourth lessen the error
+  /// too.
   [[nodiscard]] Tableau<double> trial(Tableau<double> tableau, std::uint64_t number) const {
     if (number > 1) {
       Random random{wishes_.seed, number};
@@ -168,7 +171,7 @@ class StageMixer {
       for (double& share : shares) share = spread * random.uniform(-1, 1);
       tableau = mixed(tableau, shares);
     }
-    if (number % 2 == 1) descend(tableau, {.abscissae = 1, .error = error_weight}, most_error_steps);
+    if (number % 4 != 0) descend(tableau, {.abscissae = 1, .error = error_weight}, most_error_steps);
     descend(tableau, {.abscissae = 1, .error = 0}, most_descent_steps);
     descend(tableau, {.abscissae = 0, .error = 0}, most_descent_steps);
     return tableau;
@@ -219,7 +222,8 @@ class StageMixer {
 
   [[nodiscard]] std::vector<double> abscissae_beyond(const Tableau<double>& tableau, double margin) const {
     std::vector<double> c = row_sums(tableau.a);
-    for (double& x : c) x -= std::max(wishes_.min_abscissa + margin, std::min(x, wishes_.max_abscissa - margin));
+    for (double& x : c)
+      x -= std::max(wishes_.min_abscissa + margin, std::min(x, wishes_.max_abscissa - margin));
     c.front() = 0;  // The first stage is the old solution.
     return c;
   }
@@ -302,8 +306,9 @@ std::optional<Tableau<double>> realise(const DesignedPolynomial& r, const Tablea
   const StageMixer mixer(r, wishes);
   std::optional<Tableau<double>> best;
   StageMixer::Rank best_rank;
-  // A trial costs the cube of the stages, and with many of them a random start only adds amplification.
-  const std::uint64_t planned = r.degree > 12 ? 2 : least_trials;
+  const auto stages = static_cast<std::uint64_t>(r.degree);
+  const auto planned =
+      std::clamp<std::uint64_t>(trials_times_squared_stages / (stages * stages), 2, most_trials);
   for (std::uint64_t trial = 0; trial < (best_rank.as_wished() ? planned : most_trials); ++trial) {
     Tableau<double> tableau = mixer.trial(start, trial);
     if (const StageMixer::Rank rank = mixer.rank(tableau); rank < best_rank) {

@@ -23,6 +23,7 @@ std::string short_text(const Coefficient& x) {
 }
 
 void print_tableaux(const Scheme& scheme) {
+  if (scheme.stages() > max_search_stages) return;  // No terminal is that wide.
   const auto columns = static_cast<int>(terminal_width() / (scheme.stages() + 1));
   const LayoutOptions layout{.digits = std::clamp(columns - 9, 2, 8), .indent = "  "};
   if (scheme.explicit_part) fmt::print("Explicit\n{}\n", butcher_layout(*scheme.explicit_part, layout));

@@ -59,6 +59,20 @@ SearchOptions take_search(Keywords& keywords, LongCall& call) {
   return options;
 }
 
+nb::dict dict_of(const StepReport& step) {
+  nb::dict result;
+  result["direct"] = step.direct;
+  result["bound"] = step.bound;
+  result["evaluations"] = step.evaluations;
+  result["per_evaluation"] = step.per_evaluation;
+  result["catalogue_best"] = step.catalogue_best;
+  result["catalogue_per_evaluation"] = step.catalogue_per_evaluation;
+  result["internal_amplification"] = step.internal_amplification;
+  result["min_abscissa"] = step.min_abscissa;
+  result["max_abscissa"] = step.max_abscissa;
+  return result;
+}
+
 nb::dict result_of(const SearchSummary& summary, const LongCall& call) {
   nb::dict result = result_of(summary.scheme, summary.objective, summary.advice, call);
   result["warnings"] = texts_of(summary.warnings);
@@ -69,6 +83,7 @@ nb::dict result_of(const SearchSummary& summary, const LongCall& call) {
   result["resumed"] = summary.resumed;
   result["seconds"] = summary.seconds;
   result["stopped"] = name_of(summary.stopped);
+  if (summary.step) result["step"] = dict_of(*summary.step);
   return result;
 }
 

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <tabopt/optimizer/problem_fields.hpp>
+#include <tabopt/optimizer/stability_polynomial.hpp>
 
 #include "families/families.hpp"
 #include "objectives/objective.hpp"
@@ -22,7 +23,9 @@ constexpr Range positive_to(double most) {
 
 // clang-format off
 constexpr auto fields = std::to_array<ProblemField>({
-    {"stages", &Problem::stages, goal, "Stages, up to 16; an explicit first stage counts", Range{1, max_search_stages}},
+    {"stages", &Problem::stages, goal,
+     "Stages, up to 16, or 64 for the step or an interval of the family erk; an explicit first stage counts",
+     Range{1, max_polynomial_stages}, {}, true, "Stages, up to 16; an explicit first stage counts"},
     {"order", &Problem::order, goal, "Order of the pair or method, up to 6", Range{1, max_search_order}},
     {"objective", &Problem::objective, goal,
      "Maximise lambda + sum of theta, the last theta, lambda, the SSP coefficient, an interval of the explicit part "
@@ -78,6 +81,9 @@ constexpr auto fields = std::to_array<ProblemField>({
      "The stiffest training problem, beside a step of 0.1", Range{1e-8, 10}, {}, false},
     {"max-epsilon", &Problem::max_epsilon, training, "The mildest one", Range{1e-8, 10}, {}, false},
     {"training-seed", &Problem::training_seed, training, "Seed of the training problems", Range{0, 1e9}, {}, false},
+    {"damping", &Problem::damping, stability,
+     "For the step or the real interval of the family erk: keep |R(z)| <= 1 - this where Re z <= -1",
+     Range{0, 0.5}, "lower", false},
 });
 // clang-format on
 

@@ -11,6 +11,7 @@
 #include "design/parametrisation.hpp"
 #include "families/families.hpp"
 #include "objectives/objective.hpp"
+#include "polynomial/direct_design.hpp"
 #include "problem/shell_word.hpp"
 
 namespace tabopt {
@@ -90,6 +91,7 @@ Objective Problem::default_objective() const {
 
 void Problem::check() const {
   for (const ProblemField& field : problem_fields()) check_range(*this, field);
+  check_direct_design(*this);
   check_combination(*this);
   for (const Property& property : all_properties()) property.check(*this);
   require(pins.empty() || Parametrisation(specify(*this, stages)).consistent(),

@@ -104,6 +104,9 @@ struct Problem {
   double max_epsilon = 1;
   int training_seed = 1;
 
+  /// For the longest step or real interval: |R(z)| <= 1 - damping wherever the step puts Re z <= -1.
+  double damping = 0;
+
   [[nodiscard]] bool is_pair() const;
   /// Whether the result has a TVD certificate: for weights theta, or for its own parachute.
   [[nodiscard]] bool has_blend() const;

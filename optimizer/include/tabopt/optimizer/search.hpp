@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <tabopt/optimizer/problem.hpp>
+#include <tabopt/optimizer/stability_polynomial.hpp>
 #include <tabopt/tableau/deadline.hpp>
 #include <tabopt/tableau/scheme.hpp>
 
@@ -80,12 +81,15 @@ struct SearchSummary {
   std::string advice;  ///< Without a scheme: why, and what to relax.
   std::vector<std::string> warnings;
   std::vector<std::string> notes{};  ///< What the scheme is good for, and what to try next.
+  /// With a scheme, where the objective is the step or an interval, unless the deadline left no time for it.
+  std::optional<StepReport> step{};
 };
 
-/// Finds the best scheme it can, by local optimisation with NLopt from many starts. It climbs through the
-/// numbers of stages, so for equal options one more stage never gives a worse result, unless the objective is
-/// the wave error, which pays for every stage. Throws InputError on a bad problem, option, starting scheme or
-/// checkpoint.
+/// An explicit method that is asked only for a long step is built from its optimal stability polynomial.
+/// Otherwise this finds the best scheme it can, by local optimisation with NLopt from many starts. It climbs
+/// through the numbers of stages, so for equal options one more stage never gives a worse result, unless the
+/// objective is the wave error, which pays for every stage. Throws InputError on a bad problem, option,
+/// starting scheme or checkpoint.
 SearchSummary search(const Problem& problem, const SearchOptions& options = {});
 
 /// "restarts", "target", "time-limit", "interrupt" or "impossible".

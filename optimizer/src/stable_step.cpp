@@ -111,7 +111,7 @@ class StableRegion {
     for (double span = std::ldexp(1.0, std::isinf(step) ? -exponent : std::ilogb(step) + 1); proof_;
          span *= 2) {
       const double own = span * proof_->bounded_until(0, span * z, 1, 0, std::min(1.0, step / span));
-      if (own < span) return std::min(step, own);
+      if (own < span || step <= span) return std::min(step, own);
     }
     const Polynomial room = room_on_line({}, scaled_point(z, point_bits - exponent), point_bits);
     // A few digits show that most rays are not the first to fail.

@@ -30,8 +30,7 @@ constexpr double least_cone_gap = 1e-12;
 constexpr double share_of_step_to_boundary = 0.99;
 
 double cone_determinant(const Vector4d& v) {
-  const double radius = v.tail<3>().norm();
-  return (v[0] - radius) * (v[0] + radius);
+  return v[0] * v[0] - v.tail<3>().squaredNorm();
 }
 
 Vector4d jordan_product(const Vector4d& u, const Vector4d& v) {
@@ -50,7 +49,7 @@ Vector4d jordan_quotient(const Vector4d& product, const Vector4d& u) {
 
 /// The hyperbolic rotation that takes w, of determinant 1, to (1, 0, 0, 0).
 Matrix4d rotation_to_axis(const Vector4d& w) {
-  Matrix4d rotation = Matrix4d::Identity() + w * w.transpose() / (1 + w[0]);
+  Matrix4d rotation = Matrix4d::Identity() + Vector4d(w / (1 + w[0])) * w.transpose();
   rotation.col(0) = -w;
   rotation.row(0) = -w.transpose();
   rotation(0, 0) = w[0];
@@ -67,11 +66,11 @@ Matrix4d inverse_scaling(const Vector4d& s, const Vector4d& z) {
 }
 
 /// The reciprocal of the step along `direction` at which the first point leaves its cone; 0 if none does.
-double inverse_step_to_boundary(const ConeVectors& points, const ConeVectors& direction) {
+/// `to_axis` holds for each point the map of its cone that takes it to (1, 0, 0, 0).
+double inverse_step_to_boundary(const std::vector<Matrix4d>& to_axis, const ConeVectors& direction) {
   double largest = 0;
-  for (Index j = 0; j < points.cols(); ++j) {
-    const double size = std::sqrt(cone_determinant(points.col(j)));
-    const Vector4d d = rotation_to_axis(points.col(j) / size) * direction.col(j) / size;
+  for (Index j = 0; j < direction.cols(); ++j) {
+    const Vector4d d = to_axis[static_cast<std::size_t>(j)] * direction.col(j);
     largest = std::max(largest, d.tail<3>().norm() - d[0]);
   }
   return largest;
@@ -108,12 +107,15 @@ class ConeProgram {
   /// One step of prediction and correction. False, with nothing changed, when rounding prevents it.
   bool advance() {
     std::vector<Matrix4d> scalings(static_cast<std::size_t>(cones_));
+    std::vector<Matrix4d> to_axis(scalings.size());
     MatrixXd scaled(4 * cones_, width_);
     ConeVectors lambda(4, cones_);
     for (Index j = 0; j < cones_; ++j) {
       const Matrix4d& scaling = scalings[static_cast<std::size_t>(j)] = inverse_scaling(s_.col(j), z_.col(j));
       scaled.middleRows<4>(4 * j) = scaling.lazyProduct(g_.middleRows<4>(4 * j));
       lambda.col(j) = scaling * s_.col(j);
+      const double shrink = 1 / std::sqrt(cone_determinant(lambda.col(j)));
+      to_axis[static_cast<std::size_t>(j)] = shrink * rotation_to_axis(shrink * lambda.col(j));
     }
     MatrixXd normal = MatrixXd::Zero(width_, width_);
     normal.selfadjointView<Eigen::Lower>().rankUpdate(scaled.transpose());
@@ -128,7 +130,7 @@ class ConeProgram {
       step = factors.solve(dual_residual + scaled.transpose() * flat(sum));
       VectorXd::Map(ds.data(), ds.size()) = scaled * step;
       dz = sum - ds;
-      return std::max(inverse_step_to_boundary(lambda, ds), inverse_step_to_boundary(lambda, dz));
+      return std::max(inverse_step_to_boundary(to_axis, ds), inverse_step_to_boundary(to_axis, dz));
     };
     const double centring = std::pow(1 - 1 / std::max(1.0, solve(-lambda)), 3);
     const Vector4d centre(centring * gap() / static_cast<double>(cones_), 0, 0, 0);

@@ -30,6 +30,12 @@ constexpr std::size_t points_per_degree = 3;
 constexpr std::size_t scan_points_per_degree = 6;
 /// About so many rays are scanned in every round. The others wait until these and all the ends are stable.
 constexpr std::size_t first_rays = 32;
+/// Where the ends of neighbouring rays are closer than `chained_ends` of their size, they enclose the rays,
+/// so the maximum principle leaves only the shares beyond `outer_share` to be scanned.
+constexpr double chained_ends = 0.02;
+constexpr double outer_share = 0.9;
+/// The share of a ray over which the slope at its end is taken.
+constexpr double end_probe = 1e-7;
 /// Stands for z = 0, where the excess is 0 over 0.
 constexpr double nearly_zero = 1e-5;
 /// Within this distance of 0 the excess is computed from R - exp, whose series then needs so many terms.
@@ -239,15 +245,33 @@ class ViolationScan {
     }
   }
 
-  void along(Complex ray) {
+  void along_all(const Points& rays) {
+    const auto outer =
+        static_cast<std::size_t>(std::ranges::lower_bound(shares_, outer_share) - shares_.begin());
+    for (std::size_t i = 0; i < rays.size(); ++i) {
+      const auto is_near = [&](std::size_t other) {
+        return std::norm(rays[other] - rays[i]) < chained_ends * chained_ends * std::norm(rays[i]);
+      };
+      along(rays[i], i > 0 && i + 1 < rays.size() && is_near(i - 1) && is_near(i + 1) ? outer : 0);
+    }
+  }
+
+  /// From the sample `first` outwards, where sample 0 stands for z = 0.
+  void along(Complex ray, std::size_t first = 0) {
     check_cutoff();
     const Complex origin = ray * std::min(shares_.front() / 2, nearly_zero / (reach_ * std::abs(ray)));
-    std::vector<double> values = {excess_(origin)};
-    keep({values.front(), origin, ray});
-    for (const double share : shares_) values.push_back(excess_(share * ray));
-    for (std::size_t k = 1; k < values.size(); ++k) {
+    const auto point = [&](std::size_t k) { return k == 0 ? origin : shares_[k - 1] * ray; };
+    std::vector<double> values(shares_.size() + 1);
+    for (std::size_t k = first; k < values.size(); ++k) values[k] = excess_(point(k));
+    keep({values[first], point(first), ray});
+    for (std::size_t k = first + 1; k < values.size(); ++k) {
       const std::size_t next = std::min(k + 1, values.size() - 1);
       if (values[k] < values[k - 1] || values[k] < values[next]) continue;
+      // A ray that still rises just before its end has its peak there.
+      if (k == next && excess_(ray * (1 - end_probe)) < values[k]) {
+        keep({values[k], ray, ray});
+        continue;
+      }
       // A peak stands above its best sample by less than that does above its lower neighbour.
       if (2 * values[k] - std::min(values[k - 1], values[next]) < level_) continue;
       const auto depth = [&](double place) { return -excess_(chebyshev_share(place, shares_.size()) * ray); };
@@ -256,7 +280,7 @@ class ViolationScan {
           depth, std::max(nearest_place, static_cast<double>(k - 1)), static_cast<double>(next),
           std::numeric_limits<double>::digits / 2);
       keep(-deepest > values[k] ? Violation{-deepest, chebyshev_share(place, shares_.size()) * ray, ray}
-                                : Violation{values[k], shares_[k - 1] * ray, ray});
+                                : Violation{values[k], point(k), ray});
     }
   }
 
@@ -353,9 +377,7 @@ std::optional<OptimalPolynomial> optimal_polynomial(const Points& eigenvalues,
     for (const Complex ray : watched) scan.along(ray);
     if (scan.clean() && given_up > sacrifice) continue;
     if (scan.clean() && ends.size() > rays.size()) scan.at_ends(ends);
-    if (scan.clean() && rays.size() > first_rays) {
-      for (const Complex ray : rays) scan.along(ray);
-    }
+    if (scan.clean() && rays.size() > first_rays) scan.along_all(rays);
     if (scan.clean() && room > 0) {
       OptimalPolynomial optimum{r, r.reach / size};
       optimum.bound = reach_ruled_out(set, longest, sacrifice) / size;

@@ -60,6 +60,20 @@ ComplexPolynomial along_segment(const Polynomial& q, std::complex<double> from, 
   return line;
 }
 
+/// p(t) becomes p(share t), for a share up to 1. Each coefficient is rounded once.
+void shorten_to(ComplexPolynomial& line, double share) {
+  const Rational exact(share);
+  const Integer factor = numerator(exact);
+  const auto bits = static_cast<std::size_t>(bit_length(denominator(exact)) - 1);
+  Integer power = 1;
+  for (std::size_t k = 0; k < line.real.size(); ++k, power *= factor) {
+    for (Integer* x : {&line.real[k], &line.imaginary[k]}) {
+      *x *= power;
+      mpz_fdiv_q_2exp(raw(*x), raw(*x), bits * k);
+    }
+  }
+}
+
 /// Lower bounds on the Bernstein coefficients of limit^2 - |line|^2 on [0, 1].
 Polynomial bernstein_room(const ComplexPolynomial& line, const Integer& limit) {
   const std::size_t degree = 2 * (line.real.size() - 1);
@@ -74,24 +88,21 @@ Polynomial bernstein_room(const ComplexPolynomial& line, const Integer& limit) {
   room[0] += limit * limit;
   Integer divisor;
   for (std::size_t k = 0; k <= degree; ++k) {
-    // The sums below multiply a rounding by up to 2^degree, so that many more bits are kept until then.
     mpz_bin_uiui(raw(divisor), degree, k);
-    room[k] <<= degree;
     mpz_fdiv_q(raw(room[k]), raw(room[k]), raw(divisor));
   }
   for (std::size_t pass = 1; pass <= degree; ++pass) {
     for (std::size_t k = degree; k >= pass; --k) room[k] += room[k - 1];
   }
-  for (Integer& x : room) mpz_fdiv_q_2exp(raw(x), raw(x), fraction_bits + degree);
+  // The sums multiply a rounding by up to 2^degree, so the low bits are dropped only now.
+  for (Integer& x : room) mpz_fdiv_q_2exp(raw(x), raw(x), fraction_bits);
   return room;
 }
 
-/// The start of the first interval within [first, last] on which the polynomial is not proved nonnegative, by
+/// The start of the first interval beyond `first` on which the polynomial is not proved nonnegative, by
 /// de Casteljau's halving. `left` holds its Bernstein coefficients on [from, to].
-std::optional<double> first_unproved(Polynomial left, double from, double to, double first, double last,
-                                     int depth) {
-  if (to <= first || from >= last ||
-      std::ranges::all_of(left, [](const Integer& x) { return x.sign() >= 0; }))
+std::optional<double> first_unproved(Polynomial left, double from, double to, double first, int depth) {
+  if (to <= first || std::ranges::all_of(left, [](const Integer& x) { return x.sign() >= 0; }))
     return std::nullopt;
   if (depth == most_halvings || (from >= first && left.front().sign() < 0)) return std::max(from, first);
   check_cutoff();
@@ -104,8 +115,8 @@ std::optional<double> first_unproved(Polynomial left, double from, double to, do
   }
   for (std::size_t k = 1; k <= degree; ++k) mpz_fdiv_q_2exp(raw(left[k]), raw(left[k]), k);
   const double middle = (from + to) / 2;
-  if (const auto found = first_unproved(std::move(left), from, middle, first, last, depth + 1)) return found;
-  return first_unproved(std::move(right), middle, to, first, last, depth + 1);
+  if (const auto found = first_unproved(std::move(left), from, middle, first, depth + 1)) return found;
+  return first_unproved(std::move(right), middle, to, first, depth + 1);
 }
 
 }  // namespace
@@ -113,16 +124,21 @@ std::optional<double> first_unproved(Polynomial left, double from, double to, do
 double SegmentProof::bounded_until(std::complex<double> from, std::complex<double> to, const Rational& level,
                                    double first, double last) const {
   check_cutoff();
+  if (first >= last) return last;
   // A power of 2 that is safely above |from| + |to - from|.
   const int exponent = std::max(0, std::ilogb(1.01 * (std::abs(from) + std::abs(to - from))) + 1);
   Polynomial q = p_;
   for (std::size_t k = 0; k < q.size(); ++k) q[k] = (q[k] << (fraction_bits + exponent * k)) / p_.front();
   const double scale = std::ldexp(1.0, -exponent);
-  const Rational limit = (level + power_of_ten(-30)) * Rational(Integer(1) << fraction_bits);
+  static const Rational tolerance = power_of_ten(-30);
+  const Rational limit = (level + tolerance) * Rational(Integer(1) << fraction_bits);
   const Integer rounded_off = 2 * (q.size() + 1) * (q.size() + 1);
-  Polynomial room = bernstein_room(along_segment(q, from * scale, to * scale),
-                                   numerator(limit) / denominator(limit) - rounded_off);
-  return std::min(last, first_unproved(std::move(room), 0, 1, first, last, 0).value_or(last));
+  ComplexPolynomial line = along_segment(q, from * scale, to * scale);
+  if (last < 1) shorten_to(line, last);
+  const std::optional<double> unproved =
+      first_unproved(bernstein_room(line, numerator(limit) / denominator(limit) - rounded_off), 0, 1,
+                     std::nextafter(first / last, 0.0), 0);
+  return unproved ? std::nextafter(*unproved * last, 0.0) : last;
 }
 
 }  // namespace tabopt::optimizer

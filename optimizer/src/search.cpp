@@ -21,6 +21,7 @@
 #include "multistart/checkpoint.hpp"
 #include "multistart/driver.hpp"
 #include "numerics/cutoff.hpp"
+#include "polynomial/direct_design.hpp"
 #include "problem/advice.hpp"
 #include "problem/shell_word.hpp"
 #include "problem/specify.hpp"
@@ -179,19 +180,35 @@ void label(Scheme& scheme, const Request& request, const SearchOptions& options,
                   name_of(summary.stopped), start));
 }
 
+/// Whether work before the starts is to be given up. Ranks must reach the driver together.
+bool is_overdue(const SearchOptions& options) {
+  return options.cluster == nullptr && options.deadline.seconds_late() > seconds_until_finishing_ends;
+}
+
 Outcome run_starts(const Request& request, SearchOptions options, std::string identity, bool work_follows) {
   if (work_follows) {
     options.deadline = options.deadline.reserving(
         std::min(share_for_finishing * options.deadline.seconds_left(), most_seconds_for_finishing));
   }
   Plan plan;
-  // Ranks must reach the driver together.
-  const auto overdue = [&] {
-    return options.cluster == nullptr && options.deadline.seconds_late() > seconds_until_finishing_ends;
-  };
-  if (!finish_before(overdue, [&] { plan = plan_of(request, options, std::move(identity)); }))
+  if (!finish_before([&] { return is_overdue(options); },
+                     [&] { plan = plan_of(request, options, std::move(identity)); }))
     return stopped_before_any_start(options.deadline);
   return run_plan(std::move(plan), options);
+}
+
+/// The direct construction of a method with the longest step, where that applies.
+std::optional<Outcome> run_directly(const Request& request, const SearchOptions& options,
+                                    const std::vector<std::complex<double>>& spectrum) {
+  if (!is_direct(request.problem, options, request.has_user_parts())) return std::nullopt;
+  std::optional<SearchSummary> summary;
+  if (!finish_before([&] { return is_overdue(options); },
+                     [&] { summary = design_directly(request.problem, options, spectrum); }))
+    return stopped_before_any_start(options.deadline);
+  if (!summary) return std::nullopt;
+  Outcome outcome;
+  outcome.summary = std::move(*summary);
+  return outcome;
 }
 
 SearchSummary run(Request request, const SearchOptions& options) {
@@ -205,21 +222,23 @@ SearchSummary run(Request request, const SearchOptions& options) {
     problem.spectrum = deciding_eigenvalues(spectrum);
   }
   const bool thinned = spectrum.size() > max_deciding_eigenvalues;
-  Outcome outcome =
-      run_starts(request, options, std::move(identity),
-                 thinned || problem.embedded_order.value_or(0) > 0 || problem.dense_order.value_or(0) > 0);
+  const std::optional<Outcome> direct = run_directly(request, options, spectrum);
+  Outcome outcome = direct ? *direct
+                           : run_starts(request, options, std::move(identity),
+                                        thinned || problem.embedded_order.value_or(0) > 0 ||
+                                            problem.dense_order.value_or(0) > 0);
   SearchSummary& summary = outcome.summary;
   std::ranges::copy(idle_settings(problem), std::back_inserter(summary.warnings));
   summary.notes = std::move(notes);
   if (!summary.scheme) {
-    if (!outcome.cut_short) summary.advice += " " + what_to_relax(problem);
+    if (!outcome.cut_short && !direct) summary.advice += " " + what_to_relax(problem);
     if (!outcome.cut_short && request.has_user_parts())
       summary.advice += " The search ran" + request.user_parts().substr(1) + ".";
     return summary;
   }
   Scheme& scheme = *summary.scheme;
   const auto overdue = [&] { return options.deadline.seconds_late() > seconds_until_finishing_ends; };
-  if (thinned)
+  if (thinned && !direct)
     summary.objective = longest_stable_step(scheme.explicit_part.value().tableau, spectrum, overdue);
   // The weights that the search found are certified already, and these only better them.
   finish_before(overdue, [&] {
@@ -237,6 +256,7 @@ SearchSummary run(Request request, const SearchOptions& options) {
     std::ranges::copy(notes_on_effort(summary), std::back_inserter(summary.notes));
     return summary;
   }
+  finish_before(overdue, [&] { report_step(problem, spectrum, summary); });
   if (auto warning = lost_stiff_order(problem, scheme)) summary.warnings.push_back(std::move(*warning));
   std::ranges::copy(notes_on(problem, summary), std::back_inserter(summary.notes));
   return summary;

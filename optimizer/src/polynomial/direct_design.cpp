@@ -183,18 +183,24 @@ void check_direct_design(const Problem& problem) {
           "`damping` acts left of the imaginary axis, so `objective` imaginary-interval has no use for it");
 }
 
-std::optional<SearchSummary> design_directly(const Problem& problem, const SearchOptions& options,
-                                             const Eigenvalues& spectrum) {
+bool is_direct(const Problem& problem, const SearchOptions& options, bool has_user_parts) {
   std::string obstacle = direct_obstacle(problem);
+  if (has_user_parts) obstacle = "a problem of built-in parts alone";
   if (options.start) obstacle = "a search without `start`";
   if (std::error_code ignored; std::filesystem::exists(options.checkpoint, ignored))
     obstacle = "a search without a `checkpoint` to resume";
   require_no_obstacle(problem, obstacle);
-  if (!obstacle.empty()) return std::nullopt;
+  return obstacle.empty();
+}
+
+std::optional<SearchSummary> design_directly(const Problem& problem, const SearchOptions& options,
+                                             const Eigenvalues& spectrum) {
   SearchSummary summary = construct(problem, options, eigenvalues_to_hold(problem, spectrum));
   if (!summary.scheme && problem.stages <= max_search_stages && problem.damping == 0) return std::nullopt;
   if (summary.scheme && options.target && summary.objective >= *options.target - direct_target_tolerance)
     summary.stopped = StopReason::target;
+  if (!options.checkpoint.empty())
+    summary.warnings.emplace_back("`checkpoint` is not written, since this method is built without restarts");
   summary.seconds = options.deadline.seconds_spent();
   return summary;
 }

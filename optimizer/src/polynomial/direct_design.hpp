@@ -14,8 +14,11 @@ namespace tabopt::optimizer {
 /// for more than that can give.
 void check_direct_design(const Problem& problem);
 
-/// The certified scheme with the longest step; or the reason why there is none. Empty where the multistart
-/// search is to run instead. `spectrum` holds the outermost eigenvalues, if the problem has any.
+/// Whether the direct construction applies. Throws as `check_direct_design` does.
+bool is_direct(const Problem& problem, const SearchOptions& options, bool has_user_parts);
+
+/// The certified scheme with the longest step. Where it finds none, the reason; or nothing, if the multistart
+/// search can try instead. `spectrum` holds the outermost eigenvalues, if the problem has any.
 std::optional<SearchSummary> design_directly(const Problem& problem, const SearchOptions& options,
                                              const std::vector<std::complex<double>>& spectrum);
 

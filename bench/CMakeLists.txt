@@ -9,6 +9,7 @@ foreach(source IN LISTS sources)
 endforeach()
 
 target_link_libraries(bench_euler_step PRIVATE tabopt_external::fftw3)
+target_link_libraries(bench_step_bound_call PRIVATE tabopt::optimizer)
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/examples/arkode)
 find_package(SUNDIALS 6 REQUIRED)

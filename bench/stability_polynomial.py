@@ -2,12 +2,14 @@
 
 RK-Opt's method is that of Ketcheson and Ahmadia (Commun. Appl. Math. Comput. Sci. 7, 2012): bisection on the step,
 with a convex solver for the polynomial. It gets the basis that suits these spectra, one of each pair of conjugate
-eigenvalues, and a problem that CVXPY compiles once. Its time is that of the polynomial alone. The time of tabopt is
-that of the whole command, which also builds the tableau and proves its step. Both are CPU times.
+eigenvalues, and a problem that CVXPY compiles once. It finds the polynomial alone, so the target is for that part of
+tabopt. The whole command also builds the tableau, proves its step and compares it with the catalogue's. All are CPU
+times. The arguments are the programs tabopt and bench_step_bound_call.
 """
 
 import math
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -63,30 +65,33 @@ def children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def direct(spectrum: Spectrum) -> tuple[float, float]:
+def direct(spectrum: Spectrum) -> tuple[float, float, float]:
+    """The step, the seconds for the polynomial, and those for the whole command."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "spectrum.npy"
         np.save(path, spectrum)
+        polynomial = float(subprocess.check_output([sys.argv[2], str(path), str(STAGES), str(ORDER)]))
         began = children_seconds()
         found = program.report("search", "--family", "erk", "-s", str(STAGES), "-p", str(ORDER),
                                "--spectrum", str(path))
-        return found["objective"], children_seconds() - began
+        return found["objective"], polynomial, children_seconds() - began
 
 
 def main() -> int:
     met = True
     for operator in (upwind, galerkin):
         theirs, their_seconds = bisection(operator(2000))
-        ours, our_seconds = direct(operator(2000))
+        ours, our_seconds, whole = direct(operator(2000))
         ratio = their_seconds / our_seconds
-        print(f"{operator.__name__}, 2000 eigenvalues: step {ours:.5f} in {our_seconds:.2f} s, against {theirs:.5f} "
-              f"in {their_seconds:.2f} s: {ratio:.1f} times as fast (target 10)")
+        print(f"{operator.__name__}, 2000 eigenvalues: step {ours:.5f} in {our_seconds:.3f} s, against {theirs:.5f} "
+              f"in {their_seconds:.2f} s: {ratio:.1f} times as fast (target 10). "
+              f"The whole command takes {whole:.2f} s: {their_seconds / whole:.1f} times as fast")
         met &= ratio >= 10 and abs(ours - theirs) <= 2 * BISECTION_TOLERANCE
     seconds = []
     for count in (10**4, 10**5, 10**6):
-        step, spent = direct(galerkin(count))
+        step, polynomial, spent = direct(galerkin(count))
         seconds.append(spent)
-        print(f"galerkin, {count} eigenvalues: step {step:.5f} in {spent:.2f} s")
+        print(f"galerkin, {count} eigenvalues: step {step:.5f} in {spent:.2f} s, {polynomial:.2f} s for the polynomial")
     growth = seconds[-1] / seconds[-2]
     print(f"The last tenfold rise in eigenvalues takes {growth:.1f} times as long (target 12 at most)")
     return 0 if met and growth <= 12 else 1

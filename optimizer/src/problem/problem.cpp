@@ -10,6 +10,7 @@
 #include "design/parametrisation.hpp"
 #include "families/families.hpp"
 #include "objectives/objective.hpp"
+#include "polynomial/direct_design.hpp"
 #include "problem/shell_word.hpp"
 #include "problem/specify.hpp"
 #include "properties/list.hpp"
@@ -85,6 +86,7 @@ Objective Problem::default_objective() const {
 
 void Problem::check() const {
   for (const ProblemField& field : problem_fields()) check_range(*this, field);
+  check_direct_design(*this);
   check_combination(*this);
   for (const Property* property : all_properties()) {
     if (property->check != nullptr) property->check(*this);

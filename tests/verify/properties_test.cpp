@@ -16,17 +16,6 @@ namespace {
 
 constexpr VerifyOptions exactly{{0, 0, 0, 0}};
 
-/// The s-stage method of order 2 whose SSP coefficient is s - 1.
-Scheme optimal_ssp2(std::size_t s) {
-  Scheme scheme;
-  Tableau<Coefficient>& tableau = scheme.explicit_part.emplace().tableau = zero_tableau<Coefficient>(s);
-  for (std::size_t i = 0; i < s; ++i) {
-    tableau.b[i] = exact_coefficient(Rational(1) / s);
-    for (std::size_t j = 0; j < i; ++j) tableau.a(i, j) = exact_coefficient(Rational(1) / (s - 1));
-  }
-  return scheme;
-}
-
 /// SSP2(2,2,2) of Pareschi and Russo, J. Sci. Comput. 25 (2005).
 Scheme ssp2_222() {
   return scheme_of(R"json("explicit": {"A": [[0], [1]], "b": [0.5, 0.5]},

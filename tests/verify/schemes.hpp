@@ -53,6 +53,17 @@ inline Scheme dormand_prince() {
     "b_embedded": ["5179/57600", 0, "7571/16695", "393/640", "-92097/339200", "187/2100", "1/40"]})");
 }
 
+/// The s-stage method of order 2 whose SSP coefficient is s - 1.
+inline Scheme optimal_ssp2(std::size_t s) {
+  Scheme scheme;
+  Tableau<Coefficient>& tableau = scheme.explicit_part.emplace().tableau = zero_tableau<Coefficient>(s);
+  for (std::size_t i = 0; i < s; ++i) {
+    tableau.b[i] = exact_coefficient(Rational(1) / s);
+    for (std::size_t j = 0; j < i; ++j) tableau.a(i, j) = exact_coefficient(Rational(1) / (s - 1));
+  }
+  return scheme;
+}
+
 /// Collocation at s equidistant points of [0, 1], which has order s, or s + 1 for odd s.
 inline Scheme collocation(int s) {
   Part part{zero_tableau<Coefficient>(s), {}, {}, {}};

@@ -27,6 +27,9 @@ Parts parts_of(const Scheme& scheme);
 /// Those of them that have these weights.
 Parts parts_with(const Scheme& scheme, Weights weights);
 
+/// All of them. Throws InputError unless each has these weights.
+Parts parts_requiring(const Scheme& scheme, Weights weights);
+
 /// With the embedded weights if those are asked for, and otherwise with b.
 Method<Coefficient> method_of(const Parts& parts, Weights weights = Weights::main);
 
@@ -85,6 +88,11 @@ ClaimResult order_claim(const std::string& label, int claimed, const std::vector
 /// Throws InputError when the conditions are too many.
 EmbeddedQuality quality_of(const Parts& parts, int embedded_order);
 
+/// The error norm at `order` + 2. Throws InputError when the conditions are too many.
+double next_error_norm_of(const Method<Coefficient>& method, int order);
+
+int weak_stage_order_of(const Tableau<Coefficient>& written, const VerifyOptions& options);
+
 /// The order on linear problems with constant coefficients. For a pair it is examined up to 10.
 int linear_order(const Method<Coefficient>& method, const VerifyOptions& options);
 
@@ -136,8 +144,12 @@ ClaimResult stability_claim(const Tableau<Coefficient>& tableau, Stability claim
 // ssp.cpp. `ratio` is the implicit term's forward Euler limit over the explicit term's; a single method
 // ignores it.
 
+/// The claimed one, or else 1.
+Coefficient ssp_ratio_of(const Scheme& scheme);
 double ssp_coefficient(const Method<Coefficient>& method, const Coefficient& ratio,
                        const VerifyOptions& options);
+/// Every part must have dense output. Throws InputError when its degree is out of reach.
+double dense_ssp_of(const Parts& parts, const Coefficient& ratio, const VerifyOptions& options);
 ClaimResult ssp_claim(const Method<Coefficient>& method, const Coefficient& claimed, const Coefficient& ratio,
                       const VerifyOptions& options);
 

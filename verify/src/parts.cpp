@@ -3,6 +3,8 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/tableau/error.hpp>
+
 #include "analyses.hpp"
 
 namespace tabopt::analysis {
@@ -26,6 +28,14 @@ Parts parts_with(const Scheme& scheme, Weights weights) {
                                      : weights == Weights::embedded && part->b_embedded.empty();
   });
   return parts;
+}
+
+Parts parts_requiring(const Scheme& scheme, Weights weights) {
+  check_shape(scheme);
+  Parts parts = parts_with(scheme, weights);
+  if (parts == parts_of(scheme)) return parts;
+  if (weights == Weights::dense) throw InputError("b_dense", "every part needs dense output");
+  throw InputError("b_embedded", "every part needs embedded weights");
 }
 
 Method<Coefficient> method_of(const Parts& parts, Weights weights) {

@@ -4,6 +4,9 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/tableau/dense_ssp.hpp>
+#include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/reduction.hpp>
 #include <tabopt/tableau/ssp.hpp>
 
@@ -11,6 +14,12 @@
 
 namespace tabopt::analysis {
 namespace {
+
+/// Halving an interval quarters the gap between a polynomial and its Bernstein coefficients, so this many
+/// halvings close it to far below any slack.
+constexpr int dense_halvings = 40;
+/// Each halving costs the square of the degree. No method's order is above this.
+constexpr std::size_t highest_dense_degree = 2 * limits::stages;
 
 template <class Scalar>
 std::vector<Matrix<Scalar>> terms_at(const Method<Scalar>& method, const Scalar& radius,
@@ -62,21 +71,14 @@ bool can_be_positive(const std::vector<Matrix<long double>>& terms, long double 
   return true;
 }
 
-}  // namespace
+long double sign_slack(const VerifyOptions& options) {
+  return std::clamp<long double>(options.tolerances.ssp, 100 * std::numeric_limits<long double>::epsilon(),
+                                 1e-8);
+}
 
-double ssp_coefficient(const Method<Coefficient>& method, const Coefficient& ratio,
-                       const VerifyOptions& options) {
-  const Method<Coefficient> reduced = irreducible_form(method);
-  // While the signs hold, the rows of the form are convex weights, so extended precision is enough.
-  const WorkingPrecision precision(options.digits);
-  const Method<long double> extended = map_method(reduced, to_extended);
-  const long double q = to_extended(ratio);
-  const long double slack = std::clamp<long double>(options.tolerances.ssp,
-                                                    100 * std::numeric_limits<long double>::epsilon(), 1e-8);
-  if (!can_be_positive(terms_at(extended, 1.0L, q), slack)) return 0;
-  const auto is_ssp = [&](long double radius) {
-    return least_entry(extended, radius, q).value_or(-1) >= -slack;
-  };
+/// By bisection, since a method that is SSP at some radius is so at every smaller one.
+template <class Test>
+double largest_radius(const Test& is_ssp) {
   long double below = 0;
   long double above = 1;
   for (; is_ssp(above); above *= 2) {
@@ -88,6 +90,92 @@ double ssp_coefficient(const Method<Coefficient>& method, const Coefficient& rat
     (is_ssp(middle) ? below : above) = middle;
   }
   return static_cast<double>(std::round(below * 1e12L) / 1e12L);
+}
+
+/// Whether a polynomial in Bernstein form is not negative on [0, 1]. Where it vanishes at an end it must also
+/// leave that end upwards, or else a wrong slope as large as the root of the slack would pass.
+bool is_convex_weight(const std::vector<long double>& p, long double slack) {
+  const auto matters = [&](long double x) { return !(std::abs(x) <= slack); };
+  const auto first = std::find_if(p.begin(), p.end(), matters);
+  if (first == p.end()) return true;
+  return *first > 0 && *std::find_if(p.rbegin(), p.rend(), matters) > 0 &&
+         bernstein_stays_above(p, -slack, dense_halvings);
+}
+
+/// The stages that some dense output reads, with equal ones merged, and the weights on them. b is 0.
+struct DenseMethod {
+  Method<long double> stages;
+  std::vector<DenseWeights<long double>> weights;
+};
+
+DenseMethod irreducible_dense_method(const Parts& parts) {
+  Method<Coefficient> reading = method_of(parts);
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    reading[part].b = map_entries(parts[part]->b_dense, [](const std::vector<Coefficient>& row) {
+      return std::ranges::all_of(row, [](const Coefficient& x) { return is_zero(x); }) ? Coefficient()
+                                                                                       : Coefficient("1");
+    });
+  }
+  const std::vector<std::size_t> first = first_equal_stages(reading);
+  const std::size_t s = first.size();
+  DenseMethod dense{Method<long double>(parts.size(), zero_tableau<long double>(s)), {}};
+  for (const Part* part : parts)
+    dense.weights.emplace_back(s, std::vector<long double>(part->b_dense.front().size()));
+  // The other stages keep their places, with rows and weights of 0.
+  std::vector<bool> filled(s);
+  for (const std::size_t i : used_stages(reading)) {
+    for (std::size_t part = 0; part < parts.size(); ++part) {
+      for (std::size_t k = 0; k < parts[part]->b_dense[i].size(); ++k)
+        dense.weights[part][first[i]][k] += to_extended(parts[part]->b_dense[i][k]);
+      for (std::size_t j = 0; j < s && !filled[first[i]]; ++j)
+        dense.stages[part].a(first[i], first[j]) += to_extended(reading[part].a(i, j));
+    }
+    filled[first[i]] = true;
+  }
+  return dense;
+}
+
+}  // namespace
+
+Coefficient ssp_ratio_of(const Scheme& scheme) {
+  return scheme.claims.ssp_ratio.value_or(Coefficient("1"));
+}
+
+double ssp_coefficient(const Method<Coefficient>& method, const Coefficient& ratio,
+                       const VerifyOptions& options) {
+  const Method<Coefficient> reduced = irreducible_form(method);
+  // While the signs hold, the rows of the form are convex weights, so extended precision is enough.
+  const WorkingPrecision precision(options.digits);
+  const Method<long double> extended = map_method(reduced, to_extended);
+  const long double q = to_extended(ratio);
+  const long double slack = sign_slack(options);
+  if (!can_be_positive(terms_at(extended, 1.0L, q), slack)) return 0;
+  const auto is_ssp = [&](long double radius) {
+    return least_entry(extended, radius, q).value_or(-1) >= -slack;
+  };
+  return largest_radius(is_ssp);
+}
+
+double dense_ssp_of(const Parts& parts, const Coefficient& ratio, const VerifyOptions& options) {
+  for (const Part* part : parts) {
+    if (part->b_dense.front().size() > highest_dense_degree)
+      throw InputError(fmt::format("its degree is above {}", highest_dense_degree));
+  }
+  const WorkingPrecision precision(options.digits);
+  const DenseMethod dense = irreducible_dense_method(parts);
+  const long double q = to_extended(ratio);
+  const long double slack = sign_slack(options);
+  const auto is_ssp = [&](long double radius) {
+    if (least_entry(dense.stages, radius, q).value_or(-1) < -slack) return false;
+    const auto form = canonical_form(terms_at(dense.stages, radius, q));
+    // The slack shrinks with a small radius, as in `least_entry`.
+    return form && std::ranges::all_of(
+                       dense_canonical_form(*form, {radius, radius / q}, dense.weights),
+                       [&](const auto& p) { return is_convex_weight(p, slack * std::min(radius, 1.0L)); });
+  };
+  // Up to the root of the slack, a radius may pass by the slack alone.
+  if (!can_be_positive(terms_at(dense.stages, 1.0L, q), slack) || !is_ssp(std::sqrt(slack))) return 0;
+  return largest_radius(is_ssp);
 }
 
 ClaimResult ssp_claim(const Method<Coefficient>& method, const Coefficient& claimed, const Coefficient& ratio,
@@ -127,3 +215,18 @@ ClaimResult ssp_claim(const Method<Coefficient>& method, const Coefficient& clai
 }
 
 }  // namespace tabopt::analysis
+
+namespace tabopt {
+
+using namespace analysis;
+
+double embedded_ssp_coefficient(const Scheme& scheme, const VerifyOptions& options) {
+  return ssp_coefficient(method_of(parts_requiring(scheme, Weights::embedded), Weights::embedded),
+                         ssp_ratio_of(scheme), resolved(options));
+}
+
+double dense_ssp_coefficient(const Scheme& scheme, const VerifyOptions& options) {
+  return dense_ssp_of(parts_requiring(scheme, Weights::dense), ssp_ratio_of(scheme), resolved(options));
+}
+
+}  // namespace tabopt

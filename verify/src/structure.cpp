@@ -4,6 +4,7 @@
 
 #include <tabopt/tableau/algebraic_stability.hpp>
 #include <tabopt/tableau/reduction.hpp>
+#include <tabopt/tableau/weak_stage_order.hpp>
 
 #include "analyses.hpp"
 
@@ -47,9 +48,8 @@ int stage_order(const Tableau<Coefficient>& written, const Closeness& close) {
   int order = 0;
   for (int k = 1; k <= static_cast<int>(written.stages()); order = k++) {
     if (!close(dot(tableau.b, power), Real(1) / k)) break;
-    const std::vector<Real> integrals = multiply(tableau.a, power);
+    if (!close.all(stage_residuals(tableau.a, k), std::vector<Real>(c.size()))) break;
     for (std::size_t i = 0; i < c.size(); ++i) power[i] *= c[i];
-    if (!close.all(integrals, map_entries(power, [&](const Real& x) { return x / k; }))) break;
   }
   return order;
 }
@@ -130,6 +130,7 @@ Structure structure_of(const Tableau<Coefficient>& tableau, const VerifyOptions&
   Structure found{shape_of(real.a, close), close.all(real.b, real.a.row(real.stages() - 1)),
                   stage_order(tableau, close), is_fsal(real, close)};
   found.reducibility = reducibility_of({tableau}, options);
+  found.weak_stage_order = weak_stage_order_of(tableau, options);
   if (found.shape == Shape::explicit_method) return found;
   const Tableau<Coefficient> core = irreducible_form({tableau}).front();
   if (core.stages() == 0) return found;

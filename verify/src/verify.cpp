@@ -83,7 +83,7 @@ class Verification {
   [[nodiscard]] bool claims_tvd() const {
     return scheme_.lambda || !scheme_.theta.empty() || scheme_.claims.embedded_parachute;
   }
-  [[nodiscard]] Coefficient ssp_ratio() const { return scheme_.claims.ssp_ratio.value_or(Coefficient("1")); }
+  [[nodiscard]] Coefficient ssp_ratio() const { return ssp_ratio_of(scheme_); }
 
   const std::vector<OrderLevel>& levels(const Parts& parts, Weights weights) {
     const auto [place, is_new] = levels_.try_emplace({parts, weights});
@@ -119,15 +119,27 @@ class Verification {
 
   /// Fills in what a part and a pair report alike.
   template <class Found>
-  void add_orders(const Parts& parts, Found& found, Report& report) {
+  void add_shared(const Parts& parts, Found& found, Report& report) {
     const auto all_have = [&](auto member) {
       return std::none_of(parts.begin(), parts.end(),
                           [&](const Part* part) { return (part->*member).empty(); });
     };
     found.order = summarise(levels(parts, Weights::main));
     found.linear_order = std::max(found.order.order, linear_order(method_of(parts), options_));
-    if (all_have(&Part::b_dense)) found.dense_order = summarise(levels(parts, Weights::dense));
+    const std::string whose =
+        parts.size() == 2 ? "pair" : fmt::format("{} part", name_of(*parts.front(), scheme_));
+    if (found.order.error_norm) {
+      attempt("the next error norm of the " + whose, report,
+              [&] { found.order.next_error_norm = next_error_norm_of(method_of(parts), found.order.order); });
+    }
+    found.ssp = ssp_coefficient(method_of(parts), ssp_ratio(), options_);
+    if (all_have(&Part::b_dense)) {
+      found.dense_order = summarise(levels(parts, Weights::dense));
+      attempt("the SSP coefficient of the dense output of the " + whose, report,
+              [&] { found.dense_ssp = dense_ssp_of(parts, ssp_ratio(), options_); });
+    }
     if (!all_have(&Part::b_embedded)) return;
+    found.embedded_ssp = ssp_coefficient(method_of(parts, Weights::embedded), ssp_ratio(), options_);
     const OrderReport& embedded = found.embedded_order.emplace(summarise(levels(parts, Weights::embedded)));
     attempt("the quality of the embedded weights", report,
             [&] { found.embedded_quality = quality_of(parts, embedded.order); });
@@ -136,8 +148,7 @@ class Verification {
   PartReport part_report(const Part& part, Report& report) {
     PartReport found;
     found.structure = structure_of(part.tableau, options_);
-    add_orders({&part}, found, report);
-    found.ssp = ssp_coefficient({part.tableau}, ssp_ratio(), options_);
+    add_shared({&part}, found, report);
     attempt(fmt::format("stability of the {} part", name_of(part, scheme_)), report, [&] {
       found.stability = stability_of(part.tableau, options_);
       if (!part.b_embedded.empty())
@@ -151,8 +162,7 @@ class Verification {
   PairReport pair_report(Report& report) {
     PairReport found;
     found.structure = structure_of(scheme_.pair(), options_);
-    add_orders(parts_, found, report);
-    found.ssp = ssp_coefficient(method_of(parts_), ssp_ratio(), options_);
+    add_shared(parts_, found, report);
     found.tvd = tvd_;
     if (!found.tvd) return found;
     if (!found.tvd->certified()) found.tvd->counterexample = find_counterexample(scheme_, options_);

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -11,12 +10,14 @@ namespace tabopt::analysis {
 namespace {
 
 constexpr double norm_budget = 2e10;  ///< In units of `product_cost`.
+/// Every report has the next error norm, which is not worth a long wait.
+constexpr double next_norm_budget = 1.5e9;
 constexpr int norm_digits = 40;
 
-std::vector<Residual> error_terms(const Method<Coefficient>& method, int order) {
+std::vector<Residual> error_terms(const Method<Coefficient>& method, int order, double budget = norm_budget) {
   const Conditions conditions = conditions_of(method);
   Residuals residuals(conditions, order);
-  if (!residuals.affordable(order, norm_digits, norm_budget))
+  if (!residuals.affordable(order, norm_digits, budget))
     throw InputError("the error norm has too many terms for entries of this size");
   return residuals.rounded(order, norm_digits);
 }
@@ -27,6 +28,11 @@ void check_range(const Method<Coefficient>& method, int order, const char* field
 }
 
 }  // namespace
+
+double next_error_norm_of(const Method<Coefficient>& method, int order) {
+  if (order >= order_limit(method)) throw InputError("the conditions are too many");
+  return error_norm(error_terms(method, order + 2, next_norm_budget));
+}
 
 EmbeddedQuality quality_of(const Parts& parts, int embedded_order) {
   const Method<Coefficient> embedded = method_of(parts, Weights::embedded);
@@ -54,11 +60,7 @@ double principal_error_norm(const Scheme& scheme, int order) {
 }
 
 EmbeddedQuality embedded_quality(const Scheme& scheme, int embedded_order) {
-  check_shape(scheme);
-  const Parts parts = parts_of(scheme);
-  if (std::any_of(parts.begin(), parts.end(), [](const Part* part) { return part->b_embedded.empty(); }))
-    throw InputError("b_embedded", "every part needs embedded weights");
-  return quality_of(parts, embedded_order);
+  return quality_of(parts_requiring(scheme, Weights::embedded), embedded_order);
 }
 
 }  // namespace tabopt

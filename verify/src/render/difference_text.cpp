@@ -23,6 +23,7 @@ struct PropertyList {
   void add_orders(const Found& found) {
     add("order", order_text(found.order));
     if (found.order.error_norm) add("error norm", number(*found.order.error_norm, 5));
+    if (found.order.next_error_norm) add("next error norm", number(*found.order.next_error_norm, 5));
     add("linear order", std::to_string(found.linear_order));
     if (found.embedded_order) add("embedded order", order_text(*found.embedded_order));
     if (const std::optional<EmbeddedQuality>& q = found.embedded_quality) {
@@ -30,6 +31,8 @@ struct PropertyList {
       add("embedded B, C, E", joined({number(q->b, 4), number(q->c, 4), number(q->e, 4)}));
     }
     if (found.dense_order) add("dense order", order_text(*found.dense_order));
+    if (found.embedded_ssp) add("embedded SSP coefficient", number(*found.embedded_ssp));
+    if (found.dense_ssp) add("dense SSP coefficient", number(*found.dense_ssp));
   }
 
   void add_stability(const std::string& kind, const std::optional<StabilityReport>& r, Shape shape) {
@@ -48,6 +51,7 @@ struct PropertyList {
     add_orders(part);
     add("shape", std::string(to_string(s.shape)));
     add("stage order", std::to_string(s.stage_order));
+    add("weak stage order", std::to_string(s.weak_stage_order));
     add("stiffly accurate", yes_or_no(s.stiffly_accurate));
     add("first same as last", yes_or_no(s.fsal));
     add("2N storage", yes_or_no(part.low_storage.has_value()));

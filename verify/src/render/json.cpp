@@ -191,10 +191,13 @@ void add_order(Json& json, const std::string& prefix, const char* key,
 template <class Found>
 void add_orders(Json& json, const char* key, const Found& found) {
   add_order(json, "", key, found.order);
+  json["conditions"][key]["next_error_norm"] = json_number(found.order.next_error_norm);
   json["linear_order"][key] = found.linear_order;
   add_order(json, "embedded_", key, found.embedded_order);
   if (found.embedded_quality) json["embedded_quality"][key] = describe(*found.embedded_quality);
   add_order(json, "dense_", key, found.dense_order);
+  if (found.embedded_ssp) json["embedded_ssp"][key] = json_number(found.embedded_ssp);
+  if (found.dense_ssp) json["dense_ssp"][key] = json_number(found.dense_ssp);
 }
 
 void add_reducibility(Json& structure, const Reducibility& reducibility) {
@@ -212,6 +215,7 @@ void add_part(Json& json, const char* key, const std::optional<PartReport>& part
   json["structure"][key] = {{"shape", to_string(structure.shape)},
                             {"stiffly_accurate", structure.stiffly_accurate},
                             {"stage_order", structure.stage_order},
+                            {"weak_stage_order", structure.weak_stage_order},
                             {"fsal", structure.fsal},
                             {"algebraically_stable", structure.algebraically_stable},
                             {"symplectic", structure.symplectic},

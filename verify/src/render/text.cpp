@@ -72,9 +72,23 @@ void add_diagnosis(Page& page, const Diagnosis& diagnosis, const Scheme& scheme)
                rows);
 }
 
+/// What follows an SSP coefficient, such as " (embedded 2, dense 0)".
+template <class Found>
+std::string other_ssp_text(const Found& found) {
+  Row others;
+  if (found.embedded_ssp) others.push_back("embedded " + number(*found.embedded_ssp));
+  if (found.dense_ssp) others.push_back("dense " + number(*found.dense_ssp));
+  return others.empty() ? "" : " (" + joined(others) + ")";
+}
+
 void add_structure(Page& page, const Scheme& scheme, const Report& report) {
-  Rows rows = {
-      {""}, {"shape"}, {"stiffly accurate"}, {"stage order"}, {"first same as last"}, {"SSP coefficient"}};
+  Rows rows = {{""},
+               {"shape"},
+               {"stiffly accurate"},
+               {"stage order"},
+               {"weak stage order"},
+               {"first same as last"},
+               {"SSP coefficient"}};
   if (report.implicit_part)
     rows.insert(rows.end(), {{"algebraically stable"}, {"symplectic"}, {"symmetric"}});
   for_each_part(report, [&](const std::string& name, const PartReport& part) {
@@ -83,8 +97,9 @@ void add_structure(Page& page, const Scheme& scheme, const Report& report) {
                         std::string(to_string(s.shape)),
                         yes_or_no(s.stiffly_accurate),
                         std::to_string(s.stage_order),
+                        std::to_string(s.weak_stage_order),
                         yes_or_no(s.fsal),
-                        number(part.ssp),
+                        number(part.ssp) + other_ssp_text(part),
                         yes_or_no(s.algebraically_stable),
                         yes_or_no(s.symplectic),
                         yes_or_no(s.symmetric)};
@@ -112,7 +127,8 @@ void add_structure(Page& page, const Scheme& scheme, const Report& report) {
   more.insert(more.begin(),
               {{"type", fmt::format("{}, c~ {} c, b~ {} b", to_string(pair.type),
                                     pair.same_abscissae ? "=" : "!=", pair.same_weights ? "=" : "!=")},
-               {"SSP coefficient", fmt::format("{} at ratio {}", number(report.pair->ssp), number(ratio))}});
+               {"SSP coefficient", fmt::format("{} at ratio {}{}", number(report.pair->ssp), number(ratio),
+                                               other_ssp_text(*report.pair))}});
   page.section("Structure of the pair", more);
 }
 
@@ -120,9 +136,12 @@ void add_orders(Page& page, const Report& report) {
   Rows rows = {{"", "order", "conditions hold", "error norm", "first condition that fails"}};
   Rows quality;
   Row linear;
+  Row next_norms;
   for_each_method(report, [&](const std::string& name, const auto& found) {
     add_order_row(rows, name, found.order);
     linear.push_back(fmt::format("{}{}", found.linear_order, report.pair ? " " + name : ""));
+    if (const std::optional<double>& norm = found.order.next_error_norm)
+      next_norms.push_back(fmt::format("{:.4e}{}", *norm, report.pair ? " " + name : ""));
     if (!found.embedded_quality) return;
     const EmbeddedQuality& q = *found.embedded_quality;
     quality.push_back({name, "B = " + number(q.b, 4), "C = " + number(q.c, 4), "E = " + number(q.e, 4)});
@@ -134,6 +153,7 @@ void add_orders(Page& page, const Report& report) {
     add_order_row(rows, "dense " + name, found.dense_order);
   });
   page.section("Order", rows);
+  if (!next_norms.empty()) page.line("  error norm one order higher: " + joined(next_norms));
   page.line("  order on linear problems: " + joined(linear));
   page.section("Quality of the embedded weights: ratios that should not be far above 1", quality);
 }

@@ -28,6 +28,17 @@ EmbeddedQuality embedded_quality(const Scheme& scheme, int embedded_order);
 /// conditions. Stages that the update never sees do not count.
 int stage_order(const Tableau<Coefficient>& tableau, const VerifyOptions& options = {});
 
+/// The largest q < 2 s with b . A^j (A c^(k-1) - c^k / k) = 0 for all j and for k <= q. A residual counts as
+/// 0 if moving each entry by the tolerance on order conditions explains it. Only used stages count for s.
+int weak_stage_order(const Tableau<Coefficient>& tableau, const VerifyOptions& options = {});
+
+/// The SSP coefficient with the embedded weights in place of b, for a pair at its `ssp_ratio`. Throws
+/// InputError unless every part has such weights.
+double embedded_ssp_coefficient(const Scheme& scheme, const VerifyOptions& options = {});
+
+/// The same for the dense output, which must be a convex combination of Euler steps throughout the step.
+double dense_ssp_coefficient(const Scheme& scheme, const VerifyOptions& options = {});
+
 /// The orders in the stiff limit, of a pair or of a single implicit method.
 struct StiffLimit {
   std::optional<StiffOrder> order;  ///< None passes that of the explicit part, nor a term in epsilon 5.

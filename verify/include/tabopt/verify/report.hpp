@@ -34,6 +34,8 @@ struct OrderReport {
   double residual = 0;    ///< The largest of their residuals.
   std::optional<double> error_norm;
   std::optional<OrderCondition> first_failure;
+  /// The error norm one order above the principal one. Only for b, and where it is affordable.
+  std::optional<double> next_error_norm{};
 };
 
 /// A change to one coefficient that makes the order conditions hold.
@@ -94,6 +96,7 @@ struct Structure {
   bool symplectic = false;  ///< That matrix is 0.
   bool symmetric = false;   ///< A step back undoes a step.
   Reducibility reducibility{};
+  int weak_stage_order = 0;
 };
 
 /// The classes of Boscarino (SIAM J. Numer. Anal. 45, 2007), by the implicit matrix.
@@ -135,6 +138,8 @@ struct PartReport {
   std::optional<EmbeddedQuality> embedded_quality{};
   std::optional<LowStorage<Coefficient>> low_storage{};  ///< Williamson's lists, for a 2N method.
   std::optional<double> internal_amplification{};
+  std::optional<double> embedded_ssp{};  ///< The SSP coefficient with the embedded weights in place of b.
+  std::optional<double> dense_ssp{};     ///< That of the dense output.
 };
 
 /// One step of w_t + (lambda + mu) F(w) = 0, upwind and periodic, that raises the total variation.
@@ -188,6 +193,8 @@ struct PairReport {
   std::optional<JointStability> joint_stability{};
   /// The certificate of the stages and the update with the embedded weights, whether that is claimed or not.
   std::optional<TvdReport> own_parachute{};
+  std::optional<double> embedded_ssp{};  ///< As for a part, at the ratio of `ssp`.
+  std::optional<double> dense_ssp{};
 };
 
 struct Report {

@@ -253,13 +253,18 @@ TEST_CASE("an optional equality makes a double root exact") {
 }
 
 TEST_CASE("a warm start chooses among the minima of Himmelblau's function") {
-  const TextbookProblem problem{
-      .name = "Himmelblau", .start = {1, 1}, .solution = {3, 2}, .residuals = [](Unknowns x) {
-        return Terms{x[0] * x[0] + x[1] - 11, x[0] + x[1] * x[1] - 7};
-      }};
+  // A start that meets the constraints is not steered, so there is one that it misses.
+  const TextbookProblem problem{.name = "Himmelblau",
+                                .start = {1, 1, 0},
+                                .solution = {3, 2, 3},
+                                .residuals =
+                                    [](Unknowns x) {
+                                      return Terms{x[0] * x[0] + x[1] - 11, x[0] + x[1] * x[1] - 7};
+                                    },
+                                .equalities = [](Unknowns x) { return Terms{x[2] - x[0]}; }};
   check_solves(problem, LocalMethod::least_squares);
   Model model = textbook_model(problem, LocalMethod::least_squares);
-  model.fit.value().features = Tape(2, [](Unknowns x) { return Terms{x[0]}; });
+  model.fit.value().features = Tape(3, [](Unknowns x) { return Terms{x[0]}; });
   Point x = problem.start;
   solve_locally(model, x, 1e-12, {}, {.features = {-3}});
   CHECK(x[0] == Approx(-2.805118).epsilon(1e-6));

@@ -58,6 +58,7 @@ std::unique_ptr<Command> extend_command() {
   add_scheme_argument(*command, arguments->scheme);
   command->option("--embedded-order", options.embedded_order, "N", "Add embedded weights of this order");
   command->option("--dense-order", options.dense_order, "N", "Add dense output of this order");
+  command->flag("--ssp-outputs", options.ssp_outputs, "Give them the method's SSP coefficient");
   add_effort_options(*command, options.search, ExtendOptions::default_restarts);
   arguments->output.add_options(*command);
   command->example("tabopt extend ars343 --embedded-order 2 --dense-order 2 -o adaptive.json");

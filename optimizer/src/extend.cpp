@@ -14,6 +14,7 @@
 #include "extend/weights.hpp"
 #include "extension.hpp"
 #include "problem/apparent_order.hpp"
+#include "properties/ssp_outputs.hpp"
 
 namespace tabopt {
 namespace {
@@ -33,6 +34,7 @@ void check(const Scheme& scheme, const ExtendOptions& options) {
   require(!options.search.target && !options.search.start && options.search.checkpoint.empty() &&
               options.search.cluster == nullptr,
           "an extension takes no target, starting scheme, checkpoint or cluster");
+  if (options.ssp_outputs) check_ssp_dense_order(options.dense_order.value_or(0));
   check_designable(scheme);
 }
 
@@ -45,6 +47,19 @@ Scheme without_replaced(Scheme scheme, const ExtendOptions& options) {
     if (*part && options.dense_order) (*part)->b_dense.clear();
   }
   return scheme;
+}
+
+/// What the options ask of one output. The scheme loses its own if that falls short.
+Demands demands_on(StepOutput output, Scheme& scheme, const ExtendOptions& options) {
+  if (!options.ssp_outputs) return {};
+  const ConstraintPointer ssp = ssp_output_like_method(scheme, output);
+  const Specification spec = around(scheme, layout_of(scheme).dense_degree);
+  if (!ssp->holds(spec, flatten(scheme, spec.layout), 0)) {
+    scheme = without_replaced(scheme, output == StepOutput::dense
+                                          ? ExtendOptions{.dense_order = options.dense_order}
+                                          : ExtendOptions{.embedded_order = options.embedded_order});
+  }
+  return {ssp};
 }
 
 }  // namespace
@@ -118,15 +133,21 @@ ExtendSummary extend(const Scheme& scheme, const ExtendOptions& options) {
   const auto refusal = [&](const std::string& why) {
     return ExtendSummary{{}, summary.largest_move, why, {}};
   };
+  const char* hint = options.ssp_outputs ? " Dropping `ssp_outputs` may help too." : "";
   // The dense output comes first, since it is quick, and the estimate can use whatever time is left.
-  if (options.dense_order && !add_dense_output(result, *options.dense_order, running, summary))
-    return refusal(summary.explanation);
-  if (options.embedded_order && !add_estimate(result, *options.embedded_order, running, summary))
-    return refusal(summary.explanation);
+  if (options.dense_order &&
+      !add_dense_output(result, *options.dense_order, demands_on(StepOutput::dense, result, options), running,
+                        summary))
+    return refusal(summary.explanation + hint);
+  if (options.embedded_order &&
+      !add_estimate(result, *options.embedded_order, demands_on(StepOutput::embedded, result, options),
+                    running, summary))
+    return refusal(summary.explanation + hint);
 
   std::string arguments;
   if (options.embedded_order) arguments += fmt::format(" --embedded-order {}", *options.embedded_order);
   if (options.dense_order) arguments += fmt::format(" --dense-order {}", *options.dense_order);
+  if (options.ssp_outputs) arguments += " --ssp-outputs";
   result.source +=
       fmt::format("{}extended by tabopt extend{}", result.source.empty() ? "" : "; then ", arguments);
   if (const auto fault = read_back_fault(result)) return refusal(*fault);

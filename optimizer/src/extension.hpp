@@ -30,6 +30,7 @@ Intended intended_scheme(const Scheme& scheme, const Deadline& deadline,
 void refit_estimate(Scheme& scheme, const Problem& problem, const SearchOptions& options);
 
 /// Spends the freedom in a dense output, which a search leaves to chance, on its error.
-void refit_dense_output(Scheme& scheme, const SearchOptions& options = {});
+/// With `keep_ssp` it loses none of its SSP coefficient.
+void refit_dense_output(Scheme& scheme, bool keep_ssp, const SearchOptions& options = {});
 
 }  // namespace tabopt::optimizer

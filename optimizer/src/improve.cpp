@@ -213,7 +213,7 @@ class Improver {
     summary.order_rose = summary.gain >= vanishing_gain();
     Scheme scheme =
         refined(terms, entries, summary.order_rose, options_.search.deadline.reserving(-finishing_grace));
-    refit_dense_output(scheme, options_.search);
+    refit_dense_output(scheme, std::ranges::count(summary.kept, "ssp-outputs") > 0, options_.search);
     scheme.name = (old.name.empty() ? "A scheme" : old.name) + ", improved";
     scheme.source =
         fmt::format("tabopt improve {}{} --restarts {}", shell_word(options_.search.start_argument),

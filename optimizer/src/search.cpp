@@ -243,7 +243,7 @@ SearchSummary run(Request request, const SearchOptions& options) {
   // The weights that the search found are certified already, and these only better them.
   finish_before(overdue, [&] {
     if (summary.stopped != StopReason::interrupt) refit_estimate(scheme, problem, options);
-    refit_dense_output(scheme, options);
+    refit_dense_output(scheme, problem.ssp_outputs, options);
   });
   label(scheme, request, options, summary);
   if (std::optional<std::string> fault = read_back_fault(scheme)) {

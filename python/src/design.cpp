@@ -167,6 +167,7 @@ nb::dict extended(const LoadedScheme& loaded, const nb::dict& given, const nb::c
   ExtendOptions options;
   keywords.take("embedded_order", options.embedded_order);
   keywords.take("dense_order", options.dense_order);
+  keywords.take("ssp_outputs", options.ssp_outputs);
   take_effort(keywords, options.search, call);
   keywords.finish("extend");
   const ExtendSummary summary = call.run([&] { return extend(loaded.scheme, options); });

@@ -131,16 +131,18 @@ def improve(scheme: SchemeLike, *, release: str | Sequence[str] | None = None, a
 
 
 def extend(scheme: SchemeLike, *, embedded_order: int | None = None, dense_order: int | None = None,
-           restarts: int | None = None, seed: int | None = None, threads: int | None = None,
+           ssp_outputs: bool = False, restarts: int | None = None, seed: int | None = None, threads: int | None = None,
            time_limit: float | None = None, output: Path | None = None, progress: ProgressOption = None) -> Result:
     """The scheme with embedded weights, dense output or both, of these orders. It has no objective.
+
+    With `ssp_outputs` they have the method's SSP coefficient.
 
     >>> extend("rk4", dense_order=3).scheme.b_dense.shape
     (4, 3)
     """
     core = as_scheme(scheme)._core
     options = {"embedded_order": embedded_order, "dense_order": dense_order, "restarts": restarts, "seed": seed,
-               "threads": threads, "time_limit": time_limit}
+               "threads": threads, "time_limit": time_limit, "ssp_outputs": ssp_outputs}
     return _run(lambda watcher: _core.extend(core, options, watcher), progress, output)
 
 

@@ -8,6 +8,7 @@
 #include "extend/weights.hpp"
 #include "extension.hpp"
 #include "properties/properties.hpp"
+#include "properties/ssp_outputs.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -27,7 +28,8 @@ bool has_dense_output(const Scheme& scheme, int order) {
 
 /// A dense output of this order that the scheme has already is among these, unless they must be bounded and
 /// it is not. So the best of them has no more error.
-Specification dense_outputs(const Scheme& scheme, int order, Freedom freedom, bool bounded) {
+Specification dense_outputs(const Scheme& scheme, int order, const Demands& demands, Freedom freedom,
+                            bool bounded) {
   const bool own = has_dense_output(scheme, order);
   Specification spec = around(scheme, std::max<std::size_t>(order, own ? layout_of(scheme).dense_degree : 0));
   const bool shared = freedom == Freedom::frugal && shares_weights(scheme) &&
@@ -39,6 +41,7 @@ Specification dense_outputs(const Scheme& scheme, int order, Freedom freedom, bo
       if (!spec.has_slope(part, j) && may_use(scheme, freedom, part, j)) release_dense_row(spec, part, j);
     }
   }
+  spec.constraints = demands;
   if (bounded) spec.constraints.push_back(bounded_dense_output());
   spec.objective = std::make_shared<DenseError>();
   return spec;
@@ -67,7 +70,8 @@ bool has_bounded_dense_output(const Scheme& scheme) {
 
 }  // namespace
 
-bool add_dense_output(Scheme& scheme, int order, const SearchOptions& options, ExtendSummary& summary) {
+bool add_dense_output(Scheme& scheme, int order, const Demands& demands, const SearchOptions& options,
+                      ExtendSummary& summary) {
   if (dense_conditions_clash(scheme, order)) {
     summary.explanation = fmt::format(
         "these stages allow no dense output of order {}, as its linear conditions contradict each other.{}",
@@ -77,8 +81,9 @@ bool add_dense_output(Scheme& scheme, int order, const SearchOptions& options, E
   const Scheme given = scheme;
   const bool stiff = is_for_stiff_problems(scheme);
   const auto fit = [&](Freedom freedom) {
-    return (stiff && fit_dense_output(scheme, dense_outputs(given, order, freedom, true), options)) ||
-           fit_dense_output(scheme, dense_outputs(given, order, freedom, false), options);
+    return (stiff &&
+            fit_dense_output(scheme, dense_outputs(given, order, demands, freedom, true), options)) ||
+           fit_dense_output(scheme, dense_outputs(given, order, demands, freedom, false), options);
   };
   if (!fit(Freedom::frugal) && !(has_more_freedom(given) && fit(Freedom::full))) {
     const bool stopped = options.deadline.passed();
@@ -103,15 +108,16 @@ bool add_dense_output(Scheme& scheme, int order, const SearchOptions& options, E
   return true;
 }
 
-void refit_dense_output(Scheme& scheme, const SearchOptions& options) {
+void refit_dense_output(Scheme& scheme, bool keep_ssp, const SearchOptions& options) {
   if (!scheme.claims.dense_order) return;
   if (const std::optional<SearchOptions> brief = refitting(options)) {
+    const Demands demands = keep_ssp ? ssp_output_like_own(scheme, StepOutput::dense) : Demands();
     Scheme bare = scheme;
     bare.claims.dense_order.reset();
-    fit_dense_output(
-        scheme,
-        dense_outputs(bare, *scheme.claims.dense_order, Freedom::frugal, is_for_stiff_problems(scheme)),
-        *brief);
+    fit_dense_output(scheme,
+                     dense_outputs(bare, *scheme.claims.dense_order, demands, Freedom::frugal,
+                                   is_for_stiff_problems(scheme)),
+                     *brief);
   }
 }
 

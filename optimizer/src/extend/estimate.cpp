@@ -15,6 +15,7 @@
 #include "objectives/stiff/stiff_error.hpp"
 #include "problem/specify.hpp"
 #include "properties/embedded.hpp"
+#include "properties/ssp_outputs.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -110,9 +111,10 @@ std::vector<std::string> blind_spots(const Scheme& scheme, int order) {
 /// Tries sets of limits on the weights, from the most demanding down, until one is met.
 class EstimateSearch {
  public:
-  EstimateSearch(const Scheme& scheme, int order)
+  EstimateSearch(const Scheme& scheme, int order, Demands demands)
       : given_(scheme),
         order_(order),
+        demands_(std::move(demands)),
         own_(has_estimate(scheme, order)),
         scopes_(scopes_of(parts_of(scheme))),
         interval_(scheme.explicit_part ? real_interval_of(scheme.explicit_part->tableau) : 0),
@@ -199,6 +201,7 @@ class EstimateSearch {
           spec.release(spec.layout.embedded(part, j), {-largest, largest});
       }
     }
+    spec.constraints = demands_;
     spec.objective = std::make_shared<EstimateRatios>(scopes_);
     return spec;
   }
@@ -278,6 +281,7 @@ class EstimateSearch {
 
   Scheme given_;
   int order_;
+  Demands demands_;
   bool own_;  ///< The scheme has weights of this order already.
   std::vector<Scope> scopes_;
   double interval_;  ///< The method's real interval.
@@ -291,7 +295,8 @@ class EstimateSearch {
 
 }  // namespace
 
-bool add_estimate(Scheme& scheme, int order, const SearchOptions& options, ExtendSummary& summary) {
+bool add_estimate(Scheme& scheme, int order, const Demands& demands, const SearchOptions& options,
+                  ExtendSummary& summary) {
   if (conditions_fix_weights(scheme, order)) {
     summary.explanation = fmt::format(
         "these stages allow no embedded weights of order {}: its linear conditions have full rank, so b is "
@@ -299,7 +304,7 @@ bool add_estimate(Scheme& scheme, int order, const SearchOptions& options, Exten
         order, advice_to_lower("embedded_order", order));
     return false;
   }
-  EstimateSearch search(scheme, order);
+  EstimateSearch search(scheme, order, demands);
   // A time limit lifts the default number of starts, but only once every try has had those.
   SearchOptions counted = options;
   counted.time_limit.reset();
@@ -317,6 +322,7 @@ void refit_estimate(Scheme& scheme, const Problem& problem, const SearchOptions&
   Specification spec = around(scheme, 0);
   release_embedded(spec, asked.embedded_order, problem.max_entry, asked.shared_embedded);
   spec.estimate_constraints = asked.estimate_constraints;
+  if (problem.ssp_outputs) spec.constraints = ssp_output_like_own(scheme, StepOutput::embedded);
   spec.objective = problem.objective == Objective::stiff_error ? embedded_stiff_error(problem)
                                                                : std::make_shared<EstimateSize>();
   Entries start = map_entries(flatten(scheme, spec.layout), to_double);

@@ -11,10 +11,15 @@
 
 namespace tabopt::optimizer {
 
+/// What new weights must meet besides their order. Any that the scheme has must meet it too.
+using Demands = std::vector<ConstraintPointer>;
+
 /// Each gives the scheme its weights, and the summary its notes and warnings. If it returns false, the
 /// summary has the explanation. `options` are started.
-bool add_estimate(Scheme& scheme, int order, const SearchOptions& options, ExtendSummary& summary);
-bool add_dense_output(Scheme& scheme, int order, const SearchOptions& options, ExtendSummary& summary);
+bool add_estimate(Scheme& scheme, int order, const Demands& demands, const SearchOptions& options,
+                  ExtendSummary& summary);
+bool add_dense_output(Scheme& scheme, int order, const Demands& demands, const SearchOptions& options,
+                      ExtendSummary& summary);
 
 /// Which weights may be chosen.
 enum class Freedom {

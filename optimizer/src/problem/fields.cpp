@@ -84,6 +84,12 @@ constexpr auto fields = std::to_array<ProblemField>({
     {"damping", &Problem::damping, stability,
      "For the step or the real interval of the family erk: keep |R(z)| <= 1 - this where Re z <= -1",
      Range{0, 0.5}, "lower", false},
+    {"weak-stage-order", &Problem::weak_stage_order, family,
+     "Weak stage order of the implicit tableau, or the only one", Range{1, max_search_order}, "lower"},
+    {"max-next-error", &Problem::max_next_error, goal,
+     "Bound on the error norm one order above the principal one", positive_to(infinity), "raise"},
+    {"ssp-outputs", &Problem::ssp_outputs, extras,
+     "Give the embedded weights and the dense output the method's SSP coefficient", {}, "drop"},
 });
 // clang-format on
 

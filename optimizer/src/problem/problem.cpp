@@ -78,9 +78,11 @@ Objective Problem::default_objective() const {
   if (definition_of(family).can_blend() && !without_blend) return Objective::sum;
   const bool general = family == Family::esdirk || family == Family::low_storage || order > 5 ||
                        (order > 4 && definition_of(family).has_explicit) || fsal ||
-                       implicit_stiffly_accurate || stage_order > 1 || embedded_order.value_or(0) > 0 ||
-                       dense_order.value_or(0) > 0 || min_real_interval || min_imaginary_interval ||
-                       min_explicit_ssp || min_wave_limit || min_diffusion_limit;
+                       implicit_stiffly_accurate || stage_order > 1 || weak_stage_order > 1 ||
+                       max_next_error || embedded_order.value_or(0) > 0 || dense_order.value_or(0) > 0 ||
+                       min_real_interval || min_imaginary_interval || min_explicit_ssp || min_wave_limit ||
+                       min_diffusion_limit;
+  if (ssp_outputs && !min_ssp && !min_explicit_ssp) return Objective::ssp;
   return general ? Objective::error : Objective::ssp;
 }
 

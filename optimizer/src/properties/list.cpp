@@ -17,6 +17,7 @@ extern const Property same_weights_property;
 extern const Property same_abscissae_property;
 extern const Property further_orders_property;
 extern const Property stage_order_property;
+extern const Property weak_stage_order_property;
 extern const Property low_storage_property;
 extern const Property stability_property;
 extern const Property algebraic_stability_property;
@@ -31,6 +32,8 @@ extern const Property stiff_order_property;
 extern const Property stiff_stages_property;
 extern const Property embedded_property;
 extern const Property dense_property;
+extern const Property ssp_outputs_property;
+extern const Property next_error_property;
 
 std::span<const Property* const> all_properties() {
   // A property sees what those before it have asked for, so the embedded and dense weights come last. The
@@ -45,6 +48,7 @@ std::span<const Property* const> all_properties() {
       &same_abscissae_property,
       &further_orders_property,
       &stage_order_property,
+      &weak_stage_order_property,
       &low_storage_property,
       &stability_property,
       &algebraic_stability_property,
@@ -59,6 +63,8 @@ std::span<const Property* const> all_properties() {
       &stiff_stages_property,
       &embedded_property,
       &dense_property,
+      &ssp_outputs_property,
+      &next_error_property,
   };
   return properties;
 }

@@ -15,6 +15,7 @@ struct ExtendOptions {
   std::optional<int> dense_order{};
   SearchOptions search{};                    ///< It takes no target, starting scheme, checkpoint or cluster.
   std::vector<DesignProperty> properties{};  ///< Your own, which polishing keeps.
+  bool ssp_outputs = false;                  ///< The new weights must have the method's SSP coefficient.
 };
 
 struct ExtendSummary {

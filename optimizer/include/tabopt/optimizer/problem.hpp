@@ -107,6 +107,10 @@ struct Problem {
   /// For the longest step or real interval: |R(z)| <= 1 - damping wherever the step puts Re z <= -1.
   double damping = 0;
 
+  int weak_stage_order = 1;                ///< Of the implicit tableau, or the only one.
+  std::optional<double> max_next_error{};  ///< Bound on the error norm one order above the principal one.
+  bool ssp_outputs = false;  ///< The embedded weights and the dense output have the SSP coefficient too.
+
   [[nodiscard]] bool is_pair() const;
   /// Whether the result has a TVD certificate: for weights theta, or for its own parachute.
   [[nodiscard]] bool has_blend() const;

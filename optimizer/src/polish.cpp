@@ -11,6 +11,7 @@
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/export.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
+#include <tabopt/tableau/three_star.hpp>
 #include <tabopt/verify/read_back.hpp>
 #include <tabopt/verify/render.hpp>
 
@@ -85,6 +86,10 @@ PolishSummary moved_to(Scheme scheme, const Scheme& polished) {
   Mover mover(summary);
   mover.move(scheme.explicit_part, polished.explicit_part, "explicit");
   mover.move(scheme.implicit_part, polished.implicit_part, "implicit");
+  if (three_star_lists(scheme.explicit_part) && !three_star_lists(polished.explicit_part)) {
+    set_three_star(scheme.explicit_part.value(), std::nullopt);
+    summary.warnings.emplace_back("the 3S* lists are left out, as they would not give the new tableau");
+  }
   mover.move(scheme.theta, polished.theta, "theta");
   if (scheme.lambda && polished.lambda) mover.move(*scheme.lambda, *polished.lambda, "lambda");
   if (scheme.claims.ssp && polished.claims.ssp)

@@ -7,6 +7,7 @@
 #include <tabopt/tableau/catalogue.hpp>
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/export.hpp>
+#include <tabopt/tableau/three_star.hpp>
 #include <tabopt/tableau/tvd.hpp>
 
 #include "reading.hpp"
@@ -31,6 +32,8 @@ std::vector<Coefficient> numbers_of(const std::optional<Part>& part) {
   for (std::size_t i = 0; i < part->tableau.stages(); ++i) add(part->tableau.a.row(i));
   add(part->b_embedded);
   for (const auto& row : part->b_dense) add(row);
+  const auto form = three_star_lists(part).value_or(ThreeStar<Coefficient>());
+  for (const auto* list : form.lists()) add(*list);
   return all;
 }
 

@@ -14,6 +14,11 @@
 
 namespace tabopt::analysis {
 
+// three_star.cpp
+
+/// That the part's 3S* lists give its tableau, if it has any.
+std::optional<ClaimResult> three_star_claim(const Part& part, const VerifyOptions& options);
+
 // parts.cpp
 
 using Parts = std::vector<const Part*>;

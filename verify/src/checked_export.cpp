@@ -4,6 +4,7 @@
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/spelling.hpp>
+#include <tabopt/tableau/three_star.hpp>
 #include <tabopt/verify/checked_export.hpp>
 #include <tabopt/verify/verify.hpp>
 
@@ -53,8 +54,12 @@ CheckedExport checked_export(Scheme scheme, const ExportOptions& options) {
   if (options.blend) scheme = blend_as_pair(scheme);
   if (options.name) scheme.name = *options.name;
   if (format == ExportFormat::arkode || format == ExportFormat::petsc) measure_orders(scheme);
+  const bool had_lists = three_star_lists(scheme.explicit_part).has_value();
   if (options.digits) scheme = with_rounded_decimals(scheme, *options.digits);
   CheckedExport result{export_scheme(scheme, format), export_warnings(scheme, format)};
+  if (had_lists && !three_star_lists(scheme.explicit_part))
+    result.warnings.emplace_back(
+        "the 3S* lists are left out, as with so few digits they no longer give the tableau; ask for more");
   const ClaimsReport report = check_claims(scheme);
   if (const ClaimResult* failure = report.first_failure())
     result.warnings.push_back(

@@ -1,6 +1,7 @@
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/load.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
+#include <tabopt/tableau/three_star.hpp>
 #include <tabopt/verify/read_back.hpp>
 
 namespace tabopt {
@@ -10,7 +11,11 @@ Scheme without_users_text(Scheme scheme) {
   scheme.name.clear();
   scheme.source.clear();
   scheme.extra.clear();
-  if (scheme.explicit_part) scheme.explicit_part->extra.clear();
+  if (scheme.explicit_part) {
+    const auto lists = three_star_lists(scheme.explicit_part);
+    scheme.explicit_part->extra.clear();
+    set_three_star(*scheme.explicit_part, lists);
+  }
   if (scheme.implicit_part) scheme.implicit_part->extra.clear();
   return scheme;
 }

@@ -47,6 +47,7 @@ class Verification {
     if (claimed.dense_order) results.push_back(weights_claim("dense", Weights::dense, *claimed.dense_order));
     for (const Part* part : parts_) {
       if (!part->c.empty()) results.push_back(abscissae_claim(*part, name_of(*part, scheme_), options_));
+      if (auto lists = three_star_claim(*part, options_)) results.push_back(std::move(*lists));
     }
     if (claimed.stability != Stability::none) {
       results.push_back(stability_claim(parts_.back()->tableau, claimed.stability, options_));

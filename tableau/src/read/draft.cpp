@@ -186,9 +186,10 @@ void Draft::set_text(std::size_t line, std::string_view key, std::string_view va
 
 void Draft::set_numbers(std::size_t line, std::string_view key, const Numbers& values) {
   Scheme& scheme = loaded_.scheme;
-  if (key == "theta") {
-    note_setting(line, key, scheme.theta == values);
-    scheme.theta = values;
+  if (key == "theta" || restatement_key(key)) {
+    Numbers& list = key == "theta" ? scheme.theta : restated_[std::string(key)];
+    note_setting(line, key, list == values);
+    list = values;
     return;
   }
   if (values.size() != 1)
@@ -358,6 +359,8 @@ LoadedScheme Draft::finish() {
   for (const std::string& note : assumed) note_assumption(loaded_, note);
   claim_corners();
   check_shape(loaded_.scheme);
+  attach_three_star();
+  check_shu_osher();
   return std::move(loaded_);
 }
 

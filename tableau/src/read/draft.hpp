@@ -71,7 +71,7 @@ class Draft {
 
   /// Keys that hold text, as for `set_text_key`.
   void set_text(std::size_t line, std::string_view key, std::string_view value);
-  /// The keys theta, lambda, ssp and ssp_ratio.
+  /// The keys theta, lambda, ssp and ssp_ratio, and each `restatement_key`.
   void set_numbers(std::size_t line, std::string_view key, const Numbers& values);
 
   /// Refuses a matrix without weights, where the file has some that cannot be told to be its own.
@@ -112,6 +112,10 @@ class Draft {
   void fit_pair();
   [[noreturn]] static void fail_length(const Table& table, Slot slot);
 
+  // In draft_restatements.cpp.
+  void attach_three_star();
+  void check_shu_osher();
+
   [[nodiscard]] bool first_is_explicit();
   void assign_roles();
   void claim_corners();
@@ -120,6 +124,7 @@ class Draft {
   std::vector<Piece> pieces_;
   std::map<bool, std::pair<std::size_t, int>> corners_;  ///< The line and the least order, by `embedded`.
   std::map<std::string, std::size_t, std::less<>> setting_lines_;
+  std::map<std::string, Numbers, std::less<>> restated_;  ///< By `restatement_key`.
   bool weights_required_ = false;
   LoadedScheme loaded_;
 };

@@ -61,7 +61,7 @@ class Gatherer {
       const Variable variable = variables_[i];
       Entry entry{i, "", ""};
       const bool usable =
-          !variable.alias &&
+          !variable.alias && !restatement_key(variable.name) &&
           (variable.error.empty() ? variable.value.is_vector() : !has(variable.error, "is an argument"));
       const std::string family = usable ? family_of(variable.name, entry) : "";
       if (family.empty()) continue;

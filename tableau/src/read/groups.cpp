@@ -70,7 +70,11 @@ class Grouper {
     }
     for (auto& [scope, indices] : by_scope) {
       whole::sort_by(indices, [&](std::size_t i) { return variables_[i].line; });
-      sort_scope(scope, indices);
+      // Beside a matrix, alpha_SSP and the like restate its method. Alone they are one.
+      std::vector<std::size_t> others = indices;
+      std::erase_if(
+          others, [&](std::size_t i) { return restatement_key(last_part(variables_[i].name)).has_value(); });
+      sort_scope(scope, others.size() == indices.size() || stems_of(others).empty() ? indices : others);
     }
     whole::sort_by(groups_, [](const Group& group) { return group.line; });
     note_members();

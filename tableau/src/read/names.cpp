@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 #include <utility>
 
 #include <tabopt/tableau/spelling.hpp>
@@ -243,6 +244,18 @@ bool counts_stages(std::string_view name) {
   return is_one_of(text, {"s", "n", "m", "ns", "nrk"}) || has(text, "stage");
 }
 
+std::optional<std::string_view> restatement_key(std::string_view name) {
+  if (name.size() > 32 || !has_any_of(name, "Ss")) return std::nullopt;
+  std::string text = without_punctuation(name);
+  std::erase(text, '^');
+  for (const auto keys : {std::span<const std::string_view>(three_star_keys), {shu_osher_keys}}) {
+    for (const std::string_view key : keys) {
+      if (text.starts_with(key[0]) && text == without_punctuation(key)) return key;
+    }
+  }
+  return std::nullopt;
+}
+
 std::optional<std::string_view> setting_key(std::string_view name) {
   if (name.size() > 32) return std::nullopt;
   const std::string text = without_punctuation(name);
@@ -255,7 +268,7 @@ std::optional<std::string_view> setting_key(std::string_view name) {
        {"name", "source", "order", "stability", "ssp", "theta", "lambda", "parachute"}) {
     if (text == key) return key;
   }
-  return std::nullopt;
+  return restatement_key(name);
 }
 
 }  // namespace tabopt::reading

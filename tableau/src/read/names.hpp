@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -72,7 +73,17 @@ std::string without_punctuation(std::string_view name);
 /// Whether the name is one for the number of stages.
 bool counts_stages(std::string_view name);
 
-/// The key of the JSON format that `name` stands for, among those that hold a claim, the blend or a title.
+/// The names under which the exports state a method again: its 3S* lists, in the order of
+/// `three_star_names`, and its Shu-Osher arrays.
+inline constexpr std::array<std::string_view, 5> three_star_keys = {"gamma1_3S", "gamma2_3S", "gamma3_3S",
+                                                                    "delta_3S", "beta_3S"};
+inline constexpr std::array<std::string_view, 2> shu_osher_keys = {"alpha_SSP", "beta_SSP"};
+
+/// The one of those names that `name` stands for.
+std::optional<std::string_view> restatement_key(std::string_view name);
+
+/// The key of the JSON format that `name` stands for, among those that hold a claim, the blend or a title,
+/// or else its `restatement_key`.
 std::optional<std::string_view> setting_key(std::string_view name);
 
 }  // namespace tabopt::reading

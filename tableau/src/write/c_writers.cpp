@@ -16,12 +16,14 @@ namespace tabopt::writing {
 namespace {
 
 /// A comment that users' text can neither close, nor continue with a backslash or a trigraph.
-/// With `blend`, it keeps theta and lambda, for which a library has no place.
+/// With `blend`, it keeps theta, lambda and the 3S* lists, for which a library has no place.
 std::string header_comment(const Scheme& scheme, std::string_view usage, bool blend = true) {
   const auto plain = [](const Coefficient& x) { return formula(x, Dialect::plain); };
   auto keys = described(scheme);
   if (blend && !scheme.theta.empty()) keys.emplace_back("theta", joined(scheme.theta, ", ", plain));
   if (blend && scheme.lambda) keys.emplace_back("lambda", plain(*scheme.lambda));
+  for (const NamedArray& list : blend ? three_star_arrays(scheme) : std::vector<NamedArray>())
+    keys.emplace_back(list.name, joined(list.rows[0], ", ", plain));
   std::string text = "/*\n";
   for (const auto& [key, value] : keys) {
     text += " * " + key + ": ";

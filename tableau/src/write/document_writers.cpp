@@ -30,6 +30,20 @@ std::string latex_array(const Part& part) {
   return text + "\n\\end{array}\n";
 }
 
+std::string latex_matrix(std::string_view name, const std::vector<std::vector<Coefficient>>& rows) {
+  return fmt::format("\\[\n{} = \\left(\\begin{{array}}{{{}}}\n  {}\n\\end{{array}}\\right)\n\\]\n", name,
+                     std::string(rows[0].size(), 'c'), joined(rows, " & ", " \\\\\n  ", latex));
+}
+
+/// A_2N becomes A_{2N}, and gamma1_3S becomes \gamma_1^{\mathrm{3S}}.
+std::string latex_name(std::string_view name) {
+  const std::string_view form = name.substr(name.find('_') + 1);
+  std::string symbol(name.substr(0, name.find('_')));
+  if (symbol.size() == 1) return fmt::format("{}_{{{}}}", symbol, form);
+  if (is_digit(symbol.back())) symbol.insert(symbol.size() - 1, "_");
+  return fmt::format("\\{}^{{\\mathrm{{{}}}}}", symbol, form);
+}
+
 }  // namespace
 
 std::string write_text(const Scheme& scheme) {
@@ -42,9 +56,11 @@ std::string write_text(const Scheme& scheme) {
     text += fmt::format("{}{}:\n{}", text.empty() ? "" : "\n", role, butcher_layout(tidied));
     if (!part.b_dense.empty()) text += "b_dense =\n  " + joined(part.b_dense, "  ", "\n  ", plain) + "\n";
   }
-  for (const NamedArray& list : low_storage_lists(scheme))
-    text += fmt::format("{}{} = {}\n", list.name[0] == 'A' ? "\n" : "", list.name,
-                        joined(list.rows[0], ", ", plain));
+  for (const NamedArray& list : other_forms(scheme)) {
+    if (is_one_of(list.name, {"A_2N", "gamma1_3S", "alpha_SSP"})) text += "\n";
+    text += list.name + (list.is_matrix ? " =\n  " : " = ") +
+            joined(list.rows, list.is_matrix ? "  " : ", ", "\n  ", plain) + "\n";
+  }
   if (!scheme.theta.empty() || scheme.lambda) text += "\n";
   if (!scheme.theta.empty()) text += "theta = " + joined(scheme.theta, ", ", plain) + "\n";
   if (scheme.lambda) text += "lambda = " + plain(*scheme.lambda) + "\n";
@@ -57,14 +73,12 @@ std::string write_latex(const Scheme& scheme) {
   for (const auto& [role, part] : parts_of(scheme)) {
     text += fmt::format("\\[\n\\renewcommand{{\\arraystretch}}{{1.4}}\n\\mbox{{{}: }}\n{}\\]\n", role,
                         latex_array(part));
-    if (part.b_dense.empty()) continue;
-    text += fmt::format(
-        "\\[\nb_{{\\mathrm{{dense}}}} = \\left(\\begin{{array}}{{{}}}\n  {}\n\\end{{array}}\\right)\n\\]\n",
-        std::string(part.b_dense[0].size(), 'c'), joined(part.b_dense, " & ", " \\\\\n  ", latex));
+    if (!part.b_dense.empty()) text += latex_matrix("b_{\\mathrm{dense}}", part.b_dense);
   }
-  for (const NamedArray& list : low_storage_lists(scheme))
-    text += fmt::format("\\[ {}_{{2N}} = \\left({}\\right) \\]\n", list.name[0],
-                        joined(list.rows[0], ", ", latex));
+  for (const NamedArray& list : other_forms(scheme))
+    text += list.is_matrix ? latex_matrix(latex_name(list.name), list.rows)
+                           : fmt::format("\\[ {} = \\left({}\\right) \\]\n", latex_name(list.name),
+                                         joined(list.rows[0], ", ", latex));
   if (!scheme.theta.empty())
     text += "\\[ \\theta = \\left(" + joined(scheme.theta, ", ", latex) + "\\right) \\]\n";
   if (scheme.lambda) text += "\\[ \\lambda = " + latex(*scheme.lambda) + " \\]\n";
@@ -102,7 +116,10 @@ std::string write_csv(const Scheme& scheme) {
     if (!part.b_dense.empty()) add("b_dense", {});
     for (const std::vector<Coefficient>& row : part.b_dense) add("", row);
   }
-  for (const NamedArray& list : low_storage_lists(scheme)) add(list.name, list.rows[0]);
+  for (const NamedArray& list : other_forms(scheme)) {
+    if (list.is_matrix) add(list.name, {});
+    for (const std::vector<Coefficient>& row : list.rows) add(list.is_matrix ? "" : list.name, row);
+  }
   if (!scheme.theta.empty()) add("theta", scheme.theta);
   if (scheme.lambda) add("lambda", {&*scheme.lambda, 1});
   std::size_t width = 0;

@@ -8,6 +8,7 @@
 #include <tabopt/tableau/parachute.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
+#include <tabopt/tableau/three_star.hpp>
 
 #include "characters.hpp"
 #include "symbolic.hpp"
@@ -112,7 +113,14 @@ Scheme with_rounded_decimals(Scheme scheme, int digits) {
   for (std::optional<Part>* part : {&scheme.explicit_part, &scheme.implicit_part}) {
     if (!part->has_value()) continue;
     Part& changed = **part;
-    changed.tableau = map_entries(changed.tableau, rounded);
+    const Tableau<Coefficient> tableau = map_entries(changed.tableau, rounded);
+    if (const auto lists = three_star_lists(*part)) {
+      const auto shorter = map_entries(*lists, rounded);
+      const bool parted = !three_star_miss(shorter, tableau).first.empty() &&
+                          three_star_miss(*lists, changed.tableau).first.empty();
+      set_three_star(changed, parted ? std::nullopt : std::optional(shorter));
+    }
+    changed.tableau = tableau;
     changed.c = map_entries(changed.c, rounded);
     changed.b_embedded = map_entries(changed.b_embedded, rounded);
     for (std::vector<Coefficient>& row : changed.b_dense) row = map_entries(row, rounded);

@@ -43,15 +43,17 @@ std::string numpy_vector(std::span<const Coefficient> values) {
   return "np.array([" + joined(values, ", ", sympy) + "], dtype=object)";
 }
 
+template <class Rows>
+std::string numpy_matrix(const Rows& rows) {
+  return "np.array([\n    [" + joined(rows, ", ", "],\n    [", sympy) + "]], dtype=object)";
+}
+
 std::string nodepy_part(const Scheme& scheme, const NamedPart& named) {
   const auto& [role, part] = named;
   const std::string name = json_string(scheme.is_pair() ? scheme.name + ", " + role : scheme.name);
-  std::string text =
-      fmt::format("\n{0}_A = np.array([\n    [{1}]], dtype=object)\n{0}_b = {2}\n", role,
-                  joined(part.tableau.a, ", ", "],\n    [", sympy), numpy_vector(part.tableau.b));
-  if (!part.b_dense.empty())
-    text += fmt::format("{}_b_dense = np.array([\n    [{}]], dtype=object)\n", role,
-                        joined(part.b_dense, ", ", "],\n    [", sympy));
+  std::string text = fmt::format("\n{0}_A = {1}\n{0}_b = {2}\n", role, numpy_matrix(part.tableau.a),
+                                 numpy_vector(part.tableau.b));
+  if (!part.b_dense.empty()) text += fmt::format("{}_b_dense = {}\n", role, numpy_matrix(part.b_dense));
   const bool strict = is_lower_triangular(part.tableau.a, true);
   const char* method = strict ? "ExplicitRungeKuttaMethod" : "RungeKuttaMethod";
   if (!part.b_embedded.empty()) {
@@ -85,8 +87,9 @@ std::string write_matlab(const Scheme& scheme) {
       text +=
           fmt::format("b{}_dense = [{}];\n", suffix, joined(part.b_dense, ", ", ";\n            ", plain));
   }
-  for (const NamedArray& list : low_storage_lists(scheme))
-    text += fmt::format("{} = [{}];\n", list.name, joined(list.rows[0], ", ", plain));
+  for (const NamedArray& list : other_forms(scheme))
+    text += fmt::format("{} = [{}];\n", list.name,
+                        joined(list.rows, ", ", ";\n" + std::string(list.name.size() + 4, ' '), plain));
   if (!scheme.theta.empty() || scheme.lambda) text += "\n% The TVD blend\n";
   if (!scheme.theta.empty()) text += "theta = [" + joined(scheme.theta, ", ", plain) + "];\n";
   if (scheme.lambda) text += "lambda = " + plain(*scheme.lambda) + ";\n";
@@ -96,8 +99,9 @@ std::string write_matlab(const Scheme& scheme) {
 std::string write_nodepy(const Scheme& scheme) {
   std::string text;
   for (const NamedPart& part : parts_of(scheme)) text += nodepy_part(scheme, part);
-  for (const NamedArray& list : low_storage_lists(scheme))
-    text += list.name + " = " + numpy_vector(list.rows[0]) + "\n";
+  for (const NamedArray& list : other_forms(scheme))
+    text +=
+        list.name + " = " + (list.is_matrix ? numpy_matrix(list.rows) : numpy_vector(list.rows[0])) + "\n";
   if (!scheme.theta.empty()) text += "\ntheta = " + numpy_vector(scheme.theta) + "\n";
   if (scheme.lambda) text += "lambda_ = " + sympy(*scheme.lambda) + "\n";
   std::string imports = "import numpy as np\nfrom nodepy import rk\nfrom sympy import Rational as R";
@@ -135,8 +139,9 @@ std::string write_julia(const Scheme& scheme) {
     if (!part.b_dense.empty())
       text += fmt::format("{}_b_dense = {}\n", role, matrix(part.b_dense, part.b_dense[0].size()));
   }
-  for (const NamedArray& list : low_storage_lists(scheme))
-    text += list.name + " = " + vector(list.rows[0]) + "\n";
+  for (const NamedArray& list : other_forms(scheme))
+    text += list.name + " = " + (list.is_matrix ? matrix(list.rows, scheme.stages()) : vector(list.rows[0])) +
+            "\n";
   if (scheme.is_pair()) text += "\npair = AdditiveRungeKuttaMethod([explicit, implicit])\n";
   if (!scheme.theta.empty()) text += "theta = " + vector(scheme.theta) + "\n";
   if (scheme.lambda) text += "lambda = " + number(*scheme.lambda) + "\n";

@@ -5,8 +5,10 @@
 #include <tabopt/tableau/butcher_text.hpp>
 #include <tabopt/tableau/low_storage.hpp>
 #include <tabopt/tableau/spelling.hpp>
+#include <tabopt/tableau/three_star.hpp>
 
 #include "characters.hpp"
+#include "read/names.hpp"
 #include "write/formula.hpp"
 
 namespace tabopt::writing {
@@ -18,11 +20,23 @@ std::vector<NamedPart> parts_of(const Scheme& scheme) {
   return parts;
 }
 
-std::vector<NamedArray> low_storage_lists(const Scheme& scheme) {
-  if (scheme.implicit_part || !scheme.explicit_part || scheme.stages() < 3) return {};
-  const auto lists = low_storage_form(scheme.explicit_part->tableau);
-  if (!lists) return {};
-  return {{"A_2N", {lists->a}}, {"B_2N", {lists->b}}};
+std::vector<NamedArray> three_star_arrays(const Scheme& scheme) {
+  const auto lists = three_star_lists(scheme.explicit_part);
+  std::vector<NamedArray> arrays;
+  for (std::size_t k = 0; lists && k < reading::three_star_keys.size(); ++k)
+    arrays.push_back({std::string(reading::three_star_keys[k]), {*lists->lists()[k]}});
+  return arrays;
+}
+
+std::vector<NamedArray> other_forms(const Scheme& scheme) {
+  std::vector<NamedArray> arrays;
+  if (!scheme.implicit_part && scheme.explicit_part && scheme.stages() > 2) {
+    if (const auto lists = low_storage_form(scheme.explicit_part->tableau))
+      arrays = {{"A_2N", {lists->a}}, {"B_2N", {lists->b}}};
+  }
+  for (const auto form : {three_star_arrays, shu_osher_arrays})
+    std::ranges::move(form(scheme), std::back_inserter(arrays));
+  return arrays;
 }
 
 std::vector<NamedArray> arrays_of(const Scheme& scheme) {
@@ -37,7 +51,7 @@ std::vector<NamedArray> arrays_of(const Scheme& scheme) {
     arrays.push_back({"c" + mark, {abscissae(part)}});
     if (!part.b_dense.empty()) arrays.push_back({"b" + mark + "_dense", part.b_dense, true});
   }
-  for (NamedArray& list : low_storage_lists(scheme)) arrays.push_back(std::move(list));
+  for (NamedArray& list : other_forms(scheme)) arrays.push_back(std::move(list));
   if (!scheme.theta.empty()) arrays.push_back({"theta", {scheme.theta}});
   return arrays;
 }

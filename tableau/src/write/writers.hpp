@@ -44,10 +44,19 @@ struct NamedArray {
   bool is_matrix = false;
 };
 
-/// A_2N and B_2N, if the scheme is a 2N method of three stages or more. Every shorter one is.
-std::vector<NamedArray> low_storage_lists(const Scheme& scheme);
+/// gamma1_3S to beta_3S, if the scheme has 3S* lists.
+std::vector<NamedArray> three_star_arrays(const Scheme& scheme);
 
-/// Ae, be, be_embedded, ce and be_dense, the same with i, the 2N lists and theta, as far as there are any.
+/// alpha_SSP and beta_SSP, for a single method that has the SSP coefficient r that it claims. Row i makes
+/// stage i, and the last row the result, as the sum of alpha_ij y_j + beta_ij h f(y_j), with
+/// alpha >= r beta >= 0. What a row of alpha lacks of 1 is the weight of the old state.
+std::vector<NamedArray> shu_osher_arrays(const Scheme& scheme);
+
+/// The scheme in the forms that codes run: A_2N and B_2N for a 2N method of three stages or more (every
+/// shorter one is), and those above.
+std::vector<NamedArray> other_forms(const Scheme& scheme);
+
+/// Ae, be, be_embedded, ce and be_dense, the same with i, the other forms and theta, as far as there are any.
 std::vector<NamedArray> arrays_of(const Scheme& scheme);
 
 /// The name's ASCII letters and digits, with one underscore for each run of anything else.

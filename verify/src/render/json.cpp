@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <tabopt/tableau/three_star.hpp>
+
 #include "render/words.hpp"
 
 namespace tabopt {
@@ -103,6 +105,7 @@ Json describe(const StiffLimit& limit) {
 
 Json describe(const CatalogueMatch& match);
 Json describe(const LowStorage<Coefficient>& lists);
+Json describe(const ThreeStar<Coefficient>& form);
 Json describe(const StabilityReport& stability);
 Json describe(const Diagnosis& diagnosis);
 
@@ -151,6 +154,13 @@ Json describe(const CatalogueMatch& match) {
 
 Json describe(const LowStorage<Coefficient>& lists) {
   return {{"A", list_of(lists.a)}, {"B", list_of(lists.b)}};
+}
+
+Json describe(const ThreeStar<Coefficient>& form) {
+  Json json;
+  for (std::size_t k = 0; k < three_star_names.size(); ++k)
+    json[std::string(three_star_names[k])] = list_of(*form.lists()[k]);
+  return json;
 }
 
 Json rows_of(const Matrix<double>& matrix) {
@@ -256,6 +266,9 @@ Json describe(const Verified& verified) {
   json["match"] = describe(report.known_as);
   json["claims"] = list_of(report.claims.results);
   add_part(json, "explicit", report.explicit_part);
+  if (report.explicit_part)
+    json["structure"]["explicit"]["low_storage_3s"] =
+        describe(three_star_lists(verified.scheme.explicit_part));
   add_part(json, "implicit", report.implicit_part);
   json["stability"] = describe(report.stiff_part().stability);
   if (report.explicit_part) json["explicit_stability"] = describe(report.explicit_part->stability);

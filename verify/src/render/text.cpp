@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/tableau/three_star.hpp>
+
 #include "render/words.hpp"
 
 namespace tabopt {
@@ -94,10 +96,15 @@ void add_structure(Page& page, const Scheme& scheme, const Report& report) {
   const Reducibility& reducibility =
       report.pair ? report.pair->structure.reducibility : report.stiff_part().structure.reducibility;
   Rows more = {{"reducible", reducibility_text(reducibility)}};
+  const auto list = [](const std::vector<Coefficient>& x) {
+    return joined(map_entries(x, [](const Coefficient& entry) { return shortened(entry, 26); }));
+  };
+  if (const auto lists = three_star_lists(scheme.explicit_part)) {
+    more.push_back({"low storage", "Ketcheson's 3S* form, as given"});
+    for (std::size_t k = 0; k < three_star_names.size(); ++k)
+      more.push_back({fmt::format("  {}", three_star_names[k]), list(*lists->lists()[k])});
+  }
   if (report.explicit_part && report.explicit_part->low_storage) {
-    const auto list = [](const std::vector<Coefficient>& x) {
-      return joined(map_entries(x, [](const Coefficient& entry) { return shortened(entry, 26); }));
-    };
     more.push_back({"low storage", "Williamson's 2N form"});
     more.push_back({"  A", list(report.explicit_part->low_storage->a)});
     more.push_back({"  B", list(report.explicit_part->low_storage->b)});

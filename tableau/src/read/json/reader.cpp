@@ -9,6 +9,7 @@
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
+#include <tabopt/tableau/three_star.hpp>
 
 #include "characters.hpp"
 #include "read/draft.hpp"
@@ -28,7 +29,8 @@ constexpr std::array<std::string_view, 12> scheme_keys = {
     "theta",  "lambda", "stability", "ssp",   "ssp_ratio"};
 constexpr std::array<std::string_view, 4> part_keys = {"A", "b", "c", "b_embedded"};
 /// Those that `read_later_keys` reads.
-constexpr std::array<std::string_view, 3> later_keys = {"b_dense", "dense_order", "parachute"};
+constexpr std::array<std::string_view, 4> later_keys = {"b_dense", "dense_order", "parachute",
+                                                        low_storage_key};
 
 bool is_null(const JsonNode& node) {
   return node.kind == Kind::literal && node.text == "null";
@@ -144,6 +146,7 @@ class JsonReader {
   /// An unknown key that holds a list of numbers is more likely a part of the method than a note on it.
   void note_unused_keys(const std::string& place, const ExtraKeys& extra) {
     for (const auto& [key, value] : extra) {
+      if (key == low_storage_key && !place.empty()) continue;  // `read_low_storage` has judged it.
       std::string text = value;
       for (std::size_t at = 0; (at = text.find("sqrt", at)) != std::string::npos;)
         text.replace(at, 4, "    ");
@@ -154,7 +157,8 @@ class JsonReader {
       const bool holds_lists =
           text.starts_with('{') && has(list.substr(0, list.find(']')), ",") && has_any_of(list, "0123456789");
       const bool named_array = text.starts_with('[') && text != "[]" && code_name(key);
-      if ((numeric && text.starts_with('[')) || named_array || (!declared_ && (coefficient || holds_lists)))
+      if ((numeric && text.starts_with('[')) || named_array || (!declared_ && coefficient) ||
+          (holds_lists && (!declared_ || key == low_storage_key)))
         note_unused(loaded_,
                     fmt::format("the numbers of the unknown key {} are not used", excerpt(place + key)));
     }
@@ -189,6 +193,7 @@ class JsonReader {
       adopt(
           *member(root, name), "b_dense", [&](Scheme& s) -> ExtraKeys& { return (s.*part)->extra; },
           [&](const JsonNode& node, Scheme& s) { (s.*part)->b_dense = read_dense(node, name + ".b_dense"); });
+      read_low_storage(*(scheme.*part), name, first_format);
     }
     for (const std::string key : {"dense_order", "parachute"}) {
       adopt(
@@ -199,6 +204,22 @@ class JsonReader {
             if (first_format && key == "dense_order" && !dense(s.explicit_part) && !dense(s.implicit_part))
               throw InputError("there is no b_dense");
           });
+    }
+  }
+
+  /// Lists that do not fit stay as they are in a file that declares format 1, and `verify` fails them.
+  void read_low_storage(Part& part, const std::string& name, bool first_format) {
+    const auto key = std::ranges::find(part.extra, low_storage_key, &ExtraKeys::value_type::first);
+    if (key == part.extra.end() || key->second == "null") return;
+    try {
+      if (const auto lists = read_three_star(part)) return set_three_star(part, lists);
+      if (has_any_of(key->second, "[{"))
+        note_unused(loaded_,
+                    fmt::format(R"(key '{}.{}' is not used: its "form" is not "3S*")", name, key->first));
+    } catch (const InputError& error) {
+      const std::string fault = name + "." + error.what();
+      if (!first_format) throw InputError(fault);
+      note_unused(loaded_, "the 3S* lists are not used: " + fault);
     }
   }
 

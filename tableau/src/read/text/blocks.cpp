@@ -246,7 +246,10 @@ class Sorter {
     const bool numeric = mostly_numbers(rest, numbers);
     const bool bare = std::none_of(rest.begin(), rest.end(), is_filled);
 
-    if (const auto key = setting_key(label); key && !bare && (bars == 0 || !is_greek(*key))) {
+    if (restatement_key(label) && (numeric || bare)) {
+      add({Kind::setting, line.number, label, joined(rest)});
+      open_ = bare;
+    } else if (const auto key = setting_key(label); key && !bare && (bars == 0 || !is_greek(*key))) {
       const bool free_text = is_one_of(*key, {"name", "source", "stability", "parachute"}) && line.delimited;
       if (!free_text && (!numeric || (*key != "theta" && numbers != 1))) return false;
       add({Kind::setting, line.number, label, joined(rest)});

@@ -280,8 +280,9 @@ class TableReader {
     const auto key = setting_key(block.name);
     if (!key) return note_numbered_weight(block);
     if (is_text_key(*key)) return draft_.set_text(block.line, *key, block.text);
-    std::vector<Coefficient> values = read_vector(block);
-    const bool single = *key != "theta" && !has(block.text, ";");
+    const bool restates = restatement_key(*key).has_value();
+    Numbers values = restates && !block.rows.empty() ? read_rectangle(block).entries : read_vector(block);
+    const bool single = *key != "theta" && !restates && !has(block.text, ";");
     const std::vector<std::string> entries =
         single && values.empty() ? std::vector{block.text} : split_list(block.text);
     check_grid_size(block.line, 1, entries.size());

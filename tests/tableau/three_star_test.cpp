@@ -101,3 +101,11 @@ TEST_CASE("an SSP method is exported with the arrays of Shu and Osher, which are
   scheme.claims.ssp = Coefficient("2");
   CHECK_FALSE(contains(export_scheme(scheme, ExportFormat::text), "alpha_SSP"));
 }
+
+TEST_CASE("RK-Opt's 3S* lists are kept if they give its tableau") {
+  const std::string head =
+      "#stage\torder\n2\t2\n\nA\n0\t0\n1\t0\n\nb\n0.5\n0.5\n\ngamma1\n0\t0\t0.5\n\ngamma2\n0\t1\t0."
+      "5\n\ngamma3\n0\t0\t0\n\ndelta\n";
+  CHECK(miss_in(parse_scheme(head + "1\t0\n").scheme).size == 0);
+  CHECK_FALSE(three_star_lists(parse_scheme(head + "1\t1\n").scheme.explicit_part));
+}

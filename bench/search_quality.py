@@ -38,6 +38,8 @@ OPTIMA: dict[str, dict[int, float]] = {
     "--order 2 --family dirk": {s: 2 * s for s in (1, 3, 6)},
     "--order 3 --family dirk": {s: s - 1 + math.sqrt(s * s - 1) for s in (2, 4, 6)},
     "--order 5 --family erk --objective error --max-entry 15": {6: 2.96e-5},
+    # The interval and the error norm of Ranocha, Dalcin, Parsani and Ketcheson's pair.
+    "--order 4 --family 3s --embedded-order 3 --min-real-interval 9.47": {9: 5.06e-4},
 }
 
 

@@ -77,6 +77,12 @@ class Mover {
     for (std::size_t j = 0; j < from->b_dense.size() && !to->b_dense.empty(); ++j)
       move(from->b_dense[j], to->b_dense[j], fmt::format("{} dense b{},", name, j + 1));
     move(from->c, map_entries(row_sums(map_entries(a, to_rational)), exact_coefficient), name + " c");
+    auto form = three_star_lists(from);
+    const auto new_form = three_star_lists(to);
+    if (!form || !new_form) return;
+    for (std::size_t k = 0; k < three_star_names.size(); ++k)
+      move(*form->lists()[k], *new_form->lists()[k], fmt::format("{} {}, entry ", name, three_star_names[k]));
+    set_three_star(*from, form);
   }
 
  private:
@@ -88,10 +94,6 @@ PolishSummary moved_to(Scheme scheme, const Scheme& polished) {
   Mover mover(summary);
   mover.move(scheme.explicit_part, polished.explicit_part, "explicit");
   mover.move(scheme.implicit_part, polished.implicit_part, "implicit");
-  if (three_star_lists(scheme.explicit_part) && !three_star_lists(polished.explicit_part)) {
-    set_three_star(scheme.explicit_part.value(), std::nullopt);
-    summary.warnings.emplace_back("the 3S* lists are left out, as they would not give the new tableau");
-  }
   mover.move(scheme.theta, polished.theta, "theta");
   if (scheme.lambda && polished.lambda) mover.move(*scheme.lambda, *polished.lambda, "lambda");
   if (scheme.claims.ssp && polished.claims.ssp)

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "design/constraint.hpp"
+#include "design/three_star.hpp"
 
 namespace tabopt::optimizer {
 
@@ -99,6 +100,7 @@ Layout layout_of(const Scheme& scheme) {
     if (const auto& dense = part_of(scheme, part).b_dense; !dense.empty())
       layout.dense_degree = std::max(layout.dense_degree, dense.front().size());
   }
+  if (three_star_lists(scheme.explicit_part)) layout.own_unknowns = three_star_unknowns(layout.stages);
   return layout;
 }
 
@@ -125,6 +127,8 @@ std::vector<Coefficient> flatten(const Scheme& scheme, const Layout& layout) {
   entries[layout.radius()] =
       (layout.weights > 0 || scheme.claims.embedded_parachute ? scheme.lambda : scheme.claims.ssp)
           .value_or(Coefficient());
+  if (const auto lists = layout.own_unknowns > 0 ? three_star_lists(scheme.explicit_part) : std::nullopt)
+    put_three_star(layout, *lists, entries);
   return entries;
 }
 

@@ -5,7 +5,8 @@
 namespace tabopt::optimizer {
 
 std::unique_ptr<const Coordinates> special_coordinates(const Specification& spec) {
-  for (const auto make : {low_storage_coordinates, late_blend_coordinates, convex_coordinates}) {
+  for (const auto make :
+       {low_storage_coordinates, three_star_coordinates, late_blend_coordinates, convex_coordinates}) {
     if (auto coordinates = make(spec)) return coordinates;
   }
   return nullptr;

@@ -40,6 +40,7 @@ std::unique_ptr<const Coordinates> special_coordinates(const Specification& spec
 std::unique_ptr<const Coordinates> convex_coordinates(const Specification& spec);
 std::unique_ptr<const Coordinates> late_blend_coordinates(const Specification& spec);
 std::unique_ptr<const Coordinates> low_storage_coordinates(const Specification& spec);
+std::unique_ptr<const Coordinates> three_star_coordinates(const Specification& spec);
 
 /// The free entries beside the tableaux and the certificate: embedded weights, dense output and the step.
 /// Special coordinates take them as they are.

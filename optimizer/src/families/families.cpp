@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "design/three_star.hpp"
+
 namespace tabopt::optimizer {
 namespace {
 
@@ -64,6 +66,7 @@ std::span<const FamilyDefinition> all_families() {
        .explicit_first_stage = true,
        .equal_diagonals = true},
       {.family = Family::low_storage, .name = "2n", .has_explicit = true},
+      {.family = Family::three_star, .name = "3s", .has_explicit = true, .own_unknowns = three_star_unknowns},
   });
   return families;
 }

@@ -32,7 +32,7 @@ constexpr auto fields = std::to_array<ProblemField>({
      {}, {}, false},
     {"family", &Problem::family, family,
      "Pairs: ars (explicit first stage, zero first implicit column), type-a (a_11 != 0), ck (explicit first stage; "
-     "no blend). Single methods: erk, 2n (low storage), dirk, sdirk, esdirk",
+     "no blend). Single methods: erk, 2n and 3s (low storage), dirk, sdirk, esdirk",
      {}, {}, true, "The pairs, as for search"},
     {"stability", &Problem::stability, stability, "Require A- or L-stability of the implicit tableau", {}, "weaken"},
     {"stiffly-accurate", &Problem::stiffly_accurate, family, "Make each b the last row of its matrix", {}, "drop"},

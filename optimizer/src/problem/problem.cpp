@@ -75,11 +75,11 @@ Objective Problem::default_objective() const {
   if (!spectrum.empty()) return Objective::step;
   if (parachute == Parachute::embedded) return Objective::weight;
   if (definition_of(family).can_blend() && !without_blend) return Objective::sum;
-  const bool general = family == Family::esdirk || family == Family::low_storage || order > 5 ||
-                       (order > 4 && definition_of(family).has_explicit) || fsal ||
-                       implicit_stiffly_accurate || stage_order > 1 || embedded_order.value_or(0) > 0 ||
-                       dense_order.value_or(0) > 0 || min_real_interval || min_imaginary_interval ||
-                       min_explicit_ssp || min_wave_limit || min_diffusion_limit;
+  const bool general =
+      family == Family::esdirk || family == Family::low_storage || family == Family::three_star ||
+      order > 5 || (order > 4 && definition_of(family).has_explicit) || fsal || implicit_stiffly_accurate ||
+      stage_order > 1 || embedded_order.value_or(0) > 0 || dense_order.value_or(0) > 0 || min_real_interval ||
+      min_imaginary_interval || min_explicit_ssp || min_wave_limit || min_diffusion_limit;
   return general ? Objective::error : Objective::ssp;
 }
 

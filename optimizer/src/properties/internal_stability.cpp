@@ -97,8 +97,10 @@ bool read_amplification(Reading& reading) {
   const Scheme& scheme = reading.scheme;
   if (reading.rounded() || !scheme.explicit_part) return false;
   const PartReport& part = reading.report(Colour::explicit_part);
-  // The figure is that of the Butcher form, in which a 2N method is not run.
-  if (!scheme.is_pair() && part.low_storage && scheme.stages() > 2) return false;
+  // The figure is that of the Butcher form, in which a low-storage method is not run.
+  if (reading.spec.form == Family::three_star ||
+      (!scheme.is_pair() && part.low_storage && scheme.stages() > 2))
+    return false;
   const double limit = part.internal_amplification.value_or(0);
   return limit > 0 &&
          reading.keep(std::make_shared<AmplificationCeiling>(reading.ceiling(std::max(limit, harmless))));
@@ -108,7 +110,7 @@ bool read_amplification(Reading& reading) {
 
 extern const Property amplification_property = {
     .name = "internal-amplification",
-    .meaning = "of round-off, beyond 10, unless the method has a 2N form",
+    .meaning = "of round-off, beyond 10, unless the method has a low-storage form",
     .read = read_amplification};
 
 }  // namespace tabopt::optimizer

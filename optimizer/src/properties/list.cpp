@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "design/three_star.hpp"
 #include "properties/properties.hpp"
 
 namespace tabopt::optimizer {
@@ -114,6 +115,8 @@ Replacement replacement_for(const Original& original, const Terms& terms) {
     layout.weights =
         keeps("stiff-accuracy") ? blend_weights(old).size() + terms.added_stages : layout.stages + 1;
   if (keeps("dense")) layout.dense_degree = old.claims.dense_order.value_or(0);
+  if (keeps("low-storage") && !old.is_pair() && three_star_lists(old.explicit_part))
+    layout.own_unknowns = three_star_unknowns(layout.stages);
 
   Replacement result{blank_specification(layout, parts_of(old)), {}};
   result.spec.order = old.claims.order.value_or(0);

@@ -3,6 +3,7 @@
 #include "design/formulas.hpp"
 #include "design/messages.hpp"
 #include "properties/properties.hpp"
+#include "properties/three_star.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -42,22 +43,29 @@ void demand_two_registers(Specification& spec) {
 
 void impose_low_storage(const Problem& problem, Specification& spec) {
   if (problem.family == Family::low_storage) demand_two_registers(spec);
+  impose_three_star(problem, spec);
 }
 
 /// A pair is not run in two registers, so its replacement need not have the form.
-bool read_low_storage(Reading& reading) {
+bool read_two_registers(Reading& reading) {
   const Scheme& scheme = reading.scheme;
   return reading.seeks(Trait::equation) && scheme.explicit_part && (reading.rounded() || !scheme.is_pair()) &&
          scheme.stages() > 2 && low_storage_form(scheme.explicit_part->tableau, reading.tolerance) &&
          reading.keep({"the 2N form", demand_two_registers});
 }
 
+bool read_low_storage(Reading& reading) {
+  const bool two_registers = read_two_registers(reading);
+  return read_three_star_form(reading) || two_registers;
+}
+
 }  // namespace
 
-extern const Property low_storage_property = {.name = "low-storage",
-                                              .meaning = "the 2N form",
-                                              .read = read_low_storage,
-                                              .check = check_low_storage,
-                                              .impose = impose_low_storage};
+extern const Property low_storage_property = {
+    .name = "low-storage",
+    .meaning = "the 2N form, and the 3S* form of a scheme with its lists",
+    .read = read_low_storage,
+    .check = check_low_storage,
+    .impose = impose_low_storage};
 
 }  // namespace tabopt::optimizer

@@ -32,6 +32,7 @@ enum class Family {
   sdirk,   ///< The same, with equal diagonal entries.
   esdirk,  ///< The same after an explicit first stage.
   low_storage,  ///< One explicit method in Williamson's 2N form.
+  three_star,   ///< One explicit method in Ketcheson's 3S* form.
 };
 
 /// What a rejected step falls back on.

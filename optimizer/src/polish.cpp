@@ -11,6 +11,7 @@
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/export.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
+#include <tabopt/tableau/three_star.hpp>
 #include <tabopt/verify/read_back.hpp>
 #include <tabopt/verify/render.hpp>
 
@@ -76,6 +77,12 @@ class Mover {
     for (std::size_t j = 0; j < from->b_dense.size() && !to->b_dense.empty(); ++j)
       move(from->b_dense[j], to->b_dense[j], fmt::format("{} dense b{},", name, j + 1));
     move(from->c, map_entries(row_sums(map_entries(a, to_rational)), exact_coefficient), name + " c");
+    auto form = three_star_lists(from);
+    const auto new_form = three_star_lists(to);
+    if (!form || !new_form) return;
+    for (std::size_t k = 0; k < three_star_names.size(); ++k)
+      move(*form->lists()[k], *new_form->lists()[k], fmt::format("{} {}, entry ", name, three_star_names[k]));
+    set_three_star(*from, form);
   }
 
  private:

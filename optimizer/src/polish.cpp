@@ -181,7 +181,7 @@ class Polisher {
   bool adopt(Detail detail) {
     if (must_stop()) return false;
     Specification spec = pattern_of(whole_, detail, tolerance_);
-    spec.constraints = required_;
+    std::ranges::copy(required_, std::back_inserter(spec.constraints));
     for (const NearProperty& property : imposed_) property.impose(spec);
     std::optional<std::vector<Coefficient>> written;
     finish_before(

@@ -25,6 +25,7 @@ double three_star_gap(const std::optional<Scheme>& scheme) {
 TEST_CASE("a 3S* search with embedded weights beats the published pair at its real interval") {
   Problem problem;
   problem.family = Family::three_star;
+  problem.objective = Objective::error;
   problem.stages = 9;
   problem.order = 4;
   problem.embedded_order = 3;

@@ -64,7 +64,7 @@ set +e # As in an interactive shell.
 completes 'search solve' s &&
   completes '--stiffly-accurate' search --sti &&
   completes 'sum' search --objective su &&
-  completes 'weight' search --objective = w &&
+  completes 'weight wave' search --objective = w &&
   completes '' search --stages '' &&
   completes 'square' solve sq &&
   completes 'ars443' solve square --candidate ars44 &&

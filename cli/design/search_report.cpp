@@ -33,10 +33,9 @@ void add_step(const StepReport& step, double objective, ResultOutput::Result& re
       {"max_abscissa", step.max_abscissa}};
   ResultOutput::Facts facts;
   if (step.bound > 0) {
-    facts.push_back(
-        {"bound",
-         fmt::format("{:.9g} for any polynomial, by duality in floating point; this is {:.2g}% short",
-                     step.bound, 100 * (1 - objective / step.bound))});
+    facts.push_back({"bound", fmt::format("{:.9g} for any polynomial that is stable at all shorter steps "
+                                          "too, by duality in floating point; this is {:.2g}% short",
+                                          step.bound, 100 * (1 - objective / step.bound))});
   }
   facts.push_back({"per evaluation", fmt::format("{:.6g} with {}", step.per_evaluation, step.evaluations)});
   if (!step.catalogue_best.empty()) {

@@ -65,6 +65,15 @@ class Design(unittest.TestCase):
         self.assertIsNone(found.objective)
         self.assertIn("stages", found.message)
 
+    def test_the_longest_step_comes_with_its_bound(self) -> None:
+        # Order 2 holds the disc |z + 1| <= 1 up to a step of the stages less 1.
+        disc = np.exp(1j * np.linspace(0, np.pi, 200)) - 1
+        for spectrum in (disc, np.column_stack([disc.real, disc.imag])):
+            found = tabopt.search(family="erk", stages=20, order=2, spectrum=spectrum)
+            self.assertAlmostEqual(found.objective, 19, delta=0.05)
+            self.assertGreaterEqual(found.details["step"]["bound"], found.objective)
+            self.assertIn("200 eigenvalues", " ".join(found.details["notes"]))
+
     def test_ctrl_c_keeps_the_best_scheme(self) -> None:
         # A job in the background starts with the signal ignored.
         self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))

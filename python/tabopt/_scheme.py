@@ -8,12 +8,13 @@ import os
 import re
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Protocol, Union
+from typing import Any, Union
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
+from . import _core, _nodepy
+from ._nodepy import NodePyMethod
 from ._values import Path, array_texts, exact_value, number_text, path_bytes, path_text, read_only_floats, warn_of
 
 _PARTS = ("explicit", "implicit")
@@ -210,8 +211,7 @@ class Scheme:
     @staticmethod
     def from_nodepy(method: NodePyMethod) -> Scheme:
         """A Runge-Kutta method of NodePy, with its embedded weights and dense output. Exact entries stay exact."""
-        from ._nodepy import from_nodepy
-        return from_nodepy(method)
+        return Scheme(**_nodepy.arguments_of(method))
 
     def to_nodepy(self) -> Any:
         """A single method as NodePy's, in exact numbers.
@@ -219,8 +219,7 @@ class Scheme:
         >>> load("rk4").to_nodepy().order()
         4
         """
-        from ._nodepy import to_nodepy
-        return to_nodepy(self)
+        return _nodepy.method_of(self.name, {key: self.exact(key) for key in _ARRAY_DEPTHS}, self.implicit is not None)
 
     def to_scipy(self) -> type:
         """An explicit method with embedded weights, as a class to pass as `method` to SciPy's solve_ivp.
@@ -230,8 +229,14 @@ class Scheme:
         >>> print(f"{run.y[0, -1]:.6f}")
         0.367879
         """
-        from ._scipy import solver_class
-        return solver_class(self)
+        from ._scipy import EmbeddedMethod, solver_class  # SciPy is optional.
+        if self.implicit is not None or np.triu(self.A).any():
+            raise ValueError("solve_ivp can take only an explicit method; tabopt.integrate runs the others")
+        if self.b_embedded is None:
+            raise ValueError("solve_ivp needs embedded weights, and the scheme has no b_embedded")
+        report = json.loads(_core.verify(self._core, self._where, {}).json())
+        orders = ((report.get(key) or {}).get("explicit", 0) for key in ("order", "embedded_order", "dense_order"))
+        return solver_class(EmbeddedMethod(self.name, self.A, self.b, self.b_embedded, self.b_dense, *orders))
 
     def __eq__(self, other: object) -> bool:
         """Whether the two would write the same file."""
@@ -280,13 +285,6 @@ def _html_array(title: str, part: dict[str, Any], abscissae: list[str]) -> str:
     if "b_embedded" in part:
         rows.append(row("", part["b_embedded"]))
     return f"<table style='border-collapse:collapse'><caption>{title}</caption>{''.join(rows)}</table>"
-
-
-class NodePyMethod(Protocol):
-    """Any object with a Butcher matrix and weights under these names."""
-
-    A: Any
-    b: Any
 
 
 SchemeLike = Union[Scheme, str, "os.PathLike[str]", NodePyMethod]

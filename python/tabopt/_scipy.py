@@ -1,6 +1,7 @@
 """An explicit method as a solver of SciPy's, with SciPy's own control of the step."""
 
 import copyreg
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,25 @@ from numpy.typing import NDArray
 from scipy.integrate import RK45, DenseOutput
 from scipy.interpolate import KroghInterpolator
 
-from ._report import verify
-from ._scheme import Scheme
+
+@dataclass(frozen=True)
+class EmbeddedMethod:
+    """An explicit method in doubles, with the orders that were measured."""
+
+    name: str
+    A: NDArray[np.float64]
+    b: NDArray[np.float64]
+    b_embedded: NDArray[np.float64]
+    b_dense: NDArray[np.float64] | None
+    order: int
+    embedded_order: int
+    dense_order: int
 
 
 class _SolverClass(type):
-    """A class that is pickled as the scheme that it was made from."""
+    """A class that is pickled as the method that it was made from."""
 
-    scheme: Scheme
+    method: EmbeddedMethod
 
 
 class _HermiteOutput(DenseOutput):  # type: ignore[misc]
@@ -44,38 +56,33 @@ def _hermite_output(solver: Any) -> _HermiteOutput:
     return _HermiteOutput(solver.t_old, solver.t, shares, values + [solver.y, h * solver.K[-1]])
 
 
-def solver_class(scheme: Scheme) -> _SolverClass:
-    if scheme.implicit is not None or np.triu(scheme.A).any():
-        raise ValueError("solve_ivp can take only an explicit method; tabopt.integrate runs the others")
-    if scheme.b_embedded is None:
-        raise ValueError("solve_ivp needs embedded weights, and the scheme has no b_embedded")
-    report = verify(scheme)
-    order, embedded_order = report["order"]["explicit"], report["embedded_order"]["explicit"]
-    if order == 0 or np.array_equal(scheme.b, scheme.b_embedded):
+def solver_class(method: EmbeddedMethod) -> _SolverClass:
+    order = method.order
+    if order == 0 or np.array_equal(method.b, method.b_embedded):
         raise ValueError("solve_ivp needs weights b that sum to 1 and differ from b_embedded")
 
     # SciPy always adds the slope at the end of the step as one more stage, so such a last stage is left to it.
-    stages = scheme.stages - int(np.array_equal(scheme.A[-1], scheme.b))
+    stages = len(method.b) - int(np.array_equal(method.A[-1], method.b))
 
     def padded(rows: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.pad(rows, [(0, stages + 1 - len(rows))] + [(0, 0)] * (rows.ndim - 1))
 
     # SciPy's own methods interpolate one order below their steps, so such a b_dense is as good as its users expect.
     interpolation: dict[str, Any] = {"_dense_output_impl": _hermite_output}
-    if scheme.b_dense is not None and report["dense_order"]["explicit"] >= order - 1:
-        interpolation = {"P": padded(scheme.b_dense)}
+    if method.b_dense is not None and method.dense_order >= order - 1:
+        interpolation = {"P": padded(method.b_dense)}
     return _SolverClass("TaboptSolver", (RK45,), {
-        "scheme": scheme,
-        "__doc__": scheme.name,
+        "method": method,
+        "__doc__": method.name,
         "order": order,
-        "error_estimator_order": min(order, embedded_order),
+        "error_estimator_order": min(order, method.embedded_order),
         "n_stages": stages,
-        "A": scheme.A[:stages, :stages],
-        "B": scheme.b[:stages],
-        "C": scheme.A.sum(axis=1)[:stages],
-        "E": padded(scheme.b_embedded - scheme.b),
+        "A": method.A[:stages, :stages],
+        "B": method.b[:stages],
+        "C": method.A.sum(axis=1)[:stages],
+        "E": padded(method.b_embedded - method.b),
         **interpolation,
     })
 
 
-copyreg.pickle(_SolverClass, lambda solver: (solver_class, (solver.scheme,)))
+copyreg.pickle(_SolverClass, lambda solver: (solver_class, (solver.method,)))

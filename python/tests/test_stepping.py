@@ -126,6 +126,14 @@ class SciPy(unittest.TestCase):
             at_steps = np.abs(run.y[0] - np.sin(run.t)).max()
             self.assertLess(np.abs(run.sol(times)[0] - np.sin(times)).max(), 3 * at_steps, name)
 
+    def test_a_dense_output_of_enough_order_costs_no_evaluations(self) -> None:
+        method = tabopt.extend("dopri54", dense_order=4).scheme.to_scipy()
+        plain, dense = (solve_ivp(oscillator, (0, 5), [2, 0], method=method, rtol=1e-8, dense_output=wanted)
+                        for wanted in (False, True))
+        self.assertEqual(dense.nfev, plain.nfev)
+        halfway = solve_ivp(oscillator, (0, 2.5), [2, 0], method="DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
+        np.testing.assert_allclose(dense.sol(2.5), halfway, atol=1e-5)
+
     def test_events_backwards_in_time_and_in_another_process(self) -> None:
         method = pickle.loads(pickle.dumps(tabopt.load("dopri87").to_scipy()))
         run = solve_ivp(lambda t, y: 1j * y, (0, -2), [1 + 0j], method=method, rtol=1e-11, atol=1e-11,

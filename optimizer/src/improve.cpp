@@ -291,11 +291,11 @@ std::vector<KeptProperty> kept_properties() {
   return kept;
 }
 
-ImproveSummary improve(const Scheme& scheme, const ImproveOptions& given) {
-  check(scheme, given);
-  ImproveOptions options = given;
-  options.search = given.search.started();
-  const Deadline& deadline = options.search.deadline;
+ImproveSummary improve(const Scheme& scheme, const ImproveOptions& options) {
+  check(scheme, options);
+  ImproveOptions running = options;
+  running.search = options.search.started();
+  const Deadline& deadline = running.search.deadline;
   ImproveSummary summary;
   const Intended intended = intended_scheme(scheme, deadline);
   if (!intended.scheme) {
@@ -307,7 +307,7 @@ ImproveSummary improve(const Scheme& scheme, const ImproveOptions& given) {
   require(order >= 1 && order <= max_search_order,
           fmt::format("the scheme has order {}, and the range is from 1 to {}", order, max_search_order));
   summary.largest_move = intended.largest_move;
-  Improver(*intended.scheme, options).run(summary);
+  Improver(*intended.scheme, running).run(summary);
   summary.warnings.insert(summary.warnings.begin(), intended.warnings.begin(), intended.warnings.end());
   return summary;
 }

@@ -91,7 +91,7 @@ std::vector<Coefficient> Parametrisation::written(std::span<const Rational> x) c
         const Coefficient number(text);
         rest -= factor * to_rational(number);
         const std::string size = abs(factor) == 1 ? "" : abs(factor).str() + "*";
-        terms += (factor < 0 ? "-" : "+") + size + "(" + text + ")";
+        terms.append(factor < 0 ? "-" : "+").append(size).append("(").append(text).append(")");
       }
     }
     if (fixed_[entry] || terms.empty()) {

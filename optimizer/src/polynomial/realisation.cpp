@@ -184,7 +184,7 @@ class StageMixer {
     double abscissae_beyond = 0;
     double cost = 0;
 
-    auto operator<=>(const Rank&) const = default;
+    auto operator<=>(const Rank&) const = default;  // NOLINT(modernize-use-nullptr): a fault of clang-tidy 14
     [[nodiscard]] bool as_wished() const { return !misses_order && entries_beyond + abscissae_beyond == 0; }
   };
 

@@ -301,22 +301,22 @@ SearchSummary search(const Problem& problem, const SearchOptions& options) {
   return search_design(design_problem(problem), options);
 }
 
-SearchSummary search_design(const DesignProblem& design, const SearchOptions& given) {
-  const SearchOptions options = given.started();
+SearchSummary search_design(const DesignProblem& design, const SearchOptions& options) {
+  const SearchOptions running = options.started();
   Request request = request_of(design);
   const Problem& problem = request.problem;
   problem.check();
-  options.check();
+  running.check();
   SearchSummary refusal;
   refusal.stopped = StopReason::impossible;
   refusal.advice = known_obstacle(problem);
   if (!refusal.advice.empty()) return refusal;
-  if (options.start) check_start(problem, *options.start);
+  if (running.start) check_start(problem, *running.start);
   // A search that was begun without the starting scheme's extras, as release 1.0.0 began all, goes on without
   // them.
-  if (options.start && !is_checkpoint_of(options.checkpoint, identity_of(request, options)))
-    request.problem = keeping_extras(problem, *options.start);
-  return run(std::move(request), options);
+  if (running.start && !is_checkpoint_of(running.checkpoint, identity_of(request, running)))
+    request.problem = keeping_extras(problem, *running.start);
+  return run(std::move(request), running);
 }
 
 const char* name_of(StopReason reason) {

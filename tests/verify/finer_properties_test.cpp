@@ -79,8 +79,9 @@ TEST_CASE("weak stage order is that of the literature") {
                                     {"radau-iia3", 3},
                                     {"wso-dirk744", 4},
                                     {"wso-dirk1255", 5}}) {
-    INFO(std::string(name));
-    CHECK(weak_order_of(built_in(name)) == order);
+    const Scheme scheme = built_in(name);
+    INFO(scheme.name);
+    CHECK(weak_order_of(scheme) == order);
   }
   CHECK(weak_order_of(scheme_of(R"("explicit": {"A": [[0]], "b": [1]})")) == 1);
   CHECK(weak_order_of(scheme_of(R"("explicit": {"A": [[0]], "b": [0]})")) == 1);

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <tabopt/tableau/weak_stage_order.hpp>
 #include <tabopt/verify/properties.hpp>
 
 #include "design/formulas.hpp"
@@ -21,11 +22,9 @@ class StageOrder final : public Formulas<StageOrder> {
   void equations(const Specification& spec, const std::vector<Scalar>& entries,
                  std::vector<Scalar>& out) const {
     const Matrix<Scalar> a = spec.layout.tableau(entries, part_).a;
-    const std::vector<Scalar> c = row_sums(a);
-    std::vector<Scalar> power = c;
     for (int k = 2; k <= order_; ++k) {
-      const std::vector<Scalar> sums = multiply(a, power);
-      for (std::size_t i = 0; i < c.size(); ++i) out.push_back(sums[i] - (power[i] *= c[i]) / Scalar(k));
+      const std::vector<Scalar> residuals = stage_residuals(a, k);
+      out.insert(out.end(), residuals.begin(), residuals.end());
     }
   }
 

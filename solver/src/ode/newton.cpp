@@ -93,7 +93,6 @@ void Newton::excuse_flips(const Equations& equations, std::span<const double> x)
 void Newton::solve(const Equations& equations, std::span<double> x) {
   int stalls = 0;
   double first_reach = 0;
-  bool has_previous = false;
   bool jacobian_is_at_x = true;
   for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
     ++iterations_;
@@ -107,9 +106,9 @@ void Newton::solve(const Equations& equations, std::span<double> x) {
     }
     const bool may_be_noise = change <= most_noise * max_norm(size_) + std::numeric_limits<double>::min();
     const auto is_above = [&](double rate) {
-      return has_previous && scaled(correction_) > std::max(1.0, rate * scaled(previous_));
+      return iteration > 0 && scaled(correction_) > std::max(1.0, rate * scaled(previous_));
     };
-    if (may_be_noise && has_previous && scaled(correction_) > 1) measure_noise(equations, x);
+    if (may_be_noise && iteration > 0 && scaled(correction_) > 1) measure_noise(equations, x);
     if (may_be_noise && is_above(untrusted_rate) && ++stalls > patience) excuse_flips(equations, x);
     const bool converged = may_be_noise && scaled(correction_) <= 1;
     const bool is_slow = is_above(slow_rate);
@@ -117,7 +116,6 @@ void Newton::solve(const Equations& equations, std::span<double> x) {
     if (jacobian_is_at_x || !is_above(untrusted_rate)) {
       for (std::size_t i = 0; i < x.size(); ++i) x[i] += correction_[i];
       previous_.swap(correction_);
-      has_previous = true;
     }
     if (converged) return;
     if (is_slow) equations.renew(x);

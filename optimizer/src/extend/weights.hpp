@@ -5,6 +5,7 @@
 
 #include <tabopt/optimizer/extend.hpp>
 
+#include "design/constraint.hpp"
 #include "multistart/driver.hpp"
 
 // New weights for tableaux that stay as they are.

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include <fmt/format.h>
-
 #include "design/constraint.hpp"
 #include "design/three_star.hpp"
 
@@ -102,10 +100,6 @@ Layout layout_of(const Scheme& scheme) {
   }
   if (three_star_lists(scheme.explicit_part)) layout.own_unknowns = three_star_unknowns(layout.stages);
   return layout;
-}
-
-Coefficient to_coefficient(double x) {
-  return Coefficient(fmt::format("{}", x));
 }
 
 std::vector<Coefficient> flatten(const Scheme& scheme, const Layout& layout) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <tabopt/optimizer/problem.hpp>
+#include <tabopt/tableau/tableaux.hpp>
 
 #include "design/layout.hpp"
 
@@ -102,9 +103,6 @@ std::vector<Colour> parts_of(const Scheme& scheme);
 const Part& part_of(const Scheme& scheme, Colour part);
 /// With room for all the scheme's numbers.
 Layout layout_of(const Scheme& scheme);
-
-/// The shortest decimal that reads back as `x`.
-Coefficient to_coefficient(double x);
 
 /// The numbers of a scheme in this layout. What the scheme lacks is 0.
 std::vector<Coefficient> flatten(const Scheme& scheme, const Layout& layout);

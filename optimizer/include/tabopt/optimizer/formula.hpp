@@ -9,6 +9,7 @@
 #include <tabopt/optimizer/traced.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/scheme.hpp>
+#include <tabopt/tableau/tableaux.hpp>
 
 // What the properties and objectives of design.hpp are written in.
 
@@ -39,35 +40,6 @@ class Exact {
 
  private:
   std::shared_ptr<const CoefficientValue> value_;
-};
-
-/// The one or two tableaux of a scheme.
-template <class Scalar>
-class Tableaux {
- public:
-  Tableaux(std::optional<Tableau<Scalar>> explicit_tableau, std::optional<Tableau<Scalar>> implicit_tableau)
-      : explicit_(std::move(explicit_tableau)), implicit_(std::move(implicit_tableau)) {}
-
-  [[nodiscard]] bool has_explicit() const { return explicit_.has_value(); }
-  [[nodiscard]] bool has_implicit() const { return implicit_.has_value(); }
-  [[nodiscard]] std::size_t stages() const {
-    return (explicit_ ? explicit_part() : implicit_part()).stages();
-  }
-
-  /// Throws InputError if the scheme has none.
-  [[nodiscard]] const Tableau<Scalar>& explicit_part() const {
-    if (!explicit_) throw InputError("a property or objective reads the explicit tableau, and there is none");
-    return *explicit_;
-  }
-  /// Throws InputError if the scheme has none.
-  [[nodiscard]] const Tableau<Scalar>& implicit_part() const {
-    if (!implicit_) throw InputError("a property or objective reads the implicit tableau, and there is none");
-    return *implicit_;
-  }
-
- private:
-  std::optional<Tableau<Scalar>> explicit_;
-  std::optional<Tableau<Scalar>> implicit_;
 };
 
 /// Some numbers as a function of the tableaux.

@@ -57,20 +57,6 @@ bool falls_back_often(const RunSummary& run) {
   return run.fallbacks() > 1 && fallback_share(run) >= many_fallbacks;
 }
 
-std::optional<double> value_at(std::span<const Sample> samples, double work) {
-  const Sample* coarse = nullptr;
-  for (const Sample& fine : samples) {
-    if (fine.work == work) return fine.value;
-    if (fine.work > work) {
-      if (coarse == nullptr) return std::nullopt;
-      const auto slope = observed_order(coarse->value, fine.value, fine.work / coarse->work);
-      return slope ? std::optional(fine.value * std::pow(fine.work / work, *slope)) : std::nullopt;
-    }
-    coarse = &fine;
-  }
-  return std::nullopt;
-}
-
 std::optional<double> Trial::error(std::size_t field, Norm norm) const {
   if (errors.empty()) return std::nullopt;
   const ErrorNorms& norms = errors.at(field);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <tabopt/solver/run.hpp>
+#include <tabopt/tableau/interpolation.hpp>
 
 /// Convergence studies, and the ranking of methods at equal work. trials.hpp makes the runs.
 namespace tabopt::study {
@@ -21,15 +22,8 @@ std::optional<double> observed_order(double coarse_error, double fine_error, dou
 /// Whether enough steps fell back for the parachute to set the error.
 bool falls_back_often(const RunSummary& run);
 
-/// A value, such as an error, at some amount of work.
-struct Sample {
-  double work = 0;
-  double value = 0;
-};
-
-/// The value at `work`, between the two samples around it on logarithmic axes. The samples go from the least
-/// work to the most. It never extrapolates, and is empty where it would have to.
-std::optional<double> value_at(std::span<const Sample> samples, double work);
+using tabopt::Sample;
+using tabopt::value_at;
 
 /// How fine one run is. With neither `steps` nor `solves` the step is the one that the options set.
 struct Resolution {

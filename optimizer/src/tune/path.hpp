@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include <tabopt/tableau/equation.hpp>
@@ -33,7 +34,12 @@ struct Path {
   /// From times[first] to times[last].
   [[nodiscard]] Stretch stretch(std::size_t first, std::size_t last) const;
   [[nodiscard]] Stretch whole() const { return stretch(0, segments()); }
+  /// From times[first] to times[last], with the segments between them.
+  [[nodiscard]] Path part(std::size_t first, std::size_t last) const;
 };
+
+/// The Euclidean norm of a state over its scales, of which there may be none.
+double scaled_norm(std::span<const double> state, std::span<const double> scales);
 
 /// Infinite for a run that failed.
 double error_of(const Stretch& stretch, const RunOutcome& outcome);

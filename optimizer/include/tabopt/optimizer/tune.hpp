@@ -42,6 +42,7 @@ struct MeasuredGain {
   /// The rival's error over the scheme's, with the work in which the rival reaches `error`.
   double error_gain = 1;
   double worst_error_gain = 1;
+  double best_gain = 1;  ///< In work, in the best run.
 };
 
 struct TuneSummary {

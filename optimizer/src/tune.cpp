@@ -1,0 +1,494 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include <tabopt/optimizer/tune.hpp>
+#include <tabopt/tableau/scheme_json.hpp>
+#include <tabopt/tableau/version.hpp>
+#include <tabopt/verify/read_back.hpp>
+
+#include "design/messages.hpp"
+#include "tune/judging.hpp"
+#include "tune/split.hpp"
+#include "tune/tuning.hpp"
+
+namespace tabopt {
+namespace optimizer {
+namespace {
+
+/// Only the leaders matter, but one start may mislead.
+constexpr Margins tuning_margins = {1.7, 1.3};
+/// A trained scheme that needs more than so many times its rival's work is not measured.
+constexpr double most_work_over_rival = 8;
+/// The gain is also measured at these multiples of the error, where the reference is this much more accurate.
+constexpr std::array other_errors = {10.0, 0.1};
+constexpr double least_error_over_reference = 5;
+
+/// Shares of the time left: for the rivals at those errors, for the choice among the trained schemes, and the
+/// most that is kept back from training.
+constexpr double share_for_other_errors = 0.1;
+constexpr double share_for_choosing = 0.4;
+constexpr double most_share_for_judging = 0.4;
+/// What follows training, in runs of the rival's work: for each training path, and for each held-out one.
+constexpr double runs_to_choose = 12;
+constexpr double runs_to_judge = 24;
+/// Where a batch costs the same whatever its size, that work instead takes this share of the races' time.
+constexpr double judging_over_racing = 0.3;
+constexpr double seconds_to_label = 0.2;
+/// How long judging may go on after an interrupt, and after the time limit.
+constexpr double grace_after_interrupt = 4;
+constexpr double grace_after_time_limit = 0.5;
+
+/// For the progress: a round of training runs about 40 schemes on about 8 windows each.
+constexpr std::uint64_t runs_per_round = std::uint64_t{40} * 8;
+/// And the races and the judging take about this many runs for each start.
+constexpr std::uint64_t measuring_runs_per_start = 50;
+
+constexpr std::size_t fewest_trusted_training_starts = 4;
+constexpr std::size_t fewest_trusted_held_out_runs = 3;
+/// A claim should hold to this factor on other runs.
+constexpr double claim_tolerance = 1.3;
+
+/// The best published scheme at one error, on the held-out runs.
+struct Rival {
+  double error;
+  Standing standing;
+};
+
+/// The steps of `tune`, in their order.
+class Tuning {
+ public:
+  Tuning(Equation& equation, const TuneOptions& options)
+      : options_(options), deadline_(options.search.deadline), runner_(equation, options) {
+    const Equation::Description& description = runner_.description();
+    check_study(description, options);
+    if (options.replace) check_shape(*options.replace);
+    family_ = family_for(description, options.family,
+                         options.replace ? terms_of(rounded_tableaux(*options.replace)) : description.terms);
+    const Terms terms = terms_of(family_);
+    if (options.replace) {
+      const std::string& name = options.replace->name;
+      replaced_ = entrant_of(name.empty() ? "the scheme to replace" : name, *options.replace, terms);
+    }
+    check_training(family_, options);
+    require(description.starts > 1 || description.resumes, single_start_fault);
+    published_ = catalogue_entrants(terms);
+    summary_.equation = description.name;
+    summary_.error = options.error;
+    summary_.work_is_solves = terms != Terms::explicit_only;
+  }
+
+  TuneSummary run(const Trainer& trainer) {
+    if (prepare() && find_rivals()) {
+      if (const Entrant* chosen = choose(train_by(trainer))) judge(*chosen);
+    } else {
+      summary_.stopped = stop_reason(runner_, deadline_);
+      require(
+          summary_.stopped != StopReason::restarts,
+          fmt::format("no published scheme reaches an error of {:g} on every run; the runs may not repeat, "
+                      "or may fail at random",
+                      options_.error));
+      summary_.advice = summary_.stopped == StopReason::interrupt
+                            ? "It was interrupted before training began."
+                            : "The time ended before training began. Allow more time, or give a smaller "
+                              "problem: a coarser grid or an earlier final time.";
+    }
+    if (!summary_.tuned && fallback_ != nullptr) {
+      summary_.scheme = fallback_->scheme;
+      if (wants_embedded_weights() && !fallback_->scheme.claims.embedded_order)
+        summary_.warnings.push_back(fallback_->name + " has no embedded weights");
+    }
+    if (runner_.agreed(deadline_.interrupted() ? 1 : 0) > 0) summary_.stopped = StopReason::interrupt;
+    summary_.runs = runner_.runs();
+    summary_.failed_runs = runner_.failed_runs();
+    summary_.seconds = runner_.seconds();
+    return std::move(summary_);
+  }
+
+ private:
+  static constexpr const char* single_start_fault =
+      "a gain is measured on runs that did not train the scheme, so an equation that cannot resume from a "
+      "state needs at least two different starts; give six or more";
+
+  [[nodiscard]] bool wants_embedded_weights() const {
+    return options_.embedded || options_.constraints.embedded_order.value_or(0) > 0 ||
+           (replaced_ && replaced_->scheme.claims.embedded_order);
+  }
+
+  void expect_runs(std::size_t starts) {
+    const std::optional<std::uint64_t> rounds = options_.search.restarts;
+    runner_.expect_runs(
+        rounds ? std::optional(*rounds * runs_per_round + starts * measuring_runs_per_start) : std::nullopt,
+        deadline_);
+  }
+
+  /// Races the published schemes, and returns those that finished. The leaders of earlier races stay in it to
+  /// the end.
+  std::vector<Standing> race(Track& track, double error, const Deadline& deadline) {
+    std::vector<Standing> standings =
+        track.race(addresses_of(published_), leaders_, error, tuning_margins, deadline);
+    std::erase_if(standings, [](const Standing& standing) { return !standing.finished(); });
+    if (standings.empty()) return {};
+    const Entrant* leader = standings.front().entrant;
+    if (std::ranges::find(leaders_, leader) == leaders_.end()) leaders_.push_back(leader);
+    if (fallback_ == nullptr) fall_back_on(leader);
+    if (standings.front().crossings.size() < track.courses().size()) return {};
+    return standings;
+  }
+
+  void fall_back_on(const Entrant* entrant) {
+    fallback_ = entrant;
+    summary_.rival = entrant->name;
+  }
+
+  /// Its standing, or nothing if the deadline passed.
+  static std::optional<Standing> measure(Track& track, const Entrant& entrant, const Standing& rival,
+                                         double error, const Deadline& deadline) {
+    const double most_work = most_work_over_rival * rival.ranked().worst_work.value_or(0);
+    std::vector<Standing> standings = track.measure(std::array{&entrant}, error, most_work, deadline);
+    return standings.empty() ? std::nullopt : std::optional(std::move(standings.front()));
+  }
+
+  /// Computes the references, and splits them.
+  bool prepare() {
+    expect_runs(runner_.description().starts);
+    const Entrant scheme = reference_entrant(terms_of(family_));
+    std::vector<Reference> references =
+        find_references(runner_, scheme, options_, deadline_, summary_.warnings);
+    if (references.empty()) return false;
+    const bool single = references.size() == 1;
+    summary_.training_starts = single ? 1 : training_starts_of(references.size());
+    summary_.held_out_are_stretches = single;
+    divide_paths(runner_, scheme, std::span(references).first(summary_.training_starts), options_.error,
+                 deadline_, summary_.warnings);
+    if (runner_.passed(deadline_)) return false;
+    runner_.announce("ranking the published schemes");
+    seconds_before_races_ = runner_.seconds();
+    work_before_races_ = runner_.work();
+
+    std::optional<Split> split;
+    if (single) {
+      if (references[0].path.segments() == 1) {
+        std::string reason = single_start_fault;
+        for (const std::string& warning : summary_.warnings) reason.append(". Here ").append(warning);
+        throw InputError(reason);
+      }
+      const std::vector<Standing> standings =
+          race(whole_.emplace(runner_, whole_courses(references)), options_.error, deadline_);
+      if (standings.empty()) return false;
+      whole_leader_ = standings.front();
+      split = split_path(runner_, references[0], whole_leader_, options_.error, deadline_);
+    } else {
+      split = split_starts(references);
+    }
+    if (!split) return false;
+    set_.family = family_;
+    set_.paths = std::move(split->training_paths);
+    for (const Course& course : split->training) set_.errors.push_back(options_.error * course.allowance);
+    summary_.held_out_runs = split->held_out.size();
+    training_.emplace(runner_, std::move(split->training));
+    held_out_.emplace(runner_, std::move(split->held_out));
+    return true;
+  }
+
+  /// The precedents on the training paths, and the rivals on the held-out runs. The rivals are measured now,
+  /// so that little is left to do after an interrupt. Training sees nothing of them.
+  bool find_rivals() {
+    std::vector<Standing> standings = race(training_.value(), options_.error, deadline_);
+    if (standings.empty()) return false;
+    training_leader_ = standings.front();
+    if (replaced_) {
+      const auto own = measure(training_.value(), *replaced_, training_leader_, options_.error, deadline_);
+      if (own && own->finished()) standings.push_back(*own);
+      std::ranges::stable_sort(standings, {}, &Standing::work);
+    }
+    for (const Standing& standing : standings)
+      set_.precedents.push_back({standing.entrant->scheme, standing.ranked()});
+
+    Track& track = held_out_.value();
+    standings = race(track, options_.error, deadline_);
+    if (standings.empty()) return false;
+    rivals_.push_back({options_.error, standings.front()});
+    // On a single path, the best scheme is the one that leads on the whole of it.
+    fall_back_on(whole_ ? whole_leader_.entrant : standings.front().entrant);
+    std::vector<Standing> plotted = {standings.front()};
+    if (replaced_)
+      replaced_standing_ = measure(track, *replaced_, standings.front(), options_.error, deadline_);
+
+    const Deadline soon = deadline_.share(share_for_other_errors);
+    const double accuracy = std::ranges::max_element(track.courses(), {}, &Course::accuracy)->accuracy;
+    for (const double multiple : other_errors) {
+      const double error = multiple * options_.error;
+      if (error >= 1 || error < least_error_over_reference * accuracy) continue;
+      standings = race(track, error, soon);
+      if (standings.empty()) continue;
+      rivals_.push_back({error, standings.front()});
+      const Entrant* leader = standings.front().entrant;
+      if (std::ranges::find(plotted, leader, &Standing::entrant) != plotted.end()) continue;
+      if (const auto own = measure(track, *leader, plotted.front(), options_.error, soon))
+        plotted.push_back(*own);
+    }
+    if (replaced_standing_) plotted.push_back(*replaced_standing_);
+    summary_.curves = track.with_curves(plotted, soon);
+    return !runner_.passed(deadline_);
+  }
+
+  /// What choosing and judging will take, by the cost of the races.
+  double seconds_for_judging() {
+    const double seconds = runner_.agreed(runner_.seconds() - seconds_before_races_);
+    const auto share_of_span = [](const Track& track) {
+      double sum = 0;
+      for (const Course& course : track.courses()) sum += course.share;
+      return sum;
+    };
+    const double runs = runs_to_choose * (share_of_span(training_.value()) + (whole_ ? 1 : 0)) +
+                        runs_to_judge * share_of_span(held_out_.value());
+    const double share = runs * training_leader_.work() / (runner_.work() - work_before_races_);
+    return std::min(std::max(share, judging_over_racing) * seconds + seconds_to_label,
+                    most_share_for_judging * runner_.seconds_left(deadline_));
+  }
+
+  Trained train_by(const Trainer& trainer) {
+    const Deadline end = deadline_.reserving(seconds_for_judging());
+    expect_runs(set_.paths.size() / 2);
+    runner_.announce("training");
+    Trained trained = trainer(runner_, set_, options_, end);
+    const bool made_all_rounds = options_.search.restarts && trained.rounds >= *options_.search.restarts;
+    summary_.stopped = made_all_rounds || std::isinf(deadline_.seconds_left()) ? StopReason::restarts
+                                                                               : StopReason::time_limit;
+    summary_.rounds = trained.rounds;
+    std::ranges::copy(trained.warnings, std::back_inserter(summary_.warnings));
+    runner_.expect_runs(measuring_runs_per_start * summary_.held_out_runs, {});
+    return trained;
+  }
+
+  /// On the training paths alone.
+  const Entrant* choose(const Trained& trained) {
+    if (trained.schemes.empty()) {
+      summary_.advice = trained.advice.empty() ? "Training found no scheme." : trained.advice;
+      return nullptr;
+    }
+    for (const Scheme& scheme : trained.schemes)
+      trained_.push_back(entrant_of("tuned", scheme, terms_of(family_)));
+    if (trained_.size() == 1) return &trained_.front();
+    runner_.announce("choosing among the trained schemes");
+    const std::vector<Standing> standings = training_.value().measure(
+        addresses_of(trained_), options_.error, most_work_over_rival * training_leader_.work(),
+        deadline_.share(share_for_choosing));
+    return standings.empty() ? &trained_.front() : choose_among(standings, training_leader_);
+  }
+
+  void judge(const Entrant& chosen) {
+    runner_.announce("judging on the held-out runs");
+    const Deadline end(std::nullopt, [deadline = deadline_] {
+      return deadline.seconds_late() >
+             (deadline.interrupted() ? grace_after_interrupt : grace_after_time_limit);
+    });
+    Track& track = held_out_.value();
+    const Standing& rival = rivals_.front().standing;
+    const std::optional<Standing> standing = measure(track, chosen, rival, options_.error, end);
+    if (standing && !standing->finished()) {
+      summary_.advice =
+          fmt::format("The tuned scheme gains nothing: on a held-out run it {}.", standing->ranked().failure);
+      return;
+    }
+    const std::optional<MeasuredGain> gain =
+        standing ? measure_gain(track, *standing, rival, options_.error, end) : std::nullopt;
+    const std::optional<Standing> on_whole =
+        whole_ ? measure(*whole_, chosen, whole_leader_, options_.error, end) : std::nullopt;
+    if (!standing || !gain || (whole_ && !on_whole)) {
+      leave_unjudged(chosen);
+      return;
+    }
+    summary_.gains.push_back(*gain);
+    if (replaced_standing_ && replaced_standing_->finished()) {
+      summary_.over_replaced = measure_gain(track, *standing, *replaced_standing_, options_.error, end);
+    } else if (replaced_standing_) {
+      summary_.notes.push_back(fmt::format("{} is too far behind to compare: it {}.",
+                                           replaced_standing_->entrant->name,
+                                           replaced_standing_->ranked().failure));
+    }
+    for (const Rival& other : std::span(rivals_).subspan(1)) judge_at(chosen, other, end);
+    summary_.curves.insert(summary_.curves.begin(), track.with_curves(std::array{*standing}, end).front());
+
+    if (std::optional<std::string> reason = objection(*gain, *standing, on_whole)) {
+      summary_.advice = std::move(*reason);
+    } else if (accept(chosen)) {
+      summary_.rival = gain->rival;
+      summary_.gain = gain->gain;
+      qualify(*gain, *standing, on_whole);
+    }
+    warn_of_few_starts();
+  }
+
+  void judge_at(const Entrant& chosen, const Rival& rival, const Deadline& end) {
+    const std::optional<Standing> standing =
+        measure(held_out_.value(), chosen, rival.standing, rival.error, end);
+    if (!standing) return;
+    if (!standing->finished()) {
+      summary_.warnings.push_back(
+          fmt::format("at an error of {:g} the tuned scheme {}", rival.error, standing->ranked().failure));
+    } else if (auto gain = measure_gain(held_out_.value(), *standing, rival.standing, rival.error, end)) {
+      summary_.gains.push_back(std::move(*gain));
+    }
+  }
+
+  void leave_unjudged(const Entrant& chosen) {
+    if (stop_reason(runner_, deadline_) != StopReason::interrupt) {
+      summary_.stopped = StopReason::time_limit;
+      summary_.advice = "The time ended before the tuned scheme had been judged. Allow more time.";
+    } else if (accept(chosen)) {
+      summary_.warnings.push_back(
+          fmt::format("the interrupt came before the tuned scheme had been judged, so it may be worse than "
+                      "{}; `rank` can "
+                      "compare them on other starts",
+                      summary_.rival));
+    }
+  }
+
+  /// Why the tuned scheme is not to be used, if it is not.
+  std::optional<std::string> objection(const MeasuredGain& gain, const Standing& standing,
+                                       const std::optional<Standing>& on_whole) {
+    if (const auto reason = shortfall_of(gain))
+      return fmt::format("The tuned scheme is no sure gain: on the held-out runs {}.", *reason);
+    // The whole path includes what was trained on, so it can refute a gain, but never show one.
+    if (on_whole) {
+      const std::optional<std::string> reason =
+          on_whole->finished() ? shortfall_of(gain_in_work(*on_whole, whole_leader_, options_.error))
+                               : "it " + on_whole->ranked().failure;
+      if (reason)
+        return fmt::format("The tuned scheme gains on stretches, but on the whole path {}.", *reason);
+    }
+    if (replaced_standing_ && replaced_standing_->finished()) {
+      if (const auto reason = shortfall_of(gain_in_work(standing, *replaced_standing_, options_.error))) {
+        return fmt::format(
+            "Keep the scheme that you have. The tuned one beats the published ones, but on the held-out runs "
+            "{}.",
+            *reason);
+      }
+    }
+    return std::nullopt;
+  }
+
+  /// Names the scheme, records what was measured, and makes it the result if its file reads back.
+  bool accept(const Entrant& chosen) {
+    Scheme scheme = chosen.scheme;
+    const std::string& equation = summary_.equation;
+    scheme.name = fmt::format("Order {}, {} stages, tuned{}", chosen.order, scheme.stages(),
+                              equation.empty() ? "" : " to " + equation);
+    scheme.source = fmt::format("tabopt tune, for an error of {:g}, with seed {} and {} rounds",
+                                options_.error, options_.search.seed, summary_.rounds);
+    std::string claim;
+    if (!summary_.gains.empty()) {
+      const MeasuredGain& gain = summary_.gains.front();
+      claim = fmt::format(R"(, "rival": {}, "gain": {:.3g}, "worst_gain": {:.3g}, "steps": {:.0f}, "{}": {})",
+                          json_string(gain.rival), gain.gain, gain.worst_gain,
+                          std::ceil(gain.work / chosen.work_per_step),
+                          whole_ ? "held_out_stretches" : "held_out_starts", summary_.held_out_runs);
+    }
+    std::erase_if(scheme.extra, [](const auto& key) { return key.first == "tune"; });
+    scheme.extra.emplace_back(
+        "tune", fmt::format(R"({{"version": "{}", "equation": {}, "error": {}, "seed": {}, "rounds": {}{}}})",
+                            version(), json_string(equation), options_.error, options_.search.seed,
+                            summary_.rounds, claim));
+    if (std::optional<std::string> fault = read_back_fault(scheme)) {
+      summary_.advice = std::move(*fault);
+      return false;
+    }
+    summary_.scheme = std::move(scheme);
+    summary_.tuned = true;
+    return true;
+  }
+
+  /// What a user should know about a gain.
+  void qualify(const MeasuredGain& gain, const Standing& standing, const std::optional<Standing>& on_whole) {
+    const RankedScheme ranked = on_whole.value_or(standing).ranked();
+    const double steps = std::ceil(ranked.work.value_or(0) / ranked.work_per_step);
+    const double span = std::abs(runner_.description().final_time - runner_.description().start_time);
+    summary_.notes.push_back(
+        fmt::format("The tuned scheme reached the error in about {:.0f} steps of {:.3g}{}. It was trained "
+                    "for such a step, and "
+                    "may gain less with others.",
+                    steps, span / steps,
+                    ranked.worst_work > steps * ranked.work_per_step
+                        ? fmt::format(", and in {:.0f} from the hardest start",
+                                      std::ceil(ranked.worst_work.value_or(0) / ranked.work_per_step))
+                        : ""));
+    if (ranked.limited_by_stability) {
+      summary_.notes.emplace_back(
+          "Stability sets that step, and not the error: with a slightly longer one the run fails. Leave a "
+          "margin.");
+    }
+    if (steps <= 1)
+      summary_.notes.emplace_back("One step already reaches the error, so the work of a step decides.");
+    if (gain.best_gain > claim_tolerance * gain.gain || gain.gain > claim_tolerance * gain.worst_gain) {
+      summary_.warnings.push_back(fmt::format(
+          "the held-out runs disagree widely, with gains from {:.2f} to {:.2f}, so the mean is uncertain",
+          gain.worst_gain, gain.best_gain));
+    }
+    if (const double whole = on_whole ? whole_leader_.work() / on_whole->work() : gain.gain;
+        gain.gain > claim_tolerance * whole) {
+      summary_.warnings.push_back(
+          fmt::format("the stretches flatter the scheme: on the whole path it gains only {:.2f}", whole));
+    }
+  }
+
+  void warn_of_few_starts() {
+    if (whole_) {
+      summary_.warnings.emplace_back(
+          "a single start is too few to trust: the gain was measured on other stretches of the same path, "
+          "and "
+          "may not hold from other starts; give eight or more");
+    } else if (summary_.training_starts < fewest_trusted_training_starts ||
+               summary_.held_out_runs < fewest_trusted_held_out_runs) {
+      summary_.warnings.push_back(fmt::format(
+          "the starts are too few to trust: {} trained the scheme and {} judged it; give eight or more",
+          summary_.training_starts, summary_.held_out_runs));
+    }
+  }
+
+  const TuneOptions& options_;
+  const Deadline& deadline_;
+  Runner runner_;
+  Family family_ = Family::ck;
+  TuneSummary summary_;
+
+  std::vector<Entrant> published_;
+  std::optional<Entrant> replaced_;
+  std::vector<Entrant> trained_;
+  std::vector<const Entrant*> leaders_;
+  const Entrant* fallback_ = nullptr;  ///< The best published scheme that is known.
+
+  TrainingSet set_;
+  std::optional<Track> training_;
+  std::optional<Track> held_out_;
+  std::optional<Track> whole_;  ///< With a single start: all of its path.
+  Standing training_leader_;
+  Standing whole_leader_;
+  std::vector<Rival> rivals_;  ///< That at the error asked for comes first.
+  std::optional<Standing> replaced_standing_;
+  double seconds_before_races_ = 0;
+  double work_before_races_ = 0;
+};
+
+}  // namespace
+
+TuneSummary tune_with(Equation& equation, const TuneOptions& options, const Trainer& trainer) {
+  TuneOptions running = options;
+  SearchOptions& search = running.search;
+  if (!search.time_limit && !search.restarts && std::isinf(search.deadline.seconds_left()))
+    search.time_limit = TuneOptions::default_time_limit;
+  search = search.started();
+  return Tuning(equation, running).run(trainer);
+}
+
+}  // namespace optimizer
+
+TuneSummary tune(Equation& equation, const TuneOptions& options) {
+  return optimizer::tune_with(equation, options, optimizer::train);
+}
+
+}  // namespace tabopt

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "tune/entrants.hpp"
+#include "tune/path.hpp"
+#include "tune/runner.hpp"
+
+namespace tabopt::optimizer {
+
+/// The solution from one start, far more accurate than the error asked for.
+struct Reference {
+  Path path;              ///< Of one segment, until `divide_paths`.
+  std::size_t steps = 0;  ///< Of the run that gave it.
+  double work = 0;        ///< Of that run.
+  double error = 0;       ///< Estimated by step doubling.
+  double work_guess = 0;  ///< Roughly what its scheme needs for the error asked for.
+};
+
+/// Throws InputError unless the options and the equation's description are usable.
+void check_study(const Equation::Description& equation, const StudyOptions& options);
+
+/// The references of as many distinct starts as the time affords, in their order. A start without one is left
+/// out with a warning. The result is empty if the deadline came first; otherwise, where no start has a
+/// reference, this throws InputError with the reason.
+std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, const StudyOptions& options,
+                                       const Deadline& deadline, std::vector<std::string>& warnings);
+
+/// Runs the references again in segments, where the equation resumes. A path stays whole, with a warning, if
+/// that changes its end by much of `error`.
+void divide_paths(Runner& runner, const Entrant& scheme, std::span<Reference> references, double error,
+                  const Deadline& deadline, std::vector<std::string>& warnings);
+
+}  // namespace tabopt::optimizer

@@ -1,0 +1,134 @@
+#include "tune/runner.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+#include <utility>
+
+#include <fmt/format.h>
+
+namespace tabopt::optimizer {
+namespace {
+
+/// The pace of a phase is trusted after so many seconds of it. Until then that of the whole study serves.
+constexpr double seconds_to_learn_pace = 1;
+
+/// A cluster carries only doubles, so each outcome goes as its two lengths, its state and its message's
+/// bytes.
+std::vector<double> packed_outcomes(const std::vector<RunOutcome>& outcomes) {
+  std::vector<double> message;
+  for (const RunOutcome& outcome : outcomes) {
+    message.push_back(static_cast<double>(outcome.state.size()));
+    message.push_back(static_cast<double>(outcome.failure.size()));
+    message.insert(message.end(), outcome.state.begin(), outcome.state.end());
+    for (const char byte : outcome.failure) message.push_back(static_cast<unsigned char>(byte));
+  }
+  return message;
+}
+
+/// Removes the first outcome from the message.
+RunOutcome unpack_outcome(std::span<const double>& message) {
+  const auto state = message.subspan(2, static_cast<std::size_t>(message[0]));
+  const auto text = message.subspan(2 + state.size(), static_cast<std::size_t>(message[1]));
+  RunOutcome outcome{{state.begin(), state.end()}};
+  for (const double byte : text) outcome.failure += static_cast<char>(static_cast<unsigned char>(byte));
+  message = message.subspan(2 + state.size() + text.size());
+  return outcome;
+}
+
+}  // namespace
+
+Runner::Runner(Equation& equation, const StudyOptions& options)
+    : equation_(equation), options_(options), description_(equation.description()) {}
+
+std::vector<RunOutcome> Runner::run_on_all_ranks(std::span<const RunRequest> requests,
+                                                 const Deadline& deadline) {
+  const auto run_here = [&](std::span<const RunRequest> some) {
+    if (some.empty() || deadline.passed()) return std::vector<RunOutcome>(some.size());
+    std::vector<RunOutcome> outcomes = equation_.run(some, options_.search.threads, deadline);
+    if (outcomes.size() != some.size()) throw std::logic_error("an equation must answer each request once");
+    return outcomes;
+  };
+  Cluster* cluster = options_.search.cluster;
+  if (cluster == nullptr) return run_here(requests);
+
+  // Neighbours cost about the same, so they are dealt out in turn.
+  const auto ranks = static_cast<std::size_t>(cluster->size());
+  std::vector<RunRequest> mine;
+  for (auto k = static_cast<std::size_t>(cluster->rank()); k < requests.size(); k += ranks)
+    mine.push_back(requests[k]);
+  const std::vector<std::vector<double>> messages = cluster->all_gather(packed_outcomes(run_here(mine)));
+  std::vector<std::span<const double>> unread(messages.begin(), messages.end());
+  std::vector<RunOutcome> outcomes;
+  outcomes.reserve(requests.size());
+  for (std::size_t k = 0; k < requests.size(); ++k) outcomes.push_back(unpack_outcome(unread[k % ranks]));
+  return outcomes;
+}
+
+std::vector<RunOutcome> Runner::run(std::span<const RunRequest> requests, const Deadline& deadline) {
+  if (requests.empty()) return {};
+  std::vector<RunOutcome> outcomes = run_on_all_ranks(requests, deadline);
+  for (std::size_t k = 0; k < outcomes.size(); ++k) {
+    RunOutcome& outcome = outcomes[k];
+    const std::size_t length = outcome.state.size();
+    if (length > 0 && unknowns_ > 0 && length != unknowns_) {
+      outcome = {{}, fmt::format("its final state has {} numbers, where others have {}", length, unknowns_)};
+    } else if (!std::ranges::all_of(outcome.state, [](double x) { return std::isfinite(x); })) {
+      outcome = {{}, "its final state is not finite"};
+    }
+    if (was_cut_short(outcome)) continue;
+    ++progress_.runs;
+    failed_runs_ += outcome.state.empty() ? 1 : 0;
+    work_ += static_cast<double>(requests[k].steps) * work_per_step(*requests[k].scheme);
+  }
+  show_progress();
+  return outcomes;
+}
+
+bool Runner::passed(const Deadline& deadline) {
+  return agreed(deadline.passed() ? 1 : 0) > 0;
+}
+
+double Runner::agreed(double value) {
+  if (options_.search.cluster == nullptr) return value;
+  for (const std::vector<double>& other : options_.search.cluster->all_gather({value}))
+    value = std::max(value, other.at(0));
+  return value;
+}
+
+void Runner::expect_runs(std::optional<std::uint64_t> more, const Deadline& deadline) {
+  planned_runs_ = more ? std::optional(runs() + *more) : std::nullopt;
+  planned_end_ = deadline;
+}
+
+void Runner::announce(std::string phase) {
+  progress_.phase = std::move(phase);
+  runs_before_phase_ = runs();
+  seconds_before_phase_ = seconds();
+  show_progress();
+}
+
+StopReason stop_reason(Runner& runner, const Deadline& deadline) {
+  if (runner.agreed(deadline.interrupted() ? 1 : 0) > 0) return StopReason::interrupt;
+  return runner.passed(deadline) ? StopReason::time_limit : StopReason::restarts;
+}
+
+void Runner::show_progress() {
+  if (!options_.on_progress) return;
+  progress_.seconds = seconds();
+  double expected =
+      planned_runs_ ? static_cast<double>(*planned_runs_) : std::numeric_limits<double>::infinity();
+  if (const double left = planned_end_.seconds_left(); std::isfinite(left) && runs() > 0) {
+    const double in_phase = progress_.seconds - seconds_before_phase_;
+    const double pace = in_phase > seconds_to_learn_pace
+                            ? static_cast<double>(runs() - runs_before_phase_) / in_phase
+                            : static_cast<double>(runs()) / progress_.seconds;
+    expected = std::min(expected, static_cast<double>(runs()) + pace * left);
+  }
+  constexpr double countless = 1e18;
+  progress_.expected_runs = expected < countless ? std::max(runs(), static_cast<std::uint64_t>(expected)) : 0;
+  options_.on_progress(progress_);
+}
+
+}  // namespace tabopt::optimizer

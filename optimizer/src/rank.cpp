@@ -38,8 +38,8 @@ RankSummary rank(Equation& equation, const RankOptions& options) {
   summary.equation = description.name;
   summary.error = options.error;
   summary.work_is_solves = terms != Terms::explicit_only;
-  const std::vector<Reference> references =
-      find_references(runner, reference_entrant(terms), options, deadline, summary.warnings);
+  const std::vector<Reference> references = find_references(runner, reference_entrant(terms), options,
+                                                            StartsUse::ranking, deadline, summary.warnings);
   if (!references.empty()) {
     runner.expect_runs(ranking_runs_per_scheme_and_start * entrants.size() * references.size(), deadline);
     runner.announce("ranking the published schemes");

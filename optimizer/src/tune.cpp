@@ -21,6 +21,14 @@ namespace {
 
 /// Only the leaders matter, but one start may mislead.
 constexpr Margins tuning_margins = {1.7, 1.3};
+/// These serve at the other errors, and everywhere if the races would take more than a share of the time.
+/// They take about so many times the work of one run, for the first start and for each.
+constexpr Margins hasty_margins = {1.3, 1.15};
+constexpr double most_share_for_racing = 0.25;
+constexpr double racing_runs_of_first_start = 100;
+constexpr double racing_runs_per_start = 30;
+/// A scheme races on the held-out runs if the training paths leave it a hope of coming this near to the lead.
+constexpr double contenders_margin = 2;
 /// A trained scheme that needs more than so many times its rival's work is not measured.
 constexpr double most_work_over_rival = 8;
 /// The gain is also measured at these multiples of the error, where the reference is this much more accurate.
@@ -51,6 +59,8 @@ constexpr std::size_t fewest_trusted_training_starts = 4;
 constexpr std::size_t fewest_trusted_held_out_runs = 3;
 /// A claim should hold to this factor on other runs.
 constexpr double claim_tolerance = 1.3;
+/// So stretches may flatter a scheme only by this, as other starts will take their toll too.
+constexpr double flattery_tolerance = 1.1;
 
 /// The best published scheme at one error, on the held-out runs.
 struct Rival {
@@ -96,7 +106,11 @@ class Tuning {
                             : "The time ended before training began. Allow more time, or give a smaller "
                               "problem: a coarser grid or an earlier final time.";
     }
-    if (!summary_.tuned && fallback_ != nullptr) {
+    summary_.keeps_replaced =
+        !summary_.tuned && replaced_standing_ && replaced_standing_->work() < rivals_.front().standing.work();
+    if (summary_.keeps_replaced) {
+      summary_.scheme = options_.replace;
+    } else if (!summary_.tuned && fallback_ != nullptr) {
       summary_.scheme = fallback_->scheme;
       if (wants_embedded_weights() && !fallback_->scheme.claims.embedded_order)
         summary_.warnings.push_back(fallback_->name + " has no embedded weights");
@@ -128,8 +142,15 @@ class Tuning {
   /// Races the published schemes, and returns those that finished. The leaders of earlier races stay in it to
   /// the end.
   std::vector<Standing> race(Track& track, double error, const Deadline& deadline) {
-    std::vector<Standing> standings =
-        track.race(addresses_of(published_), leaders_, error, tuning_margins, deadline);
+    std::vector<const Entrant*> field = addresses_of(published_);
+    if (held_out_ && &track == &*held_out_) {
+      const std::vector<const Entrant*> near = training_.value().contenders(field, error, contenders_margin);
+      std::erase_if(field, [&](const Entrant* entrant) {
+        return std::ranges::count(near, entrant) + std::ranges::count(leaders_, entrant) == 0;
+      });
+    }
+    std::vector<Standing> standings = track.race(
+        field, leaders_, error, hasty_ || error != options_.error ? hasty_margins : tuning_margins, deadline);
     std::erase_if(standings, [](const Standing& standing) { return !standing.finished(); });
     if (standings.empty()) return {};
     const Entrant* leader = standings.front().entrant;
@@ -157,7 +178,7 @@ class Tuning {
     expect_runs(runner_.description().starts);
     const Entrant scheme = reference_entrant(terms_of(family_));
     std::vector<Reference> references =
-        find_references(runner_, scheme, options_, deadline_, summary_.warnings);
+        find_references(runner_, scheme, options_, StartsUse::tuning, deadline_, summary_.warnings);
     if (references.empty()) return false;
     const bool single = references.size() == 1;
     summary_.training_starts = single ? 1 : training_starts_of(references.size());
@@ -168,6 +189,11 @@ class Tuning {
     runner_.announce("ranking the published schemes");
     seconds_before_races_ = runner_.seconds();
     work_before_races_ = runner_.work();
+    const double racing_work =
+        references[0].work_guess *
+        (racing_runs_of_first_start + racing_runs_per_start * static_cast<double>(references.size()));
+    const double racing_seconds = runner_.agreed(seconds_before_races_) * racing_work / work_before_races_;
+    hasty_ = racing_seconds > most_share_for_racing * runner_.seconds_left(deadline_);
 
     std::optional<Split> split;
     if (single) {
@@ -232,7 +258,7 @@ class Tuning {
         plotted.push_back(*own);
     }
     if (replaced_standing_) plotted.push_back(*replaced_standing_);
-    summary_.curves = track.with_curves(plotted, soon);
+    summary_.curves = track.with_curves(plotted, deadline_.share(share_for_other_errors));
     return !runner_.passed(deadline_);
   }
 
@@ -316,9 +342,7 @@ class Tuning {
 
     if (std::optional<std::string> reason = objection(*gain, *standing, on_whole)) {
       summary_.advice = std::move(*reason);
-    } else if (accept(chosen)) {
-      summary_.rival = gain->rival;
-      summary_.gain = gain->gain;
+    } else if (accept(chosen, claim_of(*gain, on_whole))) {
       qualify(*gain, *standing, on_whole);
     }
     warn_of_few_starts();
@@ -340,7 +364,7 @@ class Tuning {
     if (stop_reason(runner_, deadline_) != StopReason::interrupt) {
       summary_.stopped = StopReason::time_limit;
       summary_.advice = "The time ended before the tuned scheme had been judged. Allow more time.";
-    } else if (accept(chosen)) {
+    } else if (accept(chosen, std::nullopt)) {
       summary_.warnings.push_back(
           fmt::format("the interrupt came before the tuned scheme had been judged, so it may be worse than "
                       "{}; `rank` can "
@@ -365,7 +389,7 @@ class Tuning {
     if (replaced_standing_ && replaced_standing_->finished()) {
       if (const auto reason = shortfall_of(gain_in_work(standing, *replaced_standing_, options_.error))) {
         return fmt::format(
-            "Keep the scheme that you have. The tuned one beats the published ones, but on the held-out runs "
+            "The tuned scheme beats the published ones, but on the held-out runs "
             "{}.",
             *reason);
       }
@@ -373,8 +397,16 @@ class Tuning {
     return std::nullopt;
   }
 
+  /// The held-out gain, unless the whole of a single path shows that its stretches flatter the scheme.
+  [[nodiscard]] MeasuredGain claim_of(const MeasuredGain& gain,
+                                      const std::optional<Standing>& on_whole) const {
+    if (!on_whole) return gain;
+    const MeasuredGain whole = gain_in_work(*on_whole, whole_leader_, options_.error);
+    return gain.gain > flattery_tolerance * whole.gain ? whole : gain;
+  }
+
   /// Names the scheme, records what was measured, and makes it the result if its file reads back.
-  bool accept(const Entrant& chosen) {
+  bool accept(const Entrant& chosen, const std::optional<MeasuredGain>& claimed) {
     Scheme scheme = chosen.scheme;
     const std::string& equation = summary_.equation;
     scheme.name = fmt::format("Order {}, {} stages, tuned{}", chosen.order, scheme.stages(),
@@ -382,8 +414,8 @@ class Tuning {
     scheme.source = fmt::format("tabopt tune, for an error of {:g}, with seed {} and {} rounds",
                                 options_.error, options_.search.seed, summary_.rounds);
     std::string claim;
-    if (!summary_.gains.empty()) {
-      const MeasuredGain& gain = summary_.gains.front();
+    if (claimed) {
+      const MeasuredGain& gain = *claimed;
       claim = fmt::format(R"(, "rival": {}, "gain": {:.3g}, "worst_gain": {:.3g}, "steps": {:.0f}, "{}": {})",
                           json_string(gain.rival), gain.gain, gain.worst_gain,
                           std::ceil(gain.work / chosen.work_per_step),
@@ -400,6 +432,10 @@ class Tuning {
     }
     summary_.scheme = std::move(scheme);
     summary_.tuned = true;
+    if (claimed) {
+      summary_.rival = claimed->rival;
+      summary_.gain = claimed->gain;
+    }
     return true;
   }
 
@@ -429,10 +465,12 @@ class Tuning {
           "the held-out runs disagree widely, with gains from {:.2f} to {:.2f}, so the mean is uncertain",
           gain.worst_gain, gain.best_gain));
     }
-    if (const double whole = on_whole ? whole_leader_.work() / on_whole->work() : gain.gain;
-        gain.gain > claim_tolerance * whole) {
+    if (summary_.gain < gain.gain) {
       summary_.warnings.push_back(
-          fmt::format("the stretches flatter the scheme: on the whole path it gains only {:.2f}", whole));
+          fmt::format("the held-out stretches flatter the scheme with a gain of {:.2f}, so the gain stated "
+                      "is the lesser one "
+                      "on the whole path",
+                      gain.gain));
     }
   }
 
@@ -472,6 +510,7 @@ class Tuning {
   std::optional<Standing> replaced_standing_;
   double seconds_before_races_ = 0;
   double work_before_races_ = 0;
+  bool hasty_ = false;
 };
 
 }  // namespace

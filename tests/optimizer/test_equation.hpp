@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <functional>
@@ -112,6 +113,12 @@ inline TestEquation pendulum_equation(std::size_t starts, Terms terms = Terms::b
     equation.starts.push_back({1.5 + 0.2 * std::sin(phase), 0.2 * std::cos(2 * phase), 0});
   }
   return equation;
+}
+
+/// Whether any of the messages has these words.
+inline bool any_says(const std::vector<std::string>& messages, const std::string& words) {
+  return std::ranges::any_of(messages,
+                             [&](const std::string& text) { return text.find(words) != std::string::npos; });
 }
 
 }  // namespace tabopt::testing

@@ -84,6 +84,15 @@ std::optional<std::size_t> confirmation(const ErrorsBySteps& errors, std::size_t
 
 }  // namespace
 
+double hopeful_steps(const ErrorsBySteps& errors, double target, int order) {
+  const CrossingSearch search = search_crossing(errors, target, order, 0);
+  if (search.too_few == 0)
+    return std::max(1.0, ErrorPoint(*errors.begin()).steps_for(target, std::max(order, 1)));
+  const ErrorPoint missed(*errors.find(search.too_few));
+  const double steps = missed.error > meaningless_error ? missed.steps : missed.steps_for(target, order + 1);
+  return search.enough > 0 ? std::min(steps, static_cast<double>(search.enough)) : steps;
+}
+
 CrossingSearch search_crossing(const ErrorsBySteps& errors, double target, int order,
                                std::size_t most_steps) {
   const double power = std::max(order, 1);

@@ -25,6 +25,9 @@ struct CrossingSearch {
   std::size_t enough = 0;             ///< The fewest above those that reached it, or 0.
 };
 
+/// A hopeful guess at the steps for the target, from runs that were made for another. There must be one.
+double hopeful_steps(const ErrorsBySteps& errors, double target, int order);
+
 /// One move of the search for the crossing, to about 3%. There must be at least one error. It keeps no state,
 /// so searches for several targets share their runs.
 CrossingSearch search_crossing(const ErrorsBySteps& errors, double target, int order, std::size_t most_steps);

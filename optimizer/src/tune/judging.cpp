@@ -38,8 +38,9 @@ std::optional<MeasuredGain> measure_gain(Track& track, const Standing& scheme, c
 }
 
 std::optional<std::string> shortfall_of(const MeasuredGain& gain) {
-  if (gain.gain < least_mean_gain)
-    return fmt::format("it needs {:.2f} times the work of {}", 1 / gain.gain, gain.rival);
+  if (gain.gain >= 1 && gain.gain < least_mean_gain)
+    return fmt::format("it gains only {:.2f} on {}, which is too little to measure", gain.gain, gain.rival);
+  if (gain.gain < 1) return fmt::format("it needs {:.2f} times the work of {}", 1 / gain.gain, gain.rival);
   if (gain.worst_gain >= least_gain_of_a_run) return std::nullopt;
   return fmt::format("it gains {:.2f} in the mean, but in one run it needs {:.2f} times the work of {}",
                      gain.gain, 1 / gain.worst_gain, gain.rival);

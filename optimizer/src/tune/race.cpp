@@ -119,7 +119,7 @@ bool Track::attempt(std::span<const Attempt> attempts, const Deadline& deadline)
   requests.reserve(fresh.size());
   for (const Attempt& one : fresh)
     requests.push_back(courses_[one.course].stretch.request(one.entrant->tableaux, one.steps));
-  const std::vector<RunOutcome> outcomes = runner_.run(requests, deadline);
+  const std::vector<RunOutcome> outcomes = runner_.run_surely(requests, deadline);
   for (std::size_t k = 0; k < fresh.size(); ++k) {
     if (was_cut_short(outcomes[k])) continue;
     const Course& course = courses_[fresh[k].course];
@@ -249,6 +249,22 @@ std::vector<Standing> Track::race(std::span<const Entrant* const> field,
   }
   sort_standings(standings);
   return standings;
+}
+
+std::vector<const Entrant*> Track::contenders(std::span<const Entrant* const> field, double error,
+                                              double margin) {
+  const Course& course = courses_.front();
+  std::vector<double> work;
+  work.reserve(field.size());
+  for (const Entrant* entrant : field) {
+    work.push_back(hopeful_steps(record(entrant, 0).errors, error * course.allowance, entrant->order) *
+                   entrant->work_per_step);
+  }
+  const double most = margin * std::ranges::min(work);
+  std::vector<const Entrant*> near;
+  for (std::size_t k = 0; k < field.size(); ++k)
+    if (work[k] <= most) near.push_back(field[k]);
+  return near;
 }
 
 std::vector<double> Track::errors_at(const Entrant& entrant, std::span<const double> work,

@@ -68,6 +68,10 @@ class Track {
   std::vector<Standing> race(std::span<const Entrant* const> field, std::span<const Entrant* const> seeded,
                              double error, Margins margins, const Deadline& deadline);
 
+  /// Those of a field that has raced here which may come within `margin` of the lead at this error. It makes
+  /// no run.
+  std::vector<const Entrant*> contenders(std::span<const Entrant* const> field, double error, double margin);
+
   /// The standings in the order given, with at most `most_work` for a run. Empty if the deadline passed.
   std::vector<Standing> measure(std::span<const Entrant* const> field, double error, double most_work,
                                 const Deadline& deadline);

@@ -32,6 +32,8 @@ constexpr std::size_t most_reference_steps = path_segments << 14;
 constexpr double reference_aim = 5e-4;
 constexpr double reference_good = 1e-3;
 constexpr double reference_usable = 0.1;
+/// The aim for a start that only trains, since nothing is measured there below the error asked for.
+constexpr double training_reference_aim = 1e-2;
 
 /// Stiffness reduces the order, so a doubling is never trusted to divide the error by more than this.
 constexpr double most_gain_of_doubling = 32;
@@ -73,6 +75,8 @@ double relative_gap(std::span<const double> coarse, std::span<const double> fine
 /// One start's runs, with twice the steps each time.
 struct Ladder {
   std::size_t start = 0;
+  std::size_t steps = 0;            ///< Of its last run.
+  double aim = 0;                   ///< For the error.
   double first_size = 0;            ///< Of the start, or 0 if that cannot be seen.
   std::vector<double> signature{};  ///< The end of its first run that did not fail,
   std::size_t signature_steps = 0;  ///< and that run's steps.
@@ -83,13 +87,15 @@ struct Ladder {
   std::size_t most_steps = most_reference_steps;
   std::string first_failure{};
   bool repeats = false;  ///< An earlier start.
-  bool ended = false;
+  bool given_up = false;
 
   std::vector<double> best{};
   std::size_t best_steps = 0;
   double best_error = unknown_gap;
   double steps_guess = 0;
 
+  [[nodiscard]] std::size_t next_steps() const { return std::max(first_reference_steps, 2 * steps); }
+  [[nodiscard]] bool has_ended() const { return given_up || repeats || best_error <= aim; }
   [[nodiscard]] bool has_vanished() const { return vanished >= 2; }
 
   /// Of the last run. The lesser of the last two rates of convergence is taken to go on.
@@ -100,7 +106,8 @@ struct Ladder {
     return gap(0) / (std::clamp(rate, 2.0, most_gain_of_doubling) - 1);
   }
 
-  void add(RunOutcome outcome, std::size_t steps, int order, const StudyOptions& options) {
+  void add(RunOutcome outcome, int order, const StudyOptions& options) {
+    steps = next_steps();
     if (outcome.state.empty() && first_failure.empty()) first_failure = printable(outcome.failure);
     if (!outcome.state.empty() && signature.empty()) {
       signature = outcome.state;
@@ -122,8 +129,7 @@ struct Ladder {
       best_error = estimate();
     }
     const bool nearly_good = best_error <= std::sqrt(reference_good * reference_usable) * options.error;
-    ended = best_error <= reference_aim * options.error || stalls >= (nearly_good ? 1 : most_stalls) ||
-            has_vanished() || steps >= most_steps;
+    given_up = stalls >= (nearly_good ? 1 : most_stalls) || has_vanished() || steps >= most_steps;
   }
 
   [[nodiscard]] bool is_usable(double error) const {
@@ -165,32 +171,35 @@ class Climb {
         ladders, [&](const Ladder& ladder) { return ladder.is_usable(options_.error); }));
   }
 
-  /// Takes so many more starts up their ladders in lockstep. After `hurry`, a usable reference is enough.
-  void add_starts(std::size_t count, const Deadline& hurry) {
+  /// They get the aim of a start that only trains.
+  void add_starts(std::size_t count) {
     const std::size_t first = ladders.size();
-    for (std::size_t k = 0; k < count; ++k) ladders.push_back({.start = first + k});
-    const std::span<Ladder> added = std::span(ladders).subspan(first);
-    glimpse(added);
-    for (std::size_t steps = first_reference_steps; !cut_short; steps *= 2) {
+    for (std::size_t k = 0; k < count; ++k)
+      ladders.push_back({.start = first + k, .aim = training_reference_aim * options_.error});
+    glimpse(std::span(ladders).subspan(first));
+  }
+
+  /// Takes all up their ladders in lockstep. After `hurry`, a usable reference is enough.
+  void go_on(const Deadline& hurry) {
+    while (!cut_short) {
       const bool hurried = runner_.passed(hurry);
       std::vector<Ladder*> climbing;
       std::vector<RunRequest> requests;
-      for (Ladder& ladder : added) {
-        ladder.ended = ladder.ended || (hurried && ladder.is_usable(options_.error)) || is_left_behind(steps);
-        if (ladder.ended) continue;
+      for (Ladder& ladder : ladders) {
+        if (ladder.has_ended() || (hurried && ladder.is_usable(options_.error))) continue;
+        ladder.given_up = is_left_behind(ladder.next_steps());
+        if (ladder.given_up) continue;
         climbing.push_back(&ladder);
-        requests.push_back(request(ladder, runner_.description().final_time, steps));
+        requests.push_back(request(ladder, runner_.description().final_time, ladder.next_steps()));
       }
       if (climbing.empty()) return;
-      std::vector<RunOutcome> outcomes = runner_.run(requests, deadline_);
+      std::vector<RunOutcome> outcomes = runner_.run_surely(requests, deadline_);
+      cut_short = std::ranges::any_of(outcomes, was_cut_short);
       for (std::size_t k = 0; k < climbing.size(); ++k) {
-        if (was_cut_short(outcomes[k])) {
-          cut_short = true;
-          continue;
-        }
-        climbing[k]->add(std::move(outcomes[k]), steps, scheme_.order, options_);
-        if (climbing[k]->signature_steps == steps && repeats_another(*climbing[k]))
-          climbing[k]->repeats = climbing[k]->ended = true;
+        if (was_cut_short(outcomes[k])) continue;
+        Ladder& ladder = *climbing[k];
+        ladder.add(std::move(outcomes[k]), scheme_.order, options_);
+        if (ladder.signature_steps == ladder.steps) ladder.repeats = repeats_another(ladder);
       }
     }
   }
@@ -207,7 +216,7 @@ class Climb {
     for (const Ladder& ladder : added)
       requests.push_back(
           request(ladder, std::lerp(equation.start_time, equation.final_time, glimpse_share), 1));
-    const std::vector<RunOutcome> outcomes = runner_.run(requests, deadline_);
+    const std::vector<RunOutcome> outcomes = runner_.run_surely(requests, deadline_);
     for (std::size_t k = 0; k < added.size(); ++k) added[k].first_size = scaled_norm(outcomes[k].state, {});
   }
 
@@ -234,6 +243,7 @@ class Climb {
 
 /// How many more starts to take, when the `tried` ones took `spent` of the `available` seconds.
 std::size_t affordable_starts(std::size_t tried, std::size_t usable, double spent, double available) {
+  if (usable == 0) return tried > first_starts ? 0 : first_starts;
   if (std::isinf(available)) return most_starts - std::min(usable, most_starts);
   const auto within = [&](double share, std::size_t most) {
     const double affordable = (share * available - spent) / spent * static_cast<double>(tried);
@@ -256,6 +266,10 @@ std::size_t usual_length(const std::vector<Ladder>& ladders, double error) {
 
 }  // namespace
 
+std::size_t training_starts_of(std::size_t starts) {
+  return starts - std::min(starts, std::max<std::size_t>(1, (starts + 1) / 3));
+}
+
 void check_study(const Equation::Description& equation, const StudyOptions& options) {
   require(options.error > 0 && options.error < 1, "`error` is relative, and must be above 0 and below 1");
   require(std::ranges::all_of(options.scales, [](double scale) { return scale > 0 && std::isfinite(scale); }),
@@ -268,7 +282,8 @@ void check_study(const Equation::Description& equation, const StudyOptions& opti
 }
 
 std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, const StudyOptions& options,
-                                       const Deadline& deadline, std::vector<std::string>& warnings) {
+                                       StartsUse use, const Deadline& deadline,
+                                       std::vector<std::string>& warnings) {
   const Equation::Description& equation = runner.description();
   runner.announce("computing references");
   const double available = runner.seconds_left(deadline);
@@ -277,18 +292,37 @@ std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, co
   Climb climb(runner, scheme, options, deadline);
   std::size_t more = first_starts;
   while (more > 0 && climb.ladders.size() < equation.starts && !climb.cut_short) {
-    climb.add_starts(std::min(more, equation.starts - climb.ladders.size()), hurry);
-    if (climb.usable() == 0 && climb.ladders.size() > first_starts) break;
+    climb.add_starts(std::min(more, equation.starts - climb.ladders.size()));
+    climb.go_on(hurry);
     more = affordable_starts(climb.ladders.size(), climb.usable(), runner.agreed(runner.seconds() - began),
                              available);
   }
 
+  std::size_t only_training = use == StartsUse::tuning ? training_starts_of(climb.usable()) : 0;
+  for (Ladder& ladder : climb.ladders) {
+    if (!ladder.is_usable(options.error)) continue;
+    if (only_training == 0) ladder.aim = reference_aim * options.error;
+    only_training -= only_training > 0 ? 1 : 0;
+  }
+  climb.go_on(hurry);
+
   if (climb.usable() == 0) {
     const Ladder& first = climb.ladders.front();
     const bool only_failures = !first.first_failure.empty() && runner.failed_runs() == runner.runs();
-    if (climb.cut_short && (!only_failures || stop_reason(runner, deadline) == StopReason::interrupt))
+    if (climb.cut_short && (!only_failures || stop_reason(runner, deadline) == StopReason::interrupt)) {
+      if (std::isfinite(first.gaps.back()) && first.gaps.back() > converging_gap) {
+        warnings.push_back(
+            fmt::format("from start 1, runs of {} and {} steps still differ by {:.2g}; the solution "
+                        "may be chaotic over this span of time",
+                        first.steps / 2, first.steps, first.gaps.back()));
+      } else if (!first.first_failure.empty() && first.last.empty()) {
+        warnings.push_back(
+            fmt::format("from start 1, a run of {} steps still fails; the first failure was: {}", first.steps,
+                        first.first_failure));
+      }
       return {};
-    throw InputError(equation.starts > 1 ? "no start has a reference solution; from start 1"
+    }
+    throw InputError(equation.starts > 1 ? "no start that was tried has a reference solution; from start 1"
                                          : "there is no reference solution",
                      first.fault(options.error));
   }
@@ -306,7 +340,7 @@ std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, co
     const std::size_t number = ladder.start + 1;
     if (ladder.repeats) {
       repeated.push_back(number);
-    } else if (!ladder.is_usable(options.error) && !ladder.ended) {
+    } else if (!ladder.is_usable(options.error) && !ladder.has_ended()) {
       ++unused;
     } else if (!ladder.is_usable(options.error)) {
       warnings.push_back(fmt::format("start {} of {} is left out: {}", number, equation.starts,
@@ -316,7 +350,7 @@ std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, co
           fmt::format("start {} of {} is left out: its final state has {} numbers, where others have {}",
                       number, equation.starts, ladder.best.size(), unknowns));
     } else {
-      worst = std::max(worst, ladder.best_error);
+      if (ladder.best_error > ladder.aim) worst = std::max(worst, ladder.best_error);
       const double steps =
           ladder.steps_guess > 0 ? ladder.steps_guess : static_cast<double>(ladder.best_steps);
       references.push_back({{ladder.start,
@@ -365,7 +399,7 @@ void divide_paths(Runner& runner, const Entrant& scheme, std::span<Reference> re
       requests.push_back({&scheme.tableaux, paths[i].start, paths[i].states.back(), paths[i].times.back(), to,
                           references[i].steps / segments});
     }
-    std::vector<RunOutcome> outcomes = runner.run(requests, deadline);
+    std::vector<RunOutcome> outcomes = runner.run_surely(requests, deadline);
     if (std::ranges::any_of(outcomes, was_cut_short)) return;
     for (std::size_t i = 0; i < paths.size(); ++i) {
       if (outcomes[i].state.empty()) fault = "fails with: " + printable(outcomes[i].failure);

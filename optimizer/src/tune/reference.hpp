@@ -20,6 +20,12 @@ struct Reference {
   double work_guess = 0;  ///< Roughly what its scheme needs for the error asked for.
 };
 
+/// In tuning, the starts that only train need less accurate references.
+enum class StartsUse { ranking, tuning };
+
+/// How many of the starts only train. The others, about a third and at least one, are the last ones.
+std::size_t training_starts_of(std::size_t starts);
+
 /// Throws InputError unless the options and the equation's description are usable.
 void check_study(const Equation::Description& equation, const StudyOptions& options);
 
@@ -27,7 +33,8 @@ void check_study(const Equation::Description& equation, const StudyOptions& opti
 /// out with a warning. The result is empty if the deadline came first; otherwise, where no start has a
 /// reference, this throws InputError with the reason.
 std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, const StudyOptions& options,
-                                       const Deadline& deadline, std::vector<std::string>& warnings);
+                                       StartsUse use, const Deadline& deadline,
+                                       std::vector<std::string>& warnings);
 
 /// Runs the references again in segments, where the equation resumes. A path stays whole, with a warning, if
 /// that changes its end by much of `error`.

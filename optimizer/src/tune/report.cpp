@@ -1,6 +1,6 @@
 // The reports of `rank` and `tune`.
 
-#include <cmath>
+#include <algorithm>
 #include <string>
 
 #include <fmt/format.h>
@@ -54,14 +54,14 @@ std::string gains_table(const TuneSummary& summary) {
   const std::string unit = unit_of_work(summary.work_is_solves);
   std::vector<std::vector<std::string>> rows = {
       {"error", "rival", "its " + unit, "tuned", "gain", "worst run", "gain in error", "worst run"}};
-  const auto add = [&](const MeasuredGain& gain, const char* remark) {
-    rows.push_back({fmt::format("{:g}", gain.error), printable(gain.rival) + remark,
-                    work_in_words(gain.rival_work), work_in_words(gain.work),
-                    fmt::format("{:.2f}", gain.gain), fmt::format("{:.2f}", gain.worst_gain),
-                    fmt::format("{:.3g}", gain.error_gain), fmt::format("{:.3g}", gain.worst_error_gain)});
+  const auto add = [&](const MeasuredGain& gain, const std::string& rival) {
+    rows.push_back({fmt::format("{:g}", gain.error), printable(rival), work_in_words(gain.rival_work),
+                    work_in_words(gain.work), fmt::format("{:.2f}", gain.gain),
+                    fmt::format("{:.2f}", gain.worst_gain), fmt::format("{:.3g}", gain.error_gain),
+                    fmt::format("{:.3g}", gain.worst_error_gain)});
   };
-  for (const MeasuredGain& gain : summary.gains) add(gain, "");
-  if (summary.over_replaced) add(*summary.over_replaced, " (yours)");
+  for (const MeasuredGain& gain : summary.gains) add(gain, gain.rival);
+  if (summary.over_replaced) add(*summary.over_replaced, "yours");
   return layout_table(rows, "  ", study_report_width);
 }
 
@@ -71,11 +71,12 @@ std::string basis_in_words(const TuneSummary& summary) {
           ? counted(summary.held_out_runs, "stretch", "stretches") + " of the path from the single start"
           : counted(summary.held_out_runs, "start", "starts");
   return fmt::format(
-      "These are geometric means over {}, which neither trained nor chose the scheme. The rival is the best "
+      "These are {} {}, which neither trained nor chose the scheme. The rival is the best "
       "published scheme on those runs. The gain is its {} over the tuned scheme's, and the gain in error is "
       "its "
       "error over the tuned scheme's at equal {}.{}",
-      runs, unit_of_work(summary.work_is_solves), unit_of_work(summary.work_is_solves),
+      summary.held_out_runs == 1 ? "the figures of" : "geometric means over", runs,
+      unit_of_work(summary.work_is_solves), unit_of_work(summary.work_is_solves),
       summary.held_out_are_stretches ? " Work and errors are scaled to the whole path." : "");
 }
 
@@ -175,6 +176,11 @@ std::string render_text(const TuneSummary& summary) {
   std::string verdict;
   if (!summary.scheme) {
     verdict = fmt::format("There is no scheme for {}. {}", equation, summary.advice);
+  } else if (summary.keeps_replaced) {
+    verdict = fmt::format(
+        "{} Keep the scheme that you have, which beats {}, the best published one for {} at an error of "
+        "{:g}.",
+        summary.advice, summary.rival, equation, summary.error);
   } else if (!summary.tuned) {
     verdict = fmt::format("{} The result is {}, the best published scheme for {} at an error of {:g}.",
                           summary.advice, summary.rival, equation, summary.error);
@@ -186,7 +192,7 @@ std::string render_text(const TuneSummary& summary) {
         "published "
         "one. In the worst run the gain is {:.2f}.",
         equation, summary.error, summary.gain, unit_of_work(summary.work_is_solves), summary.rival,
-        summary.gains.front().worst_gain);
+        std::min(summary.gain, summary.gains.front().worst_gain));
   }
   if (summary.scheme)
     verdict += fmt::format(" It has {}.", shape_in_words(*summary.scheme, summary.work_is_solves));
@@ -213,6 +219,7 @@ std::string render_json(const TuneSummary& summary) {
        {"work_is_solves", summary.work_is_solves},
        {"scheme", summary.scheme ? StudyJson::parse(scheme_to_json(*summary.scheme)) : StudyJson()},
        {"tuned", summary.tuned},
+       {"keeps_replaced", summary.keeps_replaced},
        {"rival", summary.rival},
        {"gain", summary.tuned && summary.gains.empty() ? StudyJson() : StudyJson(summary.gain)},
        {"gains", gains},

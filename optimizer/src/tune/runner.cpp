@@ -1,6 +1,7 @@
 #include "tune/runner.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -13,6 +14,17 @@ namespace {
 
 /// The pace of a phase is trusted after so many seconds of it. Until then that of the whole study serves.
 constexpr double seconds_to_learn_pace = 1;
+
+/// A kind of failure is taken for the scheme's own once so many second tries have failed too, and none
+/// helped.
+constexpr int most_retries_in_vain = 12;
+constexpr int most_retries_of_a_run = 3;
+
+/// Messages that differ only in their numbers are of one kind.
+std::string kind_of_failure(std::string message) {
+  std::erase_if(message, [](unsigned char c) { return std::isalpha(c) == 0 || c == 'e'; });
+  return message;
+}
 
 /// A cluster carries only doubles, so each outcome goes as its two lengths, its state and its message's
 /// bytes.
@@ -83,6 +95,29 @@ std::vector<RunOutcome> Runner::run(std::span<const RunRequest> requests, const 
     work_ += static_cast<double>(requests[k].steps) * work_per_step(*requests[k].scheme);
   }
   show_progress();
+  return outcomes;
+}
+
+std::vector<RunOutcome> Runner::run_surely(std::span<const RunRequest> requests, const Deadline& deadline) {
+  std::vector<RunOutcome> outcomes = run(requests, deadline);
+  for (int retry = 0; retry < most_retries_of_a_run; ++retry) {
+    std::vector<std::size_t> failed;
+    std::vector<RunRequest> again;
+    for (std::size_t k = 0; k < outcomes.size(); ++k) {
+      if (!outcomes[k].state.empty() || was_cut_short(outcomes[k])) continue;
+      Retries& past = retries_[kind_of_failure(outcomes[k].failure)];
+      if (!past.helped && (retry > 0 || past.made >= most_retries_in_vain)) continue;
+      ++past.made;
+      failed.push_back(k);
+      again.push_back(requests[k]);
+    }
+    std::vector<RunOutcome> second = run(again, deadline);
+    for (std::size_t k = 0; k < failed.size(); ++k) {
+      if (second[k].state.empty()) continue;
+      retries_[kind_of_failure(outcomes[failed[k]].failure)].helped = true;
+      outcomes[failed[k]] = std::move(second[k]);
+    }
+  }
   return outcomes;
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -27,6 +28,10 @@ class Runner {
 
   /// A state that is not finite, or not of the length expected, is a failure.
   std::vector<RunOutcome> run(std::span<const RunRequest> requests, const Deadline& deadline);
+
+  /// For measurements, which one crash by chance would falsify: a run that fails is made again, unless
+  /// failures with its message have always repeated.
+  std::vector<RunOutcome> run_surely(std::span<const RunRequest> requests, const Deadline& deadline);
 
   /// Whether it has passed on any rank.
   bool passed(const Deadline& deadline);
@@ -61,6 +66,11 @@ class Runner {
   Deadline clock_;
   std::size_t unknowns_ = 0;  ///< 0 while that is not known.
   std::uint64_t failed_runs_ = 0;
+  struct Retries {
+    int made = 0;
+    bool helped = false;
+  };
+  std::map<std::string, Retries> retries_;  ///< By the letters of the failure's message.
   double work_ = 0;
   std::optional<std::uint64_t> planned_runs_;
   Deadline planned_end_;

@@ -16,10 +16,6 @@ constexpr double least_allowance = 1e-3;
 
 }  // namespace
 
-std::size_t training_starts_of(std::size_t starts) {
-  return starts - std::max<std::size_t>(1, (starts + 1) / 3);
-}
-
 Split split_starts(std::span<const Reference> references) {
   const std::span<const Reference> training = references.first(training_starts_of(references.size()));
   Split split{{}, whole_courses(training), whole_courses(references.subspan(training.size()))};

@@ -16,9 +16,6 @@ struct Split {
   std::vector<Course> held_out;
 };
 
-/// How many of several starts train. The others, about a third, are the last ones.
-std::size_t training_starts_of(std::size_t starts);
-
 Split split_starts(std::span<const Reference> references);
 
 /// Cuts a single path, of at least three segments, into stretches, and holds out every third. Each is allowed

@@ -54,7 +54,9 @@ struct TuneSummary {
   std::optional<Scheme> scheme;
   bool tuned = false;  ///< Which of the two it is.
   std::string rival;   ///< The best published scheme at the error asked for.
-  double gain = 1;     ///< In work over that one, on the held-out runs. It is 1 unless `tuned`.
+  /// In work over that one, on the held-out runs; or on the whole of a single path, if that is clearly less.
+  /// It is 1 unless `tuned` and measured.
+  double gain = 1;
   /// Of the best scheme that training found, also where it lost: at the error asked for, then at ten times
   /// and at a tenth of it, each against the best published scheme there. One that could not be measured is
   /// left out.
@@ -73,6 +75,8 @@ struct TuneSummary {
   std::string advice;  ///< Unless `tuned`: why not.
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
+  /// Without a gain: `scheme` is the one to replace, since that beats `rival`.
+  bool keeps_replaced = false;
 };
 
 /// Designs a scheme that reaches the error on this equation with the least work, and measures it against the

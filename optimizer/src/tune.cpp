@@ -83,7 +83,7 @@ class Tuning {
       const std::string& name = options.replace->name;
       replaced_ = entrant_of(name.empty() ? "the scheme to replace" : name, *options.replace, terms);
     }
-    check_training(family_, options);
+    check_training(runner_, family_, options);
     require(description.starts > 1 || description.resumes, single_start_fault);
     published_ = catalogue_entrants(terms);
     summary_.equation = description.name;
@@ -233,6 +233,8 @@ class Tuning {
     }
     for (const Standing& standing : standings)
       set_.precedents.push_back({standing.entrant->scheme, standing.ranked()});
+    for (std::size_t path = 0; path < set_.paths.size(); ++path)
+      set_.works.push_back(standings.front().work_on(path));
 
     Track& track = held_out_.value();
     standings = race(track, options_.error, deadline_);

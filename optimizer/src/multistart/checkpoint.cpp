@@ -32,8 +32,9 @@ std::vector<Pool> read_pools(const Json& levels) {
 
 bool fits(const std::vector<Pool>& pools, const std::vector<std::size_t>& sizes) {
   return std::ranges::equal(pools, sizes, [](const Pool& pool, std::size_t size) {
-    return std::ranges::all_of(pool.members,
-                               [&](const Candidate& member) { return member.entries.size() == size; });
+    return size == any_size || std::ranges::all_of(pool.members, [&](const Candidate& member) {
+             return member.entries.size() == size;
+           });
   });
 }
 
@@ -59,6 +60,17 @@ void save_checkpoint(const std::filesystem::path& path, const std::string& ident
   const std::string text = state.dump();
   write_file_atomically(path, fmt::format("{{\"format\": \"{}\", \"checksum\": \"{}\",\n\"state\": {}}}\n",
                                           checkpoint_format, checksum(text), text));
+}
+
+void save_or_warn(const std::filesystem::path& path, const std::string& identity,
+                  const std::vector<Pool>& pools, std::vector<std::string>& warnings) {
+  const std::string lead = "the checkpoint could not always be saved, and the search went on: ";
+  try {
+    save_checkpoint(path, identity, pools);
+  } catch (const InputError& error) {
+    if (std::ranges::none_of(warnings, [&](const std::string& known) { return known.starts_with(lead); }))
+      warnings.push_back(lead + error.what());
+  }
 }
 
 bool is_checkpoint_of(const std::filesystem::path& path, const std::string& identity) {

@@ -17,8 +17,15 @@ std::string checksum(std::string_view text);
 void save_checkpoint(const std::filesystem::path& path, const std::string& identity,
                      const std::vector<Pool>& pools);
 
+/// A disk that fills up must not cost the result. The last good checkpoint then stays, and `warnings` says so
+/// once.
+void save_or_warn(const std::filesystem::path& path, const std::string& identity,
+                  const std::vector<Pool>& pools, std::vector<std::string>& warnings);
+
 /// False also when there is no such file, or it cannot be read.
 bool is_checkpoint_of(const std::filesystem::path& path, const std::string& identity);
+
+inline constexpr std::size_t any_size = 0;
 
 /// Throws InputError when the file is damaged, is of another search, or has candidates of other `sizes`.
 std::vector<Pool> load_checkpoint(const std::filesystem::path& path, const std::string& identity,

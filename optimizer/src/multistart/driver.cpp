@@ -143,16 +143,8 @@ class Driver {
     return !options_.checkpoint.empty() && (options_.cluster == nullptr || options_.cluster->rank() == 0);
   }
 
-  /// A disk that fills up must not cost the result. The last good checkpoint stays, and saving is tried
-  /// again.
   void save() {
-    try {
-      if (saves()) save_checkpoint(options_.checkpoint, plan_.identity, hierarchy_.pools);
-    } catch (const InputError& error) {
-      if (!std::exchange(save_failed_, true))
-        summary_.warnings.push_back(fmt::format(
-            "the checkpoint could not always be saved, and the search went on: {}", error.what()));
-    }
+    if (saves()) save_or_warn(options_.checkpoint, plan_.identity, hierarchy_.pools, summary_.warnings);
     saved_at_ = seconds();
   }
 
@@ -323,7 +315,6 @@ class Driver {
   std::uint64_t restarts_;
   Hierarchy hierarchy_;
   double saved_at_ = -infinity;
-  bool save_failed_ = false;
   std::vector<double> uncertifiable_;  ///< The scores above the target when certifying them last failed.
   StopRequest overdue_ = [this] { return options_.deadline.seconds_late() > seconds_until_cutoff; };
   std::optional<Certified> kept_;  ///< By `keep_best`.

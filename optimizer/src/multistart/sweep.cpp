@@ -1,12 +1,8 @@
 #include "multistart/sweep.hpp"
 
 #include <algorithm>
-#include <atomic>
-#include <future>
 
-#include <tabopt/tableau/error.hpp>
-#include <tabopt/tableau/threads.hpp>
-
+#include "multistart/parallel.hpp"
 #include "numerics/cutoff.hpp"
 
 namespace tabopt::optimizer {
@@ -57,63 +53,38 @@ Sweep::Sweep(const Hierarchy& hierarchy, std::uint64_t restarts, int batch) {
 
 bool Sweep::run(const Hierarchy& hierarchy, const SearchOptions& options, const Deadline& deadline,
                 const std::function<void()>& between_starts) {
-  const std::size_t rank = options.cluster != nullptr ? options.cluster->rank() : 0;
-  const std::size_t ranks = options.cluster != nullptr ? options.cluster->size() : 1;
   const StopRequest stop = [&] { return deadline.passed(); };
   const StopRequest overdue = [&] { return deadline.seconds_late() > seconds_to_end_a_start; };
-  std::atomic<std::size_t> next = 0;
-  const auto work = [&](bool reports) {
-    for (std::size_t i = rank + ranks * next++; i < tasks_.size() && !stop(); i = rank + ranks * next++) {
-      Task& task = tasks_[i];
-      const Level& level = hierarchy.levels[task.level];
-      Random random{options.seed, level.spec().layout.stages, task.index};
-      const bool lowest = task.level == 0;
-      finish_before(overdue, [&] {
-        task.result = level.start(random, hierarchy.pools[task.level],
-                                  lowest ? nullptr : &hierarchy.levels[task.level - 1],
-                                  lowest ? nullptr : &hierarchy.pools[task.level - 1], stop);
-      });
-      task.finished = !stop();
-      if (reports) between_starts();
-    }
-  };
-  const std::size_t threads =
-      std::min<std::size_t>(options.threads > 0 ? options.threads : available_cores(), tasks_.size());
-  std::vector<std::future<void>> others;
-  for (std::size_t t = 1; t < threads; ++t) others.push_back(std::async(std::launch::async, work, false));
-  work(true);
-  for (std::future<void>& other : others) other.get();
-  if (ranks > 1) exchange(hierarchy, *options.cluster);
-  return std::ranges::all_of(tasks_, &Task::finished);
-}
-
-/// A message holds the first task's index, as a check, then for each of the sender's tasks: finished,
-/// feasible and, if so, the score and the entries.
-void Sweep::exchange(const Hierarchy& hierarchy, Cluster& cluster) {
-  const auto ranks = static_cast<std::size_t>(cluster.size());
-  std::vector<double> mine = {static_cast<double>(tasks_.size()), static_cast<double>(tasks_.front().index)};
-  for (std::size_t i = cluster.rank(); i < tasks_.size(); i += ranks) {
+  // A message holds the task's index, as a check, whether it finished, and any score and entries.
+  const auto start = [&](std::size_t i) {
     const Task& task = tasks_[i];
-    mine.insert(mine.end(), {task.finished ? 1.0 : 0.0, task.result ? 1.0 : 0.0});
-    if (!task.result) continue;
-    mine.push_back(task.result->score);
-    mine.insert(mine.end(), task.result->entries.begin(), task.result->entries.end());
-  }
-  const std::vector<std::vector<double>> messages = cluster.all_gather(mine);
-  for (std::size_t rank = 0; rank < ranks; ++rank) {
-    if (!std::equal(mine.begin(), mine.begin() + 2, messages[rank].begin())) {
-      throw InputError(
-          "the ranks are at different points of the search; they must all see the same checkpoint file");
+    const Level& level = hierarchy.levels[task.level];
+    Random random{options.seed, level.spec().layout.stages, task.index};
+    const bool lowest = task.level == 0;
+    std::optional<Candidate> result;
+    if (!stop()) {
+      finish_before(overdue, [&] {
+        result = level.start(random, hierarchy.pools[task.level],
+                             lowest ? nullptr : &hierarchy.levels[task.level - 1],
+                             lowest ? nullptr : &hierarchy.pools[task.level - 1], stop);
+      });
     }
-    auto word = messages[rank].begin() + 2;
-    for (std::size_t i = rank; i < tasks_.size(); i += ranks) {
-      tasks_[i].finished = *word++ != 0;
-      if (*word++ == 0) continue;
-      const auto end = word + 1 + hierarchy.levels[tasks_[i].level].spec().layout.size();
-      tasks_[i].result = Candidate{*word, Entries(word + 1, end)};
-      word = end;
-    }
+    std::vector<double> message = {static_cast<double>(task.index), stop() ? 0.0 : 1.0};
+    if (!result) return message;
+    message.push_back(result->score);
+    message.insert(message.end(), result->entries.begin(), result->entries.end());
+    return message;
+  };
+  const std::vector<std::vector<double>> messages =
+      share_among_ranks(tasks_.size(), options, start, between_starts);
+  for (std::size_t i = 0; i < tasks_.size(); ++i) {
+    const std::vector<double>& message = messages[i];
+    if (message[0] != static_cast<double>(tasks_[i].index)) throw_ranks_disagree();
+    tasks_[i].finished = message[1] != 0;
+    if (message.size() > 2)
+      tasks_[i].result = Candidate{message[2], Entries(message.begin() + 3, message.end())};
   }
+  return std::ranges::all_of(tasks_, &Task::finished);
 }
 
 void Sweep::merge_into(Hierarchy& hierarchy) {

@@ -47,8 +47,6 @@ class Sweep {
     std::optional<Candidate> result = std::nullopt;
   };
 
-  void exchange(const Hierarchy& hierarchy, Cluster& cluster);
-
   std::vector<Task> tasks_;  ///< The top level first, since its starts take longest.
 };
 

@@ -25,14 +25,18 @@ class PenalisedStep::Factors {
         normals_(inequalities.count) {
     MatrixXd metric = transposed(hessian);
     metric.diagonal().array() += round_off * metric.diagonal().maxCoeff();
-    const Eigen::LLT<MatrixXd> root(metric);
+    root_.compute(metric);
     // The heavy rows come first, which keeps the reflections accurate.
     MatrixXd stacked(m_ + n_, n_);
     stacked.topRows(m_) = weight * transposed(equalities).transpose();
-    stacked.bottomRows(n_) = root.matrixU();
+    stacked.bottomRows(n_) = root_.matrixU();
     qr_.compute(stacked);
+    set_gradient(gradient);
+  }
+
+  void set_gradient(const std::vector<double>& gradient) {
     scaled_gradient_ = view(gradient);
-    root.matrixL().solveInPlace(scaled_gradient_);
+    root_.matrixL().solveInPlace(scaled_gradient_);
   }
 
   std::vector<double> solve(const std::vector<double>& c, const std::vector<double>& g,
@@ -125,6 +129,7 @@ class PenalisedStep::Factors {
   Index m_;
   double weight_;
   const Rows& inequalities_;
+  Eigen::LLT<MatrixXd> root_;
   Eigen::HouseholderQR<MatrixXd> qr_;
   Vector scaled_gradient_;
   Vector unconstrained_step_;  ///< The step if no inequality bound.
@@ -136,6 +141,10 @@ PenalisedStep::PenalisedStep(const Rows& hessian, const std::vector<double>& gra
     : factors_(std::make_unique<Factors>(hessian, gradient, equalities, inequalities, weight)) {}
 
 PenalisedStep::~PenalisedStep() = default;
+
+void PenalisedStep::set_gradient(const std::vector<double>& gradient) {
+  factors_->set_gradient(gradient);
+}
 
 std::vector<double> PenalisedStep::solve(const std::vector<double>& c, const std::vector<double>& g,
                                          std::vector<double>& multipliers) {

@@ -23,6 +23,8 @@ class PenalisedStep {
   PenalisedStep(const PenalisedStep&) = delete;
   PenalisedStep& operator=(const PenalisedStep&) = delete;
 
+  void set_gradient(const std::vector<double>& gradient);
+
   /// `multipliers` has one entry an inequality. Those that are positive are the first guess at what binds.
   /// A further call with other c and g costs little.
   std::vector<double> solve(const std::vector<double>& c, const std::vector<double>& g,

@@ -26,6 +26,7 @@ struct TrainingSet {
   /// leaves.
   std::vector<double> errors;
   std::vector<Precedent> precedents;  ///< The least work first. It is not empty.
+  std::vector<double> works;          ///< For each path, what the first of those needs there.
 };
 
 struct Trained {
@@ -36,8 +37,9 @@ struct Trained {
   std::vector<std::string> warnings;
 };
 
-/// Throws InputError if the constraints contradict each other or the family. It makes no run.
-void check_training(Family family, const TuneOptions& options);
+/// Throws InputError if the constraints contradict each other or the family, or if the checkpoint is of
+/// another request. It makes no run.
+void check_training(const Runner& runner, Family family, const TuneOptions& options);
 
 /// It ends by the deadline, with its certificates, or after the options' restarts. It keeps their checkpoint.
 Trained train(Runner& runner, const TrainingSet& set, const TuneOptions& options, const Deadline& deadline);

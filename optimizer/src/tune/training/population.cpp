@@ -1,0 +1,342 @@
+#include "tune/training/population.hpp"
+
+#include <map>
+
+#include <fmt/format.h>
+
+#include "families/families.hpp"
+#include "multistart/parallel.hpp"
+#include "numerics/cutoff.hpp"
+
+namespace tabopt::optimizer {
+namespace {
+
+/// The model problems' unit of time is the step of a scheme that does, in one step, this much of the rival's
+/// work. That is about twice the work of a tuned scheme's step, which is then near 1.
+constexpr double rivals_work_per_unit_time = 16;
+
+/// Random starts come in batches until so many members run, or so many batches are spent.
+constexpr std::size_t starts_per_batch = 8;
+constexpr std::size_t enough_members = 6;
+constexpr int most_batches_of_starts = 30;
+/// A random start that takes more iterations is crawling.
+constexpr int iterations_per_start = 600;
+/// A newcomer that blows up tries again with more steps.
+constexpr double steps_after_failure = 1.7;
+constexpr int attempts_to_run = 4;
+
+/// The population shrinks from the first size to the last, mostly early.
+constexpr double first_size = 10;
+constexpr double last_size = 3;
+/// More members of one shape would be near copies of each other.
+constexpr int most_of_one_shape = 2;
+/// A newborn is spared as if its cost were less by this. The grace fades with its age and with the time left.
+constexpr double grace_of_youth = 0.4;
+constexpr std::size_t births_per_round = 2;
+constexpr double last_births = 0.8;
+
+/// Neighbours are run to teach the surrogate. It needs more of them while it knows little.
+constexpr std::size_t first_probes = 5;
+constexpr std::size_t later_probes = 2;
+constexpr std::uint64_t rounds_of_first_probes = 2;
+constexpr double probe_share_of_reach = 0.1;
+
+constexpr int iterations_per_move = 20;
+constexpr int iterations_at_birth = 50;
+constexpr double stiffness_at_birth = 0.1;
+/// The distance of a mutation, in the Euclidean norm of the free entries.
+constexpr Interval mutation{0.7, 2.2};
+constexpr int attempts_to_mutate = 3;
+
+/// A move aims a little beyond the error asked for, since it will lower the error too.
+constexpr double aimed_error = 1.2;
+constexpr Interval strides{0.01, 0.2};
+constexpr Interval stiffnesses{0.003, 10};
+/// An error this many times the predicted one, and not far below the one asked for, may be an instability.
+constexpr double surprise = 2;
+constexpr std::size_t suspects_per_round = 3;
+
+}  // namespace
+
+Population::Population(Runner& runner, const TrainingSet& set, const SearchOptions& options, Shapes& shapes,
+                       double work, const Deadline& deadline)
+    : runner_(runner),
+      set_(set),
+      options_(options),
+      shapes_(shapes),
+      deadline_(deadline),
+      random_{options.seed},
+      windows_(runner, set, work, random_, deadline),
+      surrogate_(definition_of(set.family).parts(), random_),
+      spectrum_(runner, rival_of(set)) {}
+
+double Population::step_of(const Member& member) const {
+  return set_.precedents.front().ranked.work.value() / rivals_work_per_unit_time / member.steps;
+}
+
+Observation Population::observation_of(const Member& member) const {
+  return {member.shape->spec().layout, member.entries, step_of(member), member.errors};
+}
+
+/// On all threads and ranks. Each move has its own random numbers, so the result does not depend on who makes
+/// it.
+std::vector<std::optional<Population::Move>> Population::move_all(std::size_t count, const Mover& mover) {
+  ++batches_;
+  const std::vector<std::vector<double>> messages = share_among_ranks(count, options_, [&](std::size_t i) {
+    Random random{options_.seed, batches_, i};
+    std::optional<Move> move;
+    if (!deadline_.passed())
+      finish_before([this] { return deadline_.passed(); }, [&] { move = mover(i, random); });
+    if (!move) return std::vector<double>();
+    move->entries.insert(move->entries.end(), {move->before, move->after});
+    return std::move(move->entries);
+  });
+  return map_entries(messages, [](const std::vector<double>& words) {
+    return words.empty()
+               ? std::nullopt
+               : std::optional(Move{{words.begin(), words.end() - 2}, words.end()[-2], words.back()});
+  });
+}
+
+std::optional<Population::Move> Population::descend(const Member& from, const Member& centre,
+                                                    int iterations) const {
+  const Shape& shape = *from.shape;
+  const Descent descent{surrogate_.around(observation_of(centre), shape.spec().layout, step_of(from)),
+                        spectrum_.margins(shape.spec().layout, from.steps),
+                        from.stiffness * std::max(view(centre.errors).norm(), 0.3), iterations};
+  std::optional<Entries> entries = shape.descend(from.entries, descent);
+  if (!entries) return std::nullopt;
+  const auto predicted = [&](const Entries& at) { return view(shape.values(*descent.residuals, at)).norm(); };
+  const double after = predicted(*entries);
+  return Move{std::move(*entries), predicted(from.entries), after};
+}
+
+/// Runs those that have entries, and shows the surrogate what they did.
+void Population::run(std::vector<Member>& trials, const std::vector<double>& predicted) {
+  std::vector<Attempt> attempts;
+  for (const Member& trial : trials) {
+    if (!trial.entries.empty()) attempts.push_back(trial.attempt());
+  }
+  std::vector<WindowErrors> errors = windows_.errors(attempts, deadline_);
+  auto next = errors.begin();
+  for (std::size_t i = 0; i < trials.size(); ++i) {
+    Member& trial = trials[i];
+    trial.errors.clear();
+    if (trial.entries.empty()) continue;
+    trial.errors = std::move(next->sketch);
+    const bool surprises =
+        !predicted.empty() && view(trial.errors).norm() > surprise * std::max(predicted[i], 1 / surprise);
+    if (trial.errors.empty() || surprises) suspect(trial, next->worst);
+    if (!trial.errors.empty()) surrogate_.observe(observation_of(trial));
+    ++next;
+  }
+}
+
+/// Of those that have errors. One that fails loses them.
+void Population::check_on_whole_paths(std::vector<Member>& trials) {
+  if (windows_.are_whole()) return;
+  std::vector<Attempt> attempts;
+  for (const Member& trial : trials) {
+    if (!trial.errors.empty()) attempts.push_back(trial.attempt());
+  }
+  const std::vector<double> errors = windows_.whole_errors(attempts, deadline_);
+  auto error = errors.begin();
+  for (Member& trial : trials) {
+    if (trial.errors.empty()) continue;
+    const double change = *error++ / trial.error();
+    if (!(change < 2 * surprise)) suspect(trial, random_.below(windows_.size()));
+    // A few paths are a noisy measure, so a small change counts only by half.
+    trial.bias *= trial.age == 0 || change > surprise ? change : std::sqrt(change);
+    if (!std::isfinite(trial.bias)) trial.errors.clear();
+  }
+}
+
+void Population::suspect(const Member& member, std::size_t window) {
+  if (windows_.resumable(window) != nullptr)
+    suspects_.push_back({member.attempt(), windows_.resumable(window)});
+}
+
+void Population::admit(std::vector<Member> newcomers) {
+  for (int attempt = 0; attempt < attempts_to_run && !newcomers.empty(); ++attempt) {
+    run(newcomers);
+    check_on_whole_paths(newcomers);
+    std::ranges::copy_if(newcomers, std::back_inserter(members_),
+                         [](const Member& m) { return !m.errors.empty(); });
+    std::erase_if(newcomers, [](const Member& member) { return !member.errors.empty(); });
+    for (Member& member : newcomers) member.steps *= steps_after_failure;
+  }
+  std::ranges::stable_sort(members_, {}, &Member::cost);
+}
+
+void Population::populate(const Deadline& soon) {
+  const auto admit_moves = [&](std::vector<Member> starts, const Mover& mover) {
+    std::vector<std::optional<Move>> moves = move_all(starts.size(), mover);
+    for (std::size_t i = 0; i < starts.size(); ++i) {
+      starts[i].entries = moves[i] ? std::move(moves[i]->entries) : Entries();
+      if (moves[i]) starts[i].steps /= work_per_step(starts[i].attempt().scheme);
+    }
+    std::erase_if(starts, [](const Member& start) { return start.entries.empty(); });
+    admit(std::move(starts));
+  };
+  const auto moved_to = [](std::optional<Entries> entries) {
+    return entries ? std::optional(Move{std::move(*entries)}) : std::nullopt;
+  };
+
+  // Until they have entries, their steps stand for their work.
+  std::vector<Member> starts;
+  for (const Precedent& precedent :
+       std::span(set_.precedents).first(std::min<std::size_t>(set_.precedents.size(), 4))) {
+    for (const Shape* shape :
+         shapes_.for_scheme(static_cast<int>(precedent.scheme.stages()), precedent.ranked.order))
+      starts.push_back({shape, shape->entries_of(precedent.scheme), precedent.ranked.work.value()});
+  }
+  admit_moves(starts, [&](std::size_t i, Random& /*random*/) {
+    return moved_to(starts[i].shape->nearest(starts[i].entries));
+  });
+
+  const std::vector<const Shape*> shapes = shapes_.for_random_starts(set_.precedents.front().ranked);
+  for (std::size_t batch = 0; batch < most_batches_of_starts && !shapes.empty(); ++batch) {
+    if (runner_.passed(members_.empty() ? deadline_ : soon) ||
+        (batch > 0 && members_.size() >= enough_members))
+      break;
+    starts.clear();
+    for (std::size_t i = 0; i < starts_per_batch; ++i)
+      starts.push_back({shapes[(batch * starts_per_batch + i) % shapes.size()],
+                        {},
+                        set_.precedents.front().ranked.work.value()});
+    admit_moves(starts, [&](std::size_t i, Random& random) {
+      int iterations = 0;
+      return moved_to(
+          starts[i].shape->random_scheme(random, [&] { return ++iterations > iterations_per_start; }));
+    });
+  }
+}
+
+void Population::advance(double progress) {
+  probe(rounds_ < rounds_of_first_probes ? first_probes : later_probes);
+  if (suspects_.size() > suspects_per_round)
+    suspects_.erase(suspects_.begin(), suspects_.end() - suspects_per_round);
+  spectrum_.examine(std::exchange(suspects_, {}), random_, deadline_);
+  if (runner_.passed(deadline_)) return;
+  surrogate_.update();
+  improve(rounds_ >= rounds_of_first_probes && progress < last_births ? births_per_round : 0);
+  cull(progress);
+  ++rounds_;
+}
+
+void Population::probe(std::size_t each) {
+  std::vector<std::optional<Move>> moves =
+      move_all(members_.size() * each, [&](std::size_t i, Random& random) {
+        const Member& member = members_[i / each];
+        std::optional<Entries> entries =
+            member.shape->neighbour(member.entries, probe_share_of_reach * member.reach, random);
+        return entries ? std::optional(Move{std::move(*entries)}) : std::nullopt;
+      });
+  std::vector<Member> trials;
+  for (std::size_t i = 0; i < moves.size(); ++i) {
+    if (moves[i])
+      trials.push_back({members_[i / each].shape, std::move(moves[i]->entries), members_[i / each].steps});
+  }
+  run(trials);
+}
+
+void Population::improve(std::size_t births) {
+  // The births come first, since they take longest.
+  std::vector<const Member*> parents;
+  std::vector<Member> trials;
+  for (std::size_t k = 0; k < births; ++k) {
+    const double u = random_.uniform();
+    const Member& parent = members_[static_cast<std::size_t>(u * u * static_cast<double>(members_.size()))];
+    const Problem& problem = parent.shape->problem();
+    const Shape* larger = random_.chance(0.5) && problem.stages < 16
+                              ? shapes_.find(problem.stages + 1, problem.order)
+                              : nullptr;
+    const int work = work_per_step(parent.attempt().scheme);
+    parents.push_back(&parent);
+    trials.push_back({.shape = larger != nullptr ? larger : parent.shape,
+                      .steps = parent.work() / (work + (larger != nullptr ? 1 : 0)) *
+                               std::max(1.0, std::pow(parent.error(), 0.2)),
+                      .stiffness = stiffness_at_birth});
+  }
+  for (const Member& member : members_) {
+    parents.push_back(&member);
+    Member& trial = trials.emplace_back(member);
+    const double wanted = std::pow(member.error() / aimed_error, 1.0 / (member.shape->spec().order + 1));
+    if (member.error() < 0.75 || member.error() > 1.5)
+      trial.steps =
+          std::max(1.0, member.steps * std::clamp(wanted, 1 - member.stride, 1 + 2 * strides.upper));
+  }
+
+  const std::vector<std::optional<Move>> moves =
+      move_all(trials.size(), [&](std::size_t i, Random& random) -> std::optional<Move> {
+        const Member& parent = *parents[i];
+        if (i >= births) return descend(trials[i], parent, iterations_per_move);
+        Member child = trials[i];
+        for (int attempt = 1; attempt <= attempts_to_mutate && child.entries.empty(); ++attempt) {
+          child.entries =
+              (child.shape == parent.shape
+                   ? child.shape->neighbour(
+                         parent.entries, 1 * random.uniform(mutation.lower, mutation.upper) / attempt, random)
+                   : child.shape->grown(*parent.shape, parent.entries, random))
+                  .value_or(Entries());
+        }
+        return child.entries.empty() ? std::nullopt : descend(child, parent, iterations_at_birth);
+      });
+  std::vector<double> predicted;
+  for (std::size_t i = 0; i < trials.size(); ++i) {
+    const Move move = moves[i].value_or(Move());
+    if (i >= births && moves[i])
+      trials[i].reach = std::clamp((view(move.entries) - view(trials[i].entries)).norm(), 0.05, 1.0);
+    trials[i].entries = move.entries;
+    predicted.push_back(move.after);
+  }
+  run(trials, predicted);
+
+  for (std::size_t i = 0; i < trials.size(); ++i) {
+    if (i < births) continue;
+    Member& member = members_[i - births];
+    Member& trial = trials[i];
+    const Move move = moves[i].value_or(Move());
+    const double error = trial.errors.empty() ? infinity : view(trial.errors).norm();
+    // As in any trust-region method, the next move is longer if the prediction held.
+    const double allowance =
+        std::max(move.before - move.after, 0.0) + 0.2 * std::max(move.after, 1 / surprise);
+    const double miss = (error - move.after) / allowance;
+    const double factor = !moves[i] && trial.steps < member.steps ? 1
+                          : miss < 0.35                           ? 0.5
+                          : miss < 0.7                            ? 1
+                                                                  : 2;
+    member.stiffness = trial.stiffness =
+        std::clamp(member.stiffness * factor, stiffnesses.lower, stiffnesses.upper);
+    member.age = ++trial.age;
+    if (!trial.errors.empty() && trial.cost() >= member.cost()) trial.errors.clear();
+  }
+  check_on_whole_paths(trials);
+  for (std::size_t i = births; i < trials.size(); ++i) {
+    Member& member = members_[i - births];
+    const bool accepted = !trials[i].errors.empty() && trials[i].bias < surprise * member.bias;
+    if (accepted) member = std::move(trials[i]);
+    member.stride = std::clamp(member.stride * (accepted ? 1.5 : 0.5), strides.lower, strides.upper);
+  }
+  for (Member& child : std::span(trials).first(births)) {
+    child.stiffness = Member().stiffness;
+    if (!child.errors.empty()) members_.push_back(std::move(child));
+  }
+}
+
+void Population::cull(double progress) {
+  const double left = 1 - progress;
+  const double best = std::ranges::min(members_, {}, &Member::cost).cost();
+  std::ranges::stable_sort(members_, {}, [&](const Member& member) {
+    return member.cost() == best ? -infinity : member.cost() - left * grace_of_youth / (1 + member.age / 2.0);
+  });
+  std::map<const Shape*, int> counts;
+  const int most = shapes_.has_fixed_stages() ? first_size : most_of_one_shape;
+  std::erase_if(members_, [&](const Member& member) { return ++counts[member.shape] > most; });
+  const auto size =
+      static_cast<std::size_t>(std::lround(last_size + (first_size - last_size) * left * left * left));
+  members_.resize(std::min(size, members_.size()));
+  std::ranges::stable_sort(members_, {}, &Member::cost);
+}
+
+}  // namespace tabopt::optimizer

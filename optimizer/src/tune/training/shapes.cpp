@@ -5,7 +5,6 @@
 #include "design/messages.hpp"
 #include "families/families.hpp"
 #include "problem/advice.hpp"
-#include "tune/training/knob.hpp"
 
 namespace tabopt::optimizer {
 namespace {

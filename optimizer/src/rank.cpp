@@ -38,8 +38,8 @@ RankSummary rank(Equation& equation, const RankOptions& options) {
   summary.equation = description.name;
   summary.error = options.error;
   summary.work_is_solves = terms != Terms::explicit_only;
-  const std::vector<Reference> references = find_references(runner, reference_entrant(terms), options,
-                                                            StartsUse::ranking, deadline, summary.warnings);
+  const std::vector<Reference> references =
+      find_references(runner, terms, options, StartsUse::ranking, deadline, summary.warnings);
   if (!references.empty()) {
     runner.expect_runs(ranking_runs_per_scheme_and_start * entrants.size() * references.size(), deadline);
     runner.announce("ranking the published schemes");
@@ -50,14 +50,7 @@ RankSummary rank(Equation& equation, const RankOptions& options) {
     runner.announce("measuring the curves");
     summary.schemes = track.with_curves(standings, deadline);
     summary.starts = standings.front().crossings.size();
-    if (std::ranges::any_of(standings.front().crossings,
-                            [](const Crossing& one) { return one.steps == 1; })) {
-      summary.warnings.push_back(
-          fmt::format("one step of {} already reaches the error, so the work of a step decides; ask for a "
-                      "smaller error or a "
-                      "later final time",
-                      standings.front().entrant->name));
-    }
+    if (standings.front().takes_one_step()) summary.warnings.push_back(one_step_warning(standings.front()));
   }
   summary.stopped = stop_reason(runner, deadline);
   if (summary.stopped != StopReason::restarts) {

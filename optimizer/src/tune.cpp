@@ -112,6 +112,9 @@ class Tuning {
       summary_.scheme = options_.replace;
     } else if (!summary_.tuned && fallback_ != nullptr) {
       summary_.scheme = fallback_->scheme;
+      summary_.notes.push_back(
+          fallback_->name +
+          " was chosen by its work alone, and need not meet the constraints on a tuned scheme.");
       if (wants_embedded_weights() && !fallback_->scheme.claims.embedded_order)
         summary_.warnings.push_back(fallback_->name + " has no embedded weights");
     }
@@ -176,15 +179,15 @@ class Tuning {
   /// Computes the references, and splits them.
   bool prepare() {
     expect_runs(runner_.description().starts);
-    const Entrant scheme = reference_entrant(terms_of(family_));
-    std::vector<Reference> references =
-        find_references(runner_, scheme, options_, StartsUse::tuning, deadline_, summary_.warnings);
+
+    std::vector<Reference> references = find_references(runner_, terms_of(family_), options_,
+                                                        StartsUse::tuning, deadline_, summary_.warnings);
     if (references.empty()) return false;
     const bool single = references.size() == 1;
     summary_.training_starts = single ? 1 : training_starts_of(references.size());
     summary_.held_out_are_stretches = single;
-    divide_paths(runner_, scheme, std::span(references).first(summary_.training_starts), options_.error,
-                 deadline_, summary_.warnings);
+    divide_paths(runner_, std::span(references).first(summary_.training_starts), options_.error, deadline_,
+                 summary_.warnings);
     if (runner_.passed(deadline_)) return false;
     runner_.announce("ranking the published schemes");
     seconds_before_races_ = runner_.seconds();
@@ -242,6 +245,8 @@ class Tuning {
     rivals_.push_back({options_.error, standings.front()});
     // On a single path, the best scheme is the one that leads on the whole of it.
     fall_back_on(whole_ ? whole_leader_.entrant : standings.front().entrant);
+    if (const Standing& best = whole_ ? whole_leader_ : standings.front(); best.takes_one_step())
+      summary_.warnings.push_back(one_step_warning(best));
     std::vector<Standing> plotted = {standings.front()};
     if (replaced_)
       replaced_standing_ = measure(track, *replaced_, standings.front(), options_.error, deadline_);
@@ -460,8 +465,7 @@ class Tuning {
           "Stability sets that step, and not the error: with a slightly longer one the run fails. Leave a "
           "margin.");
     }
-    if (steps <= 1)
-      summary_.notes.emplace_back("One step already reaches the error, so the work of a step decides.");
+
     if (gain.best_gain > claim_tolerance * gain.gain || gain.gain > claim_tolerance * gain.worst_gain) {
       summary_.warnings.push_back(fmt::format(
           "the held-out runs disagree widely, with gains from {:.2f} to {:.2f}, so the mean is uncertain",

@@ -91,16 +91,30 @@ TEST_CASE("references have the exact solution, also at the ends of their segment
   equation.term = [](double t, const auto&, auto& f) { f[0] = std::cos(t) + 50 * std::sin(t); };
   const StudyOptions options;
   Runner runner(equation, options);
-  const Entrant scheme = reference_entrant(Terms::both);
+
   std::vector<std::string> warnings;
   std::vector<Reference> references =
-      find_references(runner, scheme, options, StartsUse::ranking, {}, warnings);
+      find_references(runner, Terms::both, options, StartsUse::ranking, {}, warnings);
   CHECK(std::abs(references.at(0).path.states.back()[0] - std::sin(1)) < 1e-8);
-  divide_paths(runner, scheme, references, options.error, {}, warnings);
+  divide_paths(runner, references, options.error, {}, warnings);
   const Path& path = references[0].path;
   REQUIRE(path.segments() == 24);
   for (std::size_t k = 1; k <= 24; ++k)
     CHECK(std::abs(path.states[k][0] - std::sin(path.times[k]) - std::exp(-50 * path.times[k])) < 1e-6);
+  CHECK(warnings.empty());
+}
+
+TEST_CASE("a reference crosses an initial layer without resolving it") {
+  // The second unknown is exp(-1e10 t), so it adds 5e-11 to the first.
+  TestEquation equation = exponential_equation({-1, -1e10}, Terms::both);
+  equation.term = [](double, const auto& y, auto& f) { f = {y[1] * y[1], 0}; };
+  const StudyOptions options;
+  Runner runner(equation, options);
+  std::vector<std::string> warnings;
+  const Reference reference =
+      find_references(runner, Terms::both, options, StartsUse::ranking, {}, warnings).at(0);
+  CHECK(std::abs(reference.path.states.back()[0] / std::exp(-1) - 1) < 1e-8);
+  CHECK(reference.steps < 1000);
   CHECK(warnings.empty());
 }
 

@@ -99,10 +99,14 @@ std::vector<Entrant> catalogue_entrants(Terms terms, bool with_found) {
   return entrants;
 }
 
-Entrant reference_entrant(Terms terms) {
-  const std::string name = terms == Terms::explicit_only ? "dopri87" : "ark548l2sab";
-  const Scheme scheme = catalogue_scheme(name).value();
-  return entrant_of(name, terms == Terms::implicit_only ? implicit_half_of(scheme) : scheme, terms);
+std::vector<Entrant> reference_entrants(Terms terms) {
+  const auto named = [&](const std::string& name) {
+    const Scheme scheme = catalogue_scheme(name).value();
+    return entrant_of(
+        name, terms == Terms::implicit_only && scheme.is_pair() ? implicit_half_of(scheme) : scheme, terms);
+  };
+  if (terms == Terms::explicit_only) return {named("dopri87")};
+  return {named("ark548l2sab"), named(terms == Terms::both ? "ssp3-433" : "sdirk43")};
 }
 
 }  // namespace tabopt::optimizer

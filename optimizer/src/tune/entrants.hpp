@@ -32,7 +32,8 @@ Entrant entrant_of(std::string name, const Scheme& scheme, Terms terms);
 /// pairs as methods in their own right, so those count among the implicit methods.
 std::vector<Entrant> catalogue_entrants(Terms terms, bool with_found = false);
 
-/// An accurate and robust published scheme.
-Entrant reference_entrant(Terms terms);
+/// The published schemes that compute references. The first is the most accurate. But its explicit first
+/// stage makes it of first order across an unresolved initial layer, so a second one has none.
+std::vector<Entrant> reference_entrants(Terms terms);
 
 }  // namespace tabopt::optimizer

@@ -89,6 +89,17 @@ double Standing::work() const {
   return geometric_mean(each);
 }
 
+bool Standing::takes_one_step() const {
+  return std::ranges::any_of(crossings, [](const Crossing& crossing) { return crossing.steps == 1; });
+}
+
+std::string one_step_warning(const Standing& leader) {
+  return fmt::format(
+      "one step of {} already reaches the error, so the work of a step decides; ask for a smaller "
+      "error or a later final time",
+      printable(leader.entrant->name));
+}
+
 RankedScheme Standing::ranked() const {
   RankedScheme result{entrant->name, entrant->order, entrant->work_per_step};
   if (finished()) {

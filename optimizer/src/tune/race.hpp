@@ -42,9 +42,13 @@ struct Standing {
   }
   /// The geometric mean; infinite unless it finished.
   [[nodiscard]] double work() const;
+  /// Over the whole span, on some course.
+  [[nodiscard]] bool takes_one_step() const;
   /// Without its curve.
   [[nodiscard]] RankedScheme ranked() const;
 };
+
+std::string one_step_warning(const Standing& leader);
 
 /// How far behind the leader, in work, a scheme may be and stay in a race.
 struct Margins {

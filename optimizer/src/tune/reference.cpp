@@ -1,6 +1,7 @@
 #include "tune/reference.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <map>
@@ -40,6 +41,8 @@ constexpr double most_gain_of_doubling = 32;
 /// A doubling that divides the gap by less than this has stalled: on noise, or on a stiff problem's plateau.
 constexpr double least_gain_of_doubling = 1.5;
 constexpr int most_stalls = 3;
+/// And by less than this, it is not even of second order.
+constexpr double slow_gain_of_doubling = 3;
 /// Above this relative gap, runs are not converging yet, so they cannot have stalled.
 constexpr double converging_gap = 1e-2;
 /// A reference takes at most so many times the steps that reach the error asked for, or that another start's
@@ -83,7 +86,8 @@ struct Ladder {
   std::vector<double> last{};
   std::vector<double> gaps{unknown_gap, unknown_gap};  ///< Between each run and the one before it.
   int stalls = 0;
-  int vanished = 0;  ///< The last runs in a row that ended at nothing.
+  int slow_doublings = 0;  ///< In a row, as are the stalls.
+  int vanished = 0;        ///< The last runs in a row that ended at nothing.
   std::size_t most_steps = most_reference_steps;
   std::string first_failure{};
   bool repeats = false;  ///< An earlier start.
@@ -118,6 +122,9 @@ struct Ladder {
     last = std::move(outcome.state);
     vanished = !last.empty() && scaled_norm(last, {}) <= decayed_to_nothing * first_size ? vanished + 1 : 0;
     stalls = before < converging_gap && gap * least_gain_of_doubling > before ? stalls + 1 : 0;
+    slow_doublings = std::isfinite(gap) && before < converging_gap && gap * slow_gain_of_doubling > before
+                         ? slow_doublings + 1
+                         : 0;
     if (gap < options.error && steps_guess == 0) {
       steps_guess = std::max(1.0, static_cast<double>(steps) / 2 *
                                       std::max(0.5, std::pow(gap / options.error, 1.0 / std::max(order, 1))));
@@ -160,11 +167,14 @@ struct Ladder {
 
 class Climb {
  public:
-  Climb(Runner& runner, const Entrant& scheme, const StudyOptions& options, const Deadline& deadline)
-      : runner_(runner), scheme_(scheme), options_(options), deadline_(deadline) {}
+  Climb(Runner& runner, std::span<const Entrant> schemes, const StudyOptions& options,
+        const Deadline& deadline)
+      : runner_(runner), schemes_(schemes), options_(options), deadline_(deadline) {}
 
   std::vector<Ladder> ladders;
   bool cut_short = false;
+
+  [[nodiscard]] const Entrant& scheme() const { return schemes_.front(); }
 
   [[nodiscard]] std::size_t usable() const {
     return static_cast<std::size_t>(std::ranges::count_if(
@@ -198,15 +208,35 @@ class Climb {
       for (std::size_t k = 0; k < climbing.size(); ++k) {
         if (was_cut_short(outcomes[k])) continue;
         Ladder& ladder = *climbing[k];
-        ladder.add(std::move(outcomes[k]), scheme_.order, options_);
+        ladder.add(std::move(outcomes[k]), scheme().order, options_);
         if (ladder.signature_steps == ladder.steps) ladder.repeats = repeats_another(ladder);
       }
+      if (!cut_short) try_other_scheme();
     }
   }
 
  private:
   [[nodiscard]] RunRequest request(const Ladder& ladder, double to, std::size_t steps) const {
-    return {&scheme_.tableaux, ladder.start, {}, runner_.description().start_time, to, steps};
+    return {&scheme().tableaux, ladder.start, {}, runner_.description().start_time, to, steps};
+  }
+
+  /// Once a start converges slowly, all begin again with the other scheme, if that does clearly better there.
+  void try_other_scheme() {
+    const auto slow = std::ranges::find_if(ladders, [&](const Ladder& ladder) {
+      return ladder.slow_doublings >= 2 && !ladder.repeats && !ladder.is_usable(options_.error);
+    });
+    if (schemes_.size() < 2 || slow == ladders.end()) return;
+    std::array requests = {request(*slow, runner_.description().final_time, slow->steps / 2),
+                           request(*slow, runner_.description().final_time, slow->steps)};
+    for (RunRequest& one : requests) one.scheme = &schemes_[1].tableaux;
+    const std::vector<RunOutcome> outcomes = runner_.run_surely(requests, deadline_);
+    const bool is_better =
+        relative_gap(outcomes[0].state, outcomes[1].state, options_.scales) * slow_gain_of_doubling <
+        slow->gaps.back();
+    schemes_ = schemes_.subspan(is_better ? 1 : 0, 1);
+    if (!is_better) return;
+    for (Ladder& ladder : ladders)
+      ladder = {.start = ladder.start, .aim = ladder.aim, .first_size = ladder.first_size};
   }
 
   void glimpse(std::span<Ladder> added) {
@@ -236,7 +266,7 @@ class Climb {
   }
 
   Runner& runner_;
-  const Entrant& scheme_;
+  std::span<const Entrant> schemes_;  ///< The one in use, and then any that is still to be tried.
   const StudyOptions& options_;
   const Deadline& deadline_;
 };
@@ -281,7 +311,7 @@ void check_study(const Equation::Description& equation, const StudyOptions& opti
       "the equation's first and final times must be finite, and differ");
 }
 
-std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, const StudyOptions& options,
+std::vector<Reference> find_references(Runner& runner, Terms terms, const StudyOptions& options,
                                        StartsUse use, const Deadline& deadline,
                                        std::vector<std::string>& warnings) {
   const Equation::Description& equation = runner.description();
@@ -289,7 +319,8 @@ std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, co
   const double available = runner.seconds_left(deadline);
   const double began = runner.seconds();
   const Deadline hurry = deadline.share(2 * share_for_enough_starts);
-  Climb climb(runner, scheme, options, deadline);
+  const std::vector<Entrant> schemes = reference_entrants(terms);
+  Climb climb(runner, schemes, options, deadline);
   std::size_t more = first_starts;
   while (more > 0 && climb.ladders.size() < equation.starts && !climb.cut_short) {
     climb.add_starts(std::min(more, equation.starts - climb.ladders.size()));
@@ -326,6 +357,7 @@ std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, co
                                          : "there is no reference solution",
                      first.fault(options.error));
   }
+  const Entrant& scheme = climb.scheme();
   const std::size_t unknowns = usual_length(climb.ladders, options.error);
   require(options.scales.empty() || options.scales.size() == unknowns,
           fmt::format("`scales` has {} numbers, but the equation has {} unknowns", options.scales.size(),
@@ -357,6 +389,7 @@ std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, co
                              {equation.start_time, equation.final_time},
                              {{}, std::move(ladder.best)},
                              options.scales},
+                            scheme.tableaux,
                             ladder.best_steps,
                             static_cast<double>(ladder.best_steps) * scheme.work_per_step,
                             ladder.best_error,
@@ -380,8 +413,8 @@ std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, co
   return references;
 }
 
-void divide_paths(Runner& runner, const Entrant& scheme, std::span<Reference> references, double error,
-                  const Deadline& deadline, std::vector<std::string>& warnings) {
+void divide_paths(Runner& runner, std::span<Reference> references, double error, const Deadline& deadline,
+                  std::vector<std::string>& warnings) {
   if (!runner.description().resumes || references.empty()) return;
   const std::size_t numbers = references.size() * references.front().path.states.back().size();
   std::size_t segments = path_segments;
@@ -396,8 +429,8 @@ void divide_paths(Runner& runner, const Entrant& scheme, std::span<Reference> re
                                 static_cast<double>(k) / static_cast<double>(segments));
     std::vector<RunRequest> requests;
     for (std::size_t i = 0; i < paths.size(); ++i) {
-      requests.push_back({&scheme.tableaux, paths[i].start, paths[i].states.back(), paths[i].times.back(), to,
-                          references[i].steps / segments});
+      requests.push_back({&references[i].scheme, paths[i].start, paths[i].states.back(),
+                          paths[i].times.back(), to, references[i].steps / segments});
     }
     std::vector<RunOutcome> outcomes = runner.run_surely(requests, deadline);
     if (std::ranges::any_of(outcomes, was_cut_short)) return;

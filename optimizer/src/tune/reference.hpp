@@ -13,11 +13,12 @@ namespace tabopt::optimizer {
 
 /// The solution from one start, far more accurate than the error asked for.
 struct Reference {
-  Path path;              ///< Of one segment, until `divide_paths`.
-  std::size_t steps = 0;  ///< Of the run that gave it.
-  double work = 0;        ///< Of that run.
-  double error = 0;       ///< Estimated by step doubling.
-  double work_guess = 0;  ///< Roughly what its scheme needs for the error asked for.
+  Path path;                ///< Of one segment, until `divide_paths`.
+  Tableaux<double> scheme;  ///< Of the run that gave it,
+  std::size_t steps = 0;    ///< as are these
+  double work = 0;          ///< and this.
+  double error = 0;         ///< Estimated by step doubling.
+  double work_guess = 0;    ///< Roughly what its scheme needs for the error asked for.
 };
 
 /// In tuning, the starts that only train need less accurate references.
@@ -32,13 +33,13 @@ void check_study(const Equation::Description& equation, const StudyOptions& opti
 /// The references of as many distinct starts as the time affords, in their order. A start without one is left
 /// out with a warning. The result is empty if the deadline came first; otherwise, where no start has a
 /// reference, this throws InputError with the reason.
-std::vector<Reference> find_references(Runner& runner, const Entrant& scheme, const StudyOptions& options,
+std::vector<Reference> find_references(Runner& runner, Terms terms, const StudyOptions& options,
                                        StartsUse use, const Deadline& deadline,
                                        std::vector<std::string>& warnings);
 
 /// Runs the references again in segments, where the equation resumes. A path stays whole, with a warning, if
 /// that changes its end by much of `error`.
-void divide_paths(Runner& runner, const Entrant& scheme, std::span<Reference> references, double error,
-                  const Deadline& deadline, std::vector<std::string>& warnings);
+void divide_paths(Runner& runner, std::span<Reference> references, double error, const Deadline& deadline,
+                  std::vector<std::string>& warnings);
 
 }  // namespace tabopt::optimizer

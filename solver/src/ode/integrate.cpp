@@ -11,7 +11,7 @@
 #include <tabopt/tableau/error.hpp>
 
 #include "ode/coupled_step.hpp"
-#include "ode/ode_method.hpp"
+#include "ode/integration.hpp"
 #include "ode/ode_model.hpp"
 #include "run_support.hpp"
 
@@ -51,19 +51,19 @@ class StepControl {
 
 class Integration {
  public:
-  Integration(const Scheme& scheme, const OdeProblem& problem, const OdeStepping& stepping,
-              const ProgressHandler& progress)
-      : problem_(&problem),
+  Integration(const OdeMethod& method, const OdeSystem& system, const Stretch& stretch,
+              const OdeStepping& stepping, const ProgressHandler& progress)
+      : problem_(&stretch),
         stepping_(&stepping),
-        size_(problem.initial.size()),
-        method_(plan_ode_method(scheme, !stepping.steps)),
-        model_(problem, method_.explicit_parts, method_.implicit_parts),
+        size_(system.size()),
+        method_(method),
+        model_(system.problem(), method_.explicit_parts, method_.implicit_parts),
         stepper_(size_ + OdeModel::clocks),
-        w_(problem.initial),
-        log_(summary_, problem.start_time, problem.final_time, progress) {
+        w_(stretch.initial.begin(), stretch.initial.end()),
+        log_(summary_, stretch.start_time, stretch.final_time, progress) {
     w_.resize(size_ + OdeModel::clocks);
-    if (method_.coupled) coupled_.emplace(problem, *method_.coupled, Parts::both);
-    remember(problem.start_time);
+    if (method_.coupled) coupled_.emplace(system.problem(), *method_.coupled, Parts::both);
+    remember(stretch.start_time);
   }
 
   OdeSummary run() {
@@ -193,7 +193,7 @@ class Integration {
     }
   }
 
-  const OdeProblem* problem_;
+  const Stretch* problem_;
   const OdeStepping* stepping_;
   std::size_t size_;
   OdeMethod method_;
@@ -206,6 +206,12 @@ class Integration {
 };
 
 }  // namespace
+
+OdeSummary run_method(const OdeMethod& method, const OdeSystem& system, const Stretch& stretch,
+                      const OdeStepping& stepping, const ProgressHandler& progress) {
+  return Integration(method, system, stretch, stepping, progress).run();
+}
+
 }  // namespace ode
 
 void check_stepping(const Scheme& scheme, const OdeStepping& stepping) {
@@ -229,14 +235,16 @@ void check_stepping(const Scheme& scheme, const OdeStepping& stepping) {
 
 OdeSummary integrate(const Scheme& scheme, const OdeProblem& problem, const OdeStepping& stepping,
                      const ProgressHandler& progress) {
-  ode::check_problem(problem);
+  const ode::OdeSystem system(problem);
   check_stepping(scheme, stepping);
   if (const std::size_t given = stepping.absolute_tolerances.size();
       given != 0 && given != problem.initial.size()) {
     throw InputError(
         fmt::format("there are {} absolute tolerances for {} unknowns", given, problem.initial.size()));
   }
-  return ode::Integration(scheme, problem, stepping, progress).run();
+  return ode::run_method(ode::plan_ode_method(scheme, !stepping.steps), system,
+                         {problem.initial, problem.start_time, problem.final_time, problem.bound}, stepping,
+                         progress);
 }
 
 }  // namespace tabopt

@@ -1,5 +1,6 @@
 #include "ode/ode_method.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <vector>
@@ -10,8 +11,10 @@ namespace tabopt {
 namespace ode {
 namespace {
 
-Tableau<double> rounded(const Tableau<Coefficient>& tableau) {
-  return map_entries(tableau, [](const Coefficient& x) { return x.to_double(); });
+Pair<double> padded_to_pair(const Tableaux<double>& tableaux) {
+  const std::size_t stages = tableaux.stages();
+  return {tableaux.has_explicit() ? tableaux.explicit_part() : zero_tableau<double>(stages),
+          tableaux.has_implicit() ? tableaux.implicit_part() : zero_tableau<double>(stages)};
 }
 
 std::vector<double> embedded_weights(const Part& part) {
@@ -19,8 +22,8 @@ std::vector<double> embedded_weights(const Part& part) {
 }
 
 /// The order of the first tree on which the weights differ from the embedded ones, or without those from the
-/// exact solution. It only sets the exponent of the step control, so a coarse test, which rounded digits
-/// pass, is enough.
+/// exact solution. It only sets the exponent of the step control and the degree of the output, so a coarse
+/// test, which rounded digits pass, is enough.
 int first_differing_order(const Tableau<double>& tableau, const std::vector<double>& embedded) {
   constexpr int highest = 10;
   constexpr double rounding = 1e-5;
@@ -46,30 +49,43 @@ Matrix<double> with_row(const Matrix<double>& a, const std::vector<double>& row,
 
 }  // namespace
 
+OdeMethod plan_ode_method(const Tableaux<double>& tableaux) {
+  OdeMethod method;
+  const Pair<double> pair = padded_to_pair(tableaux);
+  if (!tableaux.has_explicit() || !tableaux.has_implicit()) {
+    method.explicit_parts = tableaux.has_explicit() ? Parts::both : Parts::none;
+    method.implicit_parts = tableaux.has_explicit() ? Parts::none : Parts::both;
+  }
+  if (!is_lower_triangular(pair.implicit_part.a)) {
+    if (tableaux.has_explicit()) throw InputError("a pair must be diagonally implicit");
+    method.coupled = pair.implicit_part;
+  }
+  method.form = stage_form(pair);
+  method.solves = method.coupled ? pair.stages() : implicit_solves(method.form);
+  return method;
+}
+
+int apparent_order(const Tableaux<double>& tableaux) {
+  const auto order = [](const Tableau<double>& tableau) { return first_differing_order(tableau, {}) - 1; };
+  if (!tableaux.has_implicit()) return order(tableaux.explicit_part());
+  if (!tableaux.has_explicit()) return order(tableaux.implicit_part());
+  return std::min(order(tableaux.explicit_part()), order(tableaux.implicit_part()));
+}
+
 OdeMethod plan_ode_method(const Scheme& scheme, bool adaptive) {
   check_shape(scheme);
-  OdeMethod method;
-  const std::size_t stages = scheme.stages();
-  Pair<double> pair{zero_tableau<double>(stages), zero_tableau<double>(stages)};
-  const Part* explicit_part = scheme.explicit_part ? &*scheme.explicit_part : nullptr;
-  const Part* implicit_part = scheme.implicit_part ? &*scheme.implicit_part : nullptr;
-  if (scheme.is_pair()) {
-    require_diagonally_implicit_pair(scheme);
-  } else {
-    const Part* only = explicit_part != nullptr ? explicit_part : implicit_part;
-    if (!is_lower_triangular(only->tableau.a)) method.coupled = rounded(only->tableau);
-    const bool is_explicit = is_lower_triangular(only->tableau.a, true);
-    explicit_part = is_explicit ? only : nullptr;
-    implicit_part = is_explicit ? nullptr : only;
-    method.explicit_parts = is_explicit ? Parts::both : Parts::none;
-    method.implicit_parts = is_explicit ? Parts::none : Parts::both;
-  }
-  if (explicit_part != nullptr) pair.explicit_part = rounded(explicit_part->tableau);
-  if (implicit_part != nullptr) pair.implicit_part = rounded(implicit_part->tableau);
-  method.form = stage_form(pair);
-  method.solves = method.coupled ? stages : implicit_solves(method.form);
+  if (scheme.is_pair()) require_diagonally_implicit_pair(scheme);
+  const Tableaux<double> tableaux = rounded_tableaux(scheme);
+  OdeMethod method = plan_ode_method(tableaux);
   if (!adaptive) return method;
 
+  const std::size_t stages = scheme.stages();
+  const Pair<double> pair = padded_to_pair(tableaux);
+  // A single method may be held in either part.
+  const Part* first = scheme.explicit_part ? &*scheme.explicit_part : nullptr;
+  const Part* second = scheme.implicit_part ? &*scheme.implicit_part : first;
+  const Part* explicit_part = tableaux.has_explicit() ? (first != nullptr ? first : second) : nullptr;
+  const Part* implicit_part = tableaux.has_implicit() ? second : nullptr;
   const bool embeds = has_error_estimate(scheme) && !method.coupled;
   if (embeds) {
     method.form = stage_form(pair, stages + 1);

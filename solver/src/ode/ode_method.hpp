@@ -5,6 +5,7 @@
 
 #include <tabopt/tableau/blend.hpp>
 #include <tabopt/tableau/scheme.hpp>
+#include <tabopt/tableau/tableaux.hpp>
 
 #include "ode/term.hpp"
 
@@ -21,10 +22,17 @@ struct OdeMethod {
   /// Set when the last row of the form is the embedded update: the row of the result. Adaptive steps that
   /// lack it compare a step with two halves.
   std::optional<std::size_t> result_row;
+  int order = 0;           ///< Only output between steps needs it.
   int estimate_order = 0;  ///< The error estimate of a step is O(dt^estimate_order).
 };
 
 /// Throws InputError as `integrate` does.
 OdeMethod plan_ode_method(const Scheme& scheme, bool adaptive);
+
+/// For equal steps.
+OdeMethod plan_ode_method(const Tableaux<double>& tableaux);
+
+/// The lesser order of the tableaux, as far as doubles tell it.
+int apparent_order(const Tableaux<double>& tableaux);
 
 }  // namespace tabopt::ode

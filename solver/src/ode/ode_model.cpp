@@ -10,6 +10,7 @@ OdeModel::OdeModel(const OdeProblem& problem, Parts explicit_parts, Parts implic
       explicit_term_(problem, explicit_parts),
       implicit_term_(problem, implicit_parts),
       matrix_(size_, implicit_term_.bandwidth()),
+      is_linear_(!problem.f_implicit && (implicit_parts != Parts::both || !problem.f_explicit)),
       guess_(size_),
       newton_(size_) {}
 
@@ -61,6 +62,12 @@ void OdeModel::solve(double t, std::span<const double> r, std::span<double> w) {
   w[size_] = r[size_];
   w[size_ + 1] = r[size_ + 1] + t;
   const double time = step_start_ + w[size_ + 1];
+  if (is_linear_) {
+    if (factorised_for_ != t) factorise(t, time, guess_);
+    factorised_for_ = t;
+    std::copy_n(r.begin(), size_, w.begin());
+    return matrix_.solve(w.first(size_));
+  }
   const auto renew = [&](std::span<const double> y) { factorise(t, time, y); };
   const auto correct = [&](std::span<const double> y, std::span<double> correction) {
     implicit_term_.evaluate(time, y, correction);

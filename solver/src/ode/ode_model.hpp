@@ -44,6 +44,8 @@ class OdeModel final : public ImexModel {
   Term explicit_term_;
   Term implicit_term_;
   BandMatrix matrix_;
+  bool is_linear_;
+  double factorised_for_ = 0;
   double step_start_ = 0;
   State guess_;
   Newton newton_;

@@ -42,6 +42,7 @@ Term::Term(const OdeProblem& problem, Parts parts)
     : problem_(&problem),
       has_explicit_(problem.f_explicit && (parts == Parts::explicit_part || parts == Parts::both)),
       has_implicit_(problem.f_implicit && (parts == Parts::implicit_part || parts == Parts::both)),
+      has_linear_(problem.linear.size() > 0 && (parts == Parts::implicit_part || parts == Parts::both)),
       part_(problem.initial.size()),
       value_(part_),
       moved_(part_),
@@ -49,6 +50,10 @@ Term::Term(const OdeProblem& problem, Parts parts)
 
 void Term::evaluate(double t, std::span<const double> y, std::span<double> out) {
   evaluate_parts(has_implicit_, t, y, out);
+  const SparseMatrix& l = problem_->linear;
+  for (std::size_t i = 0; has_linear_ && i < l.size(); ++i) {
+    for (int k = l.row_starts[i]; k < l.row_starts[i + 1]; ++k) out[i] += l.values[k] * y[l.columns[k]];
+  }
 }
 
 void Term::evaluate_parts(bool with_implicit, double t, std::span<const double> y, std::span<double> out) {
@@ -66,8 +71,14 @@ void Term::evaluate_parts(bool with_implicit, double t, std::span<const double> 
 
 std::size_t Term::bandwidth() const {
   const std::size_t full = value_.size() - 1;
-  return std::min(full, std::max(has_explicit_ ? problem_->explicit_bandwidth.value_or(full) : 0,
-                                 has_implicit_ ? problem_->implicit_bandwidth.value_or(full) : 0));
+  std::size_t band = 0;
+  const SparseMatrix& l = problem_->linear;
+  for (int i = 0; has_linear_ && i < static_cast<int>(l.size()); ++i) {
+    for (int k = l.row_starts[i]; k < l.row_starts[i + 1]; ++k)
+      band = std::max<std::size_t>(band, std::abs(l.columns[k] - i));
+  }
+  return std::min(full, std::max({band, has_explicit_ ? problem_->explicit_bandwidth.value_or(full) : 0,
+                                  has_implicit_ ? problem_->implicit_bandwidth.value_or(full) : 0}));
 }
 
 void Term::differentiate(double t, std::span<const double> y, double step, BandMatrix& jacobian) {
@@ -84,6 +95,10 @@ void Term::differentiate(double t, std::span<const double> y, double step, BandM
     jacobian.clear();
   }
   if (is_given) add_given_jacobian(t, y, jacobian);
+  const SparseMatrix& l = problem_->linear;
+  for (std::size_t i = 0; has_linear_ && i < l.size(); ++i) {
+    for (int k = l.row_starts[i]; k < l.row_starts[i + 1]; ++k) jacobian(i, l.columns[k]) += l.values[k];
+  }
 }
 
 void Term::add_given_jacobian(double t, std::span<const double> y, BandMatrix& jacobian) {
@@ -151,7 +166,7 @@ bool Term::adapt_scales(std::span<const double> y, double step, const BandMatrix
 }
 
 void check_problem(const OdeProblem& problem) {
-  if (!problem.f_explicit && !problem.f_implicit)
+  if (!problem.f_explicit && !problem.f_implicit && problem.linear.size() == 0)
     throw InputError("a problem needs f_explicit or f_implicit");
   if (problem.initial.empty() || std::isinf(max_norm(problem.initial))) {
     throw InputError("the initial value must hold at least one number, and only finite ones");

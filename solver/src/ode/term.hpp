@@ -43,6 +43,7 @@ class Term {
   const OdeProblem* problem_;
   bool has_explicit_;
   bool has_implicit_;
+  bool has_linear_;
   State part_, value_, moved_, moved_value_, full_jacobian_;
   State least_scales_;  ///< For the differences: the size that each unknown is taken to have at least.
   State term_sizes_;    ///< Of the terms whose round-off each entry of the function carries.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -7,6 +8,9 @@
 #include <tabopt/tableau/equation.hpp>
 
 namespace tabopt {
+namespace ode {
+class OdeSystem;
+}  // namespace ode
 
 /// An OdeProblem with several starts, for `rank` and `tune`. Its functions are called from several threads at
 /// once, unless those are asked for one thread. What they throw costs only that run.
@@ -20,7 +24,8 @@ class OdeEquation final : public Equation {
                               const Deadline& deadline) override;
 
  private:
-  OdeProblem problem_;
+  std::shared_ptr<const OdeProblem> problem_;
+  std::shared_ptr<const ode::OdeSystem> system_;  ///< What all runs share of it.
   std::vector<State> starts_;
   std::string name_;
 };

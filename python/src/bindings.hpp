@@ -1,10 +1,15 @@
 #pragma once
 
+#include <functional>
+#include <span>
+
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
+
+#include <tabopt/solver/ode.hpp>
 
 /// The private module tabopt._core. It converts values and decides nothing; tabopt/_core.pyi declares it.
 namespace tabopt::python {
@@ -15,6 +20,17 @@ void bind_schemes(nb::module_& module);
 void bind_verify(nb::module_& module);
 void bind_design(nb::module_& module);
 void bind_stepping(nb::module_& module);
+
+/// Sees what a user's function raised, with the GIL held, before it is thrown on.
+using ErrorObserver = std::function<void(const nb::python_error&)>;
+
+/// The problem of an `Equation` of tabopt/_equation.py, which it keeps alive. Its functions take the GIL,
+/// which costs next to nothing in a thread that holds it already.
+OdeProblem ode_problem_of(nb::handle equation, ErrorObserver on_error = {});
+
+/// Copies from and to an array in C order, of float64 or complex128.
+std::vector<double> doubles_of(nb::handle array);
+void write_doubles(std::span<const double> values, nb::handle array);
 
 /// Calls `work` while other Python threads run.
 template <class Work>

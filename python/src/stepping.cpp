@@ -1,6 +1,7 @@
-#include <algorithm>
 #include <chrono>
+#include <utility>
 
+#include <tabopt/solver/dense_output.hpp>
 #include <tabopt/solver/method.hpp>
 #include <tabopt/solver/ode.hpp>
 #include <tabopt/tableau/export.hpp>
@@ -12,46 +13,29 @@
 namespace tabopt::python {
 namespace {
 
-// Arrays cross as copies of their bytes, so that nothing which a user's function keeps can dangle.
-nb::bytes bytes_of(std::span<const double> values) {
-  return nb::bytes(values.data(), values.size_bytes());
+/// Below this many unknowns a run spends its time in the user's functions, where Python lets other threads
+/// run.
+constexpr std::size_t unknowns_worth_unlocking = 500;
+
+/// One array of states like `initial`. Each is freed once it is copied.
+nb::object stacked_states(std::vector<State> states, nb::handle initial) {
+  const nb::object shape = nb::make_tuple(states.size()) + initial.attr("shape");
+  nb::object all = nb::module_::import_("numpy").attr("empty")(shape, initial.attr("dtype"));
+  for (std::size_t k = 0; k < states.size(); ++k) write_doubles(std::exchange(states[k], {}), all[k]);
+  return all;
 }
 
-void copy_bytes(const nb::bytes& from, std::span<double> to) {
-  if (from.size() != to.size_bytes()) throw InputError("a function returned an array of the wrong size");
-  std::copy_n(from.c_str(), from.size(), reinterpret_cast<char*>(to.data()));
-}
-
-/// The result borrows the function from the dictionary.
-OdeFunction wrapped(const nb::dict& functions, const char* name) {
-  if (!functions.contains(name)) return {};
-  const nb::handle function = nb::object(functions[name]).ptr();
-  return [function](double t, std::span<const double> y, std::span<double> out) {
-    const nb::gil_scoped_acquire locked;
-    copy_bytes(nb::cast<nb::bytes>(function(t, bytes_of(y))), out);
-  };
-}
-
-nb::dict integrated(const LoadedScheme& loaded, const nb::dict& functions, const nb::bytes& initial,
-                    const nb::bytes& tolerances, const nb::dict& given, const nb::callable& watcher) {
-  OdeProblem problem{.f_explicit = wrapped(functions, "f_explicit"),
-                     .f_implicit = wrapped(functions, "f_implicit"),
-                     .implicit_jacobian = wrapped(functions, "jacobian")};
-  problem.initial.resize(initial.size() / sizeof(double));
-  copy_bytes(initial, problem.initial);
-  OdeStepping stepping;
-  stepping.absolute_tolerances.resize(tolerances.size() / sizeof(double));
-  copy_bytes(tolerances, stepping.absolute_tolerances);
+nb::dict integrated(const LoadedScheme& loaded, nb::handle equation, nb::handle tolerances, nb::handle times,
+                    const nb::dict& given, const nb::callable& watcher) {
+  const OdeProblem problem = ode_problem_of(equation);
+  OdeStepping stepping{.absolute_tolerances = doubles_of(tolerances)};
+  if (!times.is_none()) stepping.output_times = doubles_of(times);
   Keywords keywords(given);
   const auto take_count = [&](std::string_view name, auto& value) {
     if (std::uint64_t count = 0; keywords.take(name, count)) value = count;
   };
-  keywords.take("start_time", problem.start_time);
-  keywords.take("final_time", problem.final_time);
   take_count("steps", stepping.steps);
   take_count("max_steps", stepping.max_steps);
-  take_count("bandwidth", problem.implicit_bandwidth);
-  problem.explicit_bandwidth = problem.implicit_bandwidth;  // A single implicit method solves for the sum.
   keywords.take("rtol", stepping.relative_tolerance);
   keywords.take("atol", stepping.absolute_tolerance);
   keywords.take("history", stepping.keep_history);
@@ -64,28 +48,44 @@ nb::dict integrated(const LoadedScheme& loaded, const nb::dict& functions, const
     const nb::gil_scoped_acquire locked;
     return nb::cast<bool>(watcher(now.steps, stepping.steps, nb::none()));
   };
-  OdeSummary summary = unlocked([&] { return integrate(loaded.scheme, problem, stepping, progress); });
-  if (summary.times.empty()) {
+  const auto run = [&] { return integrate(loaded.scheme, problem, stepping, progress); };
+  const bool calls_python = problem.f_explicit || problem.f_implicit || problem.solve;
+  OdeSummary summary =
+      calls_python && problem.initial.size() < unknowns_worth_unlocking ? run() : unlocked(run);
+  if (!times.is_none()) {
+    summary.times = stepping.output_times;
+    summary.times.resize(summary.outputs.size());
+    summary.states = std::move(summary.outputs);
+  } else if (summary.times.empty()) {
     summary.times = {summary.time};
     summary.states = {summary.y};
   }
-  nb::list states;
-  for (const State& state : summary.states) states.append(bytes_of(state));
   nb::dict result;
-  result["times"] = bytes_of(summary.times);
-  result["states"] = states;
+  result["times"] = summary.times;
+  result["states"] = stacked_states(std::move(summary.states), equation.attr("initial"));
   result["steps"] = summary.steps;
   result["rejected_steps"] = summary.rejected_steps;
   result["implicit_solves"] = summary.implicit_solves;
   result["explicit_evaluations"] = summary.explicit_evaluations;
   result["failure"] = summary.failure;
+  result["jacobians"] = summary.jacobians;
+  result["factorisations"] = summary.factorisations;
   return result;
 }
 
 }  // namespace
 
 void bind_stepping(nb::module_& module) {
-  module.def("integrate", integrated);
+  module.def("integrate", integrated, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
+             nb::arg());
+  module.def("hermite_nodes", [](int order) { return DenseOutputRule(order, true).nodes(); });
+  module.def("hermite_weights", [](int order, const std::vector<double>& shares) {
+    const DenseOutputRule rule(order, true);
+    std::vector<std::vector<double>> weights;
+    weights.reserve(shares.size());
+    for (const double share : shares) weights.push_back(rule.weights(share));
+    return weights;
+  });
   module.def("stiffness_warnings", [](const LoadedScheme& loaded) {
     return texts_of(unlocked([&] { return stiffness_warnings(loaded.scheme, "blend=True"); }));
   });

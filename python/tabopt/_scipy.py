@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import RK45, DenseOutput
-from scipy.interpolate import KroghInterpolator
+
+from . import _core
 
 
 @dataclass(frozen=True)
@@ -31,29 +32,29 @@ class _SolverClass(type):
 
 
 class _HermiteOutput(DenseOutput):  # type: ignore[misc]
-    """The polynomial through states and their slopes, at shares of a step."""
+    """The polynomial of the library's rule for output within a step, through states and then their slopes."""
 
-    def __init__(self, t_old: float, t: float, shares: NDArray[np.float64], values: list[NDArray[Any]]) -> None:
+    def __init__(self, t_old: float, t: float, order: int, values: list[NDArray[Any]]) -> None:
         super().__init__(t_old, t)
-        self._polynomial = KroghInterpolator(np.repeat(shares, 2), np.array(values))
+        self._order, self._values = order, np.array(values)
 
     def _call_impl(self, t: NDArray[np.float64]) -> Any:
-        return self._polynomial((t - self.t_old) / (self.t - self.t_old)).T
+        shares = (t - self.t_old) / (self.t - self.t_old)
+        weights = np.reshape(_core.hermite_weights(self._order, shares.ravel().tolist()), (*t.shape, len(self._values)))
+        return (weights @ self._values).T
 
 
 def _hermite_output(solver: Any) -> _HermiteOutput:
     """Output of the method's own order. Shorter steps from the same start give the states within the step."""
     h, start = solver.t - solver.t_old, solver.y_old
-    inner = max(solver.order - 2, 0) // 2  # With both ends, the degree is 2 * inner + 3.
-    shares = np.arange(inner + 2) / (inner + 1)
-    values = [start, h * solver.K[0]]
+    states, changes = [start], [h * solver.K[0]]
     slopes = solver.K[:-1].copy()
-    for step in h * shares[1:-1]:
+    for step in h * np.array(_core.hermite_nodes(solver.order)[1:-1]):
         for i in range(1, solver.n_stages):
             slopes[i] = solver.fun(solver.t_old + solver.C[i] * step, start + step * solver.A[i, :i] @ slopes[:i])
-        state = start + step * solver.B @ slopes
-        values += [state, h * solver.fun(solver.t_old + step, state)]
-    return _HermiteOutput(solver.t_old, solver.t, shares, values + [solver.y, h * solver.K[-1]])
+        states.append(start + step * solver.B @ slopes)
+        changes.append(h * solver.fun(solver.t_old + step, states[-1]))
+    return _HermiteOutput(solver.t_old, solver.t, solver.order, [*states, solver.y, *changes, h * solver.K[-1]])
 
 
 def solver_class(method: EmbeddedMethod) -> _SolverClass:

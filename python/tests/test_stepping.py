@@ -4,7 +4,9 @@ import warnings
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.integrate import solve_ivp
+from scipy.linalg import expm
 
 import tabopt
 
@@ -101,6 +103,81 @@ class Stepping(unittest.TestCase):
                 tabopt.integrate("ars222", **{**good, **options})
         with self.assertRaises(ZeroDivisionError):
             tabopt.integrate("ars222", **good, f_implicit=lambda t, y: 1 / 0)
+
+
+class LargeSystems(unittest.TestCase):
+    def test_each_form_of_a_linear_term_follows_the_matrix_exponential(self) -> None:
+        random = np.random.default_rng(1)
+        for unit in (1, 1 + 0.5j):
+            start = unit * random.normal(size=(6, 6))
+            entries, row = -unit * random.random((6, 6)), -unit * random.random(6)
+            matrix = unit * sparse.random(36, 36, 0.1, "coo", random_state=1)
+            for linear, flat in ((entries, np.diag(entries.ravel())), (entries.T, np.diag(entries.T.ravel())),
+                                 (row, np.diag(np.tile(row, 6))), (-2, -2 * np.eye(36)),
+                                 (matrix, matrix.toarray()), (matrix.toarray(), matrix.toarray())):
+                expected = expm(flat - np.eye(36)) @ start.ravel()
+                for scheme in ("ark436l2sa", "kvaerno43", "dopri54", "gauss2"):
+                    run = tabopt.integrate(scheme, (0, 1), np.asfortranarray(start), linear=linear,
+                                           f_explicit=lambda t, y: -y, steps=40)
+                    np.testing.assert_allclose(run.y[..., -1].ravel(), expected, atol=1e-5, err_msg=scheme)
+
+    def test_each_form_of_a_jacobian_gives_the_same_run(self) -> None:
+        matrix = 1e3 * sparse.diags([1.0, 1, -2, 1, 1], [-59, -1, 0, 1, 59], (60, 60), "csr")
+        for unit in (1, 1 + 1j):
+            def run(**options: Any) -> Any:
+                return tabopt.integrate("ark324l2sa", (0, 0.1), unit * np.sin(np.arange(60) * np.pi / 30), steps=10,
+                                        f_implicit=lambda t, y: unit * matrix @ y - y ** 3, **options)
+
+            expected = run().y
+            for options in ({"sparsity": matrix}, {"sparsity": matrix.toarray() != 0}, {"jacobian": unit * matrix},
+                            {"jacobian": lambda t, y: unit * matrix - sparse.diags(3 * y ** 2)}):
+                given = run(**options)
+                np.testing.assert_allclose(given.y, expected, atol=1e-12)
+                self.assertLess(given.jacobians, given.implicit_solves / 2)
+
+    def test_a_stage_solver_alone_and_output_at_given_times(self) -> None:
+        rates, times = np.array([-1, -30 + 5j, -1e4]), np.linspace(0.5, 1, 77)
+        common: dict[str, Any] = {"t_span": (0, 1), "y0": np.ones(3, complex), "rtol": 1e-8,
+                                  "f_explicit": lambda t, y: 1j * y}
+        for term in ({"linear": rates}, {"solve": lambda t, gamma, rhs: rhs / (1 - gamma * rates)}):
+            run = tabopt.integrate("ark436l2sa", **common, **term, t_eval=times)
+            np.testing.assert_array_equal(run.t, times)
+            np.testing.assert_allclose(run.y, np.exp(np.outer(rates + 1j, times)), atol=1e-7)
+            np.testing.assert_array_equal(run.y[:, -1], tabopt.integrate("ark436l2sa", **common, **term).y[:, -1])
+        self.assertEqual(tabopt.integrate("ark436l2sa", **common, t_eval=[]).y.shape, (3, 0))
+
+    def test_a_function_may_keep_and_change_its_arrays(self) -> None:
+        kept, answer = [], np.empty(2)
+
+        def decay(t: float, y: Any) -> Any:
+            np.negative(y, out=answer)
+            y[:] = t
+            kept.append((t, y))
+            return answer
+
+        run = tabopt.integrate("rk4", (0, 1), [1, 2], f_explicit=decay, steps=50)
+        np.testing.assert_allclose(run.y[:, -1], np.array([1, 2]) / np.e, rtol=1e-8)
+        self.assertTrue(all((y == t).all() for t, y in kept))
+
+    def test_an_answer_may_have_any_layout(self) -> None:
+        start = np.arange(6.0).reshape(2, 3)
+        for form in (np.asfortranarray, lambda a: a.astype(">f8"), lambda a: a.astype(np.int64), np.ndarray.tolist):
+            run = tabopt.integrate("rk4", (0, 1), start, f_explicit=lambda t, y: form(start), steps=1)
+            np.testing.assert_allclose(run.y[..., -1], 2 * start)
+
+    def test_bad_input(self) -> None:
+        cases: list[tuple[dict[str, Any], str]] = [
+            ({"linear": np.ones(3)}, "linear: the shape"), ({"linear": [1j, 1]}, "linear: .*float64"),
+            ({"linear": sparse.eye(3)}, r"linear: .*\(3, 3\)"), ({"linear": [1, np.inf]}, "linear: .*not finite"),
+            ({"linear": lambda t, y: y}, "linear: "), ({"sparsity": [1, 1]}, "sparsity: "),
+            ({"sparsity": np.eye(2), "bandwidth": 1}, "not both"), ({"jacobian": "a"}, "jacobian: "),
+            ({"jacobian": lambda t, y: sparse.eye(3)}, "jacobian: at t"), ({"solve": 1}, "solve: "),
+            ({"solve": lambda t, gamma, rhs: rhs[:1]}, "solve: .*shape"), ({"t_eval": [0.5, 0.1]}, "output times"),
+            ({"t_eval": [2]}, "output times"), ({"t_eval": [[0.5]]}, "t_eval"),
+        ]
+        for options, message in cases:
+            with self.subTest(options), self.assertRaisesRegex(ValueError, message):
+                tabopt.integrate("ars222", (0, 1), [1, 2], steps=3, f_implicit=lambda t, y: -y, **options)
 
 
 class SciPy(unittest.TestCase):

@@ -28,11 +28,12 @@ class BandMatrix {
   void solve(std::span<double> x) const;
 
  private:
-  /// Pivoting doubles the band above the diagonal.
-  [[nodiscard]] std::size_t filled_end(std::size_t i) const { return end(i + bandwidth_); }
+  /// Pivoting may double the band above the diagonal.
+  [[nodiscard]] std::size_t filled_end(std::size_t i) const { return std::min(size_, i + upper_ + 1); }
 
   std::size_t size_;
   std::size_t bandwidth_;
+  std::size_t upper_ = 0;  ///< The band of U, whose diagonal is stored as its inverse.
   std::size_t stride_;
   std::vector<double> entries_;
   std::vector<std::size_t> pivots_;

@@ -3,38 +3,58 @@
 #include <algorithm>
 #include <utility>
 
+#include <tabopt/tableau/error.hpp>
+
 namespace tabopt::ode {
 
-CoupledStep::CoupledStep(const OdeProblem& problem, Tableau<double> tableau, Parts differentiated)
-    : tableau_(std::move(tableau)),
+CoupledStep::CoupledStep(const OdeSystem& system, Tableau<double> tableau, Parts differentiated)
+    : system_(&system),
+      tableau_(std::move(tableau)),
       c_(row_sums(tableau_.a)),
       stages_(c_.size()),
-      size_(problem.initial.size()),
-      whole_(problem, Parts::both),
-      differentiated_(problem, differentiated),
-      jacobian_(size_, differentiated_.bandwidth()),
-      matrix_(size_ * stages_, (differentiated_.bandwidth() + 1) * stages_ - 1),
+      size_(system.size()),
+      whole_(system, Parts::both),
+      differentiated_(system, differentiated),
       z_(size_ * stages_),
       start_(z_),
       stage_(size_),
       slope_(size_),
       update_(size_),
-      newton_(z_.size()) {}
+      newton_(z_.size()) {
+  if (system.has_only_stage_solver())
+    throw InputError("a fully implicit method needs f_implicit or a linear term, and cannot use solve alone");
+}
 
 void CoupledStep::prepare(double t, std::span<const double> y, double h) {
+  const bool is_current = factors_ && differentiated_.has_constant_jacobian();
+  if (is_current && h == h_) return;
   h_ = h;
-  differentiated_.differentiate(t, y, h, jacobian_);
-  matrix_.clear();
-  for (std::size_t row = 0; row < matrix_.size(); ++row) {
-    const std::size_t i = row / stages_;
-    for (std::size_t j = jacobian_.first(i); j < jacobian_.end(i); ++j) {
-      for (std::size_t l = 0; l < stages_; ++l) {
-        matrix_(row, j * stages_ + l) = -h * tableau_.a(row % stages_, l) * jacobian_(i, j);
+  if (!is_current) {
+    differentiated_.differentiate(t, y, h, jacobian_);
+    jacobians_ += differentiated_.is_linear() ? 0 : 1;
+    const Pattern& pattern = jacobian_.elimination->pattern;
+    // A pattern can only grow.
+    if (all_stages_.values.size() != pattern.entries() * stages_ * stages_) {
+      all_stages_.elimination = system_->elimination_of(pattern.in_blocks(stages_));
+      factors_ = make_factors(*all_stages_.elimination);
+    }
+    all_stages_.values.clear();
+    for (std::size_t row = 0; row < z_.size(); ++row) {
+      for (std::size_t k = pattern.first(row / stages_); k < pattern.first(row / stages_ + 1); ++k) {
+        for (const double a : tableau_.a.row(row % stages_))
+          all_stages_.values.push_back(a * jacobian_.values[k]);
       }
     }
-    matrix_(row, row) += 1;
   }
-  matrix_.factorise();
+  factors_->factorise(all_stages_, h);
+  ++factorisations_;
+}
+
+void CoupledStep::count_work(OdeSummary& summary) const {
+  summary.implicit_solves += solves_;
+  summary.newton_iterations += stages_ * newton_.iterations();
+  summary.jacobians += jacobians_;
+  summary.factorisations += factorisations_;
 }
 
 void CoupledStep::set_stage(std::size_t stage, std::span<const double> y, std::span<const double> change,
@@ -55,7 +75,7 @@ void CoupledStep::advance(double t, std::span<const double> y, std::span<double>
           correction[i * stages_ + k] += h_ * tableau_.a(k, l) * slope_[i];
       }
     }
-    matrix_.solve(correction);
+    factors_->solve(correction);
   };
   // One Jacobian serves all stages, so it is taken at the middle one.
   const auto renew = [&](std::span<const double> z) {

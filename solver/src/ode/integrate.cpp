@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 #include <string>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -10,9 +11,9 @@
 #include <tabopt/solver/stepper.hpp>
 #include <tabopt/tableau/error.hpp>
 
-#include "ode/coupled_step.hpp"
 #include "ode/integration.hpp"
-#include "ode/ode_model.hpp"
+#include "ode/ode_step.hpp"
+#include "ode/step_output.hpp"
 #include "run_support.hpp"
 
 namespace tabopt {
@@ -26,13 +27,19 @@ class StepControl {
  public:
   explicit StepControl(int estimate_order) : exponent_(1.0 / estimate_order) {}
 
-  /// The factor on the step after one whose error, over the tolerance, was `error`.
-  double factor(double error) {
+  /// The factor on the step after one whose error, over the tolerance, was `error`. If it is to `hold`, the
+  /// factor is 1 unless a change gains much.
+  double factor(double error, bool hold) {
     const bool follows_rejection = rejected_;
     rejected_ = error > 1;
     if (rejected_) return std::max(least_factor, safety * std::pow(error, -exponent_));
     error = std::max(error, least_error);
-    const double wanted = safety * std::pow(error, -0.7 * exponent_) * std::pow(previous_, 0.4 * exponent_);
+    double wanted = safety * std::pow(error, -0.7 * exponent_) * std::pow(previous_, 0.4 * exponent_);
+    if (hold) {
+      // Straight to the step at which the PI control would settle.
+      wanted = std::pow(safety, 1 / (0.7 - 0.4)) * std::pow(error, -exponent_);
+      if (wanted > least_held && wanted < greatest_held) wanted = 1;
+    }
     previous_ = error;
     return std::clamp(wanted, least_factor, follows_rejection ? 1 : greatest_factor);
   }
@@ -41,6 +48,9 @@ class StepControl {
   static constexpr double safety = 0.9;
   static constexpr double least_factor = 0.2;
   static constexpr double greatest_factor = 5;
+  /// Within these a change is not worth new factors. At the first, the error is near the tolerance.
+  static constexpr double least_held = 0.75;
+  static constexpr double greatest_held = 1.5;
   /// An estimate that happens to vanish must not stall the next.
   static constexpr double least_error = 1e-6;
 
@@ -53,16 +63,19 @@ class Integration {
  public:
   Integration(const OdeMethod& method, const OdeSystem& system, const Stretch& stretch,
               const OdeStepping& stepping, const ProgressHandler& progress)
-      : problem_(&stretch),
+      : stretch_(&stretch),
         stepping_(&stepping),
         size_(system.size()),
-        method_(method),
-        model_(system.problem(), method_.explicit_parts, method_.implicit_parts),
-        stepper_(size_ + OdeModel::clocks),
+        method_(&method),
+        step_(method, system, stepping.steps || method.result_row ? 1 : 2),
         w_(stretch.initial.begin(), stretch.initial.end()),
         log_(summary_, stretch.start_time, stretch.final_time, progress) {
     w_.resize(size_ + OdeModel::clocks);
-    if (method_.coupled) coupled_.emplace(system.problem(), *method_.coupled, Parts::both);
+    if (!stepping.output_times.empty()) output_.emplace(method, system, stepping.output_times);
+    for (const double time : stepping.output_times) {
+      if (time == stretch.start_time)
+        summary_.outputs.emplace_back(stretch.initial.begin(), stretch.initial.end());
+    }
     remember(stretch.start_time);
   }
 
@@ -75,49 +88,45 @@ class Integration {
     }
     summary_.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     summary_.levels = {summary_.steps};
-    summary_.implicit_solves = coupled_ ? coupled_->solves() : stepper_.implicit_solves();
-    summary_.explicit_evaluations = method_.explicit_parts == Parts::none ? 0 : model_.explicit_evaluations();
-    summary_.newton_iterations = coupled_ ? coupled_->iterations() : model_.newton_iterations();
+    step_.count_work(summary_);
+    if (output_) output_->count_work(summary_);
     summary_.y.assign(w_.begin(), w_.begin() + size_);
-    return summary_;
+    return std::move(summary_);
   }
 
  private:
-  /// Replaces `w` by the last row of a step from it. Throws StepFailure.
-  void advance(double time, double dt, State& w) {
-    if (coupled_) {
-      const std::span<double> y = std::span(w).first(size_);
-      State change(size_);
-      coupled_->prepare(time, y, dt);
-      coupled_->advance(time, y, change);
-      for (std::size_t i = 0; i < size_; ++i) y[i] += change[i];
-      return;
-    }
-    model_.begin_step(time, w);
-    w.swap(stepper_.step(model_, method_.form, dt, w));
-  }
+  void advance(double time, double dt, State& w) { step_.advance(time, dt, tolerances_, w); }
 
   /// Leaves the result of a step in `next_`, and returns its error over the tolerance. Throws StepFailure.
   double attempt(double dt) {
     const double time = summary_.time;
-    next_ = rival_ = w_;
+    tolerances_.resize(size_);
+    for (std::size_t i = 0; i < size_; ++i) tolerances_[i] = tolerance(i, std::abs(w_[i]));
+    rival_ = w_;
     advance(time, dt, rival_);
-    if (method_.result_row) {
-      next_ = stepper_.unsolved_row(*method_.result_row);
+    if (method_->result_row) {
+      next_ = step_.row(*method_->result_row);
     } else {
+      next_ = w_;
       advance(time, dt / 2, next_);
       advance(time + dt / 2, dt / 2, next_);
     }
     return scaled_error(next_, rival_);
   }
 
-  void accept(const State& next, double time) {
-    const double size = max_norm(std::span(next).first(size_));
-    if (size > problem_->bound) {
+  /// Takes `next_`, which a step of dt gave, as the state at `time`.
+  void accept(double dt, double time) {
+    const double size = max_norm(std::span(next_).first(size_));
+    if (size > stretch_->bound) {
       return fail(std::isinf(size) ? "the solution blew up"
                                    : fmt::format("the solution blew up, to {:.3g},", size));
     }
-    w_ = next;
+    try {
+      if (output_) output_->add(summary_.time, dt, time, w_, next_, tolerances_, summary_.outputs);
+    } catch (const StepFailure& failure) {
+      return fail(fmt::format("{} for an output time", failure.what()));
+    }
+    w_.swap(next_);
     remember(time);
     log_.record_step(time);
   }
@@ -134,7 +143,7 @@ class Integration {
   }
 
   void take_equal_steps(std::size_t steps) {
-    const double dt = (problem_->final_time - problem_->start_time) / steps;
+    const double dt = (stretch_->final_time - stretch_->start_time) / steps;
     for (std::size_t step = 1; step <= steps && !summary_.failure; ++step) {
       next_ = w_;
       try {
@@ -142,20 +151,22 @@ class Integration {
       } catch (const StepFailure& failure) {
         return fail(failure.what());
       }
-      accept(next_, step == steps ? problem_->final_time : problem_->start_time + step * dt);
+      accept(dt, step == steps ? stretch_->final_time : stretch_->start_time + step * dt);
     }
   }
 
-  [[nodiscard]] double scaled_error(const State& next, const State& embedded) const {
+  /// For unknown i, where it has this magnitude.
+  [[nodiscard]] double tolerance(std::size_t i, double magnitude) const {
     const double relative = stepping_->relative_tolerance;
-    const double absolute = stepping_->absolute_tolerance.value_or(relative);
     const std::vector<double>& each = stepping_->absolute_tolerances;
+    return (each.empty() ? stepping_->absolute_tolerance.value_or(relative) : each[i]) + relative * magnitude;
+  }
+
+  [[nodiscard]] double scaled_error(const State& next, const State& embedded) const {
     double sum = 0;
-    for (std::size_t i = 0; i < size_; ++i) {
-      const double scale =
-          (each.empty() ? absolute : each[i]) + relative * std::max(std::abs(w_[i]), std::abs(next[i]));
-      sum += std::pow((next[i] - embedded[i]) / scale, 2);
-    }
+    for (std::size_t i = 0; i < size_; ++i)
+      sum +=
+          std::pow((next[i] - embedded[i]) / tolerance(i, std::max(std::abs(w_[i]), std::abs(next[i]))), 2);
     return std::isnan(sum) ? infinity : std::sqrt(sum / size_);
   }
 
@@ -163,11 +174,11 @@ class Integration {
     // A guess that is too long costs a rejection or two, and one that is too short a few steps.
     constexpr double first_share = 0.1;
     constexpr double least_relative_step = 16 * std::numeric_limits<double>::epsilon();
-    const double end = problem_->final_time;
-    const double duration = end - problem_->start_time;
+    const double end = stretch_->final_time;
+    const double duration = end - stretch_->start_time;
     double dt =
-        first_share * duration * std::pow(stepping_->relative_tolerance, 1.0 / method_.estimate_order);
-    StepControl control(method_.estimate_order);
+        first_share * duration * std::pow(stepping_->relative_tolerance, 1.0 / method_->estimate_order);
+    StepControl control(method_->estimate_order);
     while (log_.running()) {
       if (summary_.steps + summary_.rejected_steps >= stepping_->max_steps) {
         return fail(fmt::format("the limit of {} attempts was reached", stepping_->max_steps));
@@ -182,25 +193,25 @@ class Integration {
         obstacle = fmt::format("{} at any step size", failure.what());
       }
       if (error <= 1) {
-        accept(next_, dt == remaining ? end : summary_.time + dt);
+        accept(dt, dt == remaining ? end : summary_.time + dt);
       } else if (dt <=
                  least_relative_step * std::max(std::abs(summary_.time), least_relative_step * duration)) {
         return fail(obstacle);
       } else {
         ++summary_.rejected_steps;
       }
-      dt *= control.factor(error);
+      dt *= control.factor(error, step_.has_costly_factors());
     }
   }
 
-  const Stretch* problem_;
+  const Stretch* stretch_;
   const OdeStepping* stepping_;
   std::size_t size_;
-  OdeMethod method_;
-  OdeModel model_;
-  Stepper stepper_;
-  std::optional<CoupledStep> coupled_;
+  const OdeMethod* method_;
+  OdeStep step_;
+  std::optional<StepOutput> output_;
   State w_, next_, rival_;
+  State tolerances_;  ///< At the start of an adaptive step.
   OdeSummary summary_;
   RunLog log_;
 };
@@ -242,7 +253,17 @@ OdeSummary integrate(const Scheme& scheme, const OdeProblem& problem, const OdeS
     throw InputError(
         fmt::format("there are {} absolute tolerances for {} unknowns", given, problem.initial.size()));
   }
-  return ode::run_method(ode::plan_ode_method(scheme, !stepping.steps), system,
+  double earliest = problem.start_time;
+  for (const double time : stepping.output_times) {
+    if (!(time >= earliest && time <= problem.final_time)) {
+      throw InputError(fmt::format("the output times must rise from {} to {} at most, and {} does not",
+                                   problem.start_time, problem.final_time, time));
+    }
+    earliest = time;
+  }
+  ode::OdeMethod method = ode::plan_ode_method(scheme, !stepping.steps);
+  if (!stepping.output_times.empty()) method.order = ode::apparent_order(rounded_tableaux(scheme));
+  return ode::run_method(method, system,
                          {problem.initial, problem.start_time, problem.final_time, problem.bound}, stepping,
                          progress);
 }

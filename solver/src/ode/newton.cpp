@@ -11,6 +11,10 @@ namespace {
 
 /// Far from its root a quadratic term halves the unknown in each iteration, so this many cover 30 decades.
 constexpr int most_newton_iterations = 100;
+constexpr int most_brief_iterations = 20;
+constexpr int most_chord_iterations = 6;
+/// Of the tolerance. The slopes multiply a stage's error by a_ij / a_jj, and no estimate sees it.
+constexpr double chord_share = 0.01;
 /// A correction is round-off if it is within the last digits of its unknown, or this many times the measured
 /// noise.
 constexpr double noise_margin = 8;
@@ -26,17 +30,12 @@ constexpr double diverged = 1e30;
 constexpr double slow_rate = 0.03;
 /// One from an old Jacobian that shrinks less than this is not even applied.
 constexpr double untrusted_rate = 0.5;
+/// If the largest correction shrinks this much, the Jacobian is nearly exact.
+constexpr double swift_rate = 1e-3;
 
 }  // namespace
 
-Newton::Newton(std::size_t size)
-    : size_(size),
-      correction_(size),
-      previous_(size),
-      noise_(size),
-      moved_(size),
-      gap_(size),
-      far_gap_(size) {}
+Newton::Newton(std::size_t size) : correction_(size) {}
 
 /// Subnormal numbers have too few digits to count.
 double Newton::round_off(std::size_t i) const {
@@ -90,11 +89,45 @@ void Newton::excuse_flips(const Equations& equations, std::span<const double> x)
   }
 }
 
-void Newton::solve(const Equations& equations, std::span<double> x) {
+bool Newton::solve_within(const Equations& equations, std::span<const double> tolerances,
+                          std::span<double> x) {
+  // Hairer and Wanner's caution with a rate that was measured on other equations.
+  constexpr double caution = 0.8;
+  double previous = 0;
+  for (int iteration = 0; iteration < most_chord_iterations; ++iteration) {
+    ++iterations_;
+    equations.correct(x, correction_);
+    double sum = 0;
+    double beyond_round_off = 0;
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      sum += std::pow(correction_[i] / tolerances[i], 2);
+      beyond_round_off = std::max(beyond_round_off, std::abs(correction_[i]) - last_digits * std::abs(x[i]));
+      x[i] += correction_[i];
+    }
+    const double norm = std::sqrt(sum / static_cast<double>(x.size()));
+    if (!std::isfinite(norm)) break;
+    if (norm == 0 || (iteration == 0 && beyond_round_off == 0)) return true;
+    if (iteration > 0) rate_ = norm / previous;
+    previous = norm;
+    if (!rate_) continue;
+    const double rate = iteration > 0 ? *rate_ : std::pow(*rate_, caution);
+    if (rate >= 1) break;
+    const double left = norm * rate / (1 - rate);
+    if (left <= chord_share) return true;
+    if (iteration > 0 && left * std::pow(rate, most_chord_iterations - 1 - iteration) > chord_share) break;
+  }
+  forget_rate();
+  return false;
+}
+
+bool Newton::solve(const Equations& equations, std::span<double> x, Effort effort) {
+  for (State* work : {&size_, &previous_, &noise_, &moved_, &gap_, &far_gap_}) work->resize(x.size());
+  const int most_iterations = effort == Effort::full ? most_newton_iterations : most_brief_iterations;
+  bool is_old = effort == Effort::with_old_jacobian;
   int stalls = 0;
   double first_reach = 0;
   bool jacobian_is_at_x = true;
-  for (int iteration = 0; iteration < most_newton_iterations; ++iteration) {
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
     ++iterations_;
     equations.correct(x, correction_);
     const double change = max_norm(correction_);
@@ -105,10 +138,15 @@ void Newton::solve(const Equations& equations, std::span<double> x) {
       if (iteration == 0 || std::abs(correction_[i]) > real_move * round_off(i)) noise_[i] = 0;
     }
     const bool may_be_noise = change <= most_noise * max_norm(size_) + std::numeric_limits<double>::min();
+    // An unknown that is 0 by symmetry only takes back its first correction, which is no fault of the
+    // Jacobian.
+    const bool is_excused = is_old && iteration == 1 && change <= swift_rate * max_norm(previous_);
     const auto is_above = [&](double rate) {
-      return iteration > 0 && scaled(correction_) > std::max(1.0, rate * scaled(previous_));
+      return iteration > 0 && !is_excused && scaled(correction_) > std::max(1.0, rate * scaled(previous_));
     };
     if (may_be_noise && iteration > 0 && scaled(correction_) > 1) measure_noise(equations, x);
+    // Later, small corrections that do not shrink are more likely noise than the fault of an old Jacobian.
+    if (is_old && (iteration <= 2 || !may_be_noise) && is_above(untrusted_rate)) return false;
     if (may_be_noise && is_above(untrusted_rate) && ++stalls > patience) excuse_flips(equations, x);
     const bool converged = may_be_noise && scaled(correction_) <= 1;
     const bool is_slow = is_above(slow_rate);
@@ -117,10 +155,12 @@ void Newton::solve(const Equations& equations, std::span<double> x) {
       for (std::size_t i = 0; i < x.size(); ++i) x[i] += correction_[i];
       previous_.swap(correction_);
     }
-    if (converged) return;
+    if (converged) return true;
     if (is_slow) equations.renew(x);
     jacobian_is_at_x = is_slow;
+    is_old = is_old && !is_slow;
   }
+  if (effort == Effort::with_old_jacobian) return false;
   throw StepFailure("Newton's iteration did not converge");
 }
 

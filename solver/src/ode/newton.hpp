@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <random>
 #include <span>
 
@@ -26,10 +27,24 @@ class Newton {
     std::span<const double> offset{};
   };
 
+  enum class Effort {
+    full,
+    brief,             ///< Where a shorter step can be tried instead.
+    with_old_jacobian  ///< It was taken at another point, and is given up on the first doubt.
+  };
+
   explicit Newton(std::size_t size);
 
-  /// Improves `x`, starting with the Jacobian as it is. Throws StepFailure unless it converges.
-  void solve(const Equations& equations, std::span<double> x);
+  /// Improves `x`, starting with the Jacobian as it is. Unless it converges it throws StepFailure, or with an
+  /// old Jacobian returns false.
+  bool solve(const Equations& equations, std::span<double> x, Effort effort = Effort::full);
+
+  /// The chord method, until the root mean square of the error that is left, over the tolerances, is small
+  /// (Hairer and Wanner, Solving ODEs II, IV.8). Returns false as soon as a few iterations will not do.
+  bool solve_within(const Equations& equations, std::span<const double> tolerances, std::span<double> x);
+
+  /// Until this is called, solve_within may end after one correction, trusting the rate that it last saw.
+  void forget_rate() { rate_.reset(); }
 
   /// Corrections so far, without those that measured noise.
   [[nodiscard]] std::size_t iterations() const { return iterations_; }
@@ -46,6 +61,7 @@ class Newton {
   State previous_;  ///< The correction before.
   State noise_;
   State moved_, gap_, far_gap_;
+  std::optional<double> rate_;
   std::minstd_rand random_;
   std::size_t iterations_ = 0;
 };

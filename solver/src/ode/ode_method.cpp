@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include <tabopt/tableau/order_conditions.hpp>
@@ -62,6 +63,13 @@ OdeMethod plan_ode_method(const Tableaux<double>& tableaux) {
   }
   method.form = stage_form(pair);
   method.solves = method.coupled ? pair.stages() : implicit_solves(method.form);
+  std::set<double> diagonals{0};
+  for (std::size_t k = 0; k < pair.stages(); ++k) diagonals.insert(pair.implicit_part.a(k, k));
+  method.diagonals = diagonals.size() - 1;
+  // A slope from the solve has the round-off of the state over the diagonal entry.
+  constexpr double least_diagonal = 1e-3;
+  const std::size_t last = pair.stages() - 1;
+  method.ends_in_solve = pair.stiffly_accurate() && pair.implicit_part.a(last, last) >= least_diagonal;
   return method;
 }
 

@@ -18,7 +18,9 @@ struct OdeMethod {
   /// Of a fully implicit method, which the stepper cannot run.
   std::optional<Tableau<double>> coupled;
   StageForm<double> form;
-  std::size_t solves = 0;  ///< In a step.
+  std::size_t solves = 0;      ///< In a step.
+  std::size_t diagonals = 0;   ///< How many different entries they have on the diagonal.
+  bool ends_in_solve = false;  ///< Whether the result is the last stage, and that is solved for.
   /// Set when the last row of the form is the embedded update: the row of the result. Adaptive steps that
   /// lack it compare a step with two halves.
   std::optional<std::size_t> result_row;

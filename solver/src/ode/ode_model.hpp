@@ -1,13 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 
 #include <tabopt/solver/model.hpp>
 #include <tabopt/solver/ode.hpp>
 
-#include "ode/band_matrix.hpp"
-#include "ode/newton.hpp"
+#include "ode/ode_method.hpp"
+#include "ode/stage_equation.hpp"
 #include "ode/term.hpp"
 
 namespace tabopt::ode {
@@ -19,17 +20,19 @@ class OdeModel final : public ImexModel {
  public:
   static constexpr std::size_t clocks = 2;
 
-  OdeModel(const OdeProblem& problem, Parts explicit_parts, Parts implicit_parts);
+  /// Keeps the factors of `step_sizes` sizes at a time.
+  OdeModel(const OdeMethod& method, const OdeSystem& system, std::size_t step_sizes);
 
-  /// Sets the clocks of `w` to 0 at `time`, and makes it the first guess.
-  void begin_step(double time, State& w);
+  /// Sets the clocks of `w` to 0 at `time`, and begins the step of the StageEquation.
+  void begin_step(double time, double dt, std::span<const double> tolerances, State& w);
 
   void explicit_term(std::span<const double> w, std::span<double> out) override;
   void implicit_term(std::span<const double> w, std::span<double> out) override;
   void solve(double t, std::span<const double> r, std::span<double> w) override;
 
-  [[nodiscard]] std::size_t explicit_evaluations() const { return explicit_evaluations_; }
-  [[nodiscard]] std::size_t newton_iterations() const { return newton_.iterations(); }
+  [[nodiscard]] bool has_costly_factors() const { return stages_.has_costly_factors(); }
+  /// Adds all but the stepper's solves.
+  void count_work(OdeSummary& summary) const;
 
  private:
   struct Evaluation {
@@ -38,17 +41,19 @@ class OdeModel final : public ImexModel {
     State value{};
   };
 
-  void factorise(double t, double time, std::span<const double> y);
+  [[nodiscard]] bool is_step_end(double clock) const;
 
+  const OdeMethod* method_;
   std::size_t size_;
   Term explicit_term_;
-  Term implicit_term_;
-  BandMatrix matrix_;
-  bool is_linear_;
-  double factorised_for_ = 0;
+  StageEquation stages_;
   double step_start_ = 0;
-  State guess_;
-  Newton newton_;
+  double dt_ = 0;
+  /// Y at the end of the last step, and that time, where a solve gave it. It serves the next explicit first
+  /// stage.
+  State end_slope_;
+  std::optional<double> end_time_;
+  bool knows_first_slope_ = false;
   /// X at the start of the step serves again if the step is rejected, and the latest X if it is the next
   /// first.
   Evaluation first_, latest_;

@@ -88,10 +88,10 @@ double doubling_error(CoupledStep& step, double t, const State& y, double h, Sta
 }  // namespace ode
 
 State reference_solution(const OdeProblem& problem, const ProgressHandler& progress) {
-  ode::check_problem(problem);
+  const ode::OdeSystem system(problem);
   constexpr std::size_t most_attempts = 200'000;
   const double duration = problem.final_time - problem.start_time;
-  ode::CoupledStep step(problem, ode::radau_iia(), ode::Parts::implicit_part);
+  ode::CoupledStep step(system, ode::radau_iia(), ode::Parts::implicit_part);
   State y = problem.initial;
   State lost(y.size());  // Kahan's compensation.
   State change;

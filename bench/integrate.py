@@ -1,0 +1,178 @@
+"""Times tabopt.integrate against SciPy's BDF at equal error, and against a NumPy loop with the same steps.
+
+Usage: python bench/integrate.py [WORD]    # only the problems whose names hold the word
+"""
+
+import json
+import resource
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.integrate import solve_ivp
+
+import tabopt
+
+SCHEME = "ark436l2sa"
+BDF_TOLERANCE = 1e-6
+END = 1.0
+REPEATS = 2
+
+
+@dataclass
+class Problem:
+    """Allen and Cahn's equation, u' = L u + 5 (u - u^3), where L may also carry u along."""
+
+    matrix: Any
+    start: Any
+
+    def reaction(self, t: float, u: Any) -> Any:
+        return 5 * u * (1 - u * u)
+
+    def whole(self, t: float, u: Any) -> Any:
+        return self.matrix @ u + self.reaction(t, u)
+
+    def jacobian(self, t: float, u: Any) -> Any:
+        return self.matrix + sparse.diags(5 - 15 * u * u)
+
+    def by_bdf(self, tolerance: float) -> Any:
+        return solve_ivp(self.whole, (0, END), self.start, method="BDF", jac=self.jacobian, rtol=tolerance,
+                         atol=tolerance, t_eval=[END]).y[:, -1]
+
+    def by_tabopt(self, term: str, tolerance: float) -> Any:
+        forms: dict[str, dict[str, Any]] = {"linear": {"linear": self.matrix, "f_explicit": self.reaction},
+                                            "nonlinear": {"f_implicit": self.whole, "jacobian": self.jacobian}}
+        run = tabopt.integrate(SCHEME, (0, END), self.start, rtol=tolerance, history=False, **forms[term])
+        if not run:
+            raise SystemExit(run.failure)
+        return run.y[:, -1]
+
+
+def differences(n: int, periodic: bool, drift: float = 0) -> Any:
+    below, above = 0.01 * n * n + drift * n / 2, 0.01 * n * n - drift * n / 2
+    matrix = sparse.diags([below, -below - above, above], [-1, 0, 1], (n, n))
+    return (matrix + sparse.diags([above, below], [1 - n, n - 1], (n, n)) if periodic else matrix).tocsr()
+
+
+def profile(n: int) -> Any:
+    x = np.pi * np.arange(1, n + 1) / (n + 1)
+    return 0.5 * np.sin(2 * x) + 0.3 * np.sin(6 * x) + 0.1 * np.sin(x) ** 2
+
+
+def grid(drift: float) -> Problem:
+    line = differences(100, False, drift)
+    return Problem(sparse.kronsum(line, line).tocsr(), np.outer(profile(100), profile(100)).ravel())
+
+
+PROBLEMS: dict[str, Callable[[], Problem]] = {
+    "100 x 100 grid": lambda: grid(0),
+    "100 x 100 grid with drift": lambda: grid(0.2),
+    "periodic line of 2000": lambda: Problem(differences(2000, True), profile(2000)),
+    "line of 100000": lambda: Problem(differences(100_000, False), profile(100_000)),
+}
+
+
+def timed(run: Callable[[], Any], repeats: int = REPEATS) -> tuple[float, Any]:
+    """The least time of this thread, and the result."""
+    seconds = []
+    for _ in range(repeats):
+        began = time.thread_time()
+        result = run()
+        seconds.append(time.thread_time() - began)
+    return min(seconds), result
+
+
+def peak_megabytes() -> float:
+    """Of this process. Linux would carry the parent's peak into getrusage."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1e3
+
+
+def print_memory(name: str, term: str, tolerance: float) -> None:
+    problem = PROBLEMS[name]()
+    before = peak_megabytes()
+    _ = problem.by_bdf(tolerance) if term == "BDF" else problem.by_tabopt(term, tolerance)
+    print(peak_megabytes() - before)
+
+
+def memory(*run: Any) -> float:
+    """What a run adds to the peak of a fresh process."""
+    return float(subprocess.check_output([sys.executable, __file__, "--memory", json.dumps(run)]))
+
+
+def against_bdf(name: str) -> bool:
+    problem = PROBLEMS[name]()
+    reference = problem.by_bdf(BDF_TOLERANCE / 1000)
+
+    def error(u: Any) -> float:
+        return float(np.linalg.norm(u - reference) / np.linalg.norm(reference))
+
+    rival_seconds, rival = timed(lambda: problem.by_bdf(BDF_TOLERANCE))
+    print(f"{name}: BDF takes {rival_seconds:.3f} s and {memory(name, 'BDF', BDF_TOLERANCE):.0f} MB, "
+          f"for an error of {error(rival):.1e}")
+    met = True
+    for term in ("linear", "nonlinear"):
+        tolerance = 32 * BDF_TOLERANCE  # Halved until the error is no larger than BDF's.
+        while error(problem.by_tabopt(term, tolerance)) > error(rival):
+            tolerance /= 2
+        seconds, ours = timed(partial(problem.by_tabopt, term, tolerance))
+        print(f"  {term:9} implicit term: {seconds / rival_seconds:.2f} of that time (target 1), "
+              f"{memory(name, term, tolerance):.0f} MB, error {error(ours):.1e}", flush=True)
+        met = met and seconds <= rival_seconds
+    return met
+
+
+def against_loop(points: int, steps: int) -> bool:
+    """The Kuramoto-Sivashinsky equation in Fourier coefficients."""
+    k = np.arange(points // 2 + 1) / 16
+    linear, derivative, h = k ** 2 - k ** 4, -0.5j * k, 10 / steps
+    x = 2 * np.pi * np.arange(points) / points
+    start = np.fft.rfft(np.cos(x) * (1 + np.sin(x)))
+    scheme = tabopt.load(SCHEME)
+    assert scheme.explicit and scheme.implicit
+    stages = len(scheme.implicit.b)
+    # With the two slopes of a stage side by side, each sum over stages is one product of real arrays.
+    rows = h * np.stack([np.vstack([part.A, part.b]) for part in (scheme.explicit, scheme.implicit)], axis=-1)
+    rows = rows.reshape(stages + 1, 2 * stages)
+    inverse = 1 / (1 - h * scheme.implicit.A[-1, -1] * linear)
+
+    def advection(t: float, v: Any) -> Any:
+        return derivative * np.fft.rfft(np.fft.irfft(v) ** 2)
+
+    def loop() -> Any:
+        v, slopes = start, np.zeros((2 * stages, len(k)), complex)
+        real = slopes.view(float)
+        for _ in range(steps):
+            for i in range(stages):
+                stage = (v + (rows[i, :2 * i] @ real[:2 * i]).view(complex)) * inverse if i else v
+                slopes[2 * i], slopes[2 * i + 1] = advection(0, stage), linear * stage
+            v = v + (rows[-1] @ real).view(complex)
+        return v
+
+    loop_seconds, expected = timed(loop, 5)
+    seconds, run = timed(lambda: tabopt.integrate(scheme, (0, 10), start, f_explicit=advection, linear=linear,
+                                                  steps=steps, history=False), 5)
+    np.testing.assert_allclose(run.y[:, -1], expected, atol=1e-9 * points)
+    print(f"spectral, {points} points: {seconds / loop_seconds:.2f} of a NumPy loop's time (target 1.2)")
+    return seconds <= 1.2 * loop_seconds
+
+
+def main() -> None:
+    word = sys.argv[1] if len(sys.argv) > 1 else ""
+    if word == "--memory":
+        return print_memory(*json.loads(sys.argv[2]))
+    met = [against_loop(*size) for size in ((128, 400), (16384, 40)) if word in "spectral"]
+    met += [against_bdf(name) for name in PROBLEMS if word in name]
+    sys.exit(0 if all(met) else 1)
+
+
+if __name__ == "__main__":
+    main()

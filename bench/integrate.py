@@ -132,10 +132,10 @@ def against_bdf(name: str) -> bool:
 
 def against_loop(points: int, steps: int) -> bool:
     """The Kuramoto-Sivashinsky equation in Fourier coefficients."""
-    k = np.arange(points // 2 + 1) / 16
+    k = np.linspace(0, 4, points // 2 + 1)
     linear, derivative, h = k ** 2 - k ** 4, -0.5j * k, 10 / steps
-    x = 2 * np.pi * np.arange(points) / points
-    start = np.fft.rfft(np.cos(x) * (1 + np.sin(x)))
+    x = 2 * np.pi * np.arange(points) / 128
+    start = np.fft.rfft(np.cos(x) * (1 + np.sin(128 * x / points)))
     scheme = tabopt.load(SCHEME)
     assert scheme.explicit and scheme.implicit
     stages = len(scheme.implicit.b)

@@ -39,7 +39,7 @@ class ArrayView {
 
 void copy_exactly(std::span<const std::byte> from, std::span<std::byte> to) {
   if (from.size() != to.size()) throw InputError("an array has the wrong size");
-  std::ranges::copy(from, to.begin());
+  if (!to.empty()) std::memcpy(to.data(), from.data(), to.size());
 }
 
 template <class Number>

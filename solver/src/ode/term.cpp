@@ -92,10 +92,12 @@ void Term::evaluate_differenced(double t, std::span<const double> y, std::span<d
   evaluate_functions(plan_->differences_explicit, plan_->differences_implicit, t, y, out);
 }
 
-/// Beside its groups, a difference quotient needs the value and a sample of its noise. A user's Jacobian is
-/// taken to cost as much as those.
 double Term::jacobian_cost() const {
-  return 2 + static_cast<double>(plan_->differences ? plan_->differences->groups.size() : 0);
+  constexpr double value_and_noise = 2;
+  constexpr double sparse_assembly = 10;
+  double cost = value_and_noise;
+  if (plan_->differences) cost += static_cast<double>(plan_->differences->groups.size());
+  return cost + (sparse_jacobian_.size() > 0 ? sparse_assembly : 0);
 }
 
 void Term::differentiate(double t, std::span<const double> y, double step, Jacobian& jacobian) {

@@ -35,7 +35,7 @@ class Term {
 
   // These two are known once a Jacobian has been taken.
   [[nodiscard]] bool has_constant_jacobian() const { return !has_implicit_ && !plan_->differences; }
-  /// In evaluations.
+  /// Roughly, in evaluations.
   [[nodiscard]] double jacobian_cost() const;
 
  private:

@@ -152,6 +152,24 @@ TEST_CASE("newton: Fourier coefficients below the round-off of their transform d
   }
 }
 
+TEST_CASE("newton: an old Jacobian does not freeze an unknown whose stiff term was switched off") {
+  const OdeProblem problem{.f_implicit =
+                               [](double t, auto y, auto out) {
+                                 out[0] = (t < 1 ? 1e9 : 1) * (std::cos(t) - y[0]);
+                                 out[1] = std::sin(3 * t) - y[1] * y[1] * y[1];
+                               },
+                           .initial = {1, 1},
+                           .final_time = 3};
+  const auto forced = [](double t) { return (std::cos(t) + std::sin(t)) / 2; };
+  const double exact = forced(3) + (std::cos(1.0) - forced(1)) * std::exp(-2.0);
+  for (const char* scheme : {"ark436l2sa", "kvaerno43", "sdirk22"}) {
+    INFO(std::string(scheme));
+    CHECK(std::abs(final_state(scheme, problem, {.relative_tolerance = 1e-6})[0] - exact) < 1e-4);
+    // The switch falls within a step, which costs up to the step times the jump in the slope.
+    CHECK(std::abs(final_state(scheme, problem, {.steps = 301})[0] - exact) < 0.01 * std::exp(-2.0));
+  }
+}
+
 TEST_CASE("newton: a function that is not finite is named") {
   const OdeFunction decay = [](double, auto y, auto out) { out[0] = -y[0]; };
   const OdeFunction spoilt = [](double t, auto, auto out) { out[0] = std::sqrt(0.5 - t); };

@@ -89,12 +89,30 @@ void Newton::excuse_flips(const Equations& equations, std::span<const double> x)
   }
 }
 
+/// A Jacobian that is far too large in some unknowns, as after a stiff term is switched off, makes
+/// corrections there that are too small to show in the norm. Those repeat, and so do their residuals.
+bool Newton::leaves_residual(std::span<const double> residual, std::span<const double> tolerances) const {
+  const auto repeats = [](double now, double before) {
+    return std::abs(now - before) <= 0.25 * std::abs(before);
+  };
+  double sum = 0;
+  for (std::size_t i = 0; i < residual.size(); ++i) {
+    if (repeats(residual[i], previous_residual_[i]) && repeats(correction_[i], previous_[i]))
+      sum += std::pow(residual[i] / tolerances[i], 2);
+  }
+  return sum > static_cast<double>(residual.size());
+}
+
 bool Newton::solve_within(const Equations& equations, std::span<const double> tolerances,
                           std::span<double> x) {
   // Hairer and Wanner's caution with a rate that was measured on other equations.
   constexpr double caution = 0.8;
   double previous = 0;
   for (int iteration = 0; iteration < most_chord_iterations; ++iteration) {
+    if (iteration > 0) {
+      previous_ = correction_;
+      previous_residual_.assign(equations.residual.begin(), equations.residual.end());
+    }
     ++iterations_;
     equations.correct(x, correction_);
     double sum = 0;
@@ -113,6 +131,7 @@ bool Newton::solve_within(const Equations& equations, std::span<const double> to
     const double rate = iteration > 0 ? *rate_ : std::pow(*rate_, caution);
     if (rate >= 1) break;
     const double left = norm * rate / (1 - rate);
+    if (left <= chord_share && iteration > 0 && leaves_residual(equations.residual, tolerances)) break;
     if (left <= chord_share) return true;
     if (iteration > 0 && left * std::pow(rate, most_chord_iterations - 1 - iteration) > chord_share) break;
   }

@@ -25,6 +25,8 @@ class Newton {
     std::function<void(std::span<const double> x)> renew;
     /// What each unknown is added to before the equations see it; empty for nothing.
     std::span<const double> offset{};
+    /// Where `correct` leaves the residual, for solve_within; empty if it does not.
+    std::span<const double> residual{};
   };
 
   enum class Effort {
@@ -50,6 +52,8 @@ class Newton {
   [[nodiscard]] std::size_t iterations() const { return iterations_; }
 
  private:
+  [[nodiscard]] bool leaves_residual(std::span<const double> residual,
+                                     std::span<const double> tolerances) const;
   [[nodiscard]] double round_off(std::size_t i) const;
   [[nodiscard]] double scaled(std::span<const double> correction) const;
   void find_gap(const Equations& equations, std::span<const double> x, std::span<double> gap) const;
@@ -59,6 +63,7 @@ class Newton {
   State size_;  ///< Of each unknown.
   State correction_;
   State previous_;  ///< The correction before.
+  State previous_residual_;
   State noise_;
   State moved_, gap_, far_gap_;
   std::optional<double> rate_;

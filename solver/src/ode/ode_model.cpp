@@ -23,6 +23,7 @@ void OdeModel::begin_step(double time, double dt, std::span<const double> tolera
   end_time_.reset();
   step_start_ = time;
   dt_ = dt;
+  solves_in_step_ = 0;
   w[size_] = w[size_ + 1] = 0;
   stages_.begin_step(std::span(w).first(size_), tolerances);
 }
@@ -73,7 +74,7 @@ void OdeModel::solve(double t, std::span<const double> r, std::span<double> w) {
   w[size_] = r[size_];
   w[size_ + 1] = r[size_ + 1] + t;
   const double time = step_start_ + w[size_ + 1];
-  stages_.solve(time, t, r.first(size_), w.first(size_));
+  stages_.solve(time, t, r.first(size_), w.first(size_), ++solves_in_step_ == method_->solves);
   if (!method_->ends_in_solve || method_->form.implicit_first_stage || !is_step_end(w[size_ + 1])) return;
   end_time_ = time;
   end_slope_.resize(size_);

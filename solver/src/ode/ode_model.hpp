@@ -49,6 +49,7 @@ class OdeModel final : public ImexModel {
   StageEquation stages_;
   double step_start_ = 0;
   double dt_ = 0;
+  std::size_t solves_in_step_ = 0;
   /// Y at the end of the last step, and that time, where a solve gave it. It serves the next explicit first
   /// stage.
   State end_slope_;

@@ -32,7 +32,7 @@ void StageEquation::begin_step(std::span<const double> y, std::span<const double
   guess_.assign(y.begin(), y.end());
   tolerances_ = tolerances;
   ++jacobian_age_;
-  newton_->forget_rate();
+  residual_.resize(has_solver_ || tolerances.empty() ? 0 : y.size());
 }
 
 void StageEquation::call_solver(double t, double gamma, std::span<const double> r,
@@ -42,8 +42,10 @@ void StageEquation::call_solver(double t, double gamma, std::span<const double> 
   require_finite(y, "solve", t, r);
 }
 
-void StageEquation::solve(double t, double gamma, std::span<const double> r, std::span<double> y) {
+void StageEquation::solve(double t, double gamma, std::span<const double> r, std::span<double> y,
+                          bool is_last) {
   if (newton_) {
+    if (is_last || !has_factors_for(gamma)) newton_->forget_rate();
     iterate(t, gamma, r);
     slope_.resize(r.size());
     for (std::size_t i = 0; i < r.size(); ++i) slope_[i] = (guess_[i] - r[i]) / gamma;
@@ -100,10 +102,11 @@ void StageEquation::iterate(double t, double gamma, std::span<const double> r) {
     }
     term_.evaluate(t, y, correction);
     for (std::size_t i = 0; i < y.size(); ++i) correction[i] = r[i] - y[i] + gamma * correction[i];
+    std::copy_n(correction.begin(), residual_.size(), residual_.begin());
     factors_for(gamma).solve(correction);
   };
   const auto renew_at = [&](std::span<const double> y) { renew(t, gamma, y); };
-  const Newton::Equations equations{std::cref(correct), std::cref(renew_at)};
+  const Newton::Equations equations{std::cref(correct), std::cref(renew_at), {}, residual_};
   Newton& newton = newton_.value();  // NOLINT(bugprone-unchecked-optional-access): the caller has checked.
 
   std::size_t began = newton.iterations();
@@ -141,9 +144,8 @@ bool StageEquation::renewal_pays(double gamma) const {
   if (has_solver_) return false;
   if (!jacobian_.elimination) return true;
   if (term_.has_constant_jacobian()) return false;
-  const bool has_factors = std::ranges::find(kept_, gamma, &KeptFactors::gamma) != kept_.end();
   const double factors_lost =
-      has_factors ? jacobian_.elimination->cost() * static_cast<double>(kept_.size()) : 0;
+      has_factors_for(gamma) ? jacobian_.elimination->cost() * static_cast<double>(kept_.size()) : 0;
   const double cost = term_.jacobian_cost() + factors_lost;
   return static_cast<double>(excess_iterations_) >= cost ||
          (jacobian_age_ > oldest_jacobian && static_cast<double>(jacobian_age_) > cost);
@@ -163,6 +165,10 @@ void StageEquation::renew(double t, double gamma, std::span<const double> y) {
   jacobians_ += term_.is_linear() ? 0 : 1;
   jacobian_age_ = excess_iterations_ = 0;
   if (newton_) newton_->forget_rate();
+}
+
+bool StageEquation::has_factors_for(double gamma) const {
+  return std::ranges::find(kept_, gamma, &KeptFactors::gamma) != kept_.end();
 }
 
 Factors& StageEquation::factors_for(double gamma) {

@@ -24,7 +24,9 @@ class StageEquation {
   /// until the error is well within them. They must last for the step.
   void begin_step(std::span<const double> y, std::span<const double> tolerances);
 
-  void solve(double t, double gamma, std::span<const double> r, std::span<double> y);
+  /// The last stage of a step checks that the Jacobian still serves. The others may trust the rate found
+  /// there.
+  void solve(double t, double gamma, std::span<const double> r, std::span<double> y, bool is_last);
 
   /// g(t, y), for a step of length dt.
   void evaluate(double t, std::span<const double> y, double dt, std::span<double> out);
@@ -48,6 +50,7 @@ class StageEquation {
                                   std::span<const double> r);
   [[nodiscard]] bool renewal_pays(double gamma) const;
   void renew(double t, double gamma, std::span<const double> y);
+  [[nodiscard]] bool has_factors_for(double gamma) const;
   Factors& factors_for(double gamma);
 
   const OdeSystem* system_;
@@ -60,7 +63,7 @@ class StageEquation {
   std::optional<Newton> newton_;
   std::span<const double> tolerances_;
   State guess_, slope_;  ///< The last stage, and g there.
-  State trial_, right_side_;
+  State trial_, right_side_, residual_;
   std::size_t jacobian_age_ = 0;       ///< In steps.
   std::size_t fresh_iterations_ = 0;   ///< What a stage took when the Jacobian was new.
   std::size_t excess_iterations_ = 0;  ///< What the stages since have taken beyond that.

@@ -163,7 +163,9 @@ bool Newton::solve(const Equations& equations, std::span<double> x, Effort effor
     const auto is_above = [&](double rate) {
       return iteration > 0 && !is_excused && scaled(correction_) > std::max(1.0, rate * scaled(previous_));
     };
-    if (may_be_noise && iteration > 0 && scaled(correction_) > 1) measure_noise(equations, x);
+    // Such an unknown is all noise long before the others, and measuring that is cheaper than a new Jacobian.
+    const bool lags = change <= slow_rate * max_norm(previous_) && is_above(slow_rate);
+    if (lags || (may_be_noise && iteration > 0 && scaled(correction_) > 1)) measure_noise(equations, x);
     // Later, small corrections that do not shrink are more likely noise than the fault of an old Jacobian.
     if (is_old && (iteration <= 2 || !may_be_noise) && is_above(untrusted_rate)) return false;
     if (may_be_noise && is_above(untrusted_rate) && ++stalls > patience) excuse_flips(equations, x);

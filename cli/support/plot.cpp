@@ -3,21 +3,15 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdio>
-#include <memory>
 
 #include <fmt/format.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
+#include <tabopt/solver/process.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/files.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
 #include "support/console.hpp"
-
-extern char** environ;  // Not every system's headers declare it.
 
 namespace tabopt::cli {
 namespace {
@@ -47,6 +41,10 @@ std::string style_of(Series::Style style, std::size_t index) {
       return fmt::format("points pt {} ps 0.9 lc rgb '{}'", marker, colour);
     case Series::Style::line_and_points:
       return fmt::format("linespoints lw 2 pt {} ps 0.7 lc rgb '{}'", marker, colour);
+    case Series::Style::bold:
+      return fmt::format("linespoints lw 4.5 pt {} ps 1.1 lc rgb '{}'", marker, colour);
+    case Series::Style::faint:
+      return "lines lw 1 lc rgb '#b4b4b4'";
     case Series::Style::reference:
       break;
   }
@@ -143,51 +141,20 @@ std::string panel_script(const Panel& panel) {
     if (series.style == Series::Style::companion && coloured > 0) --coloured;
     clauses += fmt::format("{}$series{} with {} title {}", clauses.empty() ? "" : ", ", k,
                            style_of(series.style, coloured), quoted(series.label));
-    coloured += series.style == Series::Style::reference ? 0 : 1;
+    coloured += series.style == Series::Style::reference || series.style == Series::Style::faint ? 0 : 1;
   }
   return script + "plot " + clauses + "\n";
 }
 
-struct CloseFile {
-  void operator()(std::FILE* file) const { std::fclose(file); }
-};
-
-std::string content_of(std::FILE* file) {
-  std::fseek(file, 0, SEEK_END);
-  std::string bytes(std::max(0L, std::ftell(file)), '\0');
-  std::rewind(file);
-  bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file));
-  return bytes;
-}
-
-/// Runs gnuplot without a shell and without its start-up files, and returns its standard output.
+/// Runs gnuplot without its start-up files, and returns its standard output.
 std::string run_gnuplot(const std::string& script) {
-  std::array<std::unique_ptr<std::FILE, CloseFile>, 3> streams;
-  for (auto& stream : streams) {
-    stream.reset(std::tmpfile());
-    if (!stream) throw InputError("gnuplot", "cannot create a temporary file");
-  }
-  std::fwrite(script.data(), 1, script.size(), streams[0].get());
-  std::rewind(streams[0].get());
-
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  for (int k = 0; k < 3; ++k) posix_spawn_file_actions_adddup2(&actions, fileno(streams[k].get()), k);
-  std::string program = "gnuplot";
-  std::string option = "--default-settings";
-  std::string input = "/dev/stdin";  // As a named file it is buffered; gnuplot reads "-" byte by byte.
-  std::array<char*, 4> arguments = {program.data(), option.data(), input.data(), nullptr};
-  pid_t child = 0;
-  const int failure = posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (failure != 0) throw InputError("plots need gnuplot, which was not found (Debian package gnuplot-nox)");
-  int status = 0;
-  if (waitpid(child, &status, 0) != child || status != 0) {
-    const std::string message = content_of(streams[2].get());
-    throw InputError("gnuplot failed",
-                     printable(message.substr(message.size() - std::min<std::size_t>(message.size(), 200))));
-  }
-  return content_of(streams[1].get());
+  if (!program_exists("gnuplot"))
+    throw InputError("plots need gnuplot, which was not found (Debian package gnuplot-nox)");
+  // As a named file the script is buffered; gnuplot reads "-" byte by byte.
+  ProcessResult run =
+      run_process({.words = {"gnuplot", "--default-settings", "/dev/stdin"}, .input = script});
+  if (!run.failure.empty()) throw InputError("gnuplot failed", run.with_last_words(run.failure));
+  return std::move(run.output);
 }
 
 ImageFormat format_of(const std::filesystem::path& path) {

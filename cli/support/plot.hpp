@@ -9,8 +9,9 @@
 namespace tabopt::cli {
 
 struct Series {
-  /// A `reference` is black. A `companion` is dashed, in the colour of the series before it.
-  enum class Style { line, dashed, points, line_and_points, reference, companion };
+  /// A `reference` is black. A `companion` is dashed, in the colour of the series before it. A `bold` one
+  /// stands out from the others, and a `faint` one is grey, for the background.
+  enum class Style { line, dashed, points, line_and_points, reference, companion, bold, faint };
 
   std::string label;  ///< Empty for none in the legend.
   std::vector<double> x;

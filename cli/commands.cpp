@@ -6,6 +6,8 @@ std::vector<std::unique_ptr<Command>> all_commands() {
   std::vector<std::unique_ptr<Command>> commands;
   commands.push_back(search_command());
   commands.push_back(improve_command());
+  commands.push_back(tune_command());
+  commands.push_back(rank_command());
   commands.push_back(verify_command());
   commands.push_back(diff_command());
   commands.push_back(solve_command());

@@ -18,13 +18,17 @@ void add_effort_options(Command& command, SearchOptions& options, std::uint64_t 
                         "Stop after this long. Without --restarts, search until then");
 }
 
+void add_checkpoint_option(Command& command, SearchOptions& options) {
+  command.output("--checkpoint", options.checkpoint,
+                 "Save the search here every second, and resume it if the file exists", Content::checkpoint);
+}
+
 void add_long_run_options(Command& command, SearchOptions& options) {
   command.allow_ranks();
   command.option("--target", options.target, "VALUE",
                  "Stop once this objective is certified, to 1e-6. Without --restarts or --time-limit, give "
                  "up after 20 times the default restarts");
-  command.output("--checkpoint", options.checkpoint,
-                 "Save the search here every second, and resume it if the file exists", Content::checkpoint);
+  add_checkpoint_option(command, options);
   command.option("--batch", options.batch, "N",
                  "Starts between updates of the best points; keep it above the number of cores");
 }

@@ -15,6 +15,9 @@ namespace tabopt::cli {
 /// --restarts, --seed, --threads and --time-limit, under their heading.
 void add_effort_options(Command& command, SearchOptions& options, std::uint64_t default_restarts);
 
+/// --checkpoint.
+void add_checkpoint_option(Command& command, SearchOptions& options);
+
 /// --target, --checkpoint and --batch, for a command that also runs under MPI.
 void add_long_run_options(Command& command, SearchOptions& options);
 

@@ -29,14 +29,13 @@ std::vector<std::pair<std::string, Value>> choices_for(Value Problem::*member, b
 
 template <class Value>
 void add_field(Command& command, const ProblemField& field, Problem& problem, Value Problem::*member,
-               bool front_only) {
+               const std::string& help, bool front_only) {
   Value& value = problem.*member;
   const std::string names = fmt::format("{}--{}",
                                         field.name == "stages"  ? "-s,"
                                         : field.name == "order" ? "-p,"
                                                                 : "",
                                         field.name);
-  const std::string help(front_only && !field.front_help.empty() ? field.front_help : field.help);
   if constexpr (std::is_same_v<Value, bool>) {
     command.flag(names, value, help);
   } else if constexpr (std::is_enum_v<Value>) {
@@ -53,8 +52,29 @@ void add_topic(Command& command, Problem& problem, std::size_t topic, bool front
   command.group(headings.at(topic));
   for (const ProblemField& field : problem_fields()) {
     if (static_cast<std::size_t>(field.topic) != topic || (front_only && !field.in_front)) continue;
-    std::visit([&](auto member) { add_field(command, field, problem, member, front_only); }, field.member);
+    const std::string help(front_only && !field.front_help.empty() ? field.front_help : field.help);
+    std::visit([&](auto member) { add_field(command, field, problem, member, help, front_only); },
+               field.member);
   }
+}
+
+/// Tuning has its own shapes, family and objective, and no blend.
+bool constrains_tuning(const ProblemField& field) {
+  using enum ProblemField::Topic;
+  if (field.topic == goal) return field.name == "max-next-error";
+  return field.topic != training && field.name != "family" && field.name != "damping";
+}
+
+/// The help of a flag or an optional number tells the default of `search`, which this replaces.
+std::string tuning_help(const ProblemField& field, const Problem& defaults) {
+  const std::vector<std::string> value = field_values(defaults, field);
+  const std::string_view text = field.help.substr(0, field.help.find(" (default"));
+  if (value.empty() || value == field_values({}, field)) return std::string(field.help);
+  if (std::holds_alternative<bool Problem::*>(field.member))
+    return fmt::format("{} (the default; --{}=no turns it off)", text, field.name);
+  const bool is_optional = std::holds_alternative<std::optional<double> Problem::*>(field.member) ||
+                           std::holds_alternative<std::optional<int> Problem::*>(field.member);
+  return is_optional ? fmt::format("{} (default: {})", text, value.front()) : std::string(text);
 }
 
 }  // namespace
@@ -62,6 +82,15 @@ void add_topic(Command& command, Problem& problem, std::size_t topic, bool front
 void add_problem_options(Command& command, Problem& problem, bool front_only) {
   for (std::size_t topic = 0; topic < headings.size(); ++topic)
     add_topic(command, problem, topic, front_only);
+}
+
+void add_tuning_constraints(Command& command, Problem& problem) {
+  command.group("Constraints");
+  for (const ProblemField& field : problem_fields()) {
+    if (!constrains_tuning(field)) continue;
+    const std::string help = tuning_help(field, problem);
+    std::visit([&](auto member) { add_field(command, field, problem, member, help, false); }, field.member);
+  }
 }
 
 void add_training_options(Command& command, Problem& problem) {

@@ -93,6 +93,7 @@ ExitStatus ResultOutput::deliver(const Scheme& scheme, Result result) const {
     fmt::print("{}", text);
   } else {
     print_tableaux(scheme);
+    if (!result.report.empty()) fmt::print("{}\n", result.report);
     for (const Facts& table : result.tables) fmt::print("{}\n", format_table(table));
     add_blend_facts(scheme, result.facts);
     result.facts.push_back({"file", to_file ? *path_ : "none; -o FILE saves the scheme with all its digits"});

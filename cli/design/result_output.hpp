@@ -23,6 +23,7 @@ class ResultOutput {
     Facts facts{};
     std::vector<Facts> tables{};       ///< Each with a heading row. They come before the facts,
     std::vector<std::string> notes{};  ///< and these after.
+    std::string report{};              ///< A library's own text, which follows the tableaux.
 
     /// Records how far the given digits had to move for their claims to hold.
     void add_polishing(double largest_move);

@@ -38,13 +38,14 @@ struct Solved {
 /// A case on a grid has a row for each cell at the last time, and any other a row for each step.
 std::vector<Series> curves_of(const Solved& solved) {
   const std::size_t variables = solved.ode_case.variables.size();
+  const State last = values_of(solved.ode_case, solved.run.y);
   std::vector<Series> curves;
   for (std::size_t k = 0; k < variables; ++k) {
     Series curve{std::string(solved.ode_case.variables[k]), solved.run.times, {}};
     for (const State& state : solved.run.states) curve.y.push_back(state[k]);
     for (std::size_t cell = 0; cell < solved.parameters.cells.value_or(0); ++cell) {
       curve.x.push_back(static_cast<double>(cell + 1));
-      curve.y.push_back(solved.run.y[cell * variables + k]);
+      curve.y.push_back(last[cell * variables + k]);
     }
     curves.push_back(curve);
   }
@@ -128,8 +129,8 @@ Json json_of(const Solved& solved, const std::vector<std::string>& files) {
   const OdeErrors errors = ode_errors(solved.ode_case, solved.run, solved.reference);
   json.update(
       run_json(solved.ode_case, solved.stepping, solved.run, solved.reference.empty() ? nullptr : &errors));
-  json["state"] = solved.run.y;
-  json["reference"] = solved.reference.empty() ? Json() : Json(solved.reference);
+  json["state"] = values_of(solved.ode_case, solved.run.y);
+  json["reference"] = solved.reference.empty() ? Json() : Json(values_of(solved.ode_case, solved.reference));
   json["files"] = files;
   return json;
 }

@@ -97,12 +97,13 @@ struct Command::Option {
   std::vector<std::string> superseded_by;
   std::vector<Given> values;
 
-  [[nodiscard]] const std::string& name() const { return help.names.back(); }
+  [[nodiscard]] std::string name() const { return help.name(); }
   [[nodiscard]] bool on_command_line() const { return !values.empty() && values.front().place.empty(); }
   [[nodiscard]] std::string label(const std::string& place) const {
     return place.empty() ? name() : place + ": " + name();
   }
   [[nodiscard]] bool has_key(const std::string& key) const {
+    if (help.positional()) return lower_case(name()) == key;
     return std::ranges::any_of(help.names, [&](const std::string& known) {
       return lower_case(known.substr(known.find_first_not_of('-'))) == key;
     });
@@ -169,7 +170,7 @@ void Command::option(const std::string& names, Value& value, const std::string& 
     option.clear = [&value] { value.clear(); };
   }
   if (option.help.value.starts_with("SCHEME")) option.file = FileRole{.content = Content::scheme};
-  if (option.help.value == "FILE" || option.help.value == "FOLDER") option.file = FileRole{};
+  if (option.help.value.starts_with("FILE") || option.help.value == "FOLDER") option.file = FileRole{};
 }
 
 template void Command::option(const std::string&, int&, const std::string&, const std::string&);
@@ -219,7 +220,7 @@ void Command::mark_last_option(FileRole role) {
 
 std::size_t Command::index_of(const std::string& name) const {
   for (std::size_t i = 0; i < options_.size(); ++i) {
-    if (std::ranges::count(options_[i].help.names, name) > 0) return i;
+    if (options_[i].name() == name || std::ranges::count(options_[i].help.names, name) > 0) return i;
   }
   throw std::logic_error(fmt::format("'tabopt {}' has no option {}", name_, name));
 }
@@ -302,7 +303,7 @@ void Command::read_config_file(const std::string& path, const std::vector<std::s
 
 void Command::store_values() {
   for (const Option& option : options_) {
-    if (option.values.empty() && option.help.positional())
+    if (option.values.empty() && option.help.required())
       throw InputError(fmt::format("{} is required; see 'tabopt {} --help'", option.name(), name_));
     if (option.clear && !option.values.empty()) option.clear();
     for (const Option::Given& value : option.values) {

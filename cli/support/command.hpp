@@ -29,12 +29,17 @@ struct OptionHelp {
   bool repeatable = false;
 
   [[nodiscard]] bool positional() const { return names.front().front() != '-'; }
+  [[nodiscard]] bool required() const { return positional() && names.front().front() != '['; }
+  /// The last name, without the brackets of an optional argument.
+  [[nodiscard]] std::string name() const {
+    return positional() && !required() ? names.back().substr(1, names.back().size() - 2) : names.back();
+  }
 };
 
 /// The options of one command.
 /// Bound variables must outlive the run, and their initial values are shown as the defaults.
-/// `names` is "--long", "-s,--long", or "NAME" for a required positional argument.
-/// Every command also takes --config FILE.
+/// `names` is "--long", "-s,--long", "NAME" for a required positional argument, or "[NAME]" for an optional
+/// one. Every command also takes --config FILE.
 class Command {
  public:
   Command(std::string name, std::string summary);
@@ -45,7 +50,8 @@ class Command {
   /// `Value` is int, std::uint64_t, double or std::string, an optional of one, or a vector of int, double or
   /// std::string. Doubles may be written as fractions or expressions and are always finite. A vector of
   /// numbers takes comma-separated values; any vector option may be repeated. With the placeholder SCHEME or
-  /// FILE, or the name SCHEME, the option is an input, which no output may replace.
+  /// FILE, or the name SCHEME, the option is an input, which no output may replace. With the placeholder
+  /// FILE... it takes all the words up to the next option, such as those of a shell's pattern.
   template <class Value>
   void option(const std::string& names, Value& value, const std::string& placeholder,
               const std::string& help);

@@ -19,13 +19,15 @@ std::vector<std::vector<std::string>> parse_command_line(const std::string& comm
   app.set_help_flag();
   for (std::size_t i = 0; i < options.size(); ++i) {
     const OptionHelp& help = options[i];
-    CLI::Option* option = app.add_option(fmt::format("{}", fmt::join(help.names, ",")),
-                                         CLI::callback_t([&found = values[i]](const CLI::results_t& texts) {
-                                           found = texts;
-                                           return true;
-                                         }));
+    CLI::Option* option =
+        app.add_option(help.positional() ? help.name() : fmt::format("{}", fmt::join(help.names, ",")),
+                       CLI::callback_t([&found = values[i]](const CLI::results_t& texts) {
+                         found = texts;
+                         return true;
+                       }));
     if (help.value.empty()) option->expected(0)->take_last();
-    if (help.repeatable) option->expected(1, -1)->allow_extra_args(help.positional())->take_all();
+    const bool takes_several = help.positional() || help.value == "FILE...";
+    if (help.repeatable) option->expected(1, -1)->allow_extra_args(takes_several)->take_all();
   }
   // Help is shown whatever else is wrong.
   const auto end = std::find(arguments.begin(), arguments.end(), "--");

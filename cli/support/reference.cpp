@@ -97,7 +97,7 @@ std::string completion_of(const OptionHelp& option) {
   if (!option.choices.empty()) return fmt::format("words='{}'", fmt::join(option.choices, " "));
   const std::string& kind = option.positional() ? option.names.front() : option.value;
   if (kind.starts_with("SCHEME")) return "words=$schemes files=1";
-  return kind == "FILE" || kind == "FOLDER" ? "files=1" : ":";
+  return kind.starts_with("FILE") || kind == "FOLDER" ? "files=1" : ":";
 }
 
 /// Indented command lines. One that is too long is continued with backslashes, so it can still be pasted.

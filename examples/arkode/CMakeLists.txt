@@ -13,3 +13,7 @@ add_executable(van_der_pol van_der_pol.c)
 add_dependencies(van_der_pol export)
 target_include_directories(van_der_pol PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(van_der_pol PRIVATE SUNDIALS::ARKODE)
+
+# This one reads its pair from a file, so that tabopt can tune one inside it.
+add_executable(burgers burgers.c)
+target_link_libraries(burgers PRIVATE SUNDIALS::ARKODE)

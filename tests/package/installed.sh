@@ -37,12 +37,21 @@ build_against_copy "$prefix/share/doc/tabopt/examples/burgers" burgers
 run_examples design/design burgers/burgers
 build_against_copy "$prefix/share/doc/tabopt/examples/own_parts" own_parts
 own_parts/own_parts
+build_against_copy "$prefix/share/doc/tabopt/examples/tune" tune
+tune/tune 1 tuned.json | grep 'with the fewest solves'
+"$prefix/bin/tabopt" verify tuned.json > /dev/null
 build_against_copy "$tests/release-1.0.0" released
 run_examples released/design released/burgers
 
 if cmake -S "$tests/export" -B sundials > /dev/null 2>&1; then
   build_against_copy "$prefix/share/doc/tabopt/examples/arkode" arkode
   arkode/van_der_pol
+  "$prefix/bin/tabopt" tune --run arkode/burgers --scheme-format numbers --starts 3 --error 1e-4 --time-limit 4 \
+    -o tuned.json --run-scheme tuned.txt
+  "$prefix/bin/tabopt" verify tuned.json > /dev/null
+  # From a new start, the result in 100 steps agrees with itself in 400.
+  paste <(arkode/burgers tuned.txt 100 99) <(arkode/burgers tuned.txt 400 99) |
+    awk '{ gap += ($1 - $2) ^ 2; size += $2 ^ 2 } END { exit !(NR == 100 && gap > 0 && gap < 1e-10 * size) }'
 else
   echo "Skipped the ARKODE example, which needs SUNDIALS."
 fi

@@ -1,4 +1,4 @@
-// A new case is one function here and its line in ode_cases().
+// A new case is one function here and its line in ode_cases(). A second function may draw other starts.
 
 #include <algorithm>
 #include <array>
@@ -11,6 +11,7 @@
 #include <tabopt/solver/ode_cases.hpp>
 #include <tabopt/tableau/error.hpp>
 
+#include "ode/spectral_cases.hpp"
 #include "run_support.hpp"
 
 namespace tabopt {
@@ -34,6 +35,11 @@ OdeProblem kaps(double epsilon, std::size_t /*cells*/) {
           .initial = {1, 1}};
 }
 
+State kaps_start(double /*epsilon*/, std::size_t /*cells*/, const UniformDraw& uniform) {
+  const double z = uniform(0.5, 1.5);
+  return {z * z, z};
+}
+
 /// The start is the slow solution's expansion in epsilon, which is no guide from epsilon = 1 on.
 OdeProblem van_der_pol(double epsilon, std::size_t /*cells*/) {
   const double z = epsilon < 1 ? -2.0 / 3 + epsilon * (10.0 / 81 - epsilon * 292 / 2187) : -0.6;
@@ -42,6 +48,15 @@ OdeProblem van_der_pol(double epsilon, std::size_t /*cells*/) {
                                   Out out) { out[1] = ((1 - w[0] * w[0]) * w[1] - w[0]) / epsilon; },
           .initial = {2, z},
           .bound = blown_up * std::max(1.0, 1 / epsilon)};  // z reaches 1 / epsilon in a relaxation jump.
+}
+
+/// The same expansion at another y, from which the jump also comes after the usual final time.
+State van_der_pol_start(double epsilon, std::size_t /*cells*/, const UniformDraw& uniform) {
+  const double y = uniform(1.9, 2.3);
+  const double d = 1 - y * y;
+  const double first = y * (1 + y * y) / std::pow(d, 4);
+  const double second = (2 * y * (1 + 2 * y * y) + 10 * y * y * y * (1 + y * y) / d) / std::pow(d, 6);
+  return {y, y / d + (epsilon < 1 ? epsilon * (first + epsilon * second) : 0)};
 }
 
 /// Pareschi and Russo (2005), from equilibrium data.
@@ -53,6 +68,11 @@ OdeProblem pareschi_russo(double epsilon, std::size_t /*cells*/) {
               },
           .f_implicit = [epsilon](double, In w, Out out) { out[1] = (std::sin(w[0]) - w[1]) / epsilon; },
           .initial = {pi / 2, 1}};
+}
+
+State pareschi_russo_start(double /*epsilon*/, std::size_t /*cells*/, const UniformDraw& uniform) {
+  const double y = uniform(1, 2);
+  return {y, std::sin(y)};
 }
 
 /// The Brusselator on (0, 1) with the data of Hairer and Wanner (Solving ODEs II, IV.1), whose constant B is
@@ -88,6 +108,20 @@ OdeProblem brusselator(double epsilon, std::size_t cells) {
   return problem;
 }
 
+/// Another u with the same ends, and w in balance with it.
+State brusselator_start(double epsilon, std::size_t cells, const UniformDraw& uniform) {
+  State state = brusselator(epsilon, cells).initial;
+  const std::array<double, 3> sizes{uniform(-0.2, 0.2), uniform(0.4, 0.7), uniform(-0.1, 0.1)};
+  for (std::size_t i = 0; i < cells; ++i) {
+    const double b = state[3 * i + 1];
+    double& u = state[3 * i] = 1;
+    for (std::size_t k = 0; k < sizes.size(); ++k)
+      u += sizes[k] * std::sin(pi * (k + 1) * (i + 1) / (cells + 1));
+    state[3 * i + 2] = b / (1 + epsilon * u);
+  }
+  return state;
+}
+
 /// An orbit of eccentricity 1/2 and period 2 pi, from its nearest point. A pair takes the force implicitly.
 OdeProblem kepler(double /*epsilon*/, std::size_t /*cells*/) {
   return {.f_explicit = [](double, In w, Out out) { std::copy(w.begin() + 2, w.end(), out.begin()); },
@@ -98,6 +132,16 @@ OdeProblem kepler(double /*epsilon*/, std::size_t /*cells*/) {
                 out[3] = -w[1] / cube;
               },
           .initial = {0.5, 0, 0, std::numbers::sqrt3}};
+}
+
+/// The same period, from any point of an orbit of a like eccentricity.
+State kepler_start(double /*epsilon*/, std::size_t /*cells*/, const UniformDraw& uniform) {
+  const double eccentricity = uniform(0.4, 0.6);
+  const double anomaly = uniform(0, 2 * pi);
+  const double minor = std::sqrt(1 - eccentricity * eccentricity);
+  const double radius = 1 - eccentricity * std::cos(anomaly);
+  return {std::cos(anomaly) - eccentricity, minor * std::sin(anomaly), -std::sin(anomaly) / radius,
+          minor * std::cos(anomaly) / radius};
 }
 
 /// Jin and Xin's (1995) relaxation of Burgers' equation, u_t + v_x = 0 and v_t + u_x = (u^2/2 - v) / epsilon,
@@ -122,6 +166,15 @@ OdeProblem relaxation(double epsilon, std::size_t cells) {
   return problem;
 }
 
+State relaxation_start(double /*epsilon*/, std::size_t cells, const UniformDraw& uniform) {
+  State state;
+  for (const double wave : ode::random_wave(cells, 1, 2, uniform)) {
+    const double u = 0.5 + 0.2 * wave;
+    state.insert(state.end(), {u, u * u / 2});
+  }
+  return state;
+}
+
 /// Enzyme kinetics: S + E <=> C and 2 P <=> D are fast and start in balance, and C -> P + E is slow.
 OdeProblem kinetics(double epsilon, std::size_t /*cells*/) {
   enum Species : std::size_t { s, e, c, p, d };
@@ -140,17 +193,50 @@ OdeProblem kinetics(double epsilon, std::size_t /*cells*/) {
           .initial = {2, 0.5, 1, 0, 0}};
 }
 
+State kinetics_start(double /*epsilon*/, std::size_t /*cells*/, const UniformDraw& uniform) {
+  const double substrate = uniform(1.5, 2.5);
+  const double enzyme = uniform(0.35, 0.65);
+  return {substrate, enzyme, substrate * enzyme, 0, 0};
+}
+
 }  // namespace
 
 std::span<const OdeCase> ode_cases() {
   static const std::vector<OdeCase> cases{
-      {"kaps", "Kaps's problem", {"y", "z"}, {1e-3, 1}, 10, kaps},
-      {"van-der-pol", "van der Pol's oscillator", {"y", "z"}, {1e-3, 0.5}, 10, van_der_pol},
-      {"pareschi-russo", "Pareschi and Russo's problem", {"y", "z"}, {1e-3, 5}, 10, pareschi_russo},
-      {"brusselator", "the 1D Brusselator", {"u", "v", "w"}, {1e-3, 10, 32}, 100, brusselator},
-      {"kepler", "Kepler's problem", {"x", "y", "u", "v"}, {{}, 2 * pi}, 40, kepler},
-      {"relaxation", "Jin and Xin's relaxation system", {"u", "v"}, {1e-3, 0.3, 24}, 10, relaxation},
-      {"kinetics", "enzyme kinetics", {"s", "e", "c", "p", "d"}, {1e-3, 3}, 10, kinetics},
+      {"kaps", "Kaps's problem", {"y", "z"}, {1e-3, 1}, 10, kaps, kaps_start},
+      {"van-der-pol",
+       "van der Pol's oscillator",
+       {"y", "z"},
+       {1e-3, 0.5},
+       10,
+       van_der_pol,
+       van_der_pol_start},
+      {"pareschi-russo",
+       "Pareschi and Russo's problem",
+       {"y", "z"},
+       {1e-3, 5},
+       10,
+       pareschi_russo,
+       pareschi_russo_start},
+      {"brusselator",
+       "the 1D Brusselator",
+       {"u", "v", "w"},
+       {1e-3, 10, 32},
+       100,
+       brusselator,
+       brusselator_start},
+      {"kepler", "Kepler's problem", {"x", "y", "u", "v"}, {{}, 2 * pi}, 40, kepler, kepler_start},
+      {"relaxation",
+       "Jin and Xin's relaxation system",
+       {"u", "v"},
+       {1e-3, 0.3, 24},
+       10,
+       relaxation,
+       relaxation_start},
+      {"kinetics", "enzyme kinetics", {"s", "e", "c", "p", "d"}, {1e-3, 3}, 10, kinetics, kinetics_start},
+      ode::kuramoto_sivashinsky_case(),
+      ode::burgers_case(),
+      ode::shallow_water_case(),
   };
   return cases;
 }
@@ -184,12 +270,33 @@ OdeProblem make_problem(const OdeCase& ode_case, const OdeParameters& parameters
   return problem;
 }
 
+std::vector<State> make_starts(const OdeCase& ode_case, const OdeParameters& parameters, std::size_t count,
+                               std::uint64_t seed) {
+  const OdeParameters chosen = with_defaults(ode_case, parameters);
+  require_within("the number of starts", static_cast<double>(count), 1, 10'000);
+  if (count == 1) return {make_problem(ode_case, chosen).initial};
+  if (ode_case.draw_start == nullptr) throw InputError(fmt::format("{} has a single start", ode_case.name));
+  std::vector<State> starts;
+  while (starts.size() < count) {
+    starts.push_back(ode_case.draw_start(chosen.epsilon.value_or(1), chosen.cells.value_or(0),
+                                         ode::start_draws(seed, starts.size())));
+  }
+  return starts;
+}
+
+State values_of(const OdeCase& ode_case, std::span<const double> state) {
+  return ode_case.on_grid == nullptr || state.empty() ? State(state.begin(), state.end())
+                                                      : ode_case.on_grid(state);
+}
+
 OdeErrors ode_errors(const OdeCase& ode_case, const OdeSummary& run, std::span<const double> reference) {
   const double least = run.failure ? std::numeric_limits<double>::infinity() : 0;
   OdeErrors errors{least, std::vector<double>(ode_case.variables.size(), least)};
-  for (std::size_t i = 0; i < reference.size(); ++i) {
+  const State computed = values_of(ode_case, run.y);
+  const State exact = values_of(ode_case, reference);
+  for (std::size_t i = 0; i < exact.size(); ++i) {
     double& error = errors.variables[i % errors.variables.size()];
-    error = std::max(error, std::abs(run.y[i] - reference[i]));
+    error = std::max(error, std::abs(computed[i] - exact[i]));
     errors.all = std::max(errors.all, error);
   }
   return errors;

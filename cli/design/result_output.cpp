@@ -92,10 +92,10 @@ ExitStatus ResultOutput::deliver(const Scheme& scheme, Result result) const {
   } else if (path_ && !to_file) {
     fmt::print("{}", text);
   } else {
-    print_tableaux(scheme);
+    if (!result.is_published) print_tableaux(scheme);
     if (!result.report.empty()) fmt::print("{}\n", result.report);
     for (const Facts& table : result.tables) fmt::print("{}\n", format_table(table));
-    add_blend_facts(scheme, result.facts);
+    if (!result.is_published) add_blend_facts(scheme, result.facts);
     result.facts.push_back({"file", to_file ? *path_ : "none; -o FILE saves the scheme with all its digits"});
     fmt::print("{}{}", format_table(result.facts), result.notes.empty() ? "" : "\n");
     for (const std::string& note : result.notes) fmt::print("{}\n", wrap(note));

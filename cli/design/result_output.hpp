@@ -24,6 +24,7 @@ class ResultOutput {
     std::vector<Facts> tables{};       ///< Each with a heading row. They come before the facts,
     std::vector<std::string> notes{};  ///< and these after.
     std::string report{};              ///< A library's own text, which follows the tableaux.
+    bool is_published = false;  ///< Then its name says enough, and its tableaux and blend are not shown.
 
     /// Records how far the given digits had to move for their claims to hold.
     void add_polishing(double largest_move);

@@ -97,6 +97,13 @@ Figure figure_of(const Solved& solved) {
   return figure;
 }
 
+std::string work_text(const OdeSummary& run) {
+  if (run.implicit_solves == 0) return fmt::format("{} evaluations", run.explicit_evaluations);
+  if (run.newton_iterations == 0) return fmt::format("{} linear implicit solves", run.implicit_solves);
+  return fmt::format("{} implicit solves, in {} Newton iterations", run.implicit_solves,
+                     run.newton_iterations);
+}
+
 void print_text(const Solved& solved, const std::vector<std::string>& files, std::FILE* stream) {
   const OdeSummary& run = solved.run;
   const std::string control = solved.stepping.steps
@@ -104,10 +111,7 @@ void print_text(const Solved& solved, const std::vector<std::string>& files, std
                                   : fmt::format(", and {} rejected, at tolerance {:g}", run.rejected_steps,
                                                 solved.stepping.relative_tolerance);
   std::vector<std::vector<std::string>> rows{
-      {"steps", fmt::format("{} to time {:.6g}{}", run.steps, run.time, control)},
-      {"work", run.newton_iterations > 0 ? fmt::format("{} implicit solves, in {} Newton iterations",
-                                                       run.implicit_solves, run.newton_iterations)
-                                         : fmt::format("{} evaluations", run.explicit_evaluations)}};
+      {"steps", fmt::format("{} to time {:.6g}{}", run.steps, run.time, control)}, {"work", work_text(run)}};
   if (!solved.reference.empty()) {
     const OdeErrors errors = ode_errors(solved.ode_case, run, solved.reference);
     std::vector<std::string> each;

@@ -1,7 +1,5 @@
 #include "tune/study_run.hpp"
 
-#include <utility>
-
 #include <fmt/format.h>
 
 namespace tabopt::cli {
@@ -12,9 +10,13 @@ StudyRun::StudyRun(StudyOptions& options) : search_(options.search, 0) {
 }
 
 void StudyRun::show(const StudyProgress& progress) {
-  if (progress.expected_runs > 0 && !std::exchange(announced_, true)) {
+  // The first estimate rests on the long reference runs, so one that proves far off is corrected.
+  constexpr std::uint64_t far_off = 4;
+  const std::uint64_t expected = progress.expected_runs;
+  if (expected > 0 && (expected > far_off * announced_ || far_off * expected < announced_)) {
     line_.clear();
-    print_message(fmt::format("about {} runs are expected", progress.expected_runs));
+    print_message(fmt::format("about {} runs are {}expected", expected, announced_ > 0 ? "now " : ""));
+    announced_ = expected;
   }
   if (!line_.due()) return;
   line_.show(fmt::format(

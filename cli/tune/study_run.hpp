@@ -7,7 +7,7 @@
 
 namespace tabopt::cli {
 
-/// A SearchRun for `rank` and `tune`. It says once how many runs are expected, and shows the progress.
+/// A SearchRun for `rank` and `tune`. It says how many runs are expected, and shows the progress.
 class StudyRun {
  public:
   explicit StudyRun(StudyOptions& options);
@@ -20,7 +20,7 @@ class StudyRun {
 
   SearchRun search_;
   ProgressLine line_;
-  bool announced_ = false;
+  std::uint64_t announced_ = 0;  ///< The number of runs that it last said to expect.
 };
 
 }  // namespace tabopt::cli

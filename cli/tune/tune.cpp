@@ -30,7 +30,8 @@ ResultOutput::Result tuning_result(TuneSummary summary, const std::vector<std::s
   const std::vector<std::string> warnings = std::exchange(summary.warnings, earlier_warnings);
   ResultOutput::Result result{.json = Json::parse(render_json(summary)),
                               .notes = map_entries(summary.notes, with_option_names),
-                              .report = render_text(summary)};
+                              .report = render_text(summary),
+                              .is_published = !summary.tuned};
   result.add_warnings(warnings);
   return result;
 }

@@ -3,7 +3,7 @@
  *
  *     cmake -S examples/arkode -B arkode && cmake --build arkode
  *     tabopt tune --run arkode/burgers --scheme-format numbers --starts 12 -o tuned.json --run-scheme
- * tuned.txt arkode/burgers tuned.txt 20 99
+ * tuned.txt arkode/burgers tuned.txt 40 99
  *
  * It takes SCHEME STEPS SEED, and prints the final state. Only `read_table` and that printing are there for
  * tabopt. The equation is u_t = -(u^2 / 2)_x + [0.05 u_xx] on (0, 2 pi), with u = 0 at both ends. */
@@ -65,7 +65,7 @@ static void set_start(N_Vector u, unsigned seed) {
   srand(seed + 1); /* The seeds 0 and 1 would give the same numbers. */
   N_VConst(0, u);
   for (int k = 2; k <= 4; ++k) {
-    const double size = (rand() % 2 ? 1 : -1) * (0.15 + 0.2 * rand() / RAND_MAX);
+    const double size = (rand() % 2 ? 1 : -1) * (0.4 + 0.3 * rand() / RAND_MAX);
     for (int i = 0; i < points; ++i) NV_Ith_S(u, i) += size * sin(k * (i + 1) * dx / 2);
   }
 }

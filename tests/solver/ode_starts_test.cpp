@@ -18,7 +18,7 @@ TEST_CASE("starts: each case draws distinct ones by its seed, from which it runs
     CHECK(starts[1] == make_starts(ode_case, {}, 2, 1)[1]);
     CHECK(starts[1] != make_starts(ode_case, {}, 2, 2)[1]);
     OdeProblem problem = make_problem(ode_case);
-    CHECK(make_starts(ode_case, {}, 1, 5) == std::vector{problem.initial});
+    CHECK(make_starts(ode_case, {}, 1, 5) == std::vector<State>{problem.initial});
     for (const State& start : starts) {
       problem.initial = start;
       CHECK(!integrate(built_in("ark436l2sa"), problem, {.steps = ode_case.steps}).failure);

@@ -79,13 +79,16 @@ StateText scan_state(std::span<const std::string_view> lines) {
       header = index;
     }
     if (row.empty()) continue;
-    if (header && state.values.empty() && words_in_row(lines[*header]).size() != row.size())
-      refuse_state_line(lines[*header], *header);
+    if (header && words_in_row(lines[*header]).size() != row.size()) {
+      throw InputError(
+          fmt::format("line {}", index + 1),
+          fmt::format("its {} numbers do not fit {} as the names of columns; begin a comment with #",
+                      row.size(), excerpt(trimmed(lines[*header]))));
+    }
     state.holds_numbers[index] = true;
     has_point = has_point || line.find('.') != std::string_view::npos;
-    if (const std::size_t at = line.find(','); !comma && at + 1 > 1 && at + 1 < line.size() &&
-                                               std::isdigit(static_cast<unsigned char>(line[at + 1])) != 0)
-      comma = index;
+    const auto comma_before_digit = [](char a, char b) { return a == ',' && b >= '0' && b <= '9'; };
+    if (!comma && std::ranges::adjacent_find(line, comma_before_digit) != line.end()) comma = index;
     for (const PrintedNumber& number : row) {
       state.values.push_back(number.value.real());
       if (number.form == PrintedNumber::Form::complex) state.values.push_back(number.value.imag());

@@ -43,7 +43,12 @@ struct PeriodicEquation {
 class ModalForm {
  public:
   ModalForm(const PeriodicEquation& equation, std::size_t points)
-      : equation_(equation), points_(points), fourier_(points) {}
+      : equation_(equation), points_(points), fourier_(points), blocks_(points / 2) {
+    for (std::size_t k = 1; k < blocks_.size(); ++k) {
+      for (std::size_t entry = 0; entry < equation.fields * equation.fields; ++entry)
+        blocks_[k][entry] = equation.symbol(wave_number(k), entry / equation.fields, entry % equation.fields);
+    }
+  }
 
   /// The mode that alternates from point to point has no derivative, and is left out.
   [[nodiscard]] std::size_t size() const { return place(points_ / 2, 0); }
@@ -85,7 +90,7 @@ class ModalForm {
     for (std::size_t k = 1; k < points_ / 2; ++k) {
       for (std::size_t row = 0; row < equation_.fields; ++row) {
         for (std::size_t column = 0; column < equation_.fields; ++column) {
-          const Complex z = equation_.symbol(wave_number(k), row, column);
+          const Complex z = blocks_[k][row * equation_.fields + column];
           const std::size_t i = place(k, row);
           const std::size_t j = place(k, column);
           if (z.real() != 0) entries.insert(entries.end(), {{i, j, z.real()}, {i + 1, j + 1, z.real()}});
@@ -94,6 +99,25 @@ class ModalForm {
       }
     }
     return sparse_matrix(size(), entries);
+  }
+
+  /// For two fields, by Cramer's rule for each mode, which takes a fraction of the time of a banded solve.
+  void solve_pairs(double gamma, std::span<const double> rhs, std::span<double> y) const {
+    for (std::size_t k = 1; k < points_ / 2; ++k) {
+      const std::array<Complex, 4>& block = blocks_[k];
+      const Complex a = 1.0 - gamma * block[0];
+      const Complex b = -gamma * block[1];
+      const Complex c = -gamma * block[2];
+      const Complex d = 1.0 - gamma * block[3];
+      const Complex determinant = a * d - b * c;
+      const Complex inverse = std::conj(determinant) / std::norm(determinant);
+      const std::size_t i = place(k, 0);
+      const Complex first(rhs[i], rhs[i + 1]);
+      const Complex second(rhs[i + 2], rhs[i + 3]);
+      const Complex u = inverse * (d * first - b * second);
+      const Complex h = inverse * (a * second - c * first);
+      std::ranges::copy(std::array{u.real(), u.imag(), h.real(), h.imag()}, &y[i]);
+    }
   }
 
  private:
@@ -110,6 +134,7 @@ class ModalForm {
   PeriodicEquation equation_;
   std::size_t points_;
   euler::Fourier<double> fourier_;
+  std::vector<std::array<Complex, 4>> blocks_;  ///< Of L, for each mode, by rows.
 };
 
 /// The start is random waves after a twentieth of the usual time span, by which any fast transient is over.
@@ -124,6 +149,8 @@ OdeProblem periodic_problem(const PeriodicEquation& equation, std::size_t points
                      .initial = State(form->size()),
                      .final_time = equation.final_time / 20,
                      .linear = form->linear_term()};
+  if (equation.fields == 2)
+    problem.solve = [form](double, double gamma, auto rhs, auto y) { form->solve_pairs(gamma, rhs, y); };
   Fields w;
   std::ranges::transform(equation.draw(points, uniform), w.begin(), [](const std::vector<double>& values) {
     return AlignedVector<double>(values.begin(), values.end());

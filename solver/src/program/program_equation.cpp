@@ -156,7 +156,7 @@ class ProgramEquation::Program {
       too_late = deadline.passed();
       if (too_late) return "the deadline passed";
       if (const double allowed = timeout_.seconds_for(size); seconds > allowed)
-        return fmt::format("{} its timeout of {:.3g} s", program::timed_out, allowed);
+        return fmt::format("it did not end within its timeout of {:.3g} s", allowed);
       std::error_code error;
       const auto file = to_file ? folder.find(output_name) : std::nullopt;
       if (file && std::filesystem::file_size(*file, error) > most_bytes && !error)

@@ -19,6 +19,7 @@ using Numbers = std::vector<double>;
 /// The first runs take few steps, so that schemes differ visibly, and more only while they fail.
 constexpr std::size_t fewest_trial_steps = 16;
 constexpr std::size_t most_trial_steps = std::size_t{1} << 18;
+constexpr double seconds_of_patience = 10;
 /// Training takes differences between runs of nearly equal schemes, so noise must be this far below the
 /// error.
 constexpr double tolerable_noise = 1e-4;
@@ -104,6 +105,7 @@ class ProtocolTrial {
 
   /// False after an interrupt.
   bool find_steps() {
+    const Deadline patience(seconds_of_patience);
     std::string first;
     std::string last;
     for (steps_ = fewest_trial_steps; steps_ <= most_trial_steps; steps_ *= 2) {
@@ -112,11 +114,12 @@ class ProtocolTrial {
       if (!state_.empty()) return true;
       if (deadline_.interrupted()) return false;
       if (outcome.failure.empty()) break;
-      // One run may hang by chance, but more steps do not cure it.
-      const bool hangs = outcome.failure.starts_with(timed_out) && last.find(timed_out) != std::string::npos;
+      // More steps may cure a blow-up. Any other fault should not keep the user waiting for long.
+      const bool hopeless =
+          !first.empty() && patience.passed() && outcome.failure.find(not_finite_cause) == std::string::npos;
       last = fmt::format("with {} steps {}", steps_, outcome.failure);
       if (first.empty()) first = outcome.failure;
-      if (hangs) break;
+      if (hopeless) break;
     }
     if (last.empty()) throw InputError("the program's first run did not end within the time limit");
     if (last.ends_with(first)) throw InputError("no run of the program succeeded: " + first);

@@ -8,9 +8,7 @@
 
 namespace tabopt::program {
 
-/// How the failure of a run that hung begins.
-inline constexpr std::string_view timed_out = "it did not end within";
-/// How that of a run begins whose state has another size than the first one's.
+/// How the failure of a run begins whose state has another size than the first one's.
 inline constexpr std::string_view changed_size = "the size of its state changed";
 
 /// Does `ProgramEquation::check`.

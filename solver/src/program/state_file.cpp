@@ -24,8 +24,6 @@ namespace tabopt {
 namespace program {
 namespace {
 
-constexpr const char* not_finite_cause = "the state is not finite";
-
 std::vector<std::string_view> words_in_row(std::string_view line) {
   std::vector<std::string_view> words;
   while (!line.empty()) {

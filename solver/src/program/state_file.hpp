@@ -11,6 +11,8 @@ namespace tabopt::program {
 /// About ten million numbers as text.
 inline constexpr std::size_t max_state_bytes = std::size_t{1} << 28;
 
+inline constexpr const char* not_finite_cause = "the state is not finite";
+
 /// The finite numbers of a NumPy file or of a text, in their order; a complex one is two. A text may have
 /// comments and a row of column names, and nothing else. Throws InputError with the line and the cause.
 std::vector<double> read_state(std::string_view bytes);

@@ -66,8 +66,8 @@ void save_work_precision(std::span<const RankedScheme> schemes, double error, bo
       .x_range = work,
       .y_range = errors};
   // What is drawn first lies underneath.
-  std::ranges::stable_partition(curves,
-                                [](const Series& curve) { return curve.style == Series::Style::faint; });
+  std::stable_partition(curves.begin(), curves.end(),
+                        [](const Series& curve) { return curve.style == Series::Style::faint; });
   if (schemes.size() > named_schemes)
     curves.front().label = fmt::format("{} others", schemes.size() - named_schemes);
   panel.series = std::move(curves);

@@ -28,8 +28,8 @@ TEST_CASE("rank orders the catalogue and a scheme of one's own, and plots them")
 
 TEST_CASE("tune writes a certified scheme, the same on any number of threads") {
   const TemporaryFolder folder;
-  const std::string options =
-      folder.write("options.ini", "case = kepler\nfamily = erk\nstarts = 4\nrestarts = 2\n");
+  const std::string options = folder.write(
+      "options.ini", "case = kepler\nfamily = erk\nstarts = 4\nrestarts = 2\nstages = 5\norder = 4\n");
   const Outcome outcome = run_tabopt({"tune", "--config", options, "-o", folder.path("tuned.json"), "--json",
                                       "--threads", "2", "--plot", folder.path("gain.svg")});
   REQUIRE(outcome.status == 0);
@@ -54,10 +54,27 @@ TEST_CASE("tune works in a program, and Ctrl-C leaves a scheme that the program 
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
     kill(process, SIGINT);
   };
-  const Outcome outcome =
-      run_tabopt({"tune", "--run", program, "--replace", "rk4", "--scheme-format", "numbers", "--start", "0",
-                  "1", "2", "--error", "1e-4", "--json", "--run-scheme", folder.path("tuned.txt")},
-                 "", interrupt);
+  const Outcome outcome = run_tabopt({"tune",
+                                      "--run",
+                                      program,
+                                      "--replace",
+                                      "rk4",
+                                      "-s",
+                                      "4",
+                                      "-p",
+                                      "3",
+                                      "--scheme-format",
+                                      "numbers",
+                                      "--start",
+                                      "0",
+                                      "1",
+                                      "2",
+                                      "--error",
+                                      "1e-4",
+                                      "--json",
+                                      "--run-scheme",
+                                      folder.path("tuned.txt")},
+                                     "", interrupt);
   REQUIRE(outcome.status == 0);
   CHECK(!json::parse(outcome.out)["scheme"].contains("implicit"));
   const Outcome run =

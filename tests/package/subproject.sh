@@ -12,7 +12,7 @@ check() {
   "$build/design" | grep 'last weight 0.54162'
   "$build/own_parts"
   "$build/burgers"
-  "$build/tune" 1 > /dev/null
+  "$build/tune" 3 > /dev/null
   echo "$1 works"
 }
 

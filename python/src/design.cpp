@@ -16,15 +16,10 @@
 #include <tabopt/tableau/threads.hpp>
 
 #include "bindings.hpp"
-#include "keywords.hpp"
-#include "long_call.hpp"
+#include "design.hpp"
 
 namespace tabopt::python {
-namespace {
 
-using Spectrum = std::vector<std::complex<double>>;
-
-/// The options that every call with random starts has, under the same names.
 void take_effort(Keywords& keywords, SearchOptions& options, LongCall& call) {
   keywords.take("restarts", options.restarts);
   keywords.take("seed", options.seed);
@@ -36,7 +31,6 @@ void take_effort(Keywords& keywords, SearchOptions& options, LongCall& call) {
   };
 }
 
-/// The fields of tabopt.Result that every call fills. Those in "details" are the call's own.
 nb::dict result_of(const std::optional<Scheme>& scheme, std::optional<double> objective,
                    const std::string& message, const LongCall& call) {
   nb::dict result;
@@ -46,6 +40,26 @@ nb::dict result_of(const std::optional<Scheme>& scheme, std::optional<double> ob
   result["interrupted"] = call.stopped();
   return result;
 }
+
+bool take_fields(Keywords& keywords, Problem& problem) {
+  bool has_objective = false;
+  for (const ProblemField& field : problem_fields()) {
+    const auto take = [&](auto member) {
+      auto& value = problem.*member;
+      if constexpr (std::is_enum_v<std::remove_reference_t<decltype(value)>>) {
+        return keywords.take(field.name, value, words_for(value));
+      } else {
+        return keywords.take(field.name, value);
+      }
+    };
+    if (std::visit(take, field.member) && field.name == "objective") has_objective = true;
+  }
+  return has_objective;
+}
+
+namespace {
+
+using Spectrum = std::vector<std::complex<double>>;
 
 /// `start` and `spectrum` name the inputs in the command that the result records.
 SearchOptions take_search(Keywords& keywords, LongCall& call) {
@@ -73,7 +87,7 @@ nb::dict dict_of(const StepReport& step) {
   return result;
 }
 
-nb::dict result_of(const SearchSummary& summary, const LongCall& call) {
+nb::dict search_result(const SearchSummary& summary, const LongCall& call) {
   nb::dict result = result_of(summary.scheme, summary.objective, summary.advice, call);
   result["warnings"] = texts_of(summary.warnings);
   result["notes"] = texts_of(summary.notes);
@@ -85,23 +99,6 @@ nb::dict result_of(const SearchSummary& summary, const LongCall& call) {
   result["stopped"] = name_of(summary.stopped);
   if (summary.step) result["step"] = dict_of(*summary.step);
   return result;
-}
-
-/// Returns whether the objective was given.
-bool take_fields(Keywords& keywords, Problem& problem) {
-  bool has_objective = false;
-  for (const ProblemField& field : problem_fields()) {
-    const auto take = [&](auto member) {
-      auto& value = problem.*member;
-      if constexpr (std::is_enum_v<std::remove_reference_t<decltype(value)>>) {
-        return keywords.take(field.name, value, words_for(value));
-      } else {
-        return keywords.take(field.name, value);
-      }
-    };
-    if (std::visit(take, field.member) && field.name == "objective") has_objective = true;
-  }
-  return has_objective;
 }
 
 nb::dict searched(const std::optional<LoadedScheme>& start, Spectrum spectrum, const nb::dict& given,
@@ -117,7 +114,7 @@ nb::dict searched(const std::optional<LoadedScheme>& start, Spectrum spectrum, c
   }
   if (!take_fields(keywords, problem)) problem.objective = problem.default_objective();
   keywords.finish("search");
-  return result_of(call.run([&] { return search(problem, options); }), call);
+  return search_result(call.run([&] { return search(problem, options); }), call);
 }
 
 nb::dict improved(const LoadedScheme& loaded, const nb::dict& given, const nb::callable& watcher) {
@@ -141,7 +138,7 @@ nb::dict improved(const LoadedScheme& loaded, const nb::dict& given, const nb::c
     std::ranges::copy(judgement.notes, std::back_inserter(found.notes));
     return found;
   });
-  nb::dict result = result_of(summary, call);
+  nb::dict result = search_result(summary, call);
   const auto add_gain = [&](const std::optional<JudgedPair>& pair, const char* mean, const char* worst) {
     if (!pair) return;
     result[mean] = pair->gain.mean;

@@ -70,6 +70,10 @@ def _eigenvalues(spectrum: Path | Iterable[complex] | None) -> list[complex]:
     return list(values.tolist())
 
 
+def _pins(pin: str | Sequence[str] | Mapping[str, Any] | None) -> str | Sequence[str] | None:
+    return [f"{name}={number_text(x, name)}" for name, x in pin.items()] if isinstance(pin, Mapping) else pin
+
+
 def search(*, start: SchemeLike | None = None, spectrum: Path | Iterable[complex] | None = None,
            pin: str | Sequence[str] | Mapping[str, Any] | None = None, restarts: int | None = None,
            seed: int | None = None, threads: int | None = None, time_limit: float | None = None,
@@ -85,11 +89,10 @@ def search(*, start: SchemeLike | None = None, spectrum: Path | Iterable[complex
     `progress` is True, False or a function of a Progress. These state the problem:
 
     """
-    pins: Any = [f"{name}={number_text(x, name)}" for name, x in pin.items()] if isinstance(pin, Mapping) else pin
     first = None if start is None else as_scheme(start)
     eigenvalues, state = _eigenvalues(spectrum), path_bytes(checkpoint, "checkpoint")
     options.update(restarts=restarts, seed=seed, threads=threads, time_limit=time_limit, target=target, batch=batch,
-                   pin=pins, checkpoint=state, start=first and first._where or None,
+                   pin=_pins(pin), checkpoint=state, start=first and first._where or None,
                    spectrum=path_text(spectrum) if isinstance(spectrum, (str, os.PathLike)) else None)
     return _run(lambda watcher: _core.search(None if first is None else first._core, eigenvalues, options, watcher),
                 progress, output, state)

@@ -171,6 +171,7 @@ nb::dict measured_gain_of(const MeasuredGain& measured) {
   result["rival_work"] = measured.rival_work;
   result["gain"] = measured.gain;
   result["worst_gain"] = measured.worst_gain;
+  result["best_gain"] = measured.best_gain;
   result["error_gain"] = measured.error_gain;
   result["worst_error_gain"] = measured.worst_error_gain;
   return result;

@@ -27,7 +27,7 @@ _LEAST_PATIENCE = 1.0
 _PATIENCE_FACTOR = 20
 _BATCH_BYTES = 1 << 17  # Of its states. The cost of a call is then small, and the stages still fit the cache.
 _FINGERPRINT_BITS = 32
-_TRIAL_SHARE = 1e-6  # Of the span, for a step that only shows whether the functions work.
+TRIAL_SHARE = 1e-6  # Of the span, for a step that only shows whether the functions work.
 
 # The trapezoidal rule with Heun's method, which calls every function of an equation.
 _TRIAL_TABLEAUX = np.array([[0, 0, 1, 0, 0.5, 0.5], [0, 0, 0.5, 0.5, 0.5, 0.5]])
@@ -47,7 +47,7 @@ class _Task(NamedTuple):
 
 def _values(equation: Equation, starts: Sequence[Array], first: float, last: float) -> Iterator[Array]:
     """Of each function at each start. Raises what a function does, or if a value is of no use."""
-    calls: dict[str, list[float]] = {"f_explicit": [], "f_implicit": [], "solve": [(last - first) * _TRIAL_SHARE]}
+    calls: dict[str, list[float]] = {"f_explicit": [], "f_implicit": [], "solve": [(last - first) * TRIAL_SHARE]}
     for name, gamma in calls.items():
         function = getattr(equation, name)
         if function is None:
@@ -102,7 +102,7 @@ class Runs:
         explicit, implicit = (tableau.tobytes() for tableau in _TRIAL_TABLEAUX)
         first, last = self.core.span
         run = Run(explicit, implicit if self._equation.has_implicit_term else None, self._equation.initial.tobytes(),
-                  first, max(first + (last - first) * _TRIAL_SHARE, math.nextafter(first, last)), 1)
+                  first, max(first + (last - first) * TRIAL_SHARE, math.nextafter(first, last)), 1)
         began = time.monotonic()
         outcome = self.core.run(*run)
         self._first_guess = (time.monotonic() - began) / run.stages

@@ -54,6 +54,7 @@ class MeasuredGain:
     gain: float
     """The rival's work over the scheme's, in the geometric mean."""
     worst_gain: float
+    best_gain: float
     error_gain: float
     """The rival's error over the scheme's, with the work in which the rival reaches `error`."""
     worst_error_gain: float

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -15,7 +14,7 @@ from . import _core
 from ._design import _pins, _run
 from ._equation import Function, StageSolver, as_equation, as_state, for_each_double
 from ._progress import ProgressOption, watching
-from ._runs import Runs
+from ._runs import TRIAL_SHARE, Runs
 from ._scheme import Scheme, SchemeLike, as_scheme, catalogue
 from ._study import MeasuredGain, RankedScheme, Ranking, Tuning, WorkPoint
 from ._values import Path, path_bytes, warn_of
@@ -64,7 +63,7 @@ class _Subject:
         self._settings: dict[str, Any] = {"in_process": threads == 1, "vectorized": vectorized, "timeout": run_timeout}
         if vectorized:
             first, last = _core.SingleRuns(self._equation).span
-            numbers = {"f_explicit": [first], "f_implicit": [first], "solve": [first, math.ulp(last - first) ** 0.5]}
+            numbers = {"f_explicit": [first], "f_implicit": [first], "solve": [first, (last - first) * TRIAL_SHARE]}
             with np.errstate(all="ignore"):
                 self._equation = dataclasses.replace(self._equation, **{
                     name: also_for_one_state(terms[name], numbers[name], states[0]) for name in numbers})
@@ -72,7 +71,7 @@ class _Subject:
     def study(self, call: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
         """Calls the core's `rank` or `tune`, while the workers live."""
         with contextlib.closing(Runs(self._equation, self._starts, self._workers, **self._settings)) as runs:
-            name = f"the equation from Python ({runs.fingerprint})"
+            name = f"the equation {runs.fingerprint}"
             found = call(_core.StudiedEquation(runs, self._starts, name), self._scales, *arguments)
         found["warnings"] += self._warnings + runs.warnings
         return found
@@ -82,10 +81,18 @@ def _entries(found: Iterable[dict[str, Any]], own: Mapping[str, Scheme | None]) 
     published = set(catalogue())
 
     def scheme_of(name: str) -> Scheme | None:
-        return own[name] if name in own else as_scheme(name) if name in published else None
+        if name in own or name.removesuffix("-implicit") not in published:
+            return own.get(name)
+        return as_scheme(name) if name in published else as_scheme(name.removesuffix("-implicit")).implicit
 
     return tuple(RankedScheme(**{**entry, "curve": tuple(WorkPoint(*point) for point in entry["curve"])},
                               scheme=scheme_of(entry["name"])) for entry in found)
+
+
+def _by_shown_name(own: Sequence[Scheme], shown: Sequence[str]) -> dict[str, Scheme]:
+    """A ranking adds a number to a name that is empty or taken."""
+    return {next((name for name in shown if name.endswith(f" (yours, {number})")), scheme.name): scheme
+            for number, scheme in enumerate(own, 1)}
 
 
 def _take_fields(kind: type, found: dict[str, Any]) -> dict[str, Any]:
@@ -125,7 +132,7 @@ def rank(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     with watching(progress) as watcher:
         found = subject.study(_core.rank, [scheme._core for scheme in own], options, watcher)
     warn_of(found["warnings"])
-    found["entries"] = _entries(found["entries"], {scheme.name: scheme for scheme in own})
+    found["entries"] = _entries(found["entries"], _by_shown_name(own, [entry["name"] for entry in found["entries"]]))
     return Ranking(**_take_fields(Ranking, found), details=found)
 
 
@@ -162,7 +169,7 @@ def tune(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     result = _run(lambda watcher: subject.study(_core.tune, old and old._core, options, watcher), progress, output,
                   state)
     found = result.details
-    own = {} if old is None else {old.name: old}
+    own = {} if old is None else {old.name or "the scheme to replace": old}
     found.update(curves=_entries(found["curves"], {**own, "tuned": result.scheme if found["tuned"] else None}),
                  gains=tuple(MeasuredGain(**gain) for gain in found["gains"]),
                  over_replaced=found["over_replaced"] and MeasuredGain(**found["over_replaced"]))

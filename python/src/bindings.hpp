@@ -14,6 +14,7 @@ namespace nb = nanobind;
 void bind_schemes(nb::module_& module);
 void bind_verify(nb::module_& module);
 void bind_design(nb::module_& module);
+void bind_tuning(nb::module_& module);
 void bind_stepping(nb::module_& module);
 
 /// Calls `work` while other Python threads run.

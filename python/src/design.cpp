@@ -1,3 +1,5 @@
+#include "design.hpp"
+
 #include <algorithm>
 #include <type_traits>
 
@@ -16,7 +18,6 @@
 #include <tabopt/tableau/threads.hpp>
 
 #include "bindings.hpp"
-#include "design.hpp"
 
 namespace tabopt::python {
 

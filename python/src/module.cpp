@@ -20,4 +20,5 @@ NB_MODULE(_core, module) {
   bind_verify(module);
   bind_design(module);
   bind_stepping(module);
+  bind_tuning(module);
 }

@@ -15,7 +15,8 @@
 #include "bindings.hpp"
 #include "design.hpp"
 
-// Runs cross to Python and back as tabopt/_run.py describes them, because there they go on to other processes.
+// Runs cross to Python and back as tabopt/_run.py describes them, because there they go on to other
+// processes.
 
 namespace tabopt::python {
 namespace {
@@ -139,7 +140,8 @@ void take_study(Keywords& keywords, nb::handle scales, StudyOptions& options, Lo
   take_effort(keywords, options.search, call);
   options.search.on_progress = {};
   options.on_progress = [&call](const StudyProgress& now) {
-    call.report({now.runs, now.expected_runs > 0 ? std::optional(now.expected_runs) : std::nullopt, now.gain});
+    call.report(
+        {now.runs, now.expected_runs > 0 ? std::optional(now.expected_runs) : std::nullopt, now.gain});
   };
 }
 
@@ -207,8 +209,7 @@ nb::dict ranked_on(PythonEquation& equation, nb::handle scales, const std::vecto
 }
 
 nb::dict tuned_to(PythonEquation& equation, nb::handle scales, const std::optional<LoadedScheme>& replace,
-const nb::dict& given,
-                  const nb::callable& watcher) {
+                  const nb::dict& given, const nb::callable& watcher) {
   Keywords keywords(given);
   LongCall call(watcher);
   TuneOptions options;

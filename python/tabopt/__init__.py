@@ -15,9 +15,12 @@ from ._progress import Progress
 from ._report import Report, plot_stability, verify
 from ._scheme import Scheme, SchemeLike, catalogue, export, load, load_all, loads
 from ._stepping import Solution, integrate
+from ._study import MeasuredGain, RankedScheme, Ranking, Tuning, WorkPoint
+from ._tuning import rank, tune
 
 __version__: str = _core.version
 __all__ = [
-    "Progress", "Report", "Result", "Scheme", "SchemeLike", "Solution", "blend", "catalogue", "export", "extend",
-    "improve", "integrate", "load", "load_all", "loads", "plot_stability", "polish", "search", "verify",
+    "MeasuredGain", "Progress", "RankedScheme", "Ranking", "Report", "Result", "Scheme", "SchemeLike", "Solution",
+    "Tuning", "WorkPoint", "blend", "catalogue", "export", "extend", "improve", "integrate", "load", "load_all",
+    "loads", "plot_stability", "polish", "rank", "search", "tune", "verify",
 ]

@@ -36,12 +36,13 @@ class Solution:
         return self.failure is None
 
 
-def _each_tolerance(atol: ArrayLike, y0: NDArray[Any]) -> NDArray[np.float64]:
-    """One tolerance for each double of the state."""
+def for_each_double(values: ArrayLike, y0: NDArray[Any], name: str) -> NDArray[np.float64]:
+    """One of the values, such as tolerances, for each double of the state."""
     try:
-        each = np.broadcast_to(np.asarray(atol, dtype=float), y0.shape)
+        each = np.broadcast_to(np.asarray(values, dtype=float), y0.shape)
     except (TypeError, ValueError):
-        raise ValueError(f"atol: {atol!r:.60} is not a number, or an array that fits the shape {y0.shape}") from None
+        raise ValueError(f"{name}: {values!r:.60} is not a number, or an array that fits the shape "
+                         f"{y0.shape}") from None
     return np.repeat(each.ravel(), y0.itemsize // each.itemsize)
 
 
@@ -85,7 +86,7 @@ def integrate(scheme: SchemeLike, t_span: tuple[float, float], y0: ArrayLike, *,
         raise ValueError("give either steps, or rtol and atol")
     tolerances: NDArray[np.float64] = np.empty(0)
     if atol is not None and not np.isscalar(atol):
-        tolerances, atol = _each_tolerance(atol, equation.initial), None
+        tolerances, atol = for_each_double(atol, equation.initial, "atol"), None
     times = None if t_eval is None else _output_times(t_eval)
     options = {"steps": steps, "rtol": rtol, "atol": atol, "max_steps": max_steps, "history": times is None and history}
     method = as_scheme(scheme)

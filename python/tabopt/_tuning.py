@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._design import _pins, _run
-from ._equation import Function, StageSolver, as_equation, as_state, for_each_double
+from ._equation import Function, StageSolver, as_equation, as_state
 from ._progress import ProgressOption, watching
 from ._runs import TRIAL_SHARE, Runs
 from ._scheme import Scheme, SchemeLike, as_scheme, catalogue
+from ._stepping import for_each_double
 from ._study import MeasuredGain, RankedScheme, Ranking, Tuning, WorkPoint
 from ._values import Path, path_bytes, warn_of
 from ._vectorized import Array, also_for_one_state

@@ -7,6 +7,7 @@ user's `solve` or a linear term, and leaves every other run to the core.
 from __future__ import annotations
 
 import importlib.util
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -122,7 +123,7 @@ class Batches:
         return Pattern(explicit_is_read, tuple(implicit_is_read.tolist()), tuple(is_solved.tolist()))
 
     def run(self, pattern: Pattern, runs: Sequence[Run]) -> list[Outcome]:
-        """Raises Misread if the runs may have spoilt each other."""
+        """An outcome is None where only a single run can tell it. Raises Misread if a function mixes the states."""
         return _Batch(self, pattern, runs).outcomes()
 
 
@@ -135,6 +136,7 @@ class _Batch:
         self._outcomes: list[Outcome] = [None] * len(runs)
         self._factors: dict[float, Solver] = {}
         self._checks = False
+        self._checked_rows = itertools.count()
         self._runs = np.arange(len(runs))
         self._steps = np.array([run.steps for run in runs])
         self._start_times = np.array([run.start_time for run in runs])
@@ -164,7 +166,7 @@ class _Batch:
             self._step(times)
             is_finite = np.isfinite(self._y.view(float)).all(axis=1)
             if len(is_finite) > 1 and not is_finite.any():
-                raise Misread  # One may have spoilt the rest, as in an iterative solver of the whole batch.
+                break  # One may have spoilt the rest, as in an iterative solver of the whole batch.
             has_ended = ~is_finite | (self._steps == step)
             for row in np.flatnonzero(has_ended):
                 run = self._runs[row]
@@ -204,10 +206,10 @@ class _Batch:
     def _evaluate(self, names: Sequence[str], times: Array, states: Array, slot: int) -> None:
         """The linear term goes with f_implicit."""
         term = self._terms[:, slot]
-        term[...] = self._linear.times(states) if self._linear and "f_implicit" in names else 0
-        for name in names:
-            if name in self._functions:
-                term += self._call(name, [times], states)
+        values = (self._call(name, [times], states) for name in names if name in self._functions)
+        term[...] = self._linear.times(states) if self._linear and "f_implicit" in names else next(values, 0)
+        for value in values:
+            term += value
 
     def _solve(self, times: Array, gammas: Array, rhs: Array) -> Array:
         if "solve" in self._functions:
@@ -222,9 +224,11 @@ class _Batch:
     def _call(self, name: str, numbers: Sequence[Array], states: Array) -> Array:
         function, shaped = self._functions[name], states.reshape(-1, *self._shape)
         answers = function(numbers, shaped, self._fail)
-        if self._checks and self._outcomes[self._runs[0]] is None:
+        if self._checks:
             answers = answers.copy()  # The function may write every answer to one array.
-            function.check(numbers, shaped, answers[0], 0)
+            row = next(self._checked_rows) % len(states)
+            if self._outcomes[self._runs[row]] is None:
+                function.check(numbers, shaped, answers[row], row)
         return answers.reshape(states.shape)
 
     def _fail(self, row: int, error: Exception) -> None:

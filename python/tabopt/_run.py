@@ -17,8 +17,9 @@ class Run(NamedTuple):
     steps: int
 
     @property
-    def stages(self) -> int:
-        return math.isqrt(len(self.explicit or self.implicit or b"") // 8)
+    def cost(self) -> int:
+        """The stages of all its steps."""
+        return self.steps * math.isqrt(len(self.explicit or self.implicit or b"") // 8)
 
 
 Outcome = bytes | str | None

@@ -19,13 +19,16 @@ from . import _core
 from ._batch import Batches, Pattern
 from ._equation import Equation
 from ._run import Outcome, Run, failure_of
-from ._vectorized import Array
+from ._vectorized import Array, Misread
 from ._workers import Lost, Pool, Processes, Threads
 
 # A task hangs once it has taken so many seconds, and so many times what the slowest of its kind would have.
 _LEAST_PATIENCE = 1.0
 _PATIENCE_FACTOR = 20
 _BATCH_BYTES = 1 << 17  # Of its states. The cost of a call is then small, and the stages still fit the cache.
+_LEAST_BATCH = 4  # NumPy takes as long over a step of a small batch as the core over so many single ones.
+_PARCEL_SECONDS = 0.03  # Sending a task and its answer takes under a hundredth of this.
+_PARCELS_PER_WORKER = 16
 _FINGERPRINT_BITS = 32
 TRIAL_SHARE = 1e-6  # Of the span, for a step that only shows whether the functions work.
 
@@ -38,11 +41,11 @@ class _Task(NamedTuple):
     """Of its runs among those asked for."""
     runs: list[Run]
     pattern: Pattern | None = None
-    """None for a single run."""
+    """None for runs that are made one by one."""
 
     @property
     def cost(self) -> int:
-        return sum(run.steps * run.stages for run in self.runs)
+        return sum(run.cost for run in self.runs)
 
 
 def _values(equation: Equation, starts: Sequence[Array], first: float, last: float) -> Iterator[Array]:
@@ -83,6 +86,7 @@ class Runs:
         self._equation, self._timeout = equation, timeout
         self._slowest: dict[bool, float] = {}  # Seconds for a stage of a run, in a batch and alone.
         self._batches = None
+        self._is_misread = False
         with np.errstate(all="ignore"):
             self.fingerprint = _fingerprint(equation, starts, *self.core.span)
             trial = self._trial()
@@ -105,7 +109,7 @@ class Runs:
                   first, max(first + (last - first) * TRIAL_SHARE, math.nextafter(first, last)), 1)
         began = time.monotonic()
         outcome = self.core.run(*run)
-        self._first_guess = (time.monotonic() - began) / run.stages
+        self._first_guess = (time.monotonic() - began) / run.cost
         if isinstance(outcome, BaseException):
             raise outcome
         self._trial_ended = isinstance(outcome, bytes)
@@ -129,16 +133,18 @@ class Runs:
             self._warn(f"the equation ran on one core, because a step of it failed in a forked process: {cause}")
         return Pool(Threads(self._work), 1)
 
-    def _work(self, task: _Task) -> list[Outcome] | Lost:
+    def _work(self, task: _Task) -> list[Outcome] | Misread:
         """In a worker."""
         with np.errstate(all="ignore"):
             if self._batches is None or task.pattern is None:
-                outcome = self.core.run(*task.runs[0])
-                return [failure_of(outcome) if isinstance(outcome, BaseException) else outcome]
+                outcomes = (self.core.run(*run) for run in task.runs)
+                return [failure_of(x) if isinstance(x, BaseException) else x for x in outcomes]
             try:
                 return self._batches.run(task.pattern, task.runs)
-            except Exception as error:
-                return Lost(str(error))
+            except Misread as error:
+                return error
+            except Exception:  # Such as a singular matrix.
+                return [None] * len(task.runs)
 
     def _adapted_patience(self, task: _Task) -> float:
         slowest = self._slowest.get(task.pattern is not None, self._slowest.get(False, self._first_guess))
@@ -149,18 +155,36 @@ class Runs:
 
     def _tasks(self, runs: Sequence[Run]) -> list[_Task]:
         """The longest first, so that the workers end together."""
+        def task_of(places: Sequence[int], pattern: Pattern | None = None) -> _Task:
+            return _Task(list(places), [runs[place] for place in places], pattern)
+
+        batches = None if self._is_misread else self._batches
+        pattern_of = functools.cache(batches.pattern if batches else lambda *tableaux: None)
         groups: dict[Pattern | None, list[int]] = defaultdict(list)
-        pattern_of = functools.cache(self._batches.pattern if self._batches else lambda *tableaux: None)
         for place in sorted(range(len(runs)), key=lambda place: runs[place].steps):
             groups[pattern_of(runs[place].explicit, runs[place].implicit)].append(place)
+        singles = groups.pop(None, [])
         tasks = []
         capacity = max(1, _BATCH_BYTES // self._equation.initial.nbytes)
         all_steps = sum(run.steps for run in runs)
         for pattern, places in groups.items():
             workers = max(1, round(self._pool.size * sum(runs[place].steps for place in places) / all_steps))
-            pieces = len(places) if pattern is None else workers * math.ceil(len(places) / (capacity * workers))
-            for piece in np.array_split(places, min(pieces, len(places))):
-                tasks.append(_Task(piece.tolist(), [runs[i] for i in piece], pattern if len(piece) > 1 else None))
+            for piece in np.array_split(places, workers * math.ceil(len(places) / (capacity * workers))):
+                batch = piece.tolist()
+                while batch and sum(runs[place].steps for place in batch) < _LEAST_BATCH * runs[batch[-1]].steps:
+                    singles.append(batch.pop())
+                tasks += [task_of(batch, pattern)] if batch else []
+
+        # Short runs travel together, in parcels that stay small beside a worker's share.
+        most = min(task_of(singles).cost / (_PARCELS_PER_WORKER * self._pool.size),
+                   _PARCEL_SECONDS / (self._slowest.get(False) or math.inf))
+        parcel, cost = [], 0
+        for place in singles:
+            parcel.append(place)
+            cost += runs[place].cost
+            if cost + runs[place].cost > most or place == singles[-1]:
+                tasks.append(task_of(parcel))
+                parcel, cost = [], 0
         return sorted(tasks, key=lambda task: task.cost, reverse=True)
 
     def __call__(self, requests: Sequence[tuple[Any, ...]], stopped: Callable[[], bool]) -> list[Outcome]:
@@ -168,16 +192,16 @@ class Runs:
         tasks = deque(self._tasks([Run(*request) for request in requests]))
         for task, answer, seconds in self._pool.answers(tasks, self._patience, stopped):
             is_batch = task.pattern is not None
-            if isinstance(answer, Lost) and is_batch:  # Single runs find the one that is to blame.
-                tasks.extend(_Task([place], [run]) for place, run in zip(task.places, task.runs))
-                if answer.cause:
-                    self._warn("vectorized: some batches failed as a whole, or gave other values than single calls; "
-                               "their runs were made one by one")
-            elif isinstance(answer, Lost):
-                outcomes[task.places[0]] = answer.cause
-            else:
-                for place, outcome in zip(task.places, answer):
-                    outcomes[place] = outcome
-                if all(isinstance(outcome, bytes) for outcome in answer):
-                    self._slowest[is_batch] = max(self._slowest.get(is_batch, 0), seconds / task.cost)
+            if isinstance(answer, Misread):
+                self._is_misread = True
+                self._warn(f"vectorized: later on, {answer}. From then on the runs were made one by one, but earlier "
+                           "ones may be wrong; mend the function, or leave this option out")
+            if not isinstance(answer, list):
+                answer = [None] * len(task.runs) if is_batch or len(task.runs) > 1 else [answer.cause]
+            for place, run, outcome in zip(task.places, task.runs, answer):
+                outcomes[place] = outcome
+                if outcome is None:  # Single runs find the one that is to blame.
+                    tasks.append(_Task([place], [run]))
+            if all(isinstance(outcome, bytes) for outcome in answer):
+                self._slowest[is_batch] = max(self._slowest.get(is_batch, 0), seconds / task.cost)
         return outcomes

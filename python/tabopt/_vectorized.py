@@ -18,6 +18,7 @@ Array = NDArray[Any]
 _AXES = {0: "first", -1: "last"}
 # Of the largest entry. A matrix product rounds differently in a batch, and a stiff term then cancels most digits.
 _AGREEMENT = 1e-7
+_PROBE_FILL = 1e-3
 
 
 class Misread(ValueError):
@@ -66,7 +67,7 @@ class Vectorized:
         """Raises Misread unless a single call gives this answer for that row."""
         alone = self.single(numbers, states, row)
         if np.isfinite(alone).all() and not np.abs(answer - alone).max() <= _AGREEMENT * np.abs(alone).max():
-            raise Misread("its values differ from those of single calls")
+            raise Misread(f"{self.name} gave other values than in single calls")
 
 
 def _probe(equation: Equation, starts: Sequence[Array], numbers: int) -> tuple[list[Array], Array]:
@@ -74,6 +75,7 @@ def _probe(equation: Equation, starts: Sequence[Array], numbers: int) -> tuple[l
     random = np.random.default_rng(0)
     size = next(size for size in count(5) if size not in equation.initial.shape)
     states = np.array([starts[row % len(starts)] for row in range(size)])
+    states[states == 0] = _PROBE_FILL * (np.abs(states).max() or 1)  # Zeros would hide a mixing of states.
     states *= random.uniform(0.9, 1, states.shape)
     span = float(equation.final_time) - float(equation.start_time)
     times = float(equation.start_time) + span * random.uniform(0, 1, size)

@@ -11,6 +11,7 @@ import traceback
 import unittest
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import threadpoolctl
@@ -151,6 +152,7 @@ class Workers(unittest.TestCase):
         self.assertEqual(len(set(others)), len(others))
 
 
+@mock.patch("tabopt._runs._LEAST_BATCH", 1)
 class Vectorized(unittest.TestCase):
     PAIRS = ("ark436l2sa", "ark324l2sa", "ars232", "ssp2-332", "ssp3-433", "ars443")
 
@@ -213,9 +215,12 @@ class Vectorized(unittest.TestCase):
 
     def test_mixing_that_the_starts_hide_is_found_later(self):
         def f(t, y):
-            return np.stack([y[..., 1].max() + 0 * y[..., 0], y[..., 0]], axis=-1)
+            return y * max(np.abs(y).max(), 1)
 
-        self.assertIn("other values", self.check(["rk4"], [[x, 0] for x in range(1, 5)], False, f_explicit=f))
+        requests = [request("rk4", [y], 1) for y in (0.4, 0.3, 0.2, 0.9)]
+        with runs_of([[0.9]], workers=1, vectorized=True, f_explicit=f) as runs:
+            self.assertEqual(runs(requests, never), [runs([one], never)[0] for one in requests])
+            self.assertIn("f_explicit gave other values", runs.warnings[0])
 
     def test_a_bad_run_does_not_spoil_its_batch(self):
         def f(t, y):

@@ -19,7 +19,7 @@ from scipy.integrate import solve_ivp
 Array = NDArray[Any]
 Function = Callable[[Any, Array], Array]
 
-REFERENCE_STEPS = 8000  # Of ETDRK4 over the whole span. Twice as many move no reference by more than 1e-9.
+REFERENCE_STEPS = 8000  # Of ETDRK4 over the whole span. Half as many move a reference by under 1e-9.
 
 
 @dataclass(frozen=True)
@@ -198,7 +198,7 @@ def kepler() -> Equation:
     """Two orbits of eccentricity 0.3 to 0.6, from any point of them, for an explicit method"""
     def f(t: Any, y: Array) -> Array:
         q = y[..., :2]
-        return np.concatenate([y[..., 2:], -q * (q * q).sum(-1, keepdims=True) ** -1.5], axis=-1)
+        return np.asarray(np.concatenate([y[..., 2:], -q * (q * q).sum(-1, keepdims=True) ** -1.5], axis=-1))
 
     def draw(random: Generator) -> Array:
         e, anomaly = random.uniform(0.3, 0.6), random.uniform(0, 2 * np.pi)

@@ -25,6 +25,7 @@ from ._workers import Lost, Pool, Processes, Threads
 # A task hangs once it has taken so many seconds, and so many times what the slowest of its kind would have.
 _LEAST_PATIENCE = 1.0
 _PATIENCE_FACTOR = 20
+_FORK_PATIENCE = 3.0  # For the trial in a new process, which a busy machine must not fail.
 _BATCH_BYTES = 1 << 17  # Of its states. The cost of a call is then small, and the stages still fit the cache.
 _LEAST_BATCH = 4  # NumPy takes as long over a step of a small batch as the core over so many single ones.
 _PARCEL_SECONDS = 0.03  # Sending a task and its answer takes under a hundredth of this.
@@ -109,7 +110,7 @@ class Runs:
                   first, max(first + (last - first) * TRIAL_SHARE, math.nextafter(first, last)), 1)
         began = time.monotonic()
         outcome = self.core.run(*run)
-        self._first_guess = (time.monotonic() - began) / run.cost
+        self._trial_seconds = (time.monotonic() - began) / run.cost  # For a stage.
         if isinstance(outcome, BaseException):
             raise outcome
         self._trial_ended = isinstance(outcome, bytes)
@@ -120,7 +121,8 @@ class Runs:
             pool = None
             try:
                 pool = Pool[_Task](Processes(self._work), workers)
-                ((_, answer, _),) = pool.answers(deque([trial]), self._adapted_patience, lambda: False)
+                patience = _FORK_PATIENCE + _PATIENCE_FACTOR * self._trial_seconds * trial.cost
+                ((_, answer, _),) = pool.answers(deque([trial]), lambda task: patience, lambda: False)
                 cause = answer.cause if isinstance(answer, Lost) else answer[0]
                 if not isinstance(answer, Lost) and (isinstance(cause, bytes) or not self._trial_ended):
                     working, pool = pool, None
@@ -146,12 +148,12 @@ class Runs:
             except Exception:  # Such as a singular matrix.
                 return [None] * len(task.runs)
 
-    def _adapted_patience(self, task: _Task) -> float:
-        slowest = self._slowest.get(task.pattern is not None, self._slowest.get(False, self._first_guess))
-        return _LEAST_PATIENCE + _PATIENCE_FACTOR * slowest * task.cost
-
     def _patience(self, task: _Task) -> float:
-        return self._adapted_patience(task) if self._timeout is None else self._timeout * len(task.runs)
+        if self._timeout is not None:
+            return self._timeout * len(task.runs)
+        guess = _PATIENCE_FACTOR * self._trial_seconds  # An iterative solver has little to do in so short a step.
+        slowest = self._slowest.get(task.pattern is not None, self._slowest.get(False, guess))
+        return _LEAST_PATIENCE + _PATIENCE_FACTOR * slowest * task.cost
 
     def _tasks(self, runs: Sequence[Run]) -> list[_Task]:
         """The longest first, so that the workers end together."""

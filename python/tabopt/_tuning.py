@@ -25,7 +25,7 @@ from ._vectorized import Array, also_for_one_state
 def _states(starts: Iterable[ArrayLike]) -> list[Array]:
     """Of one shape and type. What could as well be a single state is refused."""
     if hasattr(starts, "__array__") or isinstance(starts, (str, bytes, Mapping)) or not isinstance(starts, Iterable):
-        what = f"an array of the shape {np.shape(starts)}" if hasattr(starts, "__array__") else f"{starts!r:.60}"
+        what = f"an array of the shape {np.asarray(starts).shape}" if hasattr(starts, "__array__") else f"{starts!r:.60}"
         raise ValueError(f"starts: expected a list of states, not {what}; write [y0] for one state, or list(array) "
                          "for one in each row")
     given = list(starts)
@@ -86,8 +86,10 @@ def _entries(found: Iterable[dict[str, Any]], own: Mapping[str, Scheme | None]) 
             return own.get(name)
         return as_scheme(name) if name in published else as_scheme(name.removesuffix("-implicit")).implicit
 
-    return tuple(RankedScheme(**{**entry, "curve": tuple(WorkPoint(*point) for point in entry["curve"])},
-                              scheme=scheme_of(entry["name"])) for entry in found)
+    def entry_of(name: str, curve: Iterable[Sequence[float]], **rest: Any) -> RankedScheme:
+        return RankedScheme(name, scheme_of(name), curve=tuple(map(WorkPoint._make, curve)), **rest)
+
+    return tuple(entry_of(**entry) for entry in found)
 
 
 def _by_shown_name(own: Sequence[Scheme], shown: Sequence[str]) -> dict[str, Scheme]:

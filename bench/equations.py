@@ -17,7 +17,7 @@ from scipy import sparse
 from scipy.integrate import solve_ivp
 
 Array = NDArray[Any]
-Function = Callable[[Any, Array], Array]
+Function = Callable[[Any, Array], Any]
 
 REFERENCE_STEPS = 8000  # Of ETDRK4 over the whole span. Half as many move a reference by under 1e-9.
 
@@ -196,9 +196,9 @@ def fine_burgers() -> Equation:
 
 def kepler() -> Equation:
     """Two orbits of eccentricity 0.3 to 0.6, from any point of them, for an explicit method"""
-    def f(t: Any, y: Array) -> Array:
+    def f(t: Any, y: Array) -> Any:
         q = y[..., :2]
-        return np.asarray(np.concatenate([y[..., 2:], -q * (q * q).sum(-1, keepdims=True) ** -1.5], axis=-1))
+        return np.concatenate([y[..., 2:], -q * (q * q).sum(-1, keepdims=True) ** -1.5], axis=-1)
 
     def draw(random: Generator) -> Array:
         e, anomaly = random.uniform(0.3, 0.6), random.uniform(0, 2 * np.pi)

@@ -21,6 +21,7 @@ ERROR = 1e-5
 ERRORS = (ERROR, 10 * ERROR, ERROR / 10)
 FRESH_SEED = 1_000_000  # Added to the seed, for starts that `tune` never saw.
 NEAR_BEST = 1.5  # A published scheme is a rival if it needs at most so many times the work of the best.
+RANKED_STARTS = 2  # Of the fresh ones, on which `rank` names those rivals.
 MOST_STEPS = 20_000
 BRACKET = 1.04  # The ratio of two numbers of steps between which the work is interpolated.
 
@@ -83,10 +84,10 @@ def compare(equation: Equation, scheme: tabopt.Scheme, starts: list[Array]) -> l
 
     comparisons = []
     for error in ERRORS:
-        ranking = tabopt.rank(equation.t_span, starts, error=error, progress=False, **equation.terms)
+        ranking = tabopt.rank(equation.t_span, starts[:RANKED_STARTS], error=error, progress=False, **equation.terms)
         limit = NEAR_BEST * (ranking[0].work or math.inf)
-        rivals = {entry.name: work(tabopt.load(entry.name), error) for entry in ranking
-                  if entry.work is not None and entry.work <= limit}
+        rivals = {entry.name: work(entry.scheme, error) for entry in ranking
+                  if entry.scheme and entry.work and entry.work <= limit}
         rival = min(rivals, key=lambda name: statistics.geometric_mean(rivals[name]))
         gains = np.divide(rivals[rival], work(scheme, error))
         comparisons.append(Comparison(rival, statistics.geometric_mean(rivals[rival]),

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import importlib.util
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +33,7 @@ class _Linear:
         rows = np.repeat(np.arange(n), np.diff(starts))
         values = real if imaginary is None or not imaginary.any() else real + 1j * imaginary
         self._matrix: Any
-        self._factorise: Callable[[float], Solver]
+        self._factorise: Callable[[float], Any]
         if np.array_equal(rows, columns):
             self._matrix = np.zeros(n, values.dtype)
             np.add.at(self._matrix, rows, values)
@@ -207,8 +207,9 @@ class _Batch:
     def _evaluate(self, names: Sequence[str], times: Array, states: Array, slot: int) -> None:
         """The linear term goes with f_implicit."""
         term = self._terms[:, slot]
-        values: Iterator[Any] = (self._call(name, [times], states) for name in names if name in self._functions)
-        term[...] = self._linear.times(states) if self._linear and "f_implicit" in names else next(values, 0)
+        values = (self._call(name, [times], states) for name in names if name in self._functions)
+        first = self._linear.times(states) if self._linear and "f_implicit" in names else next(values, None)
+        term[...] = 0 if first is None else first
         for value in values:
             term += value
 

@@ -25,7 +25,7 @@ from ._vectorized import Array, also_for_one_state
 def _states(starts: Iterable[ArrayLike]) -> list[Array]:
     """Of one shape and type. What could as well be a single state is refused."""
     if hasattr(starts, "__array__") or isinstance(starts, (str, bytes, Mapping)) or not isinstance(starts, Iterable):
-        what = f"an array of the shape {np.asarray(starts).shape}" if hasattr(starts, "__array__") else f"{starts!r:.60}"
+        what = f"an array of the shape {starts.shape}" if hasattr(starts, "shape") else f"{starts!r:.60}"
         raise ValueError(f"starts: expected a list of states, not {what}; write [y0] for one state, or list(array) "
                          "for one in each row")
     given = list(starts)

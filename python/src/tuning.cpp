@@ -231,6 +231,7 @@ nb::dict tuned_to(PythonEquation& equation, nb::handle scales, const std::option
   result["over_replaced"] = nb::none();
   if (summary.over_replaced) result["over_replaced"] = measured_gain_of(*summary.over_replaced);
   result["tuned"] = summary.tuned;
+  result["keeps_replaced"] = summary.keeps_replaced;
   result["rival"] = text_of(summary.rival);
   result["gain"] = summary.gain;
   result["curves"] = entries_of(summary.curves);

@@ -208,8 +208,10 @@ class _Batch:
         """The linear term goes with f_implicit."""
         term = self._terms[:, slot]
         values = (self._call(name, [times], states) for name in names if name in self._functions)
-        first = self._linear.times(states) if self._linear and "f_implicit" in names else next(values, None)
-        term[...] = 0 if first is None else first
+        if self._linear and "f_implicit" in names:
+            term[...] = self._linear.times(states)
+        else:
+            term[...] = next(values, 0)
         for value in values:
             term += value
 

@@ -137,8 +137,10 @@ class Tuning(_Study, Result):
 
     tuned: bool
     """Whether the scheme is a new one."""
+    keeps_replaced: bool
+    """Whether it is the one to replace, which beats both the tuned one and the rival."""
     rival: str
-    """The catalogue's name of the best published scheme at the error asked for."""
+    """The name of the best published scheme at the error asked for."""
     gain: float
     """The rival's work over the scheme's, on the held-out runs. It is 1 unless `tuned`."""
     gains: tuple[MeasuredGain, ...]
@@ -155,6 +157,6 @@ class Tuning(_Study, Result):
         """Draws error against work on the held-out runs, and returns Matplotlib's figure."""
         if not self.curves:
             raise ValueError(f"there are no held-out runs to plot: {self.message}")
-        outcome = f"{self.gain:.2f} times less work than" if self.tuned else "No gain over"
-        title = f"{outcome} {self.rival}, on {self.held_out_runs} held-out run{'s' * (self.held_out_runs != 1)}"
+        outcome = f"{self.gain:.2f} times less work than {self.rival}" if self.tuned else "No gain"
+        title = f"{outcome}, on {self.held_out_runs} held-out run{'s' * (self.held_out_runs != 1)}"
         return self._plot(self.curves[:_PLOTTED], axes, title, bold="tuned")

@@ -303,7 +303,7 @@ class Tune(unittest.TestCase):
         self.assertIsInstance(found, tabopt.Result)
         self.assertTrue(tabopt.verify(found.scheme).ok)
         self.assertEqual(found.tuned, found.gain > 1)
-        self.assertEqual(found.tuned, found.scheme != tabopt.load(found.rival))
+        self.assertEqual(found.tuned or found.keeps_replaced, found.scheme != tabopt.load(found.rival))
         self.assertEqual((found.to_dict()["gain"], found.to_dict()["rival"]), (found.gain, found.rival))
         self.assertIn(found.rival, str(found))
         self.assertEqual(pickle.loads(pickle.dumps(found)), found)

@@ -85,7 +85,8 @@ class Pattern(NamedTuple):
 class Batches:
     """Runs batches of an equation. Raises Misread if its terms do not take them."""
 
-    def __init__(self, equation: Equation, starts: Sequence[Array], warn: Callable[[str], None]) -> None:
+    def __init__(self, equation: Equation, span: tuple[float, float], starts: Sequence[Array],
+                 warn: Callable[[str], None]) -> None:
         self.equation = equation
         self.linear = None if equation.linear is None else _Linear(equation)
         self.functions: dict[str, Vectorized] = {}
@@ -95,7 +96,7 @@ class Batches:
             if getattr(equation, name) is None:
                 continue
             try:
-                self.functions[name] = vectorized(equation, name, starts)
+                self.functions[name] = vectorized(equation, name, span, starts)
             except Misread as error:
                 if name == "f_explicit" or (name == "f_implicit" and not has_solver):
                     raise

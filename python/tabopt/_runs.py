@@ -25,7 +25,12 @@ from ._workers import Lost, Pool, Processes, Threads
 # A task hangs once it has taken so many seconds, and so many times what the slowest of its kind would have.
 _LEAST_PATIENCE = 1.0
 _PATIENCE_FACTOR = 20
+_TRIAL_DOUBT = 5  # Until a run has ended the trial sets the pace, though an iterative solver has little to do in it.
 _FORK_PATIENCE = 3.0  # For the trial in a new process, which a busy machine must not fail.
+# Before any run has ended well, it gives up once so many were lost, in so many seconds in all. A few may hang only
+# because their steps are too long, but the runs that follow are ever longer.
+_MOST_LOST_RUNS = 2
+_MOST_LOST_SECONDS = 10
 _BATCH_BYTES = 1 << 17  # Of its states. The cost of a call is then small, and the stages still fit the cache.
 _LEAST_BATCH = 4  # NumPy takes as long over a step of a small batch as the core over so many single ones.
 _PARCEL_SECONDS = 0.03  # Sending a task and its answer takes under a hundredth of this.
@@ -88,11 +93,12 @@ class Runs:
         self._slowest: dict[bool, float] = {}  # Seconds for a stage of a run, in a batch and alone.
         self._batches = None
         self._is_misread = False
+        self._lost_seconds: list[float] = []
         with np.errstate(all="ignore"):
             self.fingerprint = _fingerprint(equation, starts, *self.core.span)
             trial = self._trial()
             if vectorized:
-                self._batches = Batches(equation, starts, self._warn)
+                self._batches = Batches(equation, self.core.span, starts, self._warn)
         self._pool = self._started(trial, workers, in_process or not hasattr(os, "fork"))
 
     def close(self) -> None:
@@ -108,11 +114,12 @@ class Runs:
         first, last = self.core.span
         run = Run(explicit, implicit if self._equation.has_implicit_term else None, self._equation.initial.tobytes(),
                   first, max(first + (last - first) * TRIAL_SHARE, math.nextafter(first, last)), 1)
-        began = time.monotonic()
         outcome = self.core.run(*run)
-        self._trial_seconds = (time.monotonic() - began) / run.cost  # For a stage.
         if isinstance(outcome, BaseException):
             raise outcome
+        began = time.monotonic()  # A first call may compile or plan.
+        self.core.run(*run)
+        self._trial_seconds = (time.monotonic() - began) / run.cost  # For a stage.
         self._trial_ended = isinstance(outcome, bytes)
         return _Task([0], [run])
 
@@ -151,7 +158,7 @@ class Runs:
     def _patience(self, task: _Task) -> float:
         if self._timeout is not None:
             return self._timeout * len(task.runs)
-        guess = _PATIENCE_FACTOR * self._trial_seconds  # An iterative solver has little to do in so short a step.
+        guess = _TRIAL_DOUBT * self._trial_seconds
         slowest = self._slowest.get(task.pattern is not None, self._slowest.get(False, guess))
         return _LEAST_PATIENCE + _PATIENCE_FACTOR * slowest * task.cost
 
@@ -198,6 +205,10 @@ class Runs:
                 self._is_misread = True
                 self._warn(f"vectorized: later on, {answer}. From then on the runs were made one by one, but earlier "
                            "ones may be wrong; mend the function, or leave this option out")
+            if isinstance(answer, Lost) and not self._slowest and len(task.runs) == 1:
+                self._lost_seconds.append(seconds)
+                if len(self._lost_seconds) >= _MOST_LOST_RUNS and sum(self._lost_seconds) >= _MOST_LOST_SECONDS:
+                    raise ValueError(f"no run of the equation ended well; of the last, {answer.cause}")
             if not isinstance(answer, list):
                 answer = [None] * len(task.runs) if is_batch or len(task.runs) > 1 else [answer.cause]
             for place, run, outcome in zip(task.places, task.runs, answer):

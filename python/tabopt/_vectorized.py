@@ -70,21 +70,20 @@ class Vectorized:
             raise Misread(f"{self.name} gave other values than in single calls")
 
 
-def _probe(equation: Equation, starts: Sequence[Array], numbers: int) -> tuple[list[Array], Array]:
+def _probe(span: tuple[float, float], starts: Sequence[Array], numbers: int) -> tuple[list[Array], Array]:
     """A batch in which all states and times differ, of a size that no axis of a state has."""
     random = np.random.default_rng(0)
-    size = next(size for size in count(5) if size not in equation.initial.shape)
+    size = next(size for size in count(5) if size not in starts[0].shape)
     states = np.array([starts[row % len(starts)] for row in range(size)])
     states[states == 0] = _PROBE_FILL * (np.abs(states).max() or 1)  # Zeros would hide a mixing of states.
     states *= random.uniform(0.9, 1, states.shape)
-    span = float(equation.final_time) - float(equation.start_time)
-    times = float(equation.start_time) + span * random.uniform(0, 1, size)
-    return [times, span * random.uniform(1e-3, 2e-3, size)][:numbers], states
+    times, gammas = random.uniform(*span, size), (span[1] - span[0]) * random.uniform(1e-3, 2e-3, size)
+    return [times, gammas][:numbers], states
 
 
-def vectorized(equation: Equation, name: str, starts: Sequence[Array]) -> Vectorized:
+def vectorized(equation: Equation, name: str, span: tuple[float, float], starts: Sequence[Array]) -> Vectorized:
     """Finds the axis on which a batch gives what single calls do. Raises Misread if there is none."""
-    numbers, states = _probe(equation, starts, 2 if name == "solve" else 1)
+    numbers, states = _probe(span, starts, 2 if name == "solve" else 1)
     causes = []
     for axis, word in _AXES.items():
         candidate = Vectorized(equation, name, axis)

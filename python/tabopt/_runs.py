@@ -8,6 +8,7 @@ import hashlib
 import itertools
 import math
 import os
+import sys
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
@@ -22,13 +23,13 @@ from ._run import Outcome, Run, failure_of
 from ._vectorized import Array, Misread
 from ._workers import Lost, Pool, Processes, Threads
 
-# A task hangs once it has taken so many seconds, and so many times what the slowest of its kind would have.
+# A task hangs once it has taken so many seconds, and so many times what its kind has taken on average.
 _LEAST_PATIENCE = 1.0
 _PATIENCE_FACTOR = 20
 _TRIAL_DOUBT = 5  # Until a run has ended the trial sets the pace, though an iterative solver has little to do in it.
 _FORK_PATIENCE = 3.0  # For the trial in a new process, which a busy machine must not fail.
-# Before any run has ended well, it gives up once so many were lost, in so many seconds in all. A few may hang only
-# because their steps are too long, but the runs that follow are ever longer.
+# Before any run has reached the final time, it gives up once so many were lost, in so many seconds in all. A few may
+# hang only because their steps are too long, but the runs that follow are ever longer.
 _MOST_LOST_RUNS = 2
 _MOST_LOST_SECONDS = 10
 _BATCH_BYTES = 1 << 17  # Of its states. The cost of a call is then small, and the stages still fit the cache.
@@ -90,7 +91,8 @@ class Runs:
         self.warnings: list[str] = []
         self.core = _core.SingleRuns(equation)
         self._equation, self._timeout = equation, timeout
-        self._slowest: dict[bool, float] = {}  # Seconds for a stage of a run, in a batch and alone.
+        self._spent: dict[bool, tuple[float, int]] = {}  # The seconds and cost of good tasks, in batches and not.
+        self._has_reached_the_end = False
         self._batches = None
         self._is_misread = False
         self._lost_seconds: list[float] = []
@@ -158,9 +160,12 @@ class Runs:
     def _patience(self, task: _Task) -> float:
         if self._timeout is not None:
             return self._timeout * len(task.runs)
-        guess = _TRIAL_DOUBT * self._trial_seconds
-        slowest = self._slowest.get(task.pattern is not None, self._slowest.get(False, guess))
-        return _LEAST_PATIENCE + _PATIENCE_FACTOR * slowest * task.cost
+        return _LEAST_PATIENCE + _PATIENCE_FACTOR * self._pace(task.pattern is not None) * task.cost
+
+    def _pace(self, is_batch: bool) -> float:
+        """The seconds for a stage of one run."""
+        seconds, cost = self._spent.get(is_batch) or self._spent.get(False) or (_TRIAL_DOUBT * self._trial_seconds, 1)
+        return max(seconds / cost, sys.float_info.epsilon)
 
     def _tasks(self, runs: Sequence[Run]) -> list[_Task]:
         """The longest first, so that the workers end together."""
@@ -186,7 +191,7 @@ class Runs:
 
         # Short runs travel together, in parcels that stay small beside a worker's share.
         most = min(task_of(singles).cost / (_PARCELS_PER_WORKER * self._pool.size),
-                   _PARCEL_SECONDS / (self._slowest.get(False) or math.inf))
+                   _PARCEL_SECONDS / self._pace(False))
         parcel, cost = [], 0
         for place in singles:
             parcel.append(place)
@@ -198,6 +203,7 @@ class Runs:
 
     def __call__(self, requests: Sequence[tuple[Any, ...]], stopped: Callable[[], bool]) -> list[Outcome]:
         outcomes: list[Outcome] = [None] * len(requests)
+        final_time = self.core.span[1]
         tasks = deque(self._tasks([Run(*request) for request in requests]))
         for task, answer, seconds in self._pool.answers(tasks, self._patience, stopped):
             is_batch = task.pattern is not None
@@ -205,16 +211,18 @@ class Runs:
                 self._is_misread = True
                 self._warn(f"vectorized: later on, {answer}. From then on the runs were made one by one, but earlier "
                            "ones may be wrong; mend the function, or leave this option out")
-            if isinstance(answer, Lost) and not self._slowest and len(task.runs) == 1:
+            if isinstance(answer, Lost) and not self._has_reached_the_end and len(task.runs) == 1:
                 self._lost_seconds.append(seconds)
                 if len(self._lost_seconds) >= _MOST_LOST_RUNS and sum(self._lost_seconds) >= _MOST_LOST_SECONDS:
-                    raise ValueError(f"no run of the equation ended well; of the last, {answer.cause}")
+                    raise ValueError(f"no run of the equation reached the final time; of the last, {answer.cause}")
             if not isinstance(answer, list):
                 answer = [None] * len(task.runs) if is_batch or len(task.runs) > 1 else [answer.cause]
             for place, run, outcome in zip(task.places, task.runs, answer):
                 outcomes[place] = outcome
+                self._has_reached_the_end |= isinstance(outcome, bytes) and run.final_time >= final_time
                 if outcome is None:  # Single runs find the one that is to blame.
                     tasks.append(_Task([place], [run]))
             if all(isinstance(outcome, bytes) for outcome in answer):
-                self._slowest[is_batch] = max(self._slowest.get(is_batch, 0), seconds / task.cost)
+                spent, cost = self._spent.get(is_batch, (0, 0))
+                self._spent[is_batch] = spent + seconds, cost + task.cost
         return outcomes

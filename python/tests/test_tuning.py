@@ -165,7 +165,7 @@ class Vectorized(unittest.TestCase):
             plain = runs(requests, never)
         with runs_of(starts, vectorized=True, **terms) as runs:
             together = runs(requests, never)
-            self.assertEqual(runs._slowest.keys() == {True}, batched, runs.warnings)
+            self.assertEqual(runs._spent.keys() == {True}, batched, runs.warnings)
         for one, other in zip(plain, together, strict=True):
             np.testing.assert_allclose(np.frombuffer(other), np.frombuffer(one), rtol=1e-11, atol=1e-12)
         return " ".join(runs.warnings)

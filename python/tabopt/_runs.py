@@ -132,7 +132,7 @@ class Runs:
                 pool = Pool[_Task](Processes(self._work), workers)
                 patience = _FORK_PATIENCE + _PATIENCE_FACTOR * self._trial_seconds * trial.cost
                 ((_, answer, _),) = pool.answers(deque([trial]), lambda task: patience, lambda: False)
-                cause = answer.cause if isinstance(answer, Lost) else answer[0]
+                cause = answer.cause.removesuffix(" (see run_timeout)") if isinstance(answer, Lost) else answer[0]
                 if not isinstance(answer, Lost) and (isinstance(cause, bytes) or not self._trial_ended):
                     working, pool = pool, None
                     return working

@@ -288,7 +288,7 @@ class Rank(unittest.TestCase):
 
     def test_an_equation_whose_runs_all_fail(self):
         with self.assertRaisesRegex(ValueError, "ZeroDivisionError"):
-            tabopt.rank((0, 1), [[1]], f_explicit=lambda t, y: -y * (1 / (t < 0.5)))
+            tabopt.rank((0, 1), [[1]], f_explicit=lambda t, y: -y * (1 / (t < 1e-5)))
         with self.assertRaisesRegex(ValueError, "had not ended"), mock.patch("tabopt._runs._MOST_LOST_SECONDS", 0):
             tabopt.rank((0, 1), [[1]], f_explicit=lambda t, y: time.sleep(60) if t > 0.5 else -y, run_timeout=0.05)
 

@@ -123,7 +123,7 @@ def rank(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     With `vectorized` your functions also get many states as one array, and `t` and `gamma` as arrays that broadcast
     against it. The batch is on a new first axis, or as in SciPy on a last one: whichever agrees with single calls.
 
-    >>> orbit = rank((0, 10), [[1, 0], [0.5, 1]], error=1e-6, f_explicit=lambda t, y: [y[1], -np.sin(y[0])])
+    >>> orbit = rank((0, 10), [[1, 0], [0.5, 1]], error=1e-4, f_explicit=lambda t, y: [y[1], -np.sin(y[0])])
     >>> orbit[0].work <= orbit[1].work and orbit[0].order > 4
     True
     """
@@ -157,7 +157,7 @@ def tune(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     It chooses `stages` and `order` unless they are given. `replace` is the scheme in use today: the result is of its
     kind and is also compared with it. `embedded` asks for embedded weights. Other keywords are constraints of `search`.
 
-    >>> found = tune((0, 10), [[1, v] for v in np.linspace(0, 1, 6)], restarts=1, stages=4, order=3,
+    >>> found = tune((0, 10), [[1, v] for v in np.linspace(0, 1, 8)], restarts=1, stages=4, order=3,
     ...              f_explicit=lambda t, y: [y[1], -np.sin(y[0])], error=1e-3)
     >>> found.gain >= 1 and verify(found.scheme).ok
     True

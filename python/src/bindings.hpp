@@ -19,6 +19,7 @@ namespace nb = nanobind;
 void bind_schemes(nb::module_& module);
 void bind_verify(nb::module_& module);
 void bind_design(nb::module_& module);
+void bind_tuning(nb::module_& module);
 void bind_stepping(nb::module_& module);
 
 /// Sees what a user's function raised, with the GIL held, before it is thrown on.

@@ -145,14 +145,14 @@ Trained train(Runner& runner, const TrainingSet& set, const TuneOptions& options
                               : 1 - runner.seconds_left(end) / seconds);
     if (!runner.passed(end)) ++trained.rounds;
     runner.announce_gain(set.precedents.front().ranked.work.value() /
-                         std::exp(population.members().front().cost()));
+                         std::exp(population.finalists().front().cost()));
     if (runner.seconds() < saved_at + seconds_between_saves) continue;
-    checkpoint.save(population.members(), trained.rounds, trained.warnings);
+    checkpoint.save(population.finalists(), trained.rounds, trained.warnings);
     saved_at = runner.seconds();
   }
-  checkpoint.save(population.members(), trained.rounds, trained.warnings);
+  checkpoint.save(population.finalists(), trained.rounds, trained.warnings);
 
-  trained.schemes = certified_schemes(runner, population.members(), options, deadline);
+  trained.schemes = certified_schemes(runner, population.finalists(), options, deadline);
   if (!trained.schemes.empty()) return trained;
   if (!population.members().empty()) {
     trained.advice = "No trained scheme could be certified exactly.";

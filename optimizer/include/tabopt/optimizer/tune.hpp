@@ -11,7 +11,7 @@
 
 namespace tabopt {
 
-/// What a tuned scheme has unless it is told otherwise: abscissae from 0 to 1, small entries and no TVD
+/// What a tuned scheme has unless it is told otherwise: abscissae from 0 to 1, no TVD
 /// blend, and in an implicit tableau L-stability and equal diagonal entries.
 Problem tuning_constraints();
 

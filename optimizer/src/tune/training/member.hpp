@@ -20,9 +20,11 @@ struct Member {
 
   /// The weight of a move's length against its error, which is in units of the error at its start.
   double stiffness = 0.3;
-  double stride = 0.2;  ///< The share of its steps that the next move may drop.
-  double reach = 0.5;   ///< The length of its last move.
-  int age = 0;          ///< In rounds.
+  double stride = 0.2;      ///< The share of its steps that it may drop at once.
+  double wanted_steps = 1;  ///< For its next move. They differ from `steps` only where it fails with them.
+  double reach = 0.5;       ///< The length of its last move.
+  int stalls = 0;           ///< The rounds in a row in which its error has hardly fallen.
+  int age = 0;              ///< In rounds.
 
   [[nodiscard]] Attempt attempt() const { return {shape->tableaux(entries), shape->spec().order, steps}; }
   [[nodiscard]] double work() const { return steps * work_per_step(shape->tableaux(entries)); }
@@ -34,9 +36,12 @@ struct Member {
   /// next to nothing.
   [[nodiscard]] double cost() const {
     constexpr double most_credit = 0.5;
-    const double excess = std::log(error() + 1e-300);
+    constexpr double tie_break = 0.1;
+    constexpr double most_to_break_ties = 4;
+    const double excess = std::log(error());
     const double order = shape->spec().order;
-    const double credit = std::min(-excess, most_credit) + 0.1 * std::clamp(-excess - most_credit, 0.0, 4.0);
+    const double credit = std::min(-excess, most_credit) +
+                          tie_break * std::clamp(-excess - most_credit, 0.0, most_to_break_ties);
     return std::log(work()) + (excess > 0 ? excess / (order + 0.5) : -credit / (order + 1.5));
   }
 };

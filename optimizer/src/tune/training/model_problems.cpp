@@ -23,6 +23,8 @@ constexpr double share_strongly_stiff = 0.15;
 /// Implicit terms are more often linear than explicit ones.
 constexpr double share_forced_implicitly = 0.3;
 constexpr double share_prescribed = 0.25;
+/// The most by which a variation changes each rate.
+constexpr double variation = 1.6;
 /// The steps over which the errors of a mode that is not damped add up.
 constexpr double steps_of_memory = 10;
 
@@ -160,11 +162,27 @@ class ModelProblems::Step {
 
 ModelProblems::ModelProblems(std::vector<Colour> parts, std::size_t count, Random& random)
     : parts_(std::move(parts)), problems_(count) {
+  for (std::size_t k = 0; k < count; ++k) redraw(k, random);
+}
+
+void ModelProblems::redraw(std::size_t problem, Random& random) {
   // By the number of forced modes that lie in a row. A free mode alone shows the stability function.
   constexpr std::array depths = {0, 1, 1, 1, 1, 1, 2, 2, 2, 3};
-  for (Cascade& cascade : problems_) {
-    const int depth = depths[random.below(depths.size())];
-    add_mode(cascade, depth, (depth == 0 ? 2 : 1) * log_uniform(resolved_rates, random), random);
+  const int depth = depths[random.below(depths.size())];
+  problems_[problem].clear();
+  add_mode(problems_[problem], depth, (depth == 0 ? 2 : 1) * log_uniform(resolved_rates, random), random);
+}
+
+void ModelProblems::vary(std::size_t problem, std::size_t parent, Random& random) {
+  Cascade& cascade = problems_[problem] = problems_[parent];
+  const auto varied = [&](const Complex& rate) {
+    return rate * log_uniform({1 / variation, variation}, random);
+  };
+  for (Mode& mode : cascade) {
+    mode.explicit_rate = varied(mode.explicit_rate);
+    mode.implicit_rate = varied(mode.implicit_rate);
+    mode.growth = mode.factors.empty() ? mode.explicit_rate + mode.implicit_rate : 0;
+    for (const std::size_t factor : mode.factors) mode.growth += cascade[factor].growth;
   }
 }
 
@@ -194,20 +212,30 @@ std::size_t ModelProblems::add_mode(Cascade& cascade, int depth, double rate, Ra
   return cascade.size() - 1;
 }
 
+/// From the error of one step to that of many.
+double ModelProblems::accumulation(const Cascade& cascade, double step) {
+  return -1 / std::expm1(-step * (std::abs(cascade.back().implicit_rate) + 1 / steps_of_memory));
+}
+
+Complex ModelProblems::error(std::size_t problem, const Layout& layout, std::span<const double> entries,
+                             double step) const {
+  return accumulation(problems_[problem], step) *
+         Step(layout, entries, parts_.front(), step).error(problems_[problem]);
+}
+
 void ModelProblems::evaluate(const Layout& layout, std::span<const double> entries, double step,
                              std::span<double> values, std::span<double> gradients) const {
   Step stepper(layout, entries, parts_.front(), step);
   std::vector<Complex> gradient(gradients.empty() ? 0 : entries.size());
   for (std::size_t k = 0; k < problems_.size(); ++k) {
     const Cascade& cascade = problems_[k];
-    const double forgetting = std::abs(cascade.back().implicit_rate) + 1 / steps_of_memory;
-    const double accumulation = -1 / std::expm1(-step * forgetting);
-    const Complex error = accumulation * stepper.error(cascade);
+    const double factor = accumulation(cascade, step);
+    const Complex error = factor * stepper.error(cascade);
     values[2 * k] = error.real();
     values[2 * k + 1] = error.imag();
     if (gradients.empty()) continue;
     std::ranges::fill(gradient, 0);
-    stepper.differentiate(cascade, accumulation, gradient);
+    stepper.differentiate(cascade, factor, gradient);
     for (std::size_t j = 0; j < gradient.size(); ++j) {
       gradients[2 * k * gradient.size() + j] = gradient[j].real();
       gradients[(2 * k + 1) * gradient.size() + j] = gradient[j].imag();
@@ -224,10 +252,6 @@ Complex amplification(const Layout& layout, std::span<const double> entries, Com
   std::ranges::fill(gradient, 0);
   if (!gradient.empty()) stepper.differentiate(free_mode, 1, gradient);
   return factor;
-}
-
-void ModelProblems::keep(const std::vector<std::size_t>& places) {
-  problems_ = map_entries(places, [&](std::size_t place) { return problems_[place]; });
 }
 
 }  // namespace tabopt::optimizer

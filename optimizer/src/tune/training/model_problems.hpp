@@ -31,8 +31,13 @@ class ModelProblems {
   void evaluate(const Layout& layout, std::span<const double> entries, double step, std::span<double> values,
                 std::span<double> gradients = {}) const;
 
-  /// Leaves only the problems at these places.
-  void keep(const std::vector<std::size_t>& places);
+  /// Of one problem.
+  [[nodiscard]] Complex error(std::size_t problem, const Layout& layout, std::span<const double> entries,
+                              double step) const;
+
+  void redraw(std::size_t problem, Random& random);
+  /// Makes it the `parent` with slightly other rates.
+  void vary(std::size_t problem, std::size_t parent, Random& random);
 
  private:
   struct Mode {
@@ -46,6 +51,7 @@ class ModelProblems {
   using Cascade = std::vector<Mode>;  ///< The error of the last mode counts.
   class Step;
 
+  static double accumulation(const Cascade& cascade, double step);
   std::size_t add_mode(Cascade& cascade, int depth, double rate, Random& random) const;
 
   friend Complex amplification(const Layout& layout, std::span<const double> entries, Complex explicit_z,

@@ -22,7 +22,8 @@ class Population {
 
   /// The least cost first.
   [[nodiscard]] const std::vector<Member>& members() const { return members_; }
-  [[nodiscard]] std::size_t windows() const { return windows_.size(); }
+  /// The best that have reached the error asked for, whatever became of them, and then the members.
+  [[nodiscard]] std::vector<Member> finalists() const;
 
   /// Runs them, with more steps until they are stable, and takes in those that finish.
   void admit(std::vector<Member> newcomers);
@@ -32,10 +33,9 @@ class Population {
   /// `progress` goes from 0 in the first round to 1 in the last.
   void advance(double progress);
 
-  double inner = 0;
-
  private:
-  /// Where a descent ended, and the errors that the surrogate predicts at its two ends.
+  /// Where a descent ended, and the errors that the surrogate predicts at its two ends. One that failed has
+  /// no entries.
   struct Move {
     Entries entries;
     double before = infinity;
@@ -43,7 +43,7 @@ class Population {
   };
   using Mover = std::function<std::optional<Move>(std::size_t, Random&)>;
 
-  std::vector<std::optional<Move>> move_all(std::size_t count, const Mover& mover);
+  std::vector<Move> move_all(std::size_t count, const Mover& mover);
   [[nodiscard]] std::optional<Move> descend(const Member& from, const Member& centre, int iterations) const;
   [[nodiscard]] Observation observation_of(const Member& member) const;
   [[nodiscard]] double step_of(const Member& member) const;
@@ -53,7 +53,9 @@ class Population {
   void suspect(const Member& member, std::size_t window);
 
   void probe(std::size_t each);
-  Member offspring();
+  void record(const Member& member);
+  std::pair<Member, const Member*> conceive();
+  [[nodiscard]] std::optional<Move> bear(Member child, const Member& parent, Random& random) const;
   void improve(std::size_t births);
   void cull(double progress);
 
@@ -68,6 +70,7 @@ class Population {
   MeasuredSpectrum spectrum_;
   std::vector<Suspect> suspects_;
   std::vector<Member> members_;
+  std::vector<Member> records_;  ///< One of each shape, the least cost first.
   std::uint64_t batches_ = 0;
   std::uint64_t rounds_ = 0;
 };

@@ -17,8 +17,6 @@ Problem tuning_constraints() {
   problem.without_blend = true;
   problem.stability = Stability::l_stable;
   problem.equal_diagonals = true;
-  // Larger entries cancel each other. That can fit the training runs, but amplifies every other error.
-  problem.max_entry = 3;
   problem.min_abscissa = 0;
   problem.max_abscissa = 1;
   return problem;
@@ -33,6 +31,12 @@ constexpr int highest_regular_order = 4;
 constexpr double largest_violation = 1e-11;
 /// A scheme that amplifies a mode by this much more than it may is not worth a run.
 constexpr double missed_margin = 0.03;
+/// The errors are about 1, so an inequality is then missed by about 1e-5, which the last projection mends.
+constexpr double weight_of_inequalities = 300;
+/// The surrogate is not accurate enough for smaller gains to be real.
+constexpr double least_gain_of_a_step = 5e-3;
+/// Two equal stages are a singular point, which a descent would not leave.
+constexpr double distance_between_copies = 0.1;
 constexpr LevenbergMarquardt::Limits projection{.relative_gain = 0.01, .iterations = 50, .merit = 1e-26};
 
 Specification specification_of(const Problem& problem, const std::vector<DesignProperty>& properties) {
@@ -123,7 +127,7 @@ std::optional<Entries> Shape::grown(const Shape& smaller, const Entries& entries
   const std::size_t first = std::min<std::size_t>(2, from.stages - 1);
   const Entries copied =
       with_stage_copied(from, spec().layout, entries, first + random.below(from.stages - first), 0.5);
-  return neighbour(copied, 0.1, random);
+  return neighbour(copied, distance_between_copies, random);
 }
 
 std::optional<Entries> Shape::descend(const Entries& entries, const Descent& descent) const {
@@ -151,8 +155,9 @@ std::optional<Entries> Shape::descend(const Entries& entries, const Descent& des
   FitEvaluator evaluator(model, fit);
   evaluator.impose(kept);
   Point x = origin;
-  descend_on_equalities(evaluator, x, 300,
-                        {.relative_gain = 5e-3, .iterations = descent.iterations, .merit = 0}, {});
+  descend_on_equalities(evaluator, x, weight_of_inequalities,
+                        {.relative_gain = least_gain_of_a_step, .iterations = descent.iterations, .merit = 0},
+                        {});
   std::optional<Entries> reached = projected(std::move(x), kept);
   if (reached && descent.margins && std::ranges::min(values(*descent.margins, *reached)) < -missed_margin)
     return std::nullopt;

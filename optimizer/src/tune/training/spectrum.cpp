@@ -24,9 +24,17 @@ constexpr std::size_t modes_per_suspect = 3;
 constexpr double perturbation = 0.1;
 /// The logarithm of the growth that a mode may have over the whole span. Round-off then stays harmless.
 constexpr double harmless_growth = 1.5;
-/// Two modes whose rates times the step are nearer than this count as one.
-constexpr double resolution = 0.12;
+/// Two modes whose rates times the step are nearer than this count as one. The tip of a ray is
+/// where a scheme failed, so it counts unless it is all but known.
+constexpr double tip_resolution = 0.025;
+constexpr double ray_resolution = 0.35;
 constexpr std::size_t most_modes = 160;
+/// The modes are only approximate, so the rival may seem to exceed what is allowed by this factor.
+constexpr double rivals_excess = 1.1;
+/// A ray is sampled at these many shares of its length, but for the first few, where the order conditions
+/// rule.
+constexpr int points_per_ray = 25;
+constexpr int first_point = 6;
 
 /// The derivative of some steps from the start of a window, in the window's norm.
 struct Linearisation {
@@ -141,7 +149,8 @@ class Margins final : public Routine {
       const Complex r =
           amplification(layout_, arguments, scaled_[k].explicit_rate, scaled_[k].implicit_rate, gradient);
       values[k] = 1 - std::abs(r) / allowed_[k];
-      const Complex direction = std::conj(r) / (std::abs(r) * allowed_[k] + 1e-300);
+      const Complex direction =
+          std::conj(r) / (std::abs(r) * allowed_[k] + std::numeric_limits<double>::min());
       for (std::size_t j = 0; j < gradient.size(); ++j)
         jacobian[k * gradient.size() + j] = -(direction * gradient[j]).real();
     }
@@ -185,8 +194,7 @@ void MeasuredSpectrum::examine(std::span<const Suspect> suspects, Random& random
   std::vector<Linearisation> maps;
   const double span = runner_.description().final_time - runner_.description().start_time;
   for (const auto& [attempt, window] : suspects)
-    maps.push_back(
-        {&attempt.scheme, window, span / (attempt.steps * window->pace), (size_t)steps_per_iteration});
+    maps.push_back({&attempt.scheme, window, span / (attempt.steps * window->pace), steps_per_iteration});
   const std::vector<Eigen::MatrixXd> vectors = growing_vectors(runner_, maps, random, deadline);
 
   // On a mode, Euler's method multiplies by (1 + z~) / (1 - z). Without the explicit term that tells z.
@@ -204,7 +212,7 @@ void MeasuredSpectrum::examine(std::span<const Suspect> suspects, Random& random
       const Complex damping = rayleigh_quotient(vectors[k], implicit_only[k], j);
       const Mode mode{(rayleigh_quotient(vectors[k], both[k], j) / damping - 1.0) / step,
                       (1.0 - 1.0 / damping) / step};
-      if (growth_of(suspects[k].attempt.scheme, mode, step) > 0.8 * allowed(mode, step)) add(mode, step);
+      if (growth_of(suspects[k].attempt.scheme, mode, step) > allowed(mode, step)) add(mode, step);
     }
   }
 }
@@ -217,11 +225,13 @@ void MeasuredSpectrum::add(const Mode& mode, double step) {
     return std::abs(step) * std::hypot(std::abs(x.explicit_rate - y.explicit_rate),
                                        std::abs(x.implicit_rate - y.implicit_rate) / size);
   };
-  for (double share = 1; share > 0.2; share -= 0.04) {
+  for (int k = points_per_ray; k >= first_point; --k) {
+    const double share = static_cast<double>(k) / points_per_ray;
     const Mode point{share * mode.explicit_rate, share * mode.implicit_rate};
-    if (!(growth_of(rival_.scheme, point, 1 / rival_.steps) <= 1.1 * allowed(point, 1 / rival_.steps)))
+    if (!(growth_of(rival_.scheme, point, 1 / rival_.steps) <=
+          rivals_excess * allowed(point, 1 / rival_.steps)))
       continue;
-    const double apart = share == 1 ? resolution / 5 : 3 * resolution;
+    const double apart = k == points_per_ray ? tip_resolution : ray_resolution;
     const Mode mirror{std::conj(point.explicit_rate), std::conj(point.implicit_rate)};
     if (std::ranges::any_of(modes_, [&](const Mode& known) {
           return std::min(distance(point, known), distance(mirror, known)) < apart;

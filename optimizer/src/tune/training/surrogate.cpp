@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include <Eigen/Cholesky>
+#include <numeric>
 
 #include "numerics/eigen_views.hpp"
+#include "tune/training/regression.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -13,12 +13,30 @@ namespace {
 using Dense = Eigen::MatrixXd;
 using Eigen::Index;
 
+// More of any of these predict a little better, but each costs time in every iteration of a descent.
+constexpr std::size_t problem_count = 120;
+constexpr Index most_directions = 48;
+constexpr std::size_t most_observations = 600;
+
+/// With fewer observations, chance decides which problems look relevant.
+constexpr std::size_t observations_before_renewing = 80;
+constexpr std::size_t problems_renewed = 20;
+constexpr double share_varied = 0.5;
+constexpr int passes_per_update = 2;
+constexpr double first_relevance = 10;
+/// A secant's weight halves at this share of the mean distance from the centre.
+constexpr double nearness = 0.2;
+/// A feature that varies less is round-off, as is a shorter secant.
+constexpr double least_spread = 1e-11;
+constexpr double least_noise = 1e-6;
+
 /// An orthonormal basis of the span of the columns, by Gram-Schmidt with pivoting, cut off at `rank`.
 Dense leading_basis(Dense columns, Index rank) {
+  constexpr double exhausted = 1e-12;
   Dense basis(columns.rows(), std::min({rank, columns.rows(), columns.cols()}));
   for (Index k = 0; k < basis.cols(); ++k) {
     Index pivot = 0;
-    if (columns.colwise().squaredNorm().maxCoeff(&pivot) < 1e-12) return basis.leftCols(k);
+    if (columns.colwise().squaredNorm().maxCoeff(&pivot) < exhausted) return basis.leftCols(k);
     basis.col(k) = columns.col(pivot).normalized();
     const Eigen::RowVectorXd shares = basis.col(k).transpose() * columns;
     columns.noalias() -= basis.col(k) * shares;
@@ -70,65 +88,104 @@ class Prediction final : public Routine {
 
 }  // namespace
 
-/// The observations, one in each column, with their errors in the few directions that matter.
-struct Surrogate::Reduced {
-  Dense basis;
-  Dense errors;
-  Dense features;
+/// The observations as secants: each is the difference from its nearest forerunner. What the model problems
+/// miss varies smoothly, so it mostly cancels in those.
+struct Surrogate::Secants {
+  Dense basis;      ///< The few directions of the errors that matter.
+  Vector scales;    ///< Make the features alike in size.
+  Dense midpoints;  ///< In scaled features.
+  Regression regression;
 };
 
-Surrogate::Surrogate(const std::vector<Colour>& parts, Random& random) : problems_(parts, 120, random) {}
+Surrogate::Surrogate(const std::vector<Colour>& parts, Random& random)
+    : problems_(parts, problem_count, random), relevance_(problems_.features(), first_relevance) {}
 
 void Surrogate::observe(Observation observation) {
-  observation.features.resize(problems_.features());
-  problems_.evaluate(observation.layout, observation.entries, observation.step, observation.features);
-  observations_.push_back(std::move(observation));
-  if (observations_.size() > 600) observations_.pop_front();
+  std::vector<double> features(problems_.features());
+  problems_.evaluate(observation.layout, observation.entries, observation.step, features);
+  records_.push_back({std::move(observation), std::move(features)});
+  if (records_.size() > most_observations) records_.pop_front();
 }
 
-void Surrogate::select_problems() {}
-
-void Surrogate::update() {
-  const auto count = static_cast<Index>(observations_.size());
-  Dense errors(observations_.front().errors.size(), count);
-  Dense features(problems_.features(), count);
-  for (Index i = 0; i < count; ++i) {
-    errors.col(i) = view(observations_[i].errors);
-    features.col(i) = view(observations_[i].features);
+/// Those that explain least make way for variations on those that explain most, and for new draws.
+void Surrogate::renew_problems(Random& random) {
+  std::vector<std::size_t> order(relevance_.size() / 2);
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) { return relevance_[2 * k]; });
+  const double typical = relevance_[2 * order[order.size() * 2 / 3]];
+  for (const std::size_t k : std::span(order).first(problems_renewed)) {
+    if (random.chance(share_varied)) {
+      problems_.vary(k, order[order.size() - 1 - random.below(order.size() / 3)], random);
+    } else {
+      problems_.redraw(k, random);
+    }
+    relevance_[2 * k] = relevance_[2 * k + 1] = typical;
+    for (auto& [seen, features, trust] : records_) {
+      const std::complex<double> error = problems_.error(k, seen.layout, seen.entries, seen.step);
+      features[2 * k] = error.real();
+      features[2 * k + 1] = error.imag();
+    }
   }
-  Dense basis = leading_basis(errors.colwise().normalized(), 64);
-  Dense reduced = basis.transpose() * errors;
-  reduced_ = std::make_shared<Reduced>(Reduced{std::move(basis), std::move(reduced), std::move(features)});
+}
+
+void Surrogate::update(Random& random) {
+  if (secants_ && records_.size() > observations_before_renewing) renew_problems(random);
+  const auto count = static_cast<Index>(records_.size());
+  Dense errors(records_.front().seen.errors.size(), count);
+  Dense features(problems_.features(), count);
+  Vector trust(count);
+  for (Index i = 0; i < count; ++i) {
+    errors.col(i) = view(records_[i].seen.errors);
+    features.col(i) = view(records_[i].features);
+    trust[i] = records_[i].trust;
+  }
+  const auto known = std::make_shared<Secants>();
+  known->basis = leading_basis(errors.colwise().normalized(), most_directions);
+  errors = known->basis.transpose() * errors;
+
+  // The good schemes set the scales, since only among those is a prediction wanted.
+  Vector shares = (errors.colwise().norm().array() + 1).inverse();
+  shares /= shares.sum();
+  const Vector spreads = (features.colwise() - features * shares).cwiseAbs() * shares;
+  known->scales = (spreads.array() * std::sqrt(features.rows()) + least_spread).inverse();
+  features = known->scales.asDiagonal() * features;
+
+  const Dense gram = features.transpose() * features;
+  Regression& regression = known->regression;
+  regression = {Dense(features.rows(), count), Dense(errors.rows(), count), view(relevance_), trust};
+  known->midpoints.resize(features.rows(), count);
+  for (Index i = 0; i < count; ++i) {
+    Index j = 0;
+    if (i > 0) (gram.diagonal().head(i) - 2 * gram.col(i).head(i)).minCoeff(&j);
+    const Vector x = features.col(i) - features.col(j);
+    const Vector y = errors.col(i) - errors.col(j);
+    const double noise = x.norm() + y.norm() + least_noise;
+    known->midpoints.col(i) = features.col(j) + x / 2;
+    regression.x.col(i) = x / noise;
+    regression.y.col(i) = y / noise;
+  }
+  for (int pass = 0; pass < passes_per_update; ++pass) regression.adapt();
+  relevance_ = to_vector(regression.relevance);
+  for (Index i = 0; i < count; ++i) records_[i].trust = regression.trust[i];
+  secants_ = known;
 }
 
 std::shared_ptr<const Routine> Surrogate::around(const Observation& centre, const Layout& layout,
                                                  double step) const {
-  const Reduced& known = *reduced_;
+  const Secants& known = *secants_;
   Vector features(problems_.features());
   problems_.evaluate(centre.layout, centre.entries, centre.step, {features.data(), problems_.features()});
-  const Vector errors = known.basis.transpose() * view(centre.errors);
-
-  Dense x = known.features.colwise() - features;
-  Dense y = known.errors.colwise() - errors;
-  const Vector scales = (x.cwiseAbs().rowwise().mean().array() * std::sqrt(x.rows()) + 1e-300).inverse();
-  x = scales.asDiagonal() * x;
-  const double typical = y.colwise().norm().mean();
-  for (Index i = 0; i < x.cols(); ++i) {
-    const double distance = x.col(i).norm();
-    const double size = distance + 1 * y.col(i).norm() / typical;
-    const double weight = distance < 1e-9 ? 0 : 1 / (size * (0.1 + 1 * distance));
-    x.col(i) *= weight;
-    y.col(i) *= weight;
-  }
-  Dense normal = 1e-3 * Dense::Identity(x.rows(), x.rows());
-  normal.selfadjointView<Eigen::Lower>().rankUpdate(x);
-  const Dense solution = normal.llt().solve(x * y.transpose());
+  const Vector distances = (known.regression.relevance.asDiagonal() *
+                            (known.midpoints.colwise() - known.scales.cwiseProduct(features)))
+                               .colwise()
+                               .norm();
+  const Vector weights = (1 + nearness) / (nearness + distances.array() / (distances.mean() + least_noise));
 
   // The last residual is the part of the centre's errors that the basis misses.
-  const Index rank = errors.size();
-  Dense slopes = Dense::Zero(rank + 1, x.rows());
-  slopes.topRows(rank) = solution.transpose() * scales.asDiagonal();
-  Vector at_centre(rank + 1);
+  const Vector errors = known.basis.transpose() * view(centre.errors);
+  Dense slopes = Dense::Zero(errors.size() + 1, features.size());
+  slopes.topRows(errors.size()) = known.regression.slopes(weights) * known.scales.asDiagonal();
+  Vector at_centre(errors.size() + 1);
   at_centre << errors, (view(centre.errors) - known.basis * errors).norm();
   return std::make_shared<Prediction>(problems_, layout, step, std::move(features), std::move(at_centre),
                                       std::move(slopes));

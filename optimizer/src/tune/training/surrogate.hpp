@@ -13,9 +13,8 @@ namespace tabopt::optimizer {
 struct Observation {
   Layout layout;
   Entries entries;
-  double step = 1;                 ///< In the unit of the model problems.
-  std::vector<double> errors;      ///< On the equation.
-  std::vector<double> features{};  ///< Its errors on the model problems.
+  double step = 1;             ///< In the unit of the model problems.
+  std::vector<double> errors;  ///< On the equation.
 };
 
 /// Predicts a scheme's errors on the equation as a linear function of its errors on model problems. Those
@@ -29,8 +28,9 @@ class Surrogate {
   /// The oldest observations are forgotten.
   void observe(Observation observation);
 
-  /// Takes in what was observed since the last call. It must precede `around`.
-  void update();
+  /// Takes in what was observed since the last call. It must precede `around`, whose earlier results it
+  /// spoils.
+  void update(Random& random);
 
   /// From the entries of a scheme in `layout`, with this step, to residuals whose length predicts that of its
   /// errors. It is exact at the centre, and trusts the observations near it most. Threads may call it at
@@ -39,14 +39,19 @@ class Surrogate {
                                                       double step) const;
 
  private:
-  struct Reduced;
+  struct Record {
+    Observation seen;
+    std::vector<double> features;  ///< Its errors on the model problems.
+    double trust = 1;
+  };
+  struct Secants;
 
-  void select_problems();
+  void renew_problems(Random& random);
 
   ModelProblems problems_;
-  bool selected_ = false;
-  std::deque<Observation> observations_;
-  std::shared_ptr<const Reduced> reduced_;
+  std::vector<double> relevance_;  ///< Of each feature, as in a Regression.
+  std::deque<Record> records_;
+  std::shared_ptr<const Secants> secants_;
 };
 
 }  // namespace tabopt::optimizer

@@ -11,9 +11,13 @@ namespace {
 
 /// Fewer windows are fitted too closely, and more add little.
 constexpr std::size_t least_windows = 5;
-constexpr std::size_t most_windows = 24;
+constexpr std::size_t most_windows = 32;
 constexpr std::size_t windows_if_not_whole = 8;
 constexpr std::size_t whole_paths_to_check = 3;
+/// A small system needs more windows, or a tableau has more unknowns than there are errors to fit. A further
+/// window on a whole path begins a segment later, but within this part of the path.
+constexpr std::size_t least_residuals = 160;
+constexpr std::size_t most_delay = 4;
 /// In a shorter window, errors that die away count as much as those that add up.
 constexpr double least_work_in_a_window = 80;
 /// The cost of a window is that of a scheme which needs this many times less work than the rival.
@@ -59,9 +63,12 @@ Windows::Windows(Runner& runner, const TrainingSet& set, double work, Random& ra
   const double wanted = std::max(work / windows_if_not_whole, least_work_in_a_window) / path_work;
   const auto length = static_cast<std::size_t>(std::ceil(wanted * static_cast<double>(segments)));
   const bool whole = work >= static_cast<double>(fewest) * path_work || length >= segments;
-  const std::size_t count = whole ? static_cast<std::size_t>(std::clamp<double>(
-                                        work / path_work, fewest, std::min(most_windows, paths.size())))
-                                  : std::min(windows_if_not_whole, paths.size() * (segments / length));
+  const std::size_t affordable = whole ? static_cast<std::size_t>(std::clamp<double>(
+                                             work / path_work, fewest, std::min(most_windows, paths.size())))
+                                       : std::min(windows_if_not_whole, paths.size() * (segments / length));
+  const std::size_t distinct = paths.size() * (whole ? 1 + segments / most_delay : segments - length + 1);
+  const std::size_t count = std::max(
+      affordable, std::min({least_residuals / paths.front().states.back().size(), most_windows, distinct}));
 
   // The golden ratio spreads the windows evenly over time, on each path and over all.
   double place = random.uniform();
@@ -69,7 +76,7 @@ Windows::Windows(Runner& runner, const TrainingSet& set, double work, Random& ra
     const std::size_t path = k % paths.size();
     const std::size_t all = paths[path].segments();
     const std::size_t first =
-        whole ? 0 : static_cast<std::size_t>(place * static_cast<double>(all - length + 1));
+        whole ? k / paths.size() : static_cast<std::size_t>(place * static_cast<double>(all - length + 1));
     windows_.push_back(window(path, first, whole ? all : first + length));
     // A whole path is examined somewhere along it.
     const auto known = std::max<std::size_t>(

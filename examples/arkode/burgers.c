@@ -2,8 +2,8 @@
  * in:
  *
  *     cmake -S examples/arkode -B arkode && cmake --build arkode
- *     tabopt tune --run arkode/burgers --scheme-format numbers --starts 12 -o tuned.json --run-scheme
- * tuned.txt arkode/burgers tuned.txt 40 99
+ *     tabopt tune --run arkode/burgers --scheme-format numbers --starts 12 --run-scheme tuned.txt
+ *     arkode/burgers tuned.txt 40 99
  *
  * It takes SCHEME STEPS SEED, and prints the final state. Only `read_table` and that printing are there for
  * tabopt. The equation is u_t = -(u^2 / 2)_x + [0.05 u_xx] on (0, 2 pi), with u = 0 at both ends. */

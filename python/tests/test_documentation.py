@@ -1,12 +1,15 @@
-"""The examples of the docstrings and of docs/python.md run, and the stubs match the module."""
+"""The examples of the docstrings and of the manual run, and the stubs match the module."""
 
 import ast
+import contextlib
 import doctest
 import importlib
+import io
 import pkgutil
 import re
 import unittest
 from pathlib import Path
+from typing import Any
 
 import tabopt
 from tabopt import _core
@@ -25,6 +28,14 @@ class Documentation(unittest.TestCase):
         result = doctest.DocTestRunner().run(examples)
         self.assertEqual(result.failed, 0)
         self.assertGreater(result.attempted, 10)
+
+    def test_tutorial(self) -> None:
+        (block,) = re.findall(r"```python\n(.*?)```", Path("tutorial.md").read_text(), re.S)
+        names: dict[str, Any] = {}
+        with contextlib.redirect_stdout(io.StringIO()):
+            exec(block, names)
+        self.assertGreater(names["found"].gain, 1.1)
+        self.assertTrue(tabopt.verify("tuned.json").ok)
 
     def test_stubs(self) -> None:
         folder = Path(tabopt.__path__[0])

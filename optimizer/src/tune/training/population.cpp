@@ -55,6 +55,8 @@ constexpr int attempts_to_mutate = 3;
 constexpr Interval reached{0.9, 1.3};
 constexpr double aimed_error = 1.4;
 constexpr double most_error_to_adopt = 8;
+/// An error that more steps do not lower must not make the runs ever longer.
+constexpr double most_work_over_rival = 4;
 /// A member stalls in a round that leaves more than this share of its error.
 constexpr double stalled_share = 0.9;
 constexpr int most_stalls = 3;
@@ -226,7 +228,8 @@ void Population::populate(const Deadline& soon) {
     std::vector<Move> moves = move_all(starts.size(), mover);
     for (std::size_t i = 0; i < starts.size(); ++i) {
       starts[i].entries = std::move(moves[i].entries);
-      if (!starts[i].entries.empty()) starts[i].steps /= work_per_step(starts[i].attempt().scheme);
+      if (!starts[i].entries.empty())
+        starts[i].steps = std::max(1.0, starts[i].steps / work_per_step(starts[i].attempt().scheme));
     }
     std::erase_if(starts, [](const Member& start) { return start.entries.empty(); });
     admit(std::move(starts));
@@ -285,7 +288,9 @@ void Population::advance(double progress) {
 void Population::probe(std::size_t each) {
   std::vector<Member> shifted = members_;
   for (Member& member : shifted) {
-    const double steps = next_steps(member);
+    const double most =
+        most_work_over_rival * set_.precedents.front().ranked.work.value() * member.steps / member.work();
+    const double steps = std::min(next_steps(member), std::max(most, member.steps));
     if (steps == member.steps) member.entries.clear();
     member.steps = steps;
   }

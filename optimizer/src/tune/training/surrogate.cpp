@@ -140,7 +140,8 @@ void Surrogate::update(Random& random) {
     trust[i] = records_[i].trust;
   }
   const auto known = std::make_shared<Secants>();
-  known->basis = leading_basis(errors.colwise().normalized(), most_directions);
+  const Vector lengths = errors.colwise().norm().array() + least_noise;
+  known->basis = leading_basis(errors * lengths.cwiseInverse().asDiagonal(), most_directions);
   errors = known->basis.transpose() * errors;
 
   // The good schemes set the scales, since only among those is a prediction wanted.

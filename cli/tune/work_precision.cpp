@@ -1,7 +1,6 @@
 #include "tune/work_precision.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include <fmt/format.h>
@@ -13,10 +12,13 @@ namespace tabopt::cli {
 namespace {
 
 constexpr std::size_t named_schemes = 7;
-/// Errors are shown up to this factor on either side of the one asked for.
-constexpr double shown_error_factor = 300;
+/// Errors are shown up to this factor on either side of the one asked for, or down to where a curve
+/// lands after its limit of stability.
+constexpr double shown_error_factor = 100;
 /// And work up to this multiple of the least, so that the schemes of low order do not squeeze the leaders.
 constexpr double shown_work_factor = 40;
+/// Above every plot, so that the line to a run that failed leaves it at the top.
+constexpr double error_of_a_failure = 1e3;
 constexpr std::size_t longest_title = 90;
 
 Series curve_series(const RankedScheme& scheme, std::size_t place) {
@@ -27,7 +29,7 @@ Series curve_series(const RankedScheme& scheme, std::size_t place) {
   }
   for (const WorkPoint& point : scheme.curve) {
     series.x.push_back(point.work);
-    series.y.push_back(point.error > 0 ? point.error : std::numeric_limits<double>::infinity());
+    series.y.push_back(std::min(point.error, error_of_a_failure));
   }
   return series;
 }
@@ -43,19 +45,18 @@ void save_work_precision(std::span<const RankedScheme> schemes, double error, bo
   constexpr double none = std::numeric_limits<double>::infinity();
   Range work{none, 0};
   Range errors{error, error};
+  double lowest = error / shown_error_factor;
   for (const Series& curve : std::span(curves).first(std::min(named_schemes, curves.size()))) {
-    for (std::size_t i = 0; i < curve.x.size(); ++i) {
-      if (!std::isfinite(curve.y[i])) continue;
-      errors = {std::min(errors.from, curve.y[i]), std::max(errors.to, curve.y[i])};
-      if (curve.y[i] > error * shown_error_factor) continue;
-      work.from = std::min(work.from, curve.x[i]);
-      if (curve.y[i] >= error / shown_error_factor || work.to == 0) work.to = std::max(work.to, curve.x[i]);
-    }
+    if (curve.x.empty()) continue;
+    work = {std::min(work.from, curve.x.front()), std::max(work.to, curve.x.back())};
+    errors = {std::min(errors.from, std::ranges::min(curve.y)),
+              std::max(errors.to, std::ranges::max(curve.y))};
+    const auto landing = std::ranges::find_if(curve.y, [&](double y) { return y <= error; });
+    if (landing != curve.y.end()) lowest = std::min(lowest, *landing);
   }
   if (work.to == 0) return warn("no run came near the error asked for, so there is no plot");
-  work = {work.from / 1.3, std::min(work.to, work.from * shown_work_factor) * 1.3};
-  errors = {std::max(errors.from, error / shown_error_factor) / 2,
-            std::min(errors.to, error * shown_error_factor) * 2};
+  work = {work.from / 1.1, std::min(work.to, work.from * shown_work_factor) * 1.1};
+  errors = {std::max(errors.from, lowest) / 2, std::min(errors.to, error * shown_error_factor) * 2};
 
   Panel panel{
       .title = title.size() > longest_title ? "..." + title.substr(title.size() - longest_title) : title,

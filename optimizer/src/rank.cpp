@@ -4,7 +4,7 @@
 
 #include <tabopt/optimizer/rank.hpp>
 
-#include "tune/race.hpp"
+#include "tune/curves.hpp"
 
 namespace tabopt {
 namespace {
@@ -48,7 +48,7 @@ RankSummary rank(Equation& equation, const RankOptions& options) {
     const std::vector<Standing> standings =
         track.race(field, std::span(field).subspan(from_catalogue), options.error, ranking_margins, deadline);
     runner.announce("measuring the curves");
-    summary.schemes = track.with_curves(standings, deadline);
+    summary.schemes = with_curves(track, standings, options.error, deadline);
     summary.starts = standings.front().crossings.size();
     if (standings.front().takes_one_step()) summary.warnings.push_back(one_step_warning(standings.front()));
   }

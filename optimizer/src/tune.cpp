@@ -11,6 +11,7 @@
 #include <tabopt/verify/read_back.hpp>
 
 #include "design/messages.hpp"
+#include "tune/curves.hpp"
 #include "tune/judging.hpp"
 #include "tune/split.hpp"
 #include "tune/tuning.hpp"
@@ -42,7 +43,7 @@ constexpr double share_for_choosing = 0.4;
 constexpr double most_share_for_judging = 0.4;
 /// What follows training, in runs of the rival's work: for each training path, and for each held-out one.
 constexpr double runs_to_choose = 12;
-constexpr double runs_to_judge = 24;
+constexpr double runs_to_judge = 26;
 /// Where a batch costs the same whatever its size, that work instead takes this share of the races' time.
 constexpr double judging_over_racing = 0.3;
 constexpr double seconds_to_label = 0.2;
@@ -265,7 +266,7 @@ class Tuning {
         plotted.push_back(*own);
     }
     if (replaced_standing_) plotted.push_back(*replaced_standing_);
-    summary_.curves = track.with_curves(plotted, deadline_.share(share_for_other_errors));
+    summary_.curves = with_curves(track, plotted, options_.error, deadline_.share(share_for_other_errors));
     return !runner_.passed(deadline_);
   }
 
@@ -345,7 +346,8 @@ class Tuning {
                                            replaced_standing_->ranked().failure));
     }
     for (const Rival& other : std::span(rivals_).subspan(1)) judge_at(chosen, other, end);
-    summary_.curves.insert(summary_.curves.begin(), track.with_curves(std::array{*standing}, end).front());
+    summary_.curves.insert(summary_.curves.begin(),
+                           with_curves(track, std::array{*standing}, options_.error, end).front());
 
     if (std::optional<std::string> reason = objection(*gain, *standing, on_whole)) {
       summary_.advice = std::move(*reason);

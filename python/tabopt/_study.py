@@ -13,12 +13,13 @@ from ._design import Result
 from ._scheme import Scheme
 
 _PLOTTED = 8  # More curves cannot be told apart.
-_LARGEST_ERROR = 1.0  # A run with more is unstable, and would squeeze the others off the plot.
+_SHOWN_ABOVE = 200  # Times the error asked for. Unstable runs would squeeze the others off the plot.
+_ERROR_OF_A_FAILURE = 1e3  # Above every plot, so that the line to such a run leaves it at the top.
 _MARKERS = "osD^vP<X>"
 
 
 class WorkPoint(NamedTuple):
-    """The runs of one scheme with one number of steps."""
+    """One run of a scheme from each start, with steps in proportion to those that it needs there."""
 
     work: float
     error: float  # The geometric mean over the runs; infinite if one failed.
@@ -84,12 +85,14 @@ class _Study:
             _, axes = pyplot.subplots(figsize=(7.5, 4.5), layout="constrained")
         for place, entry in enumerate(entries):
             work, error, _ = np.reshape(entry.curve, (-1, 3)).T
-            error[~((error > 0) & (error <= _LARGEST_ERROR))] = np.nan
+            error = np.minimum(error, _ERROR_OF_A_FAILURE)
             style = {"color": "black", "linewidth": 2.5, "zorder": 3} if entry.name == bold else {"linewidth": 1.2}
             needs = "not reached" if entry.work is None else f"{entry.work:.0f}"
             axes.loglog(work, error, marker=_MARKERS[place % len(_MARKERS)], markersize=4, **style,
                         label=f"{entry.name}: {needs}")
         axes.axhline(self.error, color="grey", linestyle="--", linewidth=1)
+        errors = [self.error] + [point.error for entry in entries for point in entry.curve]
+        axes.set_ylim(min(errors) / 2, min(2 * max(errors), _SHOWN_ABOVE * self.error))
         axes.set(title=title, xlabel="implicit solves" if self.work_is_solves else "evaluations",
                  ylabel="relative error")
         # Work seldom spans two decades, whose powers of ten would be too few labels.

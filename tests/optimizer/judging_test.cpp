@@ -95,7 +95,7 @@ TEST_CASE("the claim is measured on the held-out starts, which training never se
     CHECK(gain.worst_error_gain > 10);
   }
   CHECK(summary.curves.at(0).name == "tuned");
-  CHECK(summary.curves.at(1).curve.size() == 4);
+  CHECK(summary.curves.at(1).curve.size() >= 6);
   CHECK(any_says(summary.notes, "steps of"));
   CHECK(render_text(summary).find('\x1b') == std::string::npos);
 

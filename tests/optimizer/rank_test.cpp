@@ -136,7 +136,10 @@ TEST_CASE("where stability sets the step, rank gives the least stable count") {
   const RankedScheme rk4 = ranked_as(rank(equation), "rk4");
   CHECK(rk4.limited_by_stability);
   CHECK(rk4.work.value() == doctest::Approx(4 * 1000 / 2.785).epsilon(0.04));
-  CHECK(rk4.curve.front().error > 1);
+  const auto landing = std::ranges::find_if(rk4.curve, [](const WorkPoint& p) { return p.error < 1e-5; });
+  REQUIRE(landing > rk4.curve.begin());
+  CHECK(landing->work == doctest::Approx(rk4.work.value()));
+  CHECK(std::prev(landing)->work > 0.96 * landing->work);
 }
 
 TEST_CASE("rank agrees with a scan of every number of steps") {
@@ -167,8 +170,10 @@ TEST_CASE("rank agrees with a scan of every number of steps") {
       work.push_back((static_cast<double>(steps) + 0.5) * ranked.work_per_step);
     }
     CHECK(ranked.work.value() == doctest::Approx(geometric_mean(work)).epsilon(0.03));
-    CHECK(ranked.curve.front().error > 1e-5);
-    CHECK(ranked.curve.back().error < 1e-5);
+    CHECK(ranked.curve.size() >= 6);
+    CHECK(ranked.curve.front().error > 1e-4);
+    CHECK(ranked.curve.back().error < 1e-6);
+    for (const WorkPoint& point : ranked.curve) CHECK((point.error > 1e-5) == (point.work < *ranked.work));
   }
 
   const std::string text = render_text(summary);

@@ -132,7 +132,8 @@ CrossingSearch search_crossing(const ErrorsBySteps& errors, double target, int o
     return search;
   }
   if (!is_smooth) search.next = confirmation(errors, search.enough);
-  if (!search.next) search.crossing = {steps, is_cliff ? fine.error : target, is_cliff};
+  if (!search.next)
+    search.crossing = {steps, is_cliff ? fine.error : target, is_cliff, search.too_few, search.enough};
   return search;
 }
 

@@ -14,6 +14,8 @@ struct Crossing {
   double steps = 1;  ///< Interpolated between whole numbers.
   double error = 0;  ///< There: the target, or less where stability sets the step or one step is enough.
   bool limited_by_stability = false;
+  std::size_t too_few = 0;  ///< The steps of the run before it, or 0,
+  std::size_t enough = 1;   ///< and of the run after it.
 };
 
 /// What the runs so far say about a crossing. With neither a crossing nor a next run, it lies beyond the most

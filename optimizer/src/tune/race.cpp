@@ -29,17 +29,8 @@ constexpr double first_try_margin = 2;
 /// A scheme always gets so many steps, since a margin means little where one step is enough.
 constexpr std::size_t fewest_steps_allowed = 4;
 
-/// A curve's points, as multiples of the work that reaches the error. The last is the dearest, and is left
-/// out for schemes that are far behind.
-constexpr std::array curve_points = {0.35, 0.6, 1.0, 1.8};
-constexpr double far_behind = 3;
-
 double steps_on(const Course& course, const Entrant& entrant, double work) {
   return std::max(1.0, work * course.share / entrant.work_per_step);
-}
-
-double work_of(const Course& course, const Entrant& entrant, std::size_t steps) {
-  return static_cast<double>(steps) * entrant.work_per_step / course.share;
 }
 
 std::size_t nearest_count(double steps) {
@@ -102,6 +93,7 @@ std::string one_step_warning(const Standing& leader) {
 
 RankedScheme Standing::ranked() const {
   RankedScheme result{entrant->name, entrant->order, entrant->work_per_step};
+  result.scheme = entrant->scheme;
   if (finished()) {
     result.work = work();
     result.worst_work = std::ranges::max(crossings, {}, &Crossing::steps).steps * entrant->work_per_step;
@@ -149,7 +141,7 @@ double Track::least_work(std::span<const Entry> entries, std::size_t course, dou
     if (errors.empty()) continue;
     const std::size_t enough =
         search_crossing(errors, error * courses_[course].allowance, entry.entrant->order, 0).enough;
-    if (enough > 0) least = std::min(least, work_of(courses_[course], *entry.entrant, enough));
+    if (enough > 0) least = std::min(least, courses_[course].work_of(*entry.entrant, enough));
   }
   return least;
 }
@@ -182,16 +174,16 @@ Standing Track::advance(const Entry& entry, std::span<const double> leading, dou
     const CrossingSearch search =
         search_crossing(known.errors, error * course.allowance, entrant.order, most_steps);
     if (search.crossing) {
-      standing.crossings.push_back({search.crossing->steps / course.share,
-                                    search.crossing->error / course.allowance,
-                                    search.crossing->limited_by_stability});
+      Crossing& crossing = standing.crossings.emplace_back(*search.crossing);
+      crossing.steps /= course.share;
+      crossing.error /= course.allowance;
     } else if (search.next && search.too_few < most_steps) {
       next.push_back({&entrant, k, *search.next});
     } else {
       const auto failure = known.failures.find(search.too_few);
       return {&entrant,
               {},
-              work_of(course, entrant, search.too_few),
+              course.work_of(entrant, search.too_few),
               failure == known.failures.end() ? "" : failure->second};
     }
   }
@@ -303,47 +295,6 @@ std::vector<double> Track::errors_at(const Entrant& entrant, std::span<const dou
     errors.push_back(failed ? endless_work : value_at(around, steps[k]).value_or(least) / course.allowance);
   }
   return errors;
-}
-
-std::vector<RankedScheme> Track::with_curves(std::span<const Standing> standings, const Deadline& deadline) {
-  double leading = endless_work;
-  for (const Standing& standing : standings) leading = std::min(leading, standing.work());
-  const auto attempts_of = [&](const Standing& standing, double multiple) {
-    std::vector<Attempt> attempts;
-    if (multiple > 1 && standing.work() > far_behind * leading) return attempts;
-    for (std::size_t k = 0; k < standing.crossings.size(); ++k) {
-      const double steps = steps_on(courses_[k], *standing.entrant, multiple * standing.work());
-      attempts.push_back({standing.entrant, k, nearest_count(steps)});
-    }
-    return attempts;
-  };
-  std::vector<Attempt> all;
-  for (const Standing& standing : standings)
-    for (const double multiple : curve_points)
-      std::ranges::copy(attempts_of(standing, multiple), std::back_inserter(all));
-  attempt(all, deadline);
-
-  std::vector<RankedScheme> result;
-  for (const Standing& standing : standings) {
-    std::vector<WorkPoint>& curve = result.emplace_back(standing.ranked()).curve;
-    for (const double multiple : curve_points) {
-      const std::vector<Attempt> attempts = attempts_of(standing, multiple);
-      std::vector<double> work;
-      std::vector<double> errors;
-      for (const Attempt& one : attempts) {
-        const ErrorsBySteps& known = record(one.entrant, one.course).errors;
-        if (!known.contains(one.steps)) break;
-        work.push_back(work_of(courses_[one.course], *one.entrant, one.steps));
-        errors.push_back(std::max(known.at(one.steps), std::numeric_limits<double>::epsilon()) /
-                         courses_[one.course].allowance);
-      }
-      if (attempts.empty() || work.size() < attempts.size()) continue;
-      const double mean = std::ranges::min(work) == std::ranges::max(work) ? work[0] : geometric_mean(work);
-      if (curve.empty() || mean > curve.back().work)
-        curve.push_back({mean, geometric_mean(errors), std::ranges::max(errors)});
-    }
-  }
-  return result;
 }
 
 }  // namespace tabopt::optimizer

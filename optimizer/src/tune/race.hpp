@@ -23,6 +23,10 @@ struct Course {
   double accuracy = 0;   ///< The reference's error.
   double work_guess = 0;
   double most_work = 0;  ///< No scheme gets more.
+
+  [[nodiscard]] double work_of(const Entrant& entrant, std::size_t steps) const {
+    return static_cast<double>(steps) * entrant.work_per_step / share;
+  }
 };
 
 /// From the reference's times[first] to its times[last].
@@ -85,10 +89,6 @@ class Track {
   std::vector<double> errors_at(const Entrant& entrant, std::span<const double> work,
                                 const Deadline& deadline);
 
-  /// Each standing with a curve around its work, as far as the deadline allows.
-  std::vector<RankedScheme> with_curves(std::span<const Standing> standings, const Deadline& deadline);
-
- private:
   struct Attempt {
     const Entrant* entrant;
     std::size_t course;
@@ -96,6 +96,14 @@ class Track {
 
     bool operator==(const Attempt&) const = default;
   };
+  /// Makes those runs that are new. False if the deadline cut any short.
+  bool attempt(std::span<const Attempt> attempts, const Deadline& deadline);
+  /// In the course's own steps, and not over its allowance.
+  const ErrorsBySteps& errors_of(const Entrant& entrant, std::size_t course) {
+    return record(&entrant, course).errors;
+  }
+
+ private:
   struct Record {
     ErrorsBySteps errors;
     std::map<std::size_t, std::string> failures;
@@ -109,8 +117,6 @@ class Track {
   };
 
   Record& record(const Entrant* entrant, std::size_t course) { return records_[{entrant, course}]; }
-  /// False if the deadline cut any short.
-  bool attempt(std::span<const Attempt> attempts, const Deadline& deadline);
   double least_work(std::span<const Entry> entries, std::size_t course, double error);
   double work_guess(const Entrant* entrant, std::size_t course, double error, double otherwise);
   Standing advance(const Entry& entry, std::span<const double> leading, double error,

@@ -37,10 +37,10 @@ struct StudyOptions {
   std::function<void(const StudyProgress&)> on_progress{};  ///< Called often, on the caller's thread.
 };
 
-/// The runs of one scheme with one number of steps.
+/// One run of a scheme from each start, with steps in proportion to those that it needs there.
 struct WorkPoint {
-  double work = 0;
-  double error = 0;        ///< The geometric mean over the runs; infinite if one failed.
+  double work = 0;         ///< The geometric mean over the runs,
+  double error = 0;        ///< as is this, which is infinite if one failed.
   double worst_error = 0;  ///< The largest.
 };
 
@@ -55,7 +55,8 @@ struct RankedScheme {
   std::optional<double> worst_work{};  ///< The largest.
   bool limited_by_stability = false;   ///< With a little less work it fails, though its error has room.
   std::string failure{};               ///< Without `work`: why, for a user.
-  std::vector<WorkPoint> curve{};      ///< By rising work.
+  std::vector<WorkPoint> curve{};      ///< By rising work, from about 30 times the error to a thirtieth.
+  Scheme scheme{};
 };
 
 struct RankOptions : StudyOptions {

@@ -189,6 +189,7 @@ TEST_CASE(
   TestEquation equation = exponential_equation({-3}, Terms::implicit_only);
   const RankSummary summary = rank(equation);
   CHECK(ranked_as(summary, "ark437l2sa-implicit").work.has_value());
+  CHECK(!ranked_as(summary, "ark437l2sa-implicit").scheme.is_pair());
   CHECK(ranked_as(summary, "kvaerno54").work.has_value());
   CHECK(std::ranges::count(summary.schemes, "gauss2", &RankedScheme::name) == 0);
   RankOptions options;
@@ -240,6 +241,49 @@ TEST_CASE("an equation without a reference is refused with the reason") {
   const std::string fault = ranking_fault(equation, options);
   INFO(fault);
   CHECK(any_says({fault}, reason));
+}
+
+TEST_CASE("rank gives up early where more steps cannot help") {
+  TestEquation equation = exponential_equation({0, 0, 0}, Terms::explicit_only);
+  std::string reason;
+  SUBCASE("it fails at one time") {
+    equation.tamper = [](const RunRequest& request, RunOutcome& outcome) {
+      if (request.to > 0.4137) outcome = {{}, "it raised"};
+    };
+    reason = "near the time 0.414, however short its steps, with: it raised";
+  }
+  SUBCASE("it is 1 / (1 - t)") {
+    equation.about.final_time = 2;
+    equation.term = [](double, const auto& y, auto& f) { f = {y[0] * y[0], 0, 0}; };
+    reason = "fails near the time 1,";
+  }
+  SUBCASE("it is Lorenz's, whose errors grow as exp(0.9 t)") {
+    equation.about.final_time = 100;
+    equation.term = [](double, const auto& y, auto& f) {
+      f = {10 * (y[1] - y[0]), y[0] * (28 - y[2]) - y[1], y[0] * y[1] - 8 * y[2] / 3};
+    };
+    reason = "chaotic or unstable";
+  }
+  std::size_t longest = 0;
+  equation.tamper = [&, tamper = equation.tamper](const RunRequest& request, RunOutcome& outcome) {
+    longest = std::max(longest, request.steps);
+    if (tamper) tamper(request, outcome);
+  };
+  const std::string fault = ranking_fault(equation);
+  INFO(fault);
+  CHECK(any_says({fault}, reason));
+  CHECK(longest < 4000);
+}
+
+TEST_CASE("a failure that more steps mend does not end the search for a reference") {
+  TestEquation equation = exponential_equation({-0.1, 0}, Terms::explicit_only);
+  equation.term = [](double t, const auto& y, auto& f) { f = {0, t > 0.5 ? -1e4 * y[1] : 0}; };
+  const StudyOptions options;
+  Runner runner(equation, options);
+  std::vector<std::string> warnings;
+  const std::vector<Reference> references =
+      find_references(runner, Terms::explicit_only, options, StartsUse::ranking, {}, warnings);
+  CHECK(references.at(0).path.states.back()[0] == doctest::Approx(std::exp(-0.1)));
 }
 
 TEST_CASE("a start that fails, repeats another or has another length is named and left out") {

@@ -43,6 +43,17 @@ Path Path::part(std::size_t first, std::size_t last) const {
           scales};
 }
 
+double relative_gap(std::span<const double> coarse, std::span<const double> fine,
+                    std::span<const double> scales) {
+  if (fine.empty() || coarse.size() != fine.size()) return std::numeric_limits<double>::infinity();
+  std::vector<double> difference(fine.size());
+  std::ranges::transform(coarse, fine, difference.begin(), std::minus());
+  if (scales.size() != fine.size()) scales = {};
+  const double gap = scaled_norm(difference, scales) / scaled_norm(fine, scales);
+  if (std::isnan(gap)) return std::numeric_limits<double>::infinity();
+  return gap;
+}
+
 double error_of(const Stretch& stretch, const RunOutcome& outcome) {
   if (outcome.state.size() != stretch.reference.size()) return std::numeric_limits<double>::infinity();
   double sum = 0;

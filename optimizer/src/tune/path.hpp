@@ -41,6 +41,11 @@ struct Path {
 /// The Euclidean norm of a state over its scales, of which there may be none.
 double scaled_norm(std::span<const double> state, std::span<const double> scales);
 
+/// The scaled norm of their difference, over that of `fine`. Infinite if a run failed, or they do not
+/// compare.
+double relative_gap(std::span<const double> coarse, std::span<const double> fine,
+                    std::span<const double> scales);
+
 /// Infinite for a run that failed.
 double error_of(const Stretch& stretch, const RunOutcome& outcome);
 

@@ -13,6 +13,7 @@
 #include <tabopt/tableau/text_layout.hpp>
 
 #include "design/messages.hpp"
+#include "tune/diagnosis.hpp"
 
 namespace tabopt::optimizer {
 namespace {
@@ -49,6 +50,10 @@ constexpr double converging_gap = 1e-2;
 /// reference took.
 constexpr std::size_t most_refinement = 64;
 
+/// From so many steps on, it is worth its cost to look into a run that fails, and into runs that disagree.
+constexpr std::size_t steps_to_doubt_failure = path_segments << 3;
+constexpr std::size_t steps_to_doubt_convergence = path_segments << 6;
+
 /// Starts whose coarsest runs agree to this are the same, but for the order of a sum.
 constexpr double same_start_gap = 1e-13;
 /// A solution that shrinks by more than this is lost in the round-off of its start.
@@ -63,17 +68,6 @@ constexpr std::size_t enough_starts = 12;
 constexpr double share_for_enough_starts = 0.15;
 constexpr double share_for_more_starts = 0.03;
 constexpr std::size_t most_starts = 48;
-
-double relative_gap(std::span<const double> coarse, std::span<const double> fine,
-                    std::span<const double> scales) {
-  if (fine.empty() || coarse.size() != fine.size()) return unknown_gap;
-  std::vector<double> difference(fine.size());
-  std::ranges::transform(coarse, fine, difference.begin(), std::minus());
-  if (scales.size() != fine.size()) scales = {};
-  const double gap = scaled_norm(difference, scales) / scaled_norm(fine, scales);
-  if (std::isnan(gap)) return unknown_gap;
-  return gap;
-}
 
 /// One start's runs, with twice the steps each time.
 struct Ladder {
@@ -90,6 +84,7 @@ struct Ladder {
   int vanished = 0;        ///< The last runs in a row that ended at nothing.
   std::size_t most_steps = most_reference_steps;
   std::string first_failure{};
+  Prospect prospect{};
   bool repeats = false;  ///< An earlier start.
   bool given_up = false;
 
@@ -145,6 +140,7 @@ struct Ladder {
 
   /// Why it is not usable.
   [[nodiscard]] std::string fault(double error) const {
+    if (!prospect.cause.empty()) return prospect.cause;
     if (signature.empty()) return "every run failed, the first with: " + first_failure;
     if (has_vanished()) {
       return "the solution is 0 at the final time, or has decayed to nothing, so a relative error has no "
@@ -153,14 +149,13 @@ struct Ladder {
     if (best_error < converging_gap) {
       return fmt::format(
           "an error of {:g} is out of reach, since runs with ever more steps agree only to {:.1e}; "
-          "round-off, "
-          "the tolerance of a solve or the digits of the output may set that limit, so ask for {:.0e} or "
+          "round-off, the tolerance of a solve or the digits of the output may set that limit, so ask for "
+          "{:.0e} or "
           "more",
           error, best_error, 2 * best_error / reference_usable);
     }
     return "runs with ever more steps do not converge; the solution may be chaotic over this span of time, "
-           "blow "
-           "up or decay to nothing, or an explicit term may be too stiff" +
+           "blow up or decay to nothing, or an explicit term may be too stiff" +
            (first_failure.empty() ? "" : ". The first run that failed said: " + first_failure);
   }
 };
@@ -211,13 +206,33 @@ class Climb {
         ladder.add(std::move(outcomes[k]), scheme().order, options_);
         if (ladder.signature_steps == ladder.steps) ladder.repeats = repeats_another(ladder);
       }
-      if (!cut_short) try_other_scheme();
+      if (cut_short) return;
+      give_up_hopeless(climbing);
+      try_other_scheme();
     }
   }
 
  private:
   [[nodiscard]] RunRequest request(const Ladder& ladder, double to, std::size_t steps) const {
     return {&scheme().tableaux, ladder.start, {}, runner_.description().start_time, to, steps};
+  }
+
+  /// The starts are alike, so the first that shows hope ends the search for this number of steps.
+  void give_up_hopeless(std::span<Ladder* const> climbing) {
+    if (!runner_.description().resumes) return;
+    for (Ladder* ladder : climbing) {
+      const bool is_doubtful = ladder->last.empty() ? ladder->steps >= steps_to_doubt_failure
+                                                    : ladder->steps >= steps_to_doubt_convergence &&
+                                                          ladder->gaps.back() > converging_gap;
+      if (!is_doubtful || ladder->has_ended() || ladder->is_usable(options_.error)) continue;
+      if (!ladder->prospect.resolved) {
+        ladder->prospect =
+            prospect_of(runner_, request(*ladder, runner_.description().final_time, ladder->steps),
+                        most_reference_steps, options_, deadline_);
+      }
+      if (!ladder->prospect.hopeless) return;
+      ladder->given_up = true;
+    }
   }
 
   /// Once a start converges slowly, all begin again with the other scheme, if that does clearly better there.
@@ -340,7 +355,8 @@ std::vector<Reference> find_references(Runner& runner, Terms terms, const StudyO
   if (climb.usable() == 0) {
     const Ladder& first = climb.ladders.front();
     const bool only_failures = !first.first_failure.empty() && runner.failed_runs() == runner.runs();
-    if (climb.cut_short && (!only_failures || stop_reason(runner, deadline) == StopReason::interrupt)) {
+    const bool has_cause = only_failures || first.prospect.hopeless;
+    if (climb.cut_short && (!has_cause || stop_reason(runner, deadline) == StopReason::interrupt)) {
       if (std::isfinite(first.gaps.back()) && first.gaps.back() > converging_gap) {
         warnings.push_back(
             fmt::format("from start 1, runs of {} and {} steps still differ by {:.2g}; the solution "

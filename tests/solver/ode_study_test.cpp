@@ -38,5 +38,14 @@ TEST_CASE("ode: a sweep holds schemes to a budget, and stops when told to") {
   CHECK_THROWS_AS(study::sweep_ode(schemes, sweep), InputError);
 }
 
+TEST_CASE("ode: beside an explicit method, the solves of a linear term count as work") {
+  const std::vector schemes{built_in("ars343"), built_in("rk4")};
+  const study::OdeSweep sweep{
+      .ode_case = find_ode_case("burgers"), .parameters = {.cells = 32}, .steps = {100}};
+  const study::OdeLevel level = study::sweep_ode(schemes, sweep).levels.at(0);
+  CHECK(level.series[0].trials.at(0).work == 100 * (4 + 3));
+  CHECK(level.series[1].trials.at(0).work == 100 * 4);
+}
+
 }  // namespace
 }  // namespace tabopt::testing

@@ -164,8 +164,11 @@ OdeStudy sweep_ode(std::span<const Scheme> schemes, const OdeSweep& sweep, const
     for (std::size_t k = 0; k < steppings.front().size(); ++k) {
       for (std::size_t scheme = 0; scheme < schemes.size() && !study.stopped; ++scheme) {
         const OdeSummary run = integrate(schemes[scheme], problem, steppings[scheme][k], watch);
+        // A linear term, or the user's own solver, takes solves but no Newton iterations.
         const std::size_t work =
-            study.work_is_solves ? run.implicit_solves : run.explicit_evaluations + run.newton_iterations;
+            study.work_is_solves
+                ? run.implicit_solves
+                : run.explicit_evaluations + std::max(run.newton_iterations, run.implicit_solves);
         level.series[scheme].trials.push_back({steppings[scheme][k], run,
                                                ode_errors(*sweep.ode_case, run, reference),
                                                static_cast<double>(work)});

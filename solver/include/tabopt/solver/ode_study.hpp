@@ -57,7 +57,7 @@ struct OdeGain {
 
 struct OdeStudy {
   /// Work is implicit solves. If some scheme has none, it is evaluations: those of the explicit stages, and
-  /// one for each Newton iteration.
+  /// one for each Newton iteration or linear solve.
   bool work_is_solves = true;
   std::vector<OdeLevel> levels{};
   bool stopped = false;  ///< By the handler. The last level is then incomplete.

@@ -153,6 +153,7 @@ nb::list entries_of(const std::vector<RankedScheme>& schemes) {
       curve.append(nb::make_tuple(point.work, point.error, point.worst_error));
     const nb::dict entry;
     entry["name"] = text_of(ranked.name);
+    entry["scheme"] = LoadedScheme{ranked.scheme, {}};
     entry["order"] = ranked.order;
     entry["work_per_step"] = ranked.work_per_step;
     entry["work"] = ranked.work;

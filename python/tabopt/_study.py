@@ -31,8 +31,7 @@ class RankedScheme:
     """What one scheme needs to reach the error. Work is implicit solves, or the evaluations of an explicit method."""
 
     name: str
-    scheme: Scheme | None = field(repr=False)
-    """None only for the curve of a tuned scheme that lost."""
+    scheme: Scheme = field(repr=False)
     work: float | None
     """The geometric mean over the runs. None if it did not reach the error, and `failure` then says why."""
     worst_work: float | None
@@ -136,7 +135,7 @@ class Ranking(_Study, Sequence[RankedScheme]):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Tuning(_Study, Result):
-    """The outcome of `tune`. Without a gain its scheme is the best published one, and `message` says why."""
+    """The outcome of `tune`. Without a gain its scheme is the best published one or yours, and `message` says why."""
 
     tuned: bool
     """Whether the scheme is a new one."""
@@ -160,6 +159,8 @@ class Tuning(_Study, Result):
         """Draws error against work on the held-out runs, and returns Matplotlib's figure."""
         if not self.curves:
             raise ValueError(f"there are no held-out runs to plot: {self.message}")
-        outcome = f"{self.gain:.2f} times less work than {self.rival}" if self.tuned else "No gain"
+        outcome = "No gain over your scheme" if self.keeps_replaced else "No gain"
+        if self.tuned:
+            outcome = f"{self.gain:.2f} times less work than {self.rival}" if self.gains else "The rivals alone"
         title = f"{outcome}, on {self.held_out_runs} held-out run{'s' * (self.held_out_runs != 1)}"
         return self._plot(self.curves[:_PLOTTED], axes, title, bold="tuned")

@@ -15,7 +15,7 @@ from ._design import _pins, _run
 from ._equation import Function, StageSolver, as_equation, as_state
 from ._progress import ProgressOption, watching
 from ._runs import TRIAL_SHARE, Runs
-from ._scheme import Scheme, SchemeLike, as_scheme, catalogue
+from ._scheme import Scheme, SchemeLike, as_scheme
 from ._stepping import for_each_double
 from ._study import MeasuredGain, RankedScheme, Ranking, Tuning, WorkPoint
 from ._values import Path, path_bytes, warn_of
@@ -78,24 +78,11 @@ class _Subject:
         return found
 
 
-def _entries(found: Iterable[dict[str, Any]], own: Mapping[str, Scheme | None]) -> tuple[RankedScheme, ...]:
-    published = set(catalogue())
-
-    def scheme_of(name: str) -> Scheme | None:
-        if name in own or name.removesuffix("-implicit") not in published:
-            return own.get(name)
-        return as_scheme(name) if name in published else as_scheme(name.removesuffix("-implicit")).implicit
-
-    def entry_of(name: str, curve: Iterable[Sequence[float]], **rest: Any) -> RankedScheme:
-        return RankedScheme(name, scheme_of(name), curve=tuple(map(WorkPoint._make, curve)), **rest)
+def _entries(found: Iterable[dict[str, Any]]) -> tuple[RankedScheme, ...]:
+    def entry_of(scheme: _core.Scheme, curve: Iterable[Sequence[float]], **rest: Any) -> RankedScheme:
+        return RankedScheme(scheme=Scheme._of(scheme), curve=tuple(map(WorkPoint._make, curve)), **rest)
 
     return tuple(entry_of(**entry) for entry in found)
-
-
-def _by_shown_name(own: Sequence[Scheme], shown: Sequence[str]) -> dict[str, Scheme]:
-    """A ranking adds a number to a name that is empty or taken."""
-    return {next((name for name in shown if name.endswith(f" (yours, {number})")), scheme.name): scheme
-            for number, scheme in enumerate(own, 1)}
 
 
 def _take_fields(kind: type, found: dict[str, Any]) -> dict[str, Any]:
@@ -135,7 +122,7 @@ def rank(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     with watching(progress) as watcher:
         found = subject.study(_core.rank, [scheme._core for scheme in own], options, watcher)
     warn_of(found["warnings"])
-    found["entries"] = _entries(found["entries"], _by_shown_name(own, [entry["name"] for entry in found["entries"]]))
+    found["entries"] = _entries(found["entries"])
     return Ranking(**_take_fields(Ranking, found), details=found)
 
 
@@ -155,7 +142,8 @@ def tune(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     It ends after `time_limit` seconds, by default 120, or `restarts` rounds. Ctrl-C returns the best scheme so far.
 
     It chooses `stages` and `order` unless they are given. `replace` is the scheme in use today: the result is of its
-    kind and is also compared with it. `embedded` asks for embedded weights. Other keywords are constraints of `search`.
+    kind and is also compared with it, and without a gain it is kept if it beats the published ones. `embedded` asks
+    for embedded weights. Other keywords are constraints of `search`.
 
     >>> found = tune((0, 10), [[1, v] for v in np.linspace(0, 1, 8)], restarts=1, stages=4, order=3,
     ...              f_explicit=lambda t, y: [y[1], -np.sin(y[0])], error=1e-3)
@@ -172,8 +160,7 @@ def tune(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     result = _run(lambda watcher: subject.study(_core.tune, old and old._core, options, watcher), progress, output,
                   state)
     found = result.details
-    own = {} if old is None else {old.name or "the scheme to replace": old}
-    found.update(curves=_entries(found["curves"], {**own, "tuned": result.scheme if found["tuned"] else None}),
+    found.update(curves=_entries(found["curves"]),
                  gains=tuple(MeasuredGain(**gain) for gain in found["gains"]),
                  over_replaced=found["over_replaced"] and MeasuredGain(**found["over_replaced"]))
     return Tuning(**_take_fields(Tuning, found), **vars(result))

@@ -15,20 +15,6 @@ namespace {
 constexpr int default_case_starts = 12;
 constexpr int most_starts = 10'000;
 
-Terms terms_run_by(std::optional<Family> family, const Scheme* model) {
-  if (family) {
-    Problem problem;
-    problem.family = *family;
-    if (problem.is_pair()) return Terms::both;
-    const bool implicit = family == Family::dirk || family == Family::sdirk || family == Family::esdirk;
-    return implicit ? Terms::implicit_only : Terms::explicit_only;
-  }
-  if (model == nullptr) return Terms::both;
-  const Tableaux<double> tableaux = rounded_tableaux(*model);
-  if (!tableaux.has_implicit()) return Terms::explicit_only;
-  return tableaux.has_explicit() ? Terms::both : Terms::implicit_only;
-}
-
 }  // namespace
 
 void StudyArguments::add_to(Command& command, StudyOptions& options) {
@@ -118,7 +104,11 @@ StudyArguments::Prepared StudyArguments::prepare_program(const StudyOptions& opt
   refuse_options(*command_, {"--epsilon", "--cells", "--final-time"},
                  "this is for a built-in case; put a program's own options inside --run");
   ProgramDefinition definition = program_;
-  definition.terms = terms_run_by(options.family, model);
+  if (options.family) {
+    definition.terms = terms_of(*options.family);
+  } else if (model != nullptr) {
+    definition.terms = terms_of(rounded_tableaux(*model));
+  }
   for (int seed = 1; seed < start_count_.value_or(1); ++seed)
     definition.starts.push_back(std::to_string(seed));
   const bool takes_times = definition.command.find("{to}") != std::string::npos;

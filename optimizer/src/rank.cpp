@@ -4,6 +4,7 @@
 
 #include <tabopt/optimizer/rank.hpp>
 
+#include "families/families.hpp"
 #include "tune/curves.hpp"
 
 namespace tabopt {
@@ -14,7 +15,21 @@ constexpr optimizer::Margins ranking_margins = {10, 10};
 /// For the progress: about half of the schemes stay in the race, with eight runs from each start.
 constexpr std::uint64_t ranking_runs_per_scheme_and_start = 4;
 
+Terms terms_with(bool has_explicit, bool has_implicit) {
+  if (has_explicit && has_implicit) return Terms::both;
+  return has_explicit ? Terms::explicit_only : Terms::implicit_only;
+}
+
 }  // namespace
+
+Terms terms_of(Family family) {
+  const optimizer::FamilyDefinition& definition = optimizer::definition_of(family);
+  return terms_with(definition.has_explicit, definition.has_implicit);
+}
+
+Terms terms_of(const Tableaux<double>& tableaux) {
+  return terms_with(tableaux.has_explicit(), tableaux.has_implicit());
+}
 
 RankSummary rank(Equation& equation, const RankOptions& options) {
   using namespace optimizer;
@@ -54,12 +69,11 @@ RankSummary rank(Equation& equation, const RankOptions& options) {
   }
   summary.stopped = stop_reason(runner, deadline);
   if (summary.stopped != StopReason::restarts) {
-    summary.warnings.push_back(
-        summary.starts == 0
-            ? "the ranking was stopped before any scheme had been measured"
-            : fmt::format("the ranking was stopped early: it rests on {} of {} starts, and its "
-                          "curves may lack points",
-                          summary.starts, description.starts));
+    summary.warnings.push_back(summary.starts == 0
+                                   ? "the ranking was stopped before any scheme had been measured"
+                                   : fmt::format("the ranking was stopped early: it rests on {} of {} "
+                                                 "starts, and its curves may lack points",
+                                                 summary.starts, description.starts));
   }
   summary.runs = runner.runs();
   summary.seconds = runner.seconds();

@@ -8,9 +8,8 @@
 #include <tabopt/tableau/threads.hpp>
 
 namespace tabopt::optimizer {
-namespace {
 
-/// A message holds the number of tasks, as a check, and then each of the sender's results after its length.
+// A message holds the number of tasks, as a check, and then each of the sender's results after its length.
 void exchange_results(std::vector<std::vector<double>>& results, Cluster& cluster) {
   const auto ranks = static_cast<std::size_t>(cluster.size());
   std::vector<double> mine = {static_cast<double>(results.size())};
@@ -29,8 +28,6 @@ void exchange_results(std::vector<std::vector<double>>& results, Cluster& cluste
     }
   }
 }
-
-}  // namespace
 
 void throw_ranks_disagree() {
   throw InputError(

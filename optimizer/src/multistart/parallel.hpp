@@ -15,6 +15,9 @@ std::vector<std::vector<double>> share_among_ranks(
     const std::function<std::vector<double>(std::size_t)>& task,
     const std::function<void()>& between_tasks = {});
 
+/// Result i is that of rank i modulo their number. This gives every rank all of them.
+void exchange_results(std::vector<std::vector<double>>& results, Cluster& cluster);
+
 [[noreturn]] void throw_ranks_disagree();
 
 }  // namespace tabopt::optimizer

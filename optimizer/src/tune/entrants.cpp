@@ -10,15 +10,9 @@
 #include <tabopt/verify/verify.hpp>
 
 #include "design/messages.hpp"
-#include "families/families.hpp"
 
 namespace tabopt::optimizer {
 namespace {
-
-Terms terms_with(bool has_explicit, bool has_implicit) {
-  if (has_explicit && has_implicit) return Terms::both;
-  return has_explicit ? Terms::explicit_only : Terms::implicit_only;
-}
 
 const char* kind_of_scheme(Terms terms) {
   if (terms == Terms::both) return "a pair";
@@ -43,14 +37,6 @@ Scheme implicit_half_of(const Scheme& pair) {
 }
 
 }  // namespace
-
-Terms terms_of(Family family) {
-  return terms_with(definition_of(family).has_explicit, definition_of(family).has_implicit);
-}
-
-Terms terms_of(const Tableaux<double>& tableaux) {
-  return terms_with(tableaux.has_explicit(), tableaux.has_implicit());
-}
 
 Family family_for(const Equation::Description& equation, std::optional<Family> asked, Terms terms) {
   const Family single = terms == Terms::explicit_only ? Family::erk : Family::esdirk;

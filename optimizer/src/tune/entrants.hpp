@@ -17,10 +17,6 @@ struct Entrant {
   int work_per_step = 1;
 };
 
-/// Which tableaux the schemes of a family have.
-Terms terms_of(Family family);
-Terms terms_of(const Tableaux<double>& tableaux);
-
 /// The family that is asked for, or else the most general one in common use for these terms. Throws
 /// InputError if that is a pair and the equation has one term.
 Family family_for(const Equation::Description& equation, std::optional<Family> asked, Terms terms);

@@ -9,6 +9,8 @@
 
 #include <fmt/format.h>
 
+#include "multistart/parallel.hpp"
+
 namespace tabopt::optimizer {
 namespace {
 
@@ -26,26 +28,20 @@ std::string kind_of_failure(std::string message) {
   return message;
 }
 
-/// A cluster carries only doubles, so each outcome goes as its two lengths, its state and its message's
-/// bytes.
-std::vector<double> packed_outcomes(const std::vector<RunOutcome>& outcomes) {
-  std::vector<double> message;
-  for (const RunOutcome& outcome : outcomes) {
-    message.push_back(static_cast<double>(outcome.state.size()));
-    message.push_back(static_cast<double>(outcome.failure.size()));
-    message.insert(message.end(), outcome.state.begin(), outcome.state.end());
-    for (const char byte : outcome.failure) message.push_back(static_cast<unsigned char>(byte));
-  }
+/// A cluster carries only doubles, so an outcome goes as the length of its state, that state, and the bytes
+/// of its message.
+std::vector<double> packed_outcome(const RunOutcome& outcome) {
+  std::vector<double> message = {static_cast<double>(outcome.state.size())};
+  message.insert(message.end(), outcome.state.begin(), outcome.state.end());
+  for (const char byte : outcome.failure) message.push_back(static_cast<unsigned char>(byte));
   return message;
 }
 
-/// Removes the first outcome from the message.
-RunOutcome unpack_outcome(std::span<const double>& message) {
-  const auto state = message.subspan(2, static_cast<std::size_t>(message[0]));
-  const auto text = message.subspan(2 + state.size(), static_cast<std::size_t>(message[1]));
+RunOutcome unpacked_outcome(std::span<const double> message) {
+  const auto state = message.subspan(1, static_cast<std::size_t>(message[0]));
   RunOutcome outcome{{state.begin(), state.end()}};
-  for (const double byte : text) outcome.failure += static_cast<char>(static_cast<unsigned char>(byte));
-  message = message.subspan(2 + state.size() + text.size());
+  for (const double byte : message.subspan(1 + state.size()))
+    outcome.failure += static_cast<char>(static_cast<unsigned char>(byte));
   return outcome;
 }
 
@@ -67,14 +63,15 @@ std::vector<RunOutcome> Runner::run_on_all_ranks(std::span<const RunRequest> req
 
   // Neighbours cost about the same, so they are dealt out in turn.
   const auto ranks = static_cast<std::size_t>(cluster->size());
+  const auto rank = static_cast<std::size_t>(cluster->rank());
   std::vector<RunRequest> mine;
-  for (auto k = static_cast<std::size_t>(cluster->rank()); k < requests.size(); k += ranks)
-    mine.push_back(requests[k]);
-  const std::vector<std::vector<double>> messages = cluster->all_gather(packed_outcomes(run_here(mine)));
-  std::vector<std::span<const double>> unread(messages.begin(), messages.end());
-  std::vector<RunOutcome> outcomes;
-  outcomes.reserve(requests.size());
-  for (std::size_t k = 0; k < requests.size(); ++k) outcomes.push_back(unpack_outcome(unread[k % ranks]));
+  for (std::size_t k = rank; k < requests.size(); k += ranks) mine.push_back(requests[k]);
+  std::vector<RunOutcome> outcomes = run_here(mine);
+  std::vector<std::vector<double>> messages(requests.size());
+  for (std::size_t k = 0; k < outcomes.size(); ++k) messages[rank + k * ranks] = packed_outcome(outcomes[k]);
+  exchange_results(messages, *cluster);
+  outcomes.resize(requests.size());
+  std::ranges::transform(messages, outcomes.begin(), unpacked_outcome);
   return outcomes;
 }
 

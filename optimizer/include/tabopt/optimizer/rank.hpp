@@ -15,6 +15,10 @@
 
 namespace tabopt {
 
+/// The terms that the schemes of a family run, and those that one scheme runs.
+Terms terms_of(Family family);
+Terms terms_of(const Tableaux<double>& tableaux);
+
 struct StudyProgress {
   std::string phase;  ///< Such as "ranking the published schemes".
   std::uint64_t runs = 0;

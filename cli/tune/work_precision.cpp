@@ -47,8 +47,11 @@ void save_work_precision(std::span<const RankedScheme> schemes, double error, bo
   Range errors{error, error};
   double lowest = error / shown_error_factor;
   for (const Series& curve : std::span(curves).first(std::min(named_schemes, curves.size()))) {
-    if (curve.x.empty()) continue;
-    work = {std::min(work.from, curve.x.front()), std::max(work.to, curve.x.back())};
+    const auto shown =
+        std::ranges::find_if(curve.y, [&](double y) { return y <= error * shown_error_factor; });
+    if (shown == curve.y.end()) continue;
+    work = {std::min(work.from, curve.x[static_cast<std::size_t>(shown - curve.y.begin())]),
+            std::max(work.to, curve.x.back())};
     errors = {std::min(errors.from, std::ranges::min(curve.y)),
               std::max(errors.to, std::ranges::max(curve.y))};
     const auto landing = std::ranges::find_if(curve.y, [&](double y) { return y <= error; });

@@ -74,9 +74,9 @@ std::unique_ptr<Command> tune_command() {
   command->describe(
       "Looks for the scheme that reaches an error with the least work, on a built-in case or in your own "
       "program. Its gain over the best published scheme is measured on runs that neither trained nor chose "
-      "it. "
-      "Without a gain the result is that published scheme, and the exit status is still 0; \"tuned\" in the "
-      "JSON tells which it is. Ctrl-C keeps the best scheme so far.");
+      "it. Without a gain the result is that published scheme, or that of --replace if it is better, and the "
+      "exit status is still 0; \"tuned\" and \"keeps_replaced\" in the JSON tell which it is. Ctrl-C keeps "
+      "the best scheme so far.");
   arguments->study.add_to(*command, options);
 
   command->group("The scheme");

@@ -6,15 +6,16 @@
 #include <fmt/format.h>
 
 #include <tabopt/optimizer/tune.hpp>
-#include <tabopt/tableau/scheme_json.hpp>
-#include <tabopt/tableau/version.hpp>
 #include <tabopt/verify/read_back.hpp>
 
 #include "design/messages.hpp"
+#include "problem/advice.hpp"
 #include "tune/curves.hpp"
 #include "tune/judging.hpp"
+#include "tune/label.hpp"
 #include "tune/split.hpp"
 #include "tune/tuning.hpp"
+#include "tune/verdict.hpp"
 
 namespace tabopt {
 namespace optimizer {
@@ -48,20 +49,13 @@ constexpr double runs_to_judge = 26;
 constexpr double judging_over_racing = 0.3;
 constexpr double seconds_to_label = 0.2;
 /// How long judging may go on after an interrupt, and after the time limit.
-constexpr double grace_after_interrupt = 4;
+constexpr double grace_after_interrupt = 1.5;
 constexpr double grace_after_time_limit = 0.5;
 
 /// For the progress: a round of training runs about 40 schemes on about 8 windows each.
 constexpr std::uint64_t runs_per_round = std::uint64_t{40} * 8;
 /// And the races and the judging take about this many runs for each start.
 constexpr std::uint64_t measuring_runs_per_start = 50;
-
-constexpr std::size_t fewest_trusted_training_starts = 4;
-constexpr std::size_t fewest_trusted_held_out_runs = 3;
-/// A claim should hold to this factor on other runs.
-constexpr double claim_tolerance = 1.3;
-/// So stretches may flatter a scheme only by this, as other starts will take their toll too.
-constexpr double flattery_tolerance = 1.1;
 
 /// The best published scheme at one error, on the held-out runs.
 struct Rival {
@@ -109,15 +103,10 @@ class Tuning {
     }
     summary_.keeps_replaced =
         !summary_.tuned && replaced_standing_ && replaced_standing_->work() < rivals_.front().standing.work();
-    if (summary_.keeps_replaced) {
-      summary_.scheme = options_.replace;
-    } else if (!summary_.tuned && fallback_ != nullptr) {
-      summary_.scheme = fallback_->scheme;
-      summary_.notes.push_back(
-          fallback_->name +
-          " was chosen by its work alone, and need not meet the constraints on a tuned scheme.");
-      if (wants_embedded_weights() && !fallback_->scheme.claims.embedded_order)
-        summary_.warnings.push_back(fallback_->name + " has no embedded weights");
+    if (!summary_.tuned && fallback_ != nullptr) {
+      const Entrant& result = summary_.keeps_replaced ? replaced_.value() : *fallback_;
+      summary_.scheme = result.scheme;
+      warn_of_unmet_constraints(result, family_, options_, summary_);
     }
     if (runner_.agreed(deadline_.interrupted() ? 1 : 0) > 0) summary_.stopped = StopReason::interrupt;
     summary_.runs = runner_.runs();
@@ -130,11 +119,6 @@ class Tuning {
   static constexpr const char* single_start_fault =
       "a gain is measured on runs that did not train the scheme, so an equation that cannot resume from a "
       "state needs at least two different starts; give six or more";
-
-  [[nodiscard]] bool wants_embedded_weights() const {
-    return options_.embedded || options_.constraints.embedded_order.value_or(0) > 0 ||
-           (replaced_ && replaced_->scheme.claims.embedded_order);
-  }
 
   void expect_runs(std::size_t starts) {
     const std::optional<std::uint64_t> rounds = options_.search.restarts;
@@ -349,12 +333,13 @@ class Tuning {
     summary_.curves.insert(summary_.curves.begin(),
                            with_curves(track, std::array{*standing}, options_.error, end).front());
 
-    if (std::optional<std::string> reason = objection(*gain, *standing, on_whole)) {
+    const Evidence evidence{*gain, *standing, replaced_standing_, on_whole, whole_leader_};
+    if (std::optional<std::string> reason = objection_to(evidence)) {
       summary_.advice = std::move(*reason);
-    } else if (accept(chosen, claim_of(*gain, on_whole))) {
-      qualify(*gain, *standing, on_whole);
+    } else if (accept(chosen, claim_of(evidence))) {
+      qualify_gain(evidence, runner_.description(), summary_);
     }
-    warn_of_few_starts();
+    warn_of_few_starts(summary_);
   }
 
   void judge_at(const Entrant& chosen, const Rival& rival, const Deadline& end) {
@@ -376,69 +361,20 @@ class Tuning {
     } else if (accept(chosen, std::nullopt)) {
       summary_.warnings.push_back(
           fmt::format("the interrupt came before the tuned scheme had been judged, so it may be worse than "
-                      "{}; `rank` can "
-                      "compare them on other starts",
+                      "{}; `rank` can compare them on other starts",
                       summary_.rival));
     }
   }
 
-  /// Why the tuned scheme is not to be used, if it is not.
-  std::optional<std::string> objection(const MeasuredGain& gain, const Standing& standing,
-                                       const std::optional<Standing>& on_whole) {
-    if (const auto reason = shortfall_of(gain))
-      return fmt::format("The tuned scheme is no sure gain: on the held-out runs {}.", *reason);
-    // The whole path includes what was trained on, so it can refute a gain, but never show one.
-    if (on_whole) {
-      const std::optional<std::string> reason =
-          on_whole->finished() ? shortfall_of(gain_in_work(*on_whole, whole_leader_, options_.error))
-                               : "it " + on_whole->ranked().failure;
-      if (reason)
-        return fmt::format("The tuned scheme gains on stretches, but on the whole path {}.", *reason);
-    }
-    if (replaced_standing_ && replaced_standing_->finished()) {
-      if (const auto reason = shortfall_of(gain_in_work(standing, *replaced_standing_, options_.error))) {
-        return fmt::format(
-            "The tuned scheme beats the published ones, but on the held-out runs "
-            "{}.",
-            *reason);
-      }
-    }
-    return std::nullopt;
-  }
-
-  /// The held-out gain, unless the whole of a single path shows that its stretches flatter the scheme.
-  [[nodiscard]] MeasuredGain claim_of(const MeasuredGain& gain,
-                                      const std::optional<Standing>& on_whole) const {
-    if (!on_whole) return gain;
-    const MeasuredGain whole = gain_in_work(*on_whole, whole_leader_, options_.error);
-    return gain.gain > flattery_tolerance * whole.gain ? whole : gain;
-  }
-
-  /// Names the scheme, records what was measured, and makes it the result if its file reads back.
+  /// Makes it the result, if its file reads back.
   bool accept(const Entrant& chosen, const std::optional<MeasuredGain>& claimed) {
-    Scheme scheme = chosen.scheme;
-    const std::string& equation = summary_.equation;
-    scheme.name = fmt::format("Order {}, {} stages, tuned{}", chosen.order, scheme.stages(),
-                              equation.empty() ? "" : " to " + equation);
-    scheme.source = fmt::format("tabopt tune, for an error of {:g}, with seed {} and {} rounds",
-                                options_.error, options_.search.seed, summary_.rounds);
-    std::string claim;
-    if (claimed) {
-      const MeasuredGain& gain = *claimed;
-      claim = fmt::format(R"(, "rival": {}, "gain": {:.3g}, "worst_gain": {:.3g}, "steps": {:.0f}, "{}": {})",
-                          json_string(gain.rival), gain.gain, gain.worst_gain,
-                          std::ceil(gain.work / chosen.work_per_step),
-                          whole_ ? "held_out_stretches" : "held_out_starts", summary_.held_out_runs);
-    }
-    std::erase_if(scheme.extra, [](const auto& key) { return key.first == "tune"; });
-    scheme.extra.emplace_back(
-        "tune", fmt::format(R"({{"version": "{}", "equation": {}, "error": {}, "seed": {}, "rounds": {}{}}})",
-                            version(), json_string(equation), options_.error, options_.search.seed,
-                            summary_.rounds, claim));
+    Scheme scheme = labelled_as_tuned(chosen, summary_, options_.search.seed, claimed);
     if (std::optional<std::string> fault = read_back_fault(scheme)) {
       summary_.advice = std::move(*fault);
       return false;
     }
+    std::ranges::copy(flaws_of(scheme), std::back_inserter(summary_.warnings));
+    if (claimed) summary_.curves.front().scheme = scheme;
     summary_.scheme = std::move(scheme);
     summary_.tuned = true;
     if (claimed) {
@@ -446,54 +382,6 @@ class Tuning {
       summary_.gain = claimed->gain;
     }
     return true;
-  }
-
-  /// What a user should know about a gain.
-  void qualify(const MeasuredGain& gain, const Standing& standing, const std::optional<Standing>& on_whole) {
-    const RankedScheme ranked = on_whole.value_or(standing).ranked();
-    const double steps = std::ceil(ranked.work.value_or(0) / ranked.work_per_step);
-    const double span = std::abs(runner_.description().final_time - runner_.description().start_time);
-    summary_.notes.push_back(
-        fmt::format("The tuned scheme reached the error in about {:.0f} steps of {:.3g}{}. It was trained "
-                    "for such a step, and "
-                    "may gain less with others.",
-                    steps, span / steps,
-                    ranked.worst_work > steps * ranked.work_per_step
-                        ? fmt::format(", and in {:.0f} from the hardest start",
-                                      std::ceil(ranked.worst_work.value_or(0) / ranked.work_per_step))
-                        : ""));
-    if (ranked.limited_by_stability) {
-      summary_.notes.emplace_back(
-          "Stability sets that step, and not the error: with a slightly longer one the run fails. Leave a "
-          "margin.");
-    }
-
-    if (gain.best_gain > claim_tolerance * gain.gain || gain.gain > claim_tolerance * gain.worst_gain) {
-      summary_.warnings.push_back(fmt::format(
-          "the held-out runs disagree widely, with gains from {:.2f} to {:.2f}, so the mean is uncertain",
-          gain.worst_gain, gain.best_gain));
-    }
-    if (summary_.gain < gain.gain) {
-      summary_.warnings.push_back(
-          fmt::format("the held-out stretches flatter the scheme with a gain of {:.2f}, so the gain stated "
-                      "is the lesser one "
-                      "on the whole path",
-                      gain.gain));
-    }
-  }
-
-  void warn_of_few_starts() {
-    if (whole_) {
-      summary_.warnings.emplace_back(
-          "a single start is too few to trust: the gain was measured on other stretches of the same path, "
-          "and "
-          "may not hold from other starts; give eight or more");
-    } else if (summary_.training_starts < fewest_trusted_training_starts ||
-               summary_.held_out_runs < fewest_trusted_held_out_runs) {
-      summary_.warnings.push_back(fmt::format(
-          "the starts are too few to trust: {} trained the scheme and {} judged it; give eight or more",
-          summary_.training_starts, summary_.held_out_runs));
-    }
   }
 
   const TuneOptions& options_;

@@ -249,6 +249,28 @@ TEST_CASE("the scheme to replace sets the kind, is a precedent, and must be beat
   CHECK_THROWS_WITH_AS(tune(equation, options), doctest::Contains("is an explicit method"), InputError);
 }
 
+TEST_CASE("a published result is said to lack what was asked of a tuned one") {
+  TestEquation equation = rigged_equation({1, 1, 1});
+  TuneOptions options = judging_options();
+  options.error = 1e-6;
+  options.embedded = true;
+  CHECK(!any_says(tune_with(equation, options, giving({})).warnings, "embedded"));
+  options.family = Family::low_storage;
+  options.stages = 7;
+  options.constraints.max_entry = 2;
+  const TuneSummary summary = tune_with(equation, options, giving({}));
+  CHECK(any_says(summary.warnings, "it lacks: the form of the family 2n, exactly 7 stages"));
+  CHECK(any_says(summary.warnings, "was not checked against `max_entry`"));
+}
+
+TEST_CASE("the size of a step is not stated for an equation that is only run as a whole") {
+  TestEquation equation = rigged_equation({1, 1, 1});
+  equation.about.resumes = false;
+  const TuneSummary summary = tune_with(equation, judging_options(), giving({marked_scheme()}));
+  CHECK(any_says(summary.notes, " steps"));
+  CHECK(!any_says(summary.notes, "steps of"));
+}
+
 TEST_CASE("an interrupt keeps the trained scheme, and states only a gain that was measured") {
   TestEquation equation = rigged_equation({1, 1, 1});
   bool interrupted = false;

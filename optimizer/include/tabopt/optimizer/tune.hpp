@@ -49,10 +49,11 @@ struct TuneSummary {
   std::string equation;
   double error = 0;
   bool work_is_solves = true;
-  /// The tuned scheme, certified as a result of `search` is; or without a gain the best published one. Empty
-  /// if the time ended before either was known.
+  /// The tuned scheme, certified as a result of `search` is; or without a gain the best published one, or
+  /// the one to replace. A warning then names the constraints that it lacks. Empty if the time ended before
+  /// either was known.
   std::optional<Scheme> scheme;
-  bool tuned = false;  ///< Which of the two it is.
+  bool tuned = false;  ///< Whether it is a new one.
   std::string rival;   ///< The best published scheme at the error asked for.
   /// In work over that one, on the held-out runs; or on the whole of a single path, if that is clearly less.
   /// It is 1 unless `tuned` and measured.

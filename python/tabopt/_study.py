@@ -13,12 +13,13 @@ from ._design import Result
 from ._scheme import Scheme
 
 _PLOTTED = 8  # More curves cannot be told apart.
-_LARGEST_ERROR = 1.0  # A run with more is unstable, and would squeeze the others off the plot.
+_SHOWN_ABOVE = 200  # Times the error asked for. Unstable runs would squeeze the others off the plot.
+_ERROR_OF_A_FAILURE = 1e3  # Above every plot, so that the line to such a run leaves it at the top.
 _MARKERS = "osD^vP<X>"
 
 
 class WorkPoint(NamedTuple):
-    """The runs of one scheme with one number of steps."""
+    """One run of a scheme from each start, with steps in proportion to those that it needs there."""
 
     work: float
     error: float  # The geometric mean over the runs; infinite if one failed.
@@ -30,8 +31,7 @@ class RankedScheme:
     """What one scheme needs to reach the error. Work is implicit solves, or the evaluations of an explicit method."""
 
     name: str
-    scheme: Scheme | None = field(repr=False)
-    """None only for the curve of a tuned scheme that lost."""
+    scheme: Scheme = field(repr=False)
     work: float | None
     """The geometric mean over the runs. None if it did not reach the error, and `failure` then says why."""
     worst_work: float | None
@@ -84,12 +84,14 @@ class _Study:
             _, axes = pyplot.subplots(figsize=(7.5, 4.5), layout="constrained")
         for place, entry in enumerate(entries):
             work, error, _ = np.reshape(entry.curve, (-1, 3)).T
-            error[~((error > 0) & (error <= _LARGEST_ERROR))] = np.nan
+            error = np.minimum(error, _ERROR_OF_A_FAILURE)
             style = {"color": "black", "linewidth": 2.5, "zorder": 3} if entry.name == bold else {"linewidth": 1.2}
             needs = "not reached" if entry.work is None else f"{entry.work:.0f}"
             axes.loglog(work, error, marker=_MARKERS[place % len(_MARKERS)], markersize=4, **style,
                         label=f"{entry.name}: {needs}")
         axes.axhline(self.error, color="grey", linestyle="--", linewidth=1)
+        errors = [self.error] + [point.error for entry in entries for point in entry.curve]
+        axes.set_ylim(min(errors) / 2, min(2 * max(errors), _SHOWN_ABOVE * self.error))
         axes.set(title=title, xlabel="implicit solves" if self.work_is_solves else "evaluations",
                  ylabel="relative error")
         # Work seldom spans two decades, whose powers of ten would be too few labels.
@@ -133,7 +135,7 @@ class Ranking(_Study, Sequence[RankedScheme]):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Tuning(_Study, Result):
-    """The outcome of `tune`. Without a gain its scheme is the best published one, and `message` says why."""
+    """The outcome of `tune`. Without a gain its scheme is the best published one or yours, and `message` says why."""
 
     tuned: bool
     """Whether the scheme is a new one."""
@@ -157,6 +159,8 @@ class Tuning(_Study, Result):
         """Draws error against work on the held-out runs, and returns Matplotlib's figure."""
         if not self.curves:
             raise ValueError(f"there are no held-out runs to plot: {self.message}")
-        outcome = f"{self.gain:.2f} times less work than {self.rival}" if self.tuned else "No gain"
+        outcome = "No gain over your scheme" if self.keeps_replaced else "No gain"
+        if self.tuned:
+            outcome = f"{self.gain:.2f} times less work than {self.rival}" if self.gains else "The rivals alone"
         title = f"{outcome}, on {self.held_out_runs} held-out run{'s' * (self.held_out_runs != 1)}"
         return self._plot(self.curves[:_PLOTTED], axes, title, bold="tuned")

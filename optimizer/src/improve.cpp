@@ -113,9 +113,9 @@ class Improver {
   }
 
   void run(ImproveSummary& summary) const {
-    const Terms terms{.released = options_.release,
-                      .added_stages = static_cast<std::size_t>(options_.add_stages),
-                      .constraints = user_constraints(options_.properties)};
+    const ReadingTerms terms{.released = options_.release,
+                             .added_stages = static_cast<std::size_t>(options_.add_stages),
+                             .constraints = user_constraints(options_.properties)};
     summary.minimised = training_.objective;
     summary.kept = replacement_for(original_, terms).kept;
     summary.original = original_.scheme;
@@ -149,13 +149,13 @@ class Improver {
   }
 
  private:
-  [[nodiscard]] Specification specification(const Terms& terms) const {
+  [[nodiscard]] Specification specification(const ReadingTerms& terms) const {
     Specification spec = replacement_for(original_, terms).spec;
     spec.objective = objective_;
     return spec;
   }
 
-  [[nodiscard]] Plan plan_for(const Terms& terms) const {
+  [[nodiscard]] Plan plan_for(const ReadingTerms& terms) const {
     Plan plan{
         .levels = {},
         .identity = fmt::format("improve{}, of a scheme with the checksum {}{}", arguments_of(options_),
@@ -168,7 +168,7 @@ class Improver {
     return plan;
   }
 
-  [[nodiscard]] Outcome main_search(const Terms& terms) const {
+  [[nodiscard]] Outcome main_search(const ReadingTerms& terms) const {
     SearchOptions search = options_.search;
     if (search.restarts || !search.time_limit) return run_plan(plan_for(terms), search);
     const Deadline early = search.deadline.share(share_before_probes);
@@ -193,8 +193,8 @@ class Improver {
   }
 
   /// The digits to write. Where there is room they do not use the slack, and claim an order that has risen.
-  [[nodiscard]] Scheme refined(const Terms& terms, const std::vector<Coefficient>& entries, bool order_rose,
-                               const Deadline& deadline) const {
+  [[nodiscard]] Scheme refined(const ReadingTerms& terms, const std::vector<Coefficient>& entries,
+                               bool order_rose, const Deadline& deadline) const {
     const Specification found = specification(terms);
     for (const int rise : {1, 0}) {
       for (const double slack : {-terms.slack, terms.slack}) {
@@ -208,7 +208,8 @@ class Improver {
     return assemble(found, entries);
   }
 
-  void finish(const Terms& terms, const std::vector<Coefficient>& entries, ImproveSummary& summary) const {
+  void finish(const ReadingTerms& terms, const std::vector<Coefficient>& entries,
+              ImproveSummary& summary) const {
     const Scheme& old = original_.scheme;
     summary.order_rose = summary.gain >= vanishing_gain();
     Scheme scheme =
@@ -247,7 +248,8 @@ class Improver {
   }
 
   /// What a few starts reach and certify without these properties.
-  [[nodiscard]] Probe probe(Terms terms, const std::vector<std::string>& names, double worthwhile) const {
+  [[nodiscard]] Probe probe(ReadingTerms terms, const std::vector<std::string>& names,
+                            double worthwhile) const {
     const SearchOptions& given = options_.search;
     if (given.deadline.passed()) return {Probe::Finding::undecided};
     SearchOptions brief;

@@ -214,13 +214,13 @@ class Tuning {
     std::vector<Standing> standings = race(training_.value(), options_.error, deadline_);
     if (standings.empty()) return false;
     training_leader_ = standings.front();
+    const std::vector<Standing> on_training_paths = standings;
     if (replaced_) {
       const auto own = measure(training_.value(), *replaced_, training_leader_, options_.error, deadline_);
       if (own && own->finished()) standings.push_back(*own);
       std::ranges::stable_sort(standings, {}, &Standing::work);
     }
-    for (const Standing& standing : standings)
-      set_.precedents.push_back({standing.entrant->scheme, standing.ranked()});
+    for (const Standing& standing : standings) set_.precedents.push_back(standing.ranked());
     for (std::size_t path = 0; path < set_.paths.size(); ++path)
       set_.works.push_back(standings.front().work_on(path));
 
@@ -229,7 +229,7 @@ class Tuning {
     if (standings.empty()) return false;
     rivals_.push_back({options_.error, standings.front()});
     // On a single path, the best scheme is the one that leads on the whole of it.
-    fall_back_on(whole_ ? whole_leader_.entrant : standings.front().entrant);
+    fall_back_on(whole_ ? whole_leader_.entrant : leader_on_both(standings, on_training_paths));
     if (const Standing& best = whole_ ? whole_leader_ : standings.front(); best.takes_one_step())
       summary_.warnings.push_back(one_step_warning(best));
     std::vector<Standing> plotted = {standings.front()};

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
-import hashlib
-import itertools
 import math
 import os
 import sys
 import time
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +33,6 @@ _BATCH_BYTES = 1 << 17  # Of its states. The cost of a call is then small, and t
 _LEAST_BATCH = 4  # NumPy takes as long over a step of a small batch as the core over so many single ones.
 _PARCEL_SECONDS = 0.03  # Sending a task and its answer takes under a hundredth of this.
 _PARCELS_PER_WORKER = 16
-_FINGERPRINT_BITS = 32
 TRIAL_SHARE = 1e-6  # Of the span, for a step that only shows whether the functions work.
 
 # The trapezoidal rule with Heun's method, which calls every function of an equation.
@@ -55,8 +51,8 @@ class _Task(NamedTuple):
         return sum(run.cost for run in self.runs)
 
 
-def _values(equation: Equation, starts: Sequence[Array], first: float, last: float) -> Iterator[Array]:
-    """Of each function at each start. Raises what a function does, or if a value is of no use."""
+def _call_each_function(equation: Equation, starts: Sequence[Array], first: float, last: float) -> None:
+    """At every start, so that a mistake is raised at once, with its traceback."""
     calls: dict[str, list[float]] = {"f_explicit": [], "f_implicit": [], "solve": [(last - first) * TRIAL_SHARE]}
     for name, gamma in calls.items():
         function = getattr(equation, name)
@@ -66,21 +62,6 @@ def _values(equation: Equation, starts: Sequence[Array], first: float, last: flo
             value = equation.checked(name, first, function(first, *gamma, start.copy()))
             if not np.isfinite(value).all():
                 raise ValueError(f"{name}: at t = {first} it is not finite for starts[{place}]")
-            yield value
-        later = first + (last - first) / math.pi  # A forcing may vanish at first.
-        with contextlib.suppress(Exception):  # No run is at a start then, so the function need not work.
-            yield equation.checked(name, later, function(later, *gamma, starts[0].copy()))
-
-
-def _fingerprint(equation: Equation, starts: Sequence[Array], first: float, last: float) -> str:
-    """Tells one equation from another, but not from itself with other round-off."""
-    digest = hashlib.sha256(repr((first, last, equation.initial.shape, str(equation.initial.dtype))).encode())
-    linear = [part for part in equation.linear or () if part is not None]
-    for array in itertools.chain(starts, linear, _values(equation, starts, first, last)):
-        exponent = math.frexp(np.abs(array).max(initial=0))[1]
-        doubles = array.view(float) if array.dtype.kind == "c" else array
-        digest.update(f"{exponent} ".encode() + (np.ldexp(doubles, _FINGERPRINT_BITS - exponent).round() + 0).tobytes())
-    return digest.hexdigest()[:12]
 
 
 class Runs:
@@ -97,7 +78,7 @@ class Runs:
         self._is_misread = False
         self._lost_seconds: list[float] = []
         with np.errstate(all="ignore"):
-            self.fingerprint = _fingerprint(equation, starts, *self.core.span)
+            _call_each_function(equation, starts, *self.core.span)
             trial = self._trial()
             if vectorized:
                 self._batches = Batches(equation, self.core.span, starts, self._warn)

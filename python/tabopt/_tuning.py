@@ -72,8 +72,7 @@ class _Subject:
     def study(self, call: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
         """Calls the core's `rank` or `tune`, while the workers live."""
         with contextlib.closing(Runs(self._equation, self._starts, self._workers, **self._settings)) as runs:
-            name = f"the equation {runs.fingerprint}"
-            found = call(_core.StudiedEquation(runs, self._starts, name), self._scales, *arguments)
+            found = call(_core.StudiedEquation(runs, self._starts, "your equation"), self._scales, *arguments)
         found["warnings"] += self._warnings + runs.warnings
         return found
 

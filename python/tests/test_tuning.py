@@ -140,17 +140,6 @@ class Workers(unittest.TestCase):
             time.sleep(0.02)
         self.assertFalse(any(map(is_alive, processes)))
 
-    def test_the_fingerprint_tells_equations_apart(self):
-        def fingerprint(starts=([1, 2],), **changes):
-            with runs_of(starts, in_process=True, **{"f_explicit": pendulum, "linear": -1, **changes}) as runs:
-                return runs.fingerprint
-
-        self.assertEqual(fingerprint(), fingerprint(f_explicit=lambda t, y: pendulum(t, y) * (1 + 3e-16)))
-        others = [fingerprint(), fingerprint([[1, 2], [1, 3]]), fingerprint(linear=-2),
-                  fingerprint(f_explicit=lambda t, y: 2 * pendulum(t, y)),
-                  fingerprint(f_explicit=lambda t, y: pendulum(t, y) + t - SPAN[0])]
-        self.assertEqual(len(set(others)), len(others))
-
 
 @mock.patch("tabopt._runs._LEAST_BATCH", 1)
 class Vectorized(unittest.TestCase):

@@ -82,7 +82,7 @@ TEST_CASE("the claim is measured on the held-out starts, which training never se
   REQUIRE(seen.paths.size() == 6);
   CHECK(seen.paths.back().start == 5);
   CHECK(seen.paths.back().segments() == 24);
-  CHECK(seen.precedents.at(0).ranked.name == pendulum_leader);
+  CHECK(seen.precedents.at(0).name == pendulum_leader);
   REQUIRE(summary.tuned);
   CHECK(summary.rival == pendulum_leader);
   CHECK(summary.held_out_runs == 3);

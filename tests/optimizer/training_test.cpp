@@ -170,6 +170,7 @@ TEST_CASE("a scheme that blows up shows the mode that did it") {
 TEST_CASE("a tuned pair is certified, and gains what it claims from a start that it never saw") {
   TestEquation equation = testing::pendulum_equation(9);
   TuneOptions options = short_tuning(10);
+  options.stages = 7;
   options.embedded = true;
   const TuneSummary summary = tune(equation, options);
   REQUIRE(summary.tuned);
@@ -197,7 +198,7 @@ TEST_CASE("training gives one result on any threads and ranks, and resumes from 
   const std::vector<MeasuredGain> alone = tuned(options).gains;
   REQUIRE(!alone.empty());
   options.search.threads = 2;
-  options.search.checkpoint = folder.path() / "tune.checkpoint";
+  options.search.checkpoint = folder.path("tune.checkpoint");
   std::array<double, 2> works{};
   testing::on_thread_cluster(2, [&](Cluster& cluster) {
     TuneOptions own = options;
@@ -209,6 +210,9 @@ TEST_CASE("training gives one result on any threads and ranks, and resumes from 
   const TuneSummary resumed = tuned(options);
   CHECK(resumed.rounds == 3);
   CHECK(resumed.gains.at(0).work == doctest::Approx(alone[0].work).epsilon(0.1));
+  TestEquation reordered = testing::pendulum_equation(3, Terms::explicit_only);
+  std::ranges::reverse(reordered.starts);
+  CHECK_THROWS_WITH_AS(tune(reordered, options), doctest::Contains("might judge"), InputError);
   options.error = 1e-6;
   CHECK_THROWS_WITH_AS(tuned(options), doctest::Contains("another search"), InputError);
 }

@@ -26,7 +26,7 @@ NearProperty constrained_by(ConstraintPointer constraint, std::string name) {
 
 }  // namespace
 
-Reading::Reading(const Original& original, const Terms& terms, Specification& target)
+Reading::Reading(const Original& original, const ReadingTerms& terms, Specification& target)
     : scheme(original.scheme),
       spec(target),
       tolerance(Tolerances().order),

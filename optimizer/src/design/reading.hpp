@@ -19,7 +19,7 @@ struct Original {
 };
 
 /// Which schemes may replace it.
-struct Terms {
+struct ReadingTerms {
   std::vector<std::string> released;
   std::size_t added_stages = 0;
   /// The share by which a limit may be missed. The order conditions may fix it at the old value, which is
@@ -55,7 +55,7 @@ inline constexpr double near_share = 1e-2;
 /// collected, since polishing tries them one by one.
 class Reading {
  public:
-  Reading(const Original& original, const Terms& terms, Specification& target);
+  Reading(const Original& original, const ReadingTerms& terms, Specification& target);
   Reading(const Scheme& given, double rounding, Trait sought, Specification& target);
 
   const Scheme& scheme;

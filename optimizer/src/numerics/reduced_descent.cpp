@@ -23,6 +23,8 @@ constexpr int dampings_per_step = 8;
 constexpr double damping_ratio = 4;
 /// A step that gains this share of what was predicted needs no bending, and the next may be longer.
 constexpr double trusted_share = 0.6;
+/// One that gains less than this share has overshot, and the next is shorter.
+constexpr double poor_share = 0.2;
 constexpr int slow_steps_in_a_row = 2;
 
 Rows rows_of(const Eigen::MatrixXd& transpose) {
@@ -131,6 +133,7 @@ class ReducedDescent {
     }
     if (!(best.merit < from.merit)) return std::nullopt;
     if (best.merit < aim) damping_ /= damping_ratio;
+    if (from.merit - best.merit < poor_share / trusted_share * (from.merit - aim)) damping_ *= damping_ratio;
     return best;
   }
 

@@ -113,7 +113,7 @@ Specification zeros_of(const Scheme& scheme) {
   return spec;
 }
 
-Replacement replacement_for(const Original& original, const Terms& terms) {
+Replacement replacement_for(const Original& original, const ReadingTerms& terms) {
   const Scheme& old = original.scheme;
   const auto keeps = [&](std::string_view name) { return std::ranges::count(terms.released, name) == 0; };
   Layout layout{old.stages() + terms.added_stages};

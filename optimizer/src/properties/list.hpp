@@ -23,7 +23,7 @@ struct Replacement {
   std::vector<std::string> kept;  ///< The names of the properties that it has, and that are not released.
 };
 
-Replacement replacement_for(const Original& original, const Terms& terms);
+Replacement replacement_for(const Original& original, const ReadingTerms& terms);
 
 /// Adds the claims of a scheme with rounded digits, and the linear relations that hold to `tolerance`.
 void read_pattern(const Scheme& scheme, double tolerance, Specification& spec);

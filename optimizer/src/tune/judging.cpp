@@ -1,6 +1,7 @@
 #include "tune/judging.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/format.h>
 
@@ -44,6 +45,17 @@ std::optional<std::string> shortfall_of(const MeasuredGain& gain) {
   if (gain.worst_gain >= least_gain_of_a_run) return std::nullopt;
   return fmt::format("it gains {:.2f} in the mean, but in one run it needs {:.2f} times the work of {}",
                      gain.gain, 1 / gain.worst_gain, gain.rival);
+}
+
+const Entrant* leader_on_both(std::span<const Standing> first, std::span<const Standing> second) {
+  const auto log_work = [](const Standing& standing) {
+    return static_cast<double>(standing.crossings.size()) * std::log(standing.work());
+  };
+  const auto on_both = [&](const Standing& standing) {
+    const auto other = std::ranges::find(second, standing.entrant, &Standing::entrant);
+    return other == second.end() ? HUGE_VAL : log_work(standing) + log_work(*other);
+  };
+  return std::ranges::min_element(first, {}, on_both)->entrant;
 }
 
 const Entrant* choose_among(std::span<const Standing> candidates, const Standing& rival) {

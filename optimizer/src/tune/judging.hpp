@@ -23,4 +23,7 @@ std::optional<std::string> shortfall_of(const MeasuredGain& gain);
 /// The one with the least work among those that gain on the rival, or else among all.
 const Entrant* choose_among(std::span<const Standing> candidates, const Standing& rival);
 
+/// The scheme with the least work over the courses of two races, of whose standings all have finished.
+const Entrant* leader_on_both(std::span<const Standing> first, std::span<const Standing> second);
+
 }  // namespace tabopt::optimizer

@@ -3,16 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/format.h>
-
-#include <tabopt/tableau/error.hpp>
-#include <tabopt/tableau/files.hpp>
-#include <tabopt/tableau/spelling.hpp>
-
 #include "extension.hpp"
-#include "multistart/checkpoint.hpp"
 #include "numerics/cutoff.hpp"
 #include "problem/advice.hpp"
+#include "tune/training/checkpoint.hpp"
 #include "tune/training/population.hpp"
 
 namespace tabopt::optimizer {
@@ -32,57 +26,6 @@ constexpr double share_for_embedded_weights = 0.03;
 constexpr double seconds_of_grace = 0.6;
 constexpr std::size_t finalists = 3;
 constexpr double seconds_between_saves = 1;
-
-/// Keeps the members and the number of rounds. What the surrogate has learnt is far larger, and is learnt
-/// again.
-class TrainingCheckpoint {
- public:
-  TrainingCheckpoint(const Runner& runner, Family family, const TuneOptions& options)
-      : path_(options.search.checkpoint),
-        saves_(!path_.empty() && (options.search.cluster == nullptr || options.search.cluster->rank() == 0)),
-        identity_(fmt::format(
-            "tune {} --error {} --seed {} {}", runner.description().name, options.error, options.search.seed,
-            tuning_problem(family, options, options.stages.value_or(0), options.order.value_or(0))
-                .command_line())) {
-    if (saves_) check_writable(path_);
-  }
-
-  /// Throws InputError if the file is damaged, or of another request.
-  [[nodiscard]] std::pair<std::vector<Member>, std::uint64_t> load(Shapes& shapes) const {
-    std::error_code ignored;
-    if (path_.empty() || !std::filesystem::exists(path_, ignored)) return {};
-    const Pool pool = load_checkpoint(path_, identity_, {any_size}).front();
-    std::vector<Member> members;
-    for (const Candidate& saved : pool.members) {
-      const Shape* shape =
-          saved.hits / orders <= max_search_stages
-              ? shapes.find(static_cast<int>(saved.hits / orders), static_cast<int>(saved.hits % orders))
-              : nullptr;
-      if (shape == nullptr || saved.entries.size() != shape->spec().layout.size() || !(saved.score >= 1))
-        throw InputError(path_.string(), "the checkpoint is damaged: a scheme does not fit this request");
-      members.push_back({shape, saved.entries, saved.score});
-    }
-    return {std::move(members), pool.starts};
-  }
-
-  /// A member's steps take the place of a score, and its shape that of the hits.
-  void save(const std::vector<Member>& members, std::uint64_t rounds, std::vector<std::string>& warnings) {
-    if (!saves_ || members.empty()) return;
-    Pool pool{{}, rounds, 0};
-    for (const Member& member : members) {
-      const Problem& problem = member.shape->problem();
-      pool.members.push_back({member.steps, member.entries, problem.stages * orders + problem.order});
-    }
-    save_or_warn(path_, identity_, {pool}, warnings);
-  }
-
- private:
-  static constexpr std::uint64_t orders = 100;
-
-  std::filesystem::path path_;
-  bool saves_;
-  std::string identity_;
-};
 
 double work_of_one_scheme(Runner& runner, const TuneOptions& options, const Deadline& deadline) {
   if (options.search.restarts) return work_without_clock;
@@ -118,12 +61,13 @@ std::vector<Scheme> certified_schemes(Runner& runner, const std::vector<Member>&
 
 void check_training(const Runner& runner, Family family, const TuneOptions& options) {
   Shapes shapes(family, options);
-  static_cast<void>(TrainingCheckpoint(runner, family, options).load(shapes));
+  static_cast<void>(TrainingCheckpoint(runner, family, options).members(shapes));
 }
 
 Trained train(Runner& runner, const TrainingSet& set, const TuneOptions& options, const Deadline& deadline) {
   Shapes shapes(set.family, options);
   TrainingCheckpoint checkpoint(runner, set.family, options);
+  checkpoint.train_on(set.paths);
   const Problem asked =
       tuning_problem(set.family, options, options.stages.value_or(max_search_stages), max_search_order);
   const double seconds = runner.seconds_left(deadline);
@@ -133,9 +77,8 @@ Trained train(Runner& runner, const TrainingSet& set, const TuneOptions& options
   Population population(runner, set, options.search, shapes, work_of_one_scheme(runner, options, end), end);
 
   Trained trained;
-  std::vector<Member> saved;
-  std::tie(saved, trained.rounds) = checkpoint.load(shapes);
-  population.admit(std::move(saved));
+  trained.rounds = checkpoint.rounds();
+  population.admit(checkpoint.members(shapes));
   if (population.members().empty()) population.populate(end.share(share_for_starts));
 
   const std::optional<std::uint64_t> rounds = options.search.restarts;
@@ -144,7 +87,7 @@ Trained train(Runner& runner, const TrainingSet& set, const TuneOptions& options
     population.advance(rounds ? static_cast<double>(trained.rounds) / static_cast<double>(*rounds)
                               : 1 - runner.seconds_left(end) / seconds);
     if (!runner.passed(end)) ++trained.rounds;
-    runner.announce_gain(set.precedents.front().ranked.work.value() /
+    runner.announce_gain(set.precedents.front().work.value() /
                          std::exp(population.finalists().front().cost()));
     if (runner.seconds() < saved_at + seconds_between_saves) continue;
     checkpoint.save(population.finalists(), trained.rounds, trained.warnings);

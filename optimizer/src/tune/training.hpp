@@ -11,12 +11,6 @@
 
 namespace tabopt::optimizer {
 
-/// A published scheme, or the one to replace, with the work that it needs on the training paths.
-struct Precedent {
-  Scheme scheme;
-  RankedScheme ranked;  ///< It has its `work`, which is that of the equation's whole span of time.
-};
-
 /// All that training may see.
 struct TrainingSet {
   Family family = Family::ck;
@@ -25,8 +19,10 @@ struct TrainingSet {
   /// For each path, the error to reach at its end. A stretch is allowed what the best published scheme
   /// leaves.
   std::vector<double> errors;
-  std::vector<Precedent> precedents;  ///< The least work first. It is not empty.
-  std::vector<double> works;          ///< For each path, what the first of those needs there.
+  /// The leading published schemes and any to replace, the least work first. There is at least one. Each has
+  /// its `work` on the training paths, as for the equation's whole span of time.
+  std::vector<RankedScheme> precedents;
+  std::vector<double> works;  ///< For each path, what the first of those needs there.
 };
 
 struct Trained {

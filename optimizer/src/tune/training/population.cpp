@@ -127,7 +127,7 @@ Population::Population(Runner& runner, const TrainingSet& set, const SearchOptio
       spectrum_(runner, rival_of(set)) {}
 
 double Population::step_of(const Member& member) const {
-  return set_.precedents.front().ranked.work.value() / rivals_work_per_unit_time / member.steps;
+  return set_.precedents.front().work.value() / rivals_work_per_unit_time / member.steps;
 }
 
 Observation Population::observation_of(const Member& member) const {
@@ -240,27 +240,26 @@ void Population::populate(const Deadline& soon) {
 
   // Until they have entries, their steps stand for their work.
   std::vector<Member> starts;
-  for (const Precedent& precedent :
+  for (const RankedScheme& precedent :
        std::span(set_.precedents)
            .first(std::min<std::size_t>(set_.precedents.size(), precedents_to_start_from))) {
     for (const Shape* shape :
-         shapes_.for_scheme(static_cast<int>(precedent.scheme.stages()), precedent.ranked.order))
-      starts.push_back({shape, shape->entries_of(precedent.scheme), precedent.ranked.work.value()});
+         shapes_.for_scheme(static_cast<int>(precedent.scheme.stages()), precedent.order))
+      starts.push_back({shape, shape->entries_of(precedent.scheme), precedent.work.value()});
   }
   admit_moves(starts, [&](std::size_t i, Random& /*random*/) {
     return moved_to(starts[i].shape->nearest(starts[i].entries));
   });
 
-  const std::vector<const Shape*> shapes = shapes_.for_random_starts(set_.precedents.front().ranked);
+  const std::vector<const Shape*> shapes = shapes_.for_random_starts(set_.precedents.front());
   for (std::size_t batch = 0; batch < most_batches_of_starts && !shapes.empty(); ++batch) {
     if (runner_.passed(members_.empty() ? deadline_ : soon) ||
         (batch > 0 && members_.size() >= enough_members))
       break;
     starts.clear();
     for (std::size_t i = 0; i < starts_per_batch; ++i)
-      starts.push_back({shapes[(batch * starts_per_batch + i) % shapes.size()],
-                        {},
-                        set_.precedents.front().ranked.work.value()});
+      starts.push_back(
+          {shapes[(batch * starts_per_batch + i) % shapes.size()], {}, set_.precedents.front().work.value()});
     admit_moves(starts, [&](std::size_t i, Random& random) {
       int iterations = 0;
       return moved_to(
@@ -289,7 +288,7 @@ void Population::probe(std::size_t each) {
   std::vector<Member> shifted = members_;
   for (Member& member : shifted) {
     const double most =
-        most_work_over_rival * set_.precedents.front().ranked.work.value() * member.steps / member.work();
+        most_work_over_rival * set_.precedents.front().work.value() * member.steps / member.work();
     const double steps = std::min(next_steps(member), std::max(most, member.steps));
     if (steps == member.steps) member.entries.clear();
     member.steps = steps;

@@ -46,9 +46,8 @@ double share_of_span(const Runner& runner, double from, double to) {
 }  // namespace
 
 Attempt rival_of(const TrainingSet& set) {
-  const RankedScheme& ranked = set.precedents.front().ranked;
-  return {rounded_tableaux(set.precedents.front().scheme), ranked.order,
-          ranked.work.value() / ranked.work_per_step};
+  const RankedScheme& ranked = set.precedents.front();
+  return {rounded_tableaux(ranked.scheme), ranked.order, ranked.work.value() / ranked.work_per_step};
 }
 
 Windows::Windows(Runner& runner, const TrainingSet& set, double work, Random& random,
@@ -57,7 +56,7 @@ Windows::Windows(Runner& runner, const TrainingSet& set, double work, Random& ra
   const std::vector<Path>& paths = set.paths;
   const std::size_t segments =
       std::ranges::min(map_entries(paths, [](const Path& p) { return p.segments(); }));
-  const double path_work = set.precedents.front().ranked.work.value() / expected_gain *
+  const double path_work = set.precedents.front().work.value() / expected_gain *
                            share_of_span(runner, paths.front().times.front(), paths.front().times.back());
   const std::size_t fewest = std::min<std::size_t>(least_windows, paths.size());
   const double wanted = std::max(work / windows_if_not_whole, least_work_in_a_window) / path_work;
@@ -92,8 +91,7 @@ Windows::Windows(Runner& runner, const TrainingSet& set, double work, Random& ra
 }
 
 Window Windows::window(std::size_t path, std::size_t first, std::size_t last) const {
-  Window made{set_.paths[path].stretch(first, last),
-              set_.works[path] / set_.precedents.front().ranked.work.value()};
+  Window made{set_.paths[path].stretch(first, last), set_.works[path] / set_.precedents.front().work.value()};
   scale_weights(made, 1 / set_.errors[path]);
   return made;
 }

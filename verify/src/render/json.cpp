@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include <tabopt/tableau/three_star.hpp>
+#include <tabopt/verify/measure_order.hpp>
 
 #include "render/words.hpp"
 
@@ -315,6 +316,30 @@ std::string difference_json(const Verified& first, const Verified& second,
                  {"entries", list_of(difference.entries)},
                  {"properties", properties},
                  {"notes", difference.notes}});
+}
+
+std::string measurement_json(const OrderMeasurement& measurement) {
+  const auto described = [](const MeasuredOrder& found) -> Json {
+    constexpr std::array causes = {"truncation", "coefficient", "stage_time", "undecided", "untested"};
+    constexpr std::array noises = {"none", "solver", "single_precision"};
+    return {{"order", found.order},
+            {"at_least", found.at_least},
+            {"autonomous_order", found.autonomous_order},
+            {"nearly", found.nearly},
+            {"residual", json_number(found.residual)},
+            {"error_norm", json_number(found.error_norm)},
+            {"first_failure", describe(found.first_failure)},
+            {"cause", causes.at(static_cast<std::size_t>(found.cause))},
+            {"noise", noises.at(static_cast<std::size_t>(found.noise))},
+            {"noise_size", json_number(found.noise_size)},
+            {"findings", found.findings},
+            {"ok", found.ok()}};
+  };
+  Json json = described(measurement.whole);
+  json["explicit"] = measurement.explicit_part ? described(*measurement.explicit_part) : Json();
+  json["implicit"] = measurement.implicit_part ? described(*measurement.implicit_part) : Json();
+  json["ok"] = measurement.ok();
+  return dumped(json) + "\n";
 }
 
 }  // namespace tabopt

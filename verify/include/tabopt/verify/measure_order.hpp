@@ -34,7 +34,7 @@
 /// term's i).
 ///
 /// The stepper takes one step for each of `tree_scalings`, each time from a fresh start. The residual that a
-/// coefficient leaves is the same in all of them, and that of a tolerance or a difference quotient is not.
+/// coefficient leaves is the same in all, and that of a tolerance or a difference quotient is not.
 namespace tabopt {
 
 struct TreeScaling {
@@ -49,7 +49,7 @@ struct TreeScaling {
 /// The plain step; one with other round-off, away from 0; two in which a tolerance or an increment is small
 /// beside the unknowns; and one in which it is large.
 constexpr std::array<TreeScaling, 5> tree_scalings{
-    {{1, 1, 0, 0}, {0.7, 1.3, 0.4, 0.6}, {1.9, 1.1e3, 0, 0}, {3.1, 1.7e10, 0, 0}, {0.3, 1.3e-2, 0, 0}}};
+    {{1, 1, 0, 0}, {0.7, 1.3, 0.4, 0.6}, {1.9, 1.1e6, 0, 0}, {3.1, 1.7e10, 0, 0}, {0.3, 1.3e-2, 0, 0}}};
 
 /// Which terms of the stepper a system feeds. All but `both` have K = 1.
 enum class TreeTerms {
@@ -104,6 +104,9 @@ struct MeasuredOrder {
   Noise noise = Noise::none;
   double noise_size = 0;
   std::vector<std::string> findings;  ///< The cause and the noise, in sentences.
+
+  /// False if a wrong coefficient or stage time was found, or the order is undecided.
+  [[nodiscard]] bool ok() const { return cause == Cause::truncation || cause == Cause::untested; }
 };
 
 struct OrderMeasurement {
@@ -111,8 +114,9 @@ struct OrderMeasurement {
   std::optional<MeasuredOrder> explicit_part;
   std::optional<MeasuredOrder> implicit_part;
 
-  /// False if a wrong coefficient or stage time was found, or the order is 0 or undecided.
-  [[nodiscard]] bool ok() const;
+  [[nodiscard]] bool ok() const {
+    return whole.ok() && explicit_part.value_or(whole).ok() && implicit_part.value_or(whole).ok();
+  }
 };
 
 struct MeasureOptions {
@@ -124,6 +128,42 @@ struct MeasureOptions {
 /// Judges the orders that the record holds in full. Throws InputError if the stepper has a memory or takes
 /// sub-steps of its own choice, and if the record is malformed.
 OrderMeasurement measured_order(const TreeRecord& record, const MeasureOptions& options = {});
+
+/// The right-hand side of the rule above, for some of the unknowns. Terms count as they do there.
+class TreeSystem {
+ public:
+  struct Unknown {
+    std::size_t term = 0;
+    int order = 1;
+    std::vector<std::size_t> factors;  ///< 0 is the time, and 1 + i the system's own unknown i.
+  };
+
+  TreeSystem(std::vector<Unknown> unknowns, const TreeScaling& scaling);
+
+  [[nodiscard]] std::size_t size() const { return unknowns_.size(); }
+  [[nodiscard]] std::vector<double> start() const;
+  // These throw InputError on a state of another size.
+  [[nodiscard]] std::vector<double> slope(std::size_t term, double t, std::span<const double> y) const;
+  /// Row by row, the derivatives by t and then by each unknown: size() + 1 numbers a row.
+  [[nodiscard]] std::vector<double> derivatives(std::size_t term, double t, std::span<const double> y) const;
+  [[nodiscard]] std::vector<double> solve(double t, double gamma, std::span<const double> rhs) const;
+
+ private:
+  [[nodiscard]] std::vector<double> factors_at(double t, std::span<const double> y) const;
+  [[nodiscard]] double component(std::size_t i, const std::vector<double>& factors) const;
+
+  std::vector<Unknown> unknowns_;
+  TreeScaling scaling_;
+  std::vector<double> units_;
+};
+
+/// Takes the step of size h from (t, y), and gives its `result` and `times`, or nothing if it fails.
+using TreeStepper = std::function<std::optional<TreeStep>(const TreeSystem& system, double t,
+                                                          const std::vector<double>& y, double h)>;
+
+/// Runs a stepper on the trees of one order after another, until the order is known. Every system has the
+/// same small size. Throws as `measured_order` does.
+OrderMeasurement measure_order(const TreeStepper& stepper, bool pair, const MeasureOptions& options = {});
 
 std::string measurement_text(const OrderMeasurement& measurement, std::size_t width = 100);
 std::string measurement_json(const OrderMeasurement& measurement);

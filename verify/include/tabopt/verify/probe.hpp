@@ -9,8 +9,7 @@
 /// the state that a call receives is its row of A, and the new state is b.
 ///
 /// The rule. The state has n components, counted from 0; `probe_size` is the usual n. The calls are counted
-/// from k = 0 over all steps, and those of both terms and of the solver share the count. The slope of call k
-/// is
+/// from k = 0 over all steps, and both terms and the solver share the count. The slope of call k is
 ///
 ///     v[0] = 0
 ///     v[i] = ((37 (k % 101 + 1) (k % 101 + i)) % 101 - 50) * 8^(i - 8)    for i = 1, ..., 15
@@ -19,8 +18,8 @@
 /// Either term returns v, whatever its arguments are, and solve(t, gamma, rhs) returns rhs + gamma v. The
 /// first step has h = 1 and starts at t = 0 from y = (1, 0, ..., 0). Each later step goes on from the end of
 /// the one before, with h = 0.375. Two steps are needed, and eight also expose a multistep method that starts
-/// with Runge-Kutta steps. One `steady` step should end the run. A step is cut short at its call number n
-/// - 15.
+/// with Runge-Kutta steps. One `steady` step should end the run. A step is cut short once it has made
+/// more than n - 16 calls.
 ///
 /// Component 0 shows the weight of y. Components 1 to 15, of both signs and many sizes, expose a limiter.
 namespace tabopt {

@@ -21,6 +21,7 @@ void bind_verify(nb::module_& module);
 void bind_design(nb::module_& module);
 void bind_tuning(nb::module_& module);
 void bind_stepping(nb::module_& module);
+void bind_probing(nb::module_& module);
 
 /// Sees what a user's function raised, with the GIL held, before it is thrown on.
 using ErrorObserver = std::function<void(const nb::python_error&)>;

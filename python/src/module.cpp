@@ -21,4 +21,5 @@ NB_MODULE(_core, module) {
   bind_design(module);
   bind_stepping(module);
   bind_tuning(module);
+  bind_probing(module);
 }

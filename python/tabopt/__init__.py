@@ -11,6 +11,8 @@ ValueError with the place and the cause. A failed claim, search or run is a resu
 
 from . import _core
 from ._design import Result, blend, extend, improve, polish, search
+from ._measuring import MeasuredOrder, measure_order
+from ._probing import probe
 from ._progress import Progress
 from ._report import Report, plot_stability, verify
 from ._scheme import Scheme, SchemeLike, catalogue, export, load, load_all, loads
@@ -23,4 +25,5 @@ __all__ = [
     "MeasuredGain", "Progress", "RankedScheme", "Ranking", "Report", "Result", "Scheme", "SchemeLike", "Solution",
     "Tuning", "WorkPoint", "blend", "catalogue", "export", "extend", "improve", "integrate", "load", "load_all",
     "loads", "plot_stability", "polish", "rank", "search", "tune", "verify",
+    "MeasuredOrder", "measure_order", "probe",
 ]

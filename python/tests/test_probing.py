@@ -46,7 +46,7 @@ def additive(scheme, slope_from_solve=False, skip=False, implicit_first=False, i
                 if term == "f":
                     k[i] = f(t + ex.c[i] * h, stage)
                 else:
-                    m[i] = (stage - rhs) / gamma if gamma and slope_from_solve else g(t + c[i] * h, stage)
+                    m[i] = (stage - rhs) / gamma if slope_from_solve and gamma > 1e-9 else g(t + c[i] * h, stage)
         return y + h * (im.b @ m) + (h * (ex.b @ k) if ex else 0)
     return step
 
@@ -156,6 +156,14 @@ class Probe(unittest.TestCase):
                 elif not np.triu(scheme.implicit.A, 1).any():
                     step = additive(scheme, slope_from_solve=number % 2, implicit_first=number % 3)
                     self.assert_same(probe(step, pair=True), scheme, 1e-14)
+
+    def test_large_entries_are_judged_as_doubles(self):
+        verner = tabopt.load("verner65-efficient")
+        found = probe(explicit(verner))
+        self.assertTrue(verify(tabopt.loads(tabopt.export(found, "json")), order=6).ok)
+        self.assertFalse(verify(found, order=6, tolerance=1e-13).ok)
+        wrong = butcher(changed(verner.A, (4, 2), lambda x: x + 1e-8), verner.b, verner.c)
+        self.assertFalse(verify(probe(wrong), order=6).ok)
 
     def test_skipped_terms(self):
         for name in ("ars222", "ars443", "ssp3-433"):
@@ -334,7 +342,15 @@ class MeasureOrder(unittest.TestCase):
         wrong = tabopt.Scheme(changed(gauss.A, (1, 0), lambda x: x + 1e-8), gauss.b, gauss.c)
         self.assertEqual(measure_order(iterated(wrong, 1e-2, newton=False)).cause, "coefficient")
         found = measure_order(iterated(gauss, 0.3, relative=True, newton=False))
-        self.assertEqual((found.cause, found.at_least), ("undecided", True), found)
+        self.assertEqual((found.order, found.noise), (4, "solver"), found)
+
+    def test_minpack(self):
+        def step(f, t, y, h):
+            def solve(t, gamma, rhs):
+                return optimize.fsolve(lambda z: z - gamma * f(t, z) - rhs, rhs, full_output=True)[0]
+            return additive(tabopt.load("sdirk43"))(None, f, solve, t, y, h)
+        found = measure_order(step)
+        self.assertEqual((found.order, found.cause), (4, "truncation"), found)
 
     def test_no_verdict_on_other_code(self):
         self.assertRaisesRegex(ValueError, "multistep", measure_order, adams_bashforth())

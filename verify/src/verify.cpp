@@ -9,6 +9,7 @@
 #include <tabopt/verify/verify.hpp>
 
 #include "analyses.hpp"
+#include "probe/probed_accuracy.hpp"
 
 namespace tabopt {
 
@@ -22,7 +23,10 @@ class Verification {
   enum class Depth { claims_only, full };
 
   Verification(const Scheme& scheme, const VerifyOptions& options, Depth depth)
-      : scheme_(scheme), options_(resolved(options)), depth_(depth), parts_(parts_of(scheme)) {
+      : scheme_(scheme),
+        options_(resolved(allowing_for_probing(options, scheme))),
+        depth_(depth),
+        parts_(parts_of(scheme)) {
     check_shape(scheme);
     for (const auto& [field, order] : {std::pair{"order", scheme.claims.order},
                                        {"embedded_order", scheme.claims.embedded_order},

@@ -22,6 +22,9 @@ constexpr int default_single_order = 11;
 constexpr int default_pair_order = 7;
 /// Small enough for a dense Jacobian, and large enough for the conditions of order 5 in one step.
 constexpr std::size_t tree_system_size = 64;
+/// For a second attempt. A solver whose increments are shares of the unknowns, as in MINPACK, fails near 0.
+constexpr std::array<TreeScaling, 4> offset_scalings{
+    {{1, 1, 0, 1.7}, {0.7, 1.3, 0.4, 0.6}, {1.9, 1.1e3, 0, 0.07}, {1.3, 1.7e5, 0, 0.3}}};
 constexpr std::size_t marched_steps = 8;  ///< More than a multistep method takes to start.
 constexpr double marched_h = 0.25;
 /// A first guess that a solver keeps from the last step changes the result by less than this share.
@@ -206,10 +209,11 @@ void march_and_repeat(const TreeStepper& stepper, const TreeSystem& system) {
   }
 }
 
-void run_trees(const TreeStepper& stepper, TreeTerms terms, TreeLedger& ledger) {
+void run_trees(const TreeStepper& stepper, TreeTerms terms, std::vector<TreeScaling> scalings,
+               TreeLedger& ledger) {
   TreeTable& table = ledger.evidence(terms).table;
   while (table.size() < tree_system_size) table.grow_to(table.order() + 1);
-  std::vector<TreeScaling> scalings(tree_scalings.begin(), tree_scalings.end());
+
   std::size_t next = 0;
   for (int order = 1; order <= ledger.last_order(terms) && scalings.size() >= 2; ++order) {
     table.grow_to(order);
@@ -241,13 +245,22 @@ OrderMeasurement measured_order(const TreeRecord& record, const MeasureOptions& 
 }
 
 OrderMeasurement measure_order(const TreeStepper& stepper, bool pair, const MeasureOptions& options) {
-  TreeLedger ledger(options);
-  run_trees(stepper, pair ? TreeTerms::both : TreeTerms::single, ledger);
-  if (pair) {
-    run_trees(stepper, TreeTerms::explicit_alone, ledger);
-    run_trees(stepper, TreeTerms::implicit_alone, ledger);
-  }
-  return ledger.measurement();
+  const auto attempt = [&](const std::vector<TreeScaling>& scalings) {
+    TreeLedger ledger(options);
+    run_trees(stepper, pair ? TreeTerms::both : TreeTerms::single, scalings, ledger);
+    if (pair) {
+      run_trees(stepper, TreeTerms::explicit_alone, scalings, ledger);
+      run_trees(stepper, TreeTerms::implicit_alone, scalings, ledger);
+    }
+    return ledger.measurement();
+  };
+  OrderMeasurement first = attempt({tree_scalings.begin(), tree_scalings.end()});
+  const bool undecided = first.whole.cause == MeasuredOrder::Cause::undecided ||
+                         first.implicit_part.value_or(first.whole).cause == MeasuredOrder::Cause::undecided;
+  if (!undecided || first.whole.noise == MeasuredOrder::Noise::single_precision) return first;
+  OrderMeasurement second = attempt({offset_scalings.begin(), offset_scalings.end()});
+  const bool better = !second.whole.at_least && second.whole.autonomous_order >= first.whole.autonomous_order;
+  return better ? second : first;
 }
 
 }  // namespace tabopt

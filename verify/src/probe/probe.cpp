@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <set>
 
@@ -12,6 +13,7 @@
 #include <tabopt/verify/probe.hpp>
 
 #include "analyses.hpp"
+#include "probe/probed_accuracy.hpp"
 #include "probe/step_reading.hpp"
 
 namespace tabopt {
@@ -25,6 +27,8 @@ constexpr int deliberate_bits = 16;
 /// A stage takes up to three calls at its time: both terms and a solve.
 constexpr std::size_t calls_of_an_iteration = 4;
 constexpr std::size_t most_named_literals = 6;
+/// It stays with the scheme when that is saved.
+constexpr std::string_view probed_source = "probed from running code, in double precision";
 
 [[noreturn]] void refuse_probe(const std::string& cause) {
   throw InputError("this is no Runge-Kutta method: " + cause);
@@ -146,6 +150,7 @@ std::optional<Part>& part_of_term(Scheme& scheme, std::size_t term) {
 
 Scheme scheme_of_reading(const StepReading& reading) {
   Scheme scheme;
+  scheme.source = probed_source;
   const std::size_t s = reading.stages.size();
   for (std::size_t term = 0; term < 2; ++term) {
     if (std::none_of(reading.stages.begin(), reading.stages.end(),
@@ -188,8 +193,9 @@ Scheme with_estimate(Scheme scheme, const StepReading& reading, const Combinatio
 /// What speaks for one sign of an error vector, the strongest first; `sign_reasons` has the words.
 std::array<int, 3> evidence_for_sign(const Scheme& scheme) {
   const Method<Coefficient> embedded = method_of(parts_of(scheme), Weights::embedded);
-  const int order =
-      summarise(order_levels(conditions_of(embedded), order_limit(embedded), resolved({}))).order;
+  const int order = summarise(order_levels(conditions_of(embedded), order_limit(embedded),
+                                           resolved(allowing_for_probing({}, scheme))))
+                        .order;
   const std::optional<CatalogueMatch> match = find_in_catalogue(scheme);
   const std::optional<Scheme> known = match ? catalogue_scheme(match->name) : std::nullopt;
   bool published = false;
@@ -275,6 +281,22 @@ void name_single_literals(LoadedScheme& probed) {
 
 }  // namespace
 
+VerifyOptions analysis::allowing_for_probing(VerifyOptions options, const Scheme& scheme) {
+  if (scheme.source != probed_source || options.tolerances.order != Tolerances{}.order) return options;
+  check_shape(scheme);
+  // Half a unit of round-off in each entry moves b . c by up to eps |b| |A| 1.
+  for (const Part* part : parts_of(scheme)) {
+    double size = 0;
+    for (std::size_t i = 0; i < part->tableau.stages(); ++i) {
+      for (const Coefficient& a : part->tableau.a.row(i))
+        size += std::abs(part->tableau.b[i].to_double() * a.to_double());
+    }
+    const double effect = std::min(size * std::numeric_limits<double>::epsilon(), amplified_round_off);
+    if (effect > options.tolerances.order) options.tolerances = Tolerances::scaled_to(effect);
+  }
+  return options;
+}
+
 std::vector<double> probe_slope(std::size_t call, std::size_t size) {
   if (size <= probe_first_unit) throw InputError("size", fmt::format("must be above {}", probe_first_unit));
   std::vector<double> slope(size);
@@ -310,7 +332,7 @@ LoadedScheme probed_scheme(const std::vector<ProbeStep>& steps) {
 
   probed.scheme = scheme_of_reading(reading);
   if (!steps.front().estimate.empty()) add_embedded_weights(reading, probed);
-  if (miss > double_round_off) {
+  if (miss > amplified_round_off) {
     probed.unused.push_back(fmt::format(
         "the steps follow the tableau only to {:.0e}, so the code seems to compute in single precision; "
         "verify it with a tolerance of 1e-6",

@@ -71,7 +71,7 @@ class ProbeStepReader {
       reading.miss = std::max({reading.miss, miss.in_data, miss.in_units});
       if (reading.miss > single_round_off) refuse(miss, k);
     }
-    reading.single_precision = reading.miss > double_round_off;
+    reading.single_precision = reading.miss > amplified_round_off;
     epsilon_ = reading.single_precision ? std::numeric_limits<float>::epsilon()
                                         : std::numeric_limits<double>::epsilon();
 

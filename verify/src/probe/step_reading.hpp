@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <optional>
@@ -11,8 +12,10 @@
 
 namespace tabopt::analysis {
 
-/// Relative misses up to this are the round-off of doubles, and up to the next that of single precision.
+/// Relative misses that doubles leave as a rule, that they leave once extrapolation has amplified them, and
+/// that single precision leaves.
 constexpr double double_round_off = 1e-12;
+constexpr double amplified_round_off = 1e-10;
 constexpr double single_round_off = 1e-5;
 
 /// A state as y_weight y + h (the weighted slopes), with the weights of each term by stage.
@@ -33,7 +36,9 @@ struct StepReading {
   double miss = 0;                      ///< How far the states are from these combinations, relatively.
   bool single_precision = false;
 
-  [[nodiscard]] double round_off() const { return single_precision ? single_round_off : double_round_off; }
+  [[nodiscard]] double round_off() const {
+    return single_precision ? single_round_off : std::max(double_round_off, 100 * miss);
+  }
   /// Without the stages that neither the result nor, if that counts, the estimate depends on.
   [[nodiscard]] StepReading used_part(bool estimate_counts) const;
 };

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "probe/step_reading.hpp"
 #include "probe/tree_evidence.hpp"
 
 namespace tabopt::analysis {
@@ -16,14 +17,18 @@ using Noise = MeasuredOrder::Noise;
 using Runs = std::vector<const ScaledResiduals*>;
 using Unknowns = std::vector<std::size_t>;
 
-constexpr double largest_round_off = 1e-10;  ///< Of doubles, even after extrapolation has amplified it.
-constexpr double single_floor = 5e-7;        ///< What single precision usually leaves.
-constexpr double largest_single_noise = 1e-5;
-constexpr double significance = 10;  ///< A residual counts from this multiple of the noise on.
+constexpr double single_floor = 5e-7;  ///< What single precision usually leaves.
+constexpr double significance = 10;    ///< A residual counts from this multiple of the noise on.
 /// Conditions are not said to hold if the noise could hide this share of a target.
 constexpr double coarsest_resolution = 2e-3;
 constexpr double gross_tree_miss = 1e-3;  ///< No round-off or difference quotient leaves as much.
-constexpr double amplification = 30;      ///< By which one mistake may grow from order to order.
+constexpr double ordinary_scale = 10;     ///< A solver that fails only beyond this is not loose.
+/// The rounding of large coefficients is the same in all runs, and up to this multiple of the gaps between
+/// them.
+constexpr double round_off_margin = 50;
+constexpr double telling_norm_noise =
+    1e-4;                             ///< The share of the error norm that shows in its printed digits.
+constexpr double amplification = 30;  ///< By which one mistake may grow from order to order.
 /// The residuals that a single-precision literal leaves.
 constexpr double least_literal_miss = 1e-11;
 constexpr double largest_literal_miss = 3e-7;
@@ -63,6 +68,7 @@ class TreeJudge {
     int order = 1;
     while (order <= std::min(last, table_.order()) && select(order)) {
       if (order == 1) calibrate();
+      if (order == 2) allow_for_round_off();
       if (!judge_level(order++)) return finished(false);
     }
     return finished(true);
@@ -96,30 +102,40 @@ class TreeJudge {
     return runs_.size() >= 2;
   }
 
+  /// The gaps between the residuals of each two runs.
+  [[nodiscard]] std::vector<double> gaps_among(const Runs& runs) const {
+    std::vector<double> gaps;
+    for (std::size_t k = 0; k < runs.size(); ++k) {
+      for (std::size_t j = 0; j < k; ++j) gaps.push_back(disagreement(*runs[j], *runs[k], plain_));
+    }
+    return gaps;
+  }
+
+  /// The lowest orders show how much the method amplifies round-off.
+  void allow_for_round_off() {
+    const bool single = found_.noise == Noise::single_precision;
+    const double margin = single ? significance : round_off_margin;
+    const double limit = single ? significance * single_round_off : amplified_round_off;
+    for (const double gap : gaps_among(runs_)) {
+      if (gap <= limit) floor_ = std::max(floor_, std::min(margin * gap, limit));
+    }
+  }
+
   /// Any solver is exact on y' = 1, so order 1 shows the arithmetic alone.
   void calibrate() {
     Runs centred = runs_;
     std::erase_if(centred, [](const ScaledResiduals* run) { return run->scaling.offset != 0; });
-    if (centred.empty()) return;
-    double round_off = 0;
-    double spread = 0;
-    std::size_t noisy_pairs = 0;
-    for (std::size_t k = 0; k < centred.size(); ++k) {
-      for (std::size_t j = 0; j < k; ++j) {
-        const double gap = disagreement(*centred[j], *centred[k], plain_);
-        if (gap <= largest_round_off) round_off = std::max(round_off, gap);
-        if (gap <= largest_round_off || gap > largest_single_noise) continue;
-        ++noisy_pairs;
-        spread = std::max(spread, gap);
-      }
-    }
-    floor_ = std::max(floor_, significance * round_off);
-    // One stray run makes fewer noisy pairs than there are runs.
-    if (evidence_.all_single || noisy_pairs >= centred.size()) {
+    const std::vector<double> gaps = gaps_among(centred);
+    const auto noisy = std::count_if(gaps.begin(), gaps.end(), [](double gap) {
+      return gap > amplified_round_off && gap <= single_round_off;
+    });
+    // One stray run makes fewer noisy gaps than there are runs.
+    if (evidence_.all_single || (noisy > 0 && noisy >= std::ssize(centred))) {
       found_.noise = Noise::single_precision;
-      floor_ = std::max({floor_, single_floor, significance * spread});
+      floor_ = std::max(floor_, single_floor);
     }
-    check_weight_of_y(centred);
+    allow_for_round_off();
+    if (centred.size() >= 2) check_weight_of_y(centred);
     // A solver that gives up, or accepts its first guess, says nothing of the method.
     Runs sound = runs_;
     std::erase_if(
@@ -133,8 +149,7 @@ class TreeJudge {
       return disagreement(*run, *centred.front(), plain_) > significance * floor_;
     };
     const auto stray = std::find_if(runs_.begin(), runs_.end(), departs);
-    if (centred.size() < 2 || stray == runs_.end() || std::any_of(centred.begin(), centred.end(), departs))
-      return;
+    if (stray == runs_.end() || std::any_of(centred.begin(), centred.end(), departs)) return;
     const std::size_t i = plain_.front();
     y_weight_miss_ = ((*stray)->of_unknown[i] - centred.front()->of_unknown[i]) / (*stray)->scaling.offset;
     runs_ = centred;
@@ -144,13 +159,14 @@ class TreeJudge {
   [[nodiscard]] GroupReading read(const Unknowns& level, const Unknowns& seen) const {
     // A solver converges best at the largest scale, and no residual of a coefficient vanishes there.
     if (largest_residual(*runs_.front(), level) <= floor_) return resolve({runs_.front(), floor_}, level);
-    GroupReading reading;
+    const Unknowns lower(seen.begin(), seen.end() - std::ssize(level));
+    GroupReading reading{runs_.front(), HUGE_VAL};
     double best = HUGE_VAL;
     for (std::size_t k = 1; k < runs_.size() && best > floor_; ++k) {
       for (std::size_t j = 0; j < k && best > floor_; ++j) {
         const double gap = disagreement(*runs_[j], *runs_[k], seen);
         // Two loose solves may stop alike, so the lower orders must be as good as in the most trusted run.
-        const Unknowns lower(seen.begin(), seen.end() - static_cast<std::ptrdiff_t>(level.size()));
+
         const double score =
             std::max(gap, largest_residual(*runs_[j], lower) - largest_residual(*runs_[0], lower));
         if (score >= best / 2) continue;
@@ -201,6 +217,7 @@ class TreeJudge {
     if (fails) {
       if (found_.autonomous_order == order - 1) {
         found_.error_norm = error_norm_of(*plain.run);
+        if (plain.threshold > floor_) norm_noise_ = plain.threshold / significance;
         judge_failure(order, plain, narrow, holds_with_times_alone(timed));
       }
       if (!narrow) return false;
@@ -237,12 +254,13 @@ class TreeJudge {
 
   void note_noise(const GroupReading& reading, const Unknowns& level) {
     for (const ScaledResiduals* run : runs_) {
+      if (run->scaling.scale > ordinary_scale) continue;
       for (const std::size_t i : level) {
         const double residual = std::abs(run->of_unknown[i] - reading.run->of_unknown[i]);
         // A tolerance is not loose for missing what is tiny in the stepper's own units.
         const double unit = std::min(1.0, tree_unit(run->scaling, table_[i].unknown.order));
         if (residual * unit >
-            std::max(largest_round_off, found_.noise == Noise::single_precision ? 0 : floor_))
+            std::max(amplified_round_off, found_.noise == Noise::single_precision ? 0 : floor_))
           found_.noise_size = std::max(found_.noise_size, residual);
       }
     }
@@ -363,6 +381,10 @@ class TreeJudge {
                       "change with the scaling of h and of the unknowns, so they are not the method's",
                       found_.noise_size, found_.order));
     }
+    if (found_.error_norm && norm_noise_ > telling_norm_noise * *found_.error_norm) {
+      found_.findings.push_back(
+          fmt::format("the terms of the error norm are uncertain by {:.0e}", norm_noise_));
+    }
     found_.at_least = found_.cause == Cause::undecided || found_.cause == Cause::untested;
     return {found_, open};
   }
@@ -379,6 +401,7 @@ class TreeJudge {
   MeasuredOrder found_;
   double first_miss_ = 0;
   double narrow_miss_ = 0;
+  double norm_noise_ = 0;  ///< In the terms of the error norm.
   double y_weight_miss_ = 0;
   bool row_sum_at_fault_ = false;
   int undecided_order_ = 0;

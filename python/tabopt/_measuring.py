@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import shutil
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ _CALL_LIMIT = 100_000
 
 @dataclass(frozen=True, repr=False)
 class MeasuredOrder:
-    """What `measure_order` found. It prints as a report.
+    """What `measure_order` found. It prints as a report. `ok`, its truth value, is false on a fault or a doubt.
 
     `at_least` is set if the next order was not tested or is undecided. `autonomous_order` is the order on problems
     without t, to which `error_norm` belongs, and `nearly` that order if narrow misses are forgiven. `cause` says what
@@ -53,6 +53,9 @@ class MeasuredOrder:
         """The same fields, as plain data."""
         data: dict[str, Any] = json.loads(self._json)
         return data
+
+    def __bool__(self) -> bool:
+        return self.ok
 
     def __repr__(self) -> str:
         return self._text or f"<MeasuredOrder: {'at least ' * self.at_least}{self.order}, {self.cause}>"
@@ -93,7 +96,7 @@ class _TreeStepper:
 
     step: Step
     pair: bool
-    has_run: bool = field(default=False, init=False)
+    has_run: bool = False
 
     def __call__(self, system: _core.TreeSystem, t: float, state: bytes, h: float) -> tuple[State, list[float]] | None:
         start, y = unpacked(state), unpacked(state)

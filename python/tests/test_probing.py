@@ -104,6 +104,20 @@ def adams_bashforth():
     return step
 
 
+def restarting_adams():
+    """A predictor and a corrector of order 4, started anew with RK4 unless a step goes on from the last."""
+    past = []
+
+    def step(f, t, y, h):
+        past[:] = (past[-3:] if past and past[-1][0] == t else []) + [(t + h, f(t, y))]
+        if len(past) < 4:
+            return explicit(RK4)(f, t, y, h)
+        k = np.array([slope for _, slope in past])
+        predicted = y + h / 24 * np.array([-9, 37, -59, 55]) @ k
+        return y + h / 24 * (np.array([0, 1, -5, 19]) @ k + 9 * f(t + h, predicted))
+    return step
+
+
 def cached_dopri():
     cache = []
 
@@ -256,6 +270,7 @@ class Probe(unittest.TestCase):
                 (shu_osher(limit=lambda u: 0.9 * u + 0.1 * np.roll(u, 1)), "filter"),
                 (shu_osher(two_thirds=0.6676), "weight 1.0009"),
                 (adams_bashforth(), "memory"),
+                (restarting_adams(), "memory"),
                 (lambda f, t, y, h: y + np.sin(h) * f(t, y), "depend on h"),
                 (lambda f, t, y, h: y + h * f(t + 0.5, y + h / 2 * f(t, y)), "stage time"),
                 (fixed_point, "own iteration"),
@@ -354,6 +369,7 @@ class MeasureOrder(unittest.TestCase):
 
     def test_no_verdict_on_other_code(self):
         self.assertRaisesRegex(ValueError, "multistep", measure_order, adams_bashforth())
+        self.assertRaisesRegex(ValueError, "multistep", measure_order, restarting_adams())
         self.assertRaisesRegex(ValueError, "cached slope", measure_order, cached_dopri())
         self.assertRaisesRegex(ValueError, "adaptive", measure_order, adaptive)
         self.assertRaisesRegex(ValueError, "max_order", measure_order, explicit(RK4), max_order=0)

@@ -29,6 +29,8 @@ constexpr std::size_t marched_steps = 8;  ///< More than a multistep method take
 constexpr double marched_h = 0.25;
 /// A first guess that a solver keeps from the last step changes the result by less than this share.
 constexpr double memory_share = 1e-3;
+/// Less is enough if the step also evaluates at other times, as a multistep method does that starts anew.
+constexpr double restart_share = 1e-6;
 /// Times closer than this share of h are one, as in a difference quotient. No gap between nodes is this
 /// number.
 constexpr double same_time_share = 1.23e-3;
@@ -47,7 +49,7 @@ std::size_t distinct_times(const TreeStep& step) {
   return count;
 }
 
-void check_no_memory(const std::vector<double>& first, const std::vector<double>& again) {
+void check_no_memory(const std::vector<double>& first, const std::vector<double>& again, double share) {
   if (first.size() != again.size()) throw InputError("a repeated step has another number of unknowns");
   double size = 0;
   double change = 0;
@@ -55,7 +57,7 @@ void check_no_memory(const std::vector<double>& first, const std::vector<double>
     size = std::max(size, std::abs(first[i]));
     change = std::max(change, std::abs(first[i] - again[i]));
   }
-  if (change <= memory_share * size) return;
+  if (change <= share * size) return;
   throw InputError(
       "the same step gives another result after other steps, so the code has a memory. A multistep method "
       "has no "
@@ -196,6 +198,7 @@ TreeSystem system_for(const TreeTable& table, const std::vector<std::size_t>& un
 /// Takes some steps in a row, and then each again, from the last to the first.
 void march_and_repeat(const TreeStepper& stepper, const TreeSystem& system) {
   std::vector<std::vector<double>> states{system.start()};
+  std::vector<std::size_t> time_counts;
   const auto step_from = [&](std::size_t k) {
     return stepper(system, static_cast<double>(k) * marched_h, states[k], marched_h);
   };
@@ -203,9 +206,13 @@ void march_and_repeat(const TreeStepper& stepper, const TreeSystem& system) {
     const std::optional<TreeStep> step = step_from(states.size() - 1);
     if (!step) break;
     states.push_back(step->result);
+    time_counts.push_back(distinct_times(*step));
   }
   for (std::size_t k = states.size() - 1; k-- > 0;) {
-    if (const std::optional<TreeStep> step = step_from(k)) check_no_memory(states[k + 1], step->result);
+    const std::optional<TreeStep> step = step_from(k);
+    if (!step) continue;
+    check_no_memory(states[k + 1], step->result,
+                    distinct_times(*step) == time_counts[k] ? memory_share : restart_share);
   }
 }
 
@@ -239,7 +246,7 @@ void run_trees(const TreeStepper& stepper, TreeTerms terms, std::vector<TreeScal
 
 OrderMeasurement measured_order(const TreeRecord& record, const MeasureOptions& options) {
   TreeLedger ledger(options);
-  for (const auto& [first, again] : record.repeats) check_no_memory(first, again);
+  for (const auto& [first, again] : record.repeats) check_no_memory(first, again, memory_share);
   for (const TreeStep& step : record.steps) ledger.add(step);
   return ledger.measurement();
 }

@@ -62,7 +62,7 @@ struct GroupReading {
 class TreeJudge {
  public:
   TreeJudge(const TreeEvidence& evidence, std::optional<std::size_t> term, double tolerance)
-      : evidence_(evidence), table_(evidence.table), term_(term), floor_(tolerance) {}
+      : evidence_(evidence), table_(evidence.table), term_(term), tolerance_(tolerance), floor_(tolerance) {}
 
   TreeVerdict judge(int last) {
     int order = 1;
@@ -381,6 +381,11 @@ class TreeJudge {
                       "change with the scaling of h and of the unknowns, so they are not the method's",
                       found_.noise_size, found_.order));
     }
+    if (found_.noise != Noise::single_precision &&
+        floor_ > significance * std::max(tolerance_, double_round_off)) {
+      found_.findings.push_back(
+          fmt::format("the method amplifies round-off, so a miss below {:.0e} would not show", floor_));
+    }
     if (found_.error_norm && norm_noise_ > telling_norm_noise * *found_.error_norm) {
       found_.findings.push_back(
           fmt::format("the terms of the error norm are uncertain by {:.0e}", norm_noise_));
@@ -392,6 +397,7 @@ class TreeJudge {
   const TreeEvidence& evidence_;
   const TreeTable& table_;
   std::optional<std::size_t> term_;
+  double tolerance_;
   double floor_;  ///< No residual below this counts.
   Runs runs_;
   Unknowns plain_;  ///< The current order's conditions without t.

@@ -23,7 +23,7 @@ class Documentation(unittest.TestCase):
         self.assertGreater(sum(result.attempted for result in results), 25)
 
     def test_manual(self) -> None:
-        blocks = re.findall(r"```pycon\n(.*?)```", Path("python.md").read_text(), re.S)
+        blocks = re.findall(r"```pycon\n(.*?)```", Path("python.md").read_text() + Path("probe.md").read_text(), re.S)
         examples = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, "manual", None, 0)
         result = doctest.DocTestRunner().run(examples)
         self.assertEqual(result.failed, 0)

@@ -7,6 +7,6 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 "$root/scripts/python-env" "$1" "$work/env"
-cp "$root"/python/tests/*.py "$root"/docs/{python,tutorial}.md "$work"
+cp "$root"/python/tests/*.py "$root"/docs/{python,probe,tutorial}.md "$work"
 cd "$work"
 MPLBACKEND=agg PATH=$work/env/bin:$PATH python -m unittest

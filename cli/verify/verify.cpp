@@ -41,14 +41,9 @@ VerifyOptions checked_options(const Settings& settings) {
 
 Verified verify_method(const std::string& where, LoadedScheme loaded, const Settings& settings,
                        const VerifyOptions& options) {
-  const auto is_among = [](const std::string& message, const std::vector<std::string>& list) {
-    return std::find(list.begin(), list.end(), message) != list.end();
-  };
-  for (const std::string& warning : loaded.warnings) {
-    const bool is_shown =
-        is_among(warning, loaded.assumptions) || (is_among(warning, loaded.unused) && !settings.json);
-    if (!is_shown) warn(warning);
-  }
+  // The report itself has the assumptions and the unused numbers, but JSON is not for reading.
+  for (const std::string& remark : loaded.remarks) warn(remark);
+  if (settings.json) std::for_each(loaded.unused.begin(), loaded.unused.end(), warn);
   Claims& claims = loaded.scheme.claims;
   if (settings.order) claims.order = settings.order;
   if (settings.embedded_order) claims.embedded_order = settings.embedded_order;
@@ -73,10 +68,12 @@ std::vector<Verified> verify_all(const Settings& settings, const VerifyOptions& 
       }
       for (ListedMethod& method : methods) {
         const std::string label = method.name.empty() ? where : where + ":" + method.name;
-        if (method.loaded) {
+        try {
+          if (!method.loaded) throw InputError(method.error);
           all.push_back(verify_method(label, std::move(*method.loaded), settings, options));
-        } else {
-          add_unusable(label, method.error);
+        } catch (const InputError& error) {
+          if (methods.size() == 1) throw;
+          add_unusable(label, error.what());
         }
       }
     } catch (const InputError& error) {
@@ -128,7 +125,7 @@ std::unique_ptr<Command> verify_command() {
                   Dash::refused);
   command->flag("--strict", settings->strict,
                 "Also exit 1 on a likely fault that no claim covers, such as broken embedded weights or "
-                "numbers of the file that were not used");
+                "coefficients of the file that were not used");
   command->flag("--json", settings->json, "Print one JSON object");
   command->group("Claims, in place of the file's");
   add_order_option(*command, settings->order, "The order of the method, or the coupled order of the pair");

@@ -64,3 +64,56 @@ TEST_CASE("a source file of several methods gives one table, and a name picks on
   CHECK(contains(run_tabopt({"export", path}).err, "Heun, Ralston"));
   CHECK(contains(run_tabopt({"verify", path + ":Ralson"}).err, "did you mean 'Ralston'"));
 }
+
+TEST_CASE("source files that invite a misreading are read rightly, or refused with a pointer to probe") {
+  const auto sources = nlohmann::json::parse(std::ifstream(source_folder() / "tests/forms/sources.json"));
+  CHECK(sources.size() == 35);
+  for (const auto& source : sources.items()) {
+    INFO(source.key());
+    const nlohmann::json& expected = source.value();
+    std::vector<std::string> arguments = {"verify", source_folder() / "tests/forms/sources" / source.key(),
+                                          "--json"};
+    const std::string must = expected.value("must", "");
+    if (expected.value("strict", false) || must == "warn") arguments.emplace_back("--strict");
+    const Outcome outcome = run_tabopt(arguments);
+    INFO(outcome.err);
+    if (must == "refuse" || (expected.value("may_refuse", false) && outcome.status == 2)) {
+      CHECK(outcome.status == 2);
+      CHECK(contains(outcome.err, "line "));
+      CHECK(contains(outcome.err, "tabopt probe"));
+      continue;
+    }
+    CHECK(outcome.status == expected.value("exit", must == "warn" ? 1 : 0));
+    if (outcome.out.empty()) continue;
+    const auto report = nlohmann::json::parse(outcome.out);
+    const nlohmann::json methods = report.value("schemes", nlohmann::json::array({report}));
+    CHECK(methods.size() == expected.value("methods", 1U));
+    for (const nlohmann::json& method : methods) CHECK(method.value("constants_only", false));
+    if (expected.contains("stages")) CHECK(methods[0]["stages"] == expected["stages"]);
+    for (const char* key : {"order", "embedded_order"}) {
+      if (expected.contains(key)) CHECK(overall(methods[0][key]) == expected[key]);
+    }
+    for (std::size_t k = 0; expected.contains("methods") && k < methods.size(); ++k) {
+      CHECK(methods[k]["stages"] == expected["all_stages"][k]);
+      CHECK(overall(methods[k]["order"]) == expected["all_orders"][k]);
+    }
+  }
+}
+
+TEST_CASE("only a report on source code says that the steps went unchecked") {
+  const std::string note = "Only the constants were checked";
+  CHECK(contains(run_tabopt({"verify", "-"}, "A = [0 0; 1 0];\nb = [1/2 1/2];\n").out, note));
+  CHECK_FALSE(contains(run_tabopt({"verify", "-"}, "0 | 0 0\n1 | 1 0\n  | 1/2 1/2\n").out, note));
+  CHECK_FALSE(contains(run_tabopt({"verify", "-"}, R"({"A": [[0, 0], [1, 0]], "b": [0.5, 0.5]})").out, note));
+}
+
+TEST_CASE("the table counts the methods that could not be read") {
+  const std::string code =
+      "def heun():\n  A = [[0, 0], [1, 0]]\n  b = [1/2, 1/2]\n"
+      "def guessed():\n  a21 = 1/3\n  a42 = -1\n  b1 = 1/8\n  b2 = 3/8\n  b3 = 3/8\n  b4 = 1/8\n"
+      "def weights_alone():\n  b = [1/6, 2/3, 1/6]\n";
+  const Outcome table = run_tabopt({"verify", "-"}, code);
+  CHECK(table.status == 2);
+  CHECK(contains(table.out, "1 of 3 schemes pass, and 2 could not be read"));
+  CHECK(nlohmann::json::parse(run_tabopt({"verify", "-", "--json"}, code).out)["unreadable"] == 2);
+}

@@ -249,6 +249,7 @@ Report verify(const Scheme& scheme, const VerifyOptions& options) {
 Report verify_as_read(const LoadedScheme& loaded, const VerifyOptions& options) {
   Report report = Verification(loaded.scheme, options, Verification::Depth::full).report(loaded.parameters);
   report.assumptions = loaded.assumptions;
+  report.constants_only = loaded.from_code;
   report.warnings.insert(report.warnings.begin(), loaded.unused.begin(), loaded.unused.end());
   return report;
 }

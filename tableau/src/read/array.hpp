@@ -36,6 +36,7 @@ struct Array {
   [[nodiscard]] std::vector<Coefficient> row(std::size_t i) const {
     return {entries.data() + i * columns, entries.data() + (i + 1) * columns};
   }
+  [[nodiscard]] std::vector<Coefficient> column(std::size_t j) const { return transposed().row(j); }
 
   [[nodiscard]] bool is_scalar() const { return entries.size() == 1; }
   [[nodiscard]] bool is_vector() const { return !entries.empty() && (rows == 1 || columns == 1); }

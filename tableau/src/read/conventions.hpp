@@ -25,19 +25,17 @@ bool roughly_equal(std::span<const Coefficient> x, std::span<const Coefficient> 
 
 Numbers rounded_row_sums(const Array& a);
 
-/// How many of the conditions sum b c^k = 1/(k + 1) hold, from k = 0 on. It tells readings of a file apart,
-/// and judges nothing.
-int quadrature_order(const Array& a, std::span<const Coefficient> b);
-
 Array array_of(const Matrix<Coefficient>& a);
 Matrix<Coefficient> matrix_of(const Array& square);
 
-/// The square matrix that `a` stands for beside the weights `b`, which may gain zeros; empty if there is
-/// none.
-std::optional<Array> fitted_matrix(const Array& a, Numbers& b, Numbers& c, Notes& assumed);
-
-/// The explicit matrix, if `a` is one that lost its first row and took the weights as its last.
-std::optional<Array> without_repeated_weights(const Array& a, const Numbers& b);
+/// The parts that a scheme has, the explicit one first.
+template <class SchemeType>
+auto present_parts(SchemeType& scheme) {
+  std::vector<decltype(&*scheme.explicit_part)> parts;
+  if (scheme.explicit_part) parts.push_back(&*scheme.explicit_part);
+  if (scheme.implicit_part) parts.push_back(&*scheme.implicit_part);
+  return parts;
+}
 
 /// Puts a stage that nothing uses before the others, as an ARS pair has in its implicit part.
 void prepend_idle_stage(Part& part);
@@ -58,7 +56,7 @@ std::optional<std::vector<Numbers>> dense_rows(const Array& p, const Numbers& b)
 /// The method with the 2N lists `a` and `b`, of one length.
 Tableau<Coefficient> from_low_storage(const Numbers& a, const Numbers& b);
 
-/// The `quadrature_order` of that method; 0 for lists that cannot be a 2N method's.
+/// The `rough_order` of that method; 0 for lists that cannot be a 2N method's.
 int low_storage_order(const Numbers& a, const Numbers& b);
 
 /// The method with these Shu-Osher arrays. `doubts` gets the rows of alpha that do not sum to 1, since their

@@ -41,10 +41,6 @@ bool same_tag(const ArrayName& a, const ArrayName& b) {
   return a.role == b.role && a.marks == b.marks;
 }
 
-bool is_untagged(const ArrayName& name) {
-  return same_tag(name, {});
-}
-
 /// Null for the slots that have no vector in a Part.
 Numbers* slot_of(Part& part, Slot slot) {
   return slot == Slot::weights     ? &part.tableau.b
@@ -76,10 +72,11 @@ std::string line_place(std::size_t line) {
   return fmt::format("line {}", line);
 }
 
-NoTableau::NoTableau()
+NoTableau::NoTableau(std::size_t line)
     : InputError(
-          "no tableau was found; expected JSON, a Butcher array as text, LaTeX or CSV, or assignments to A "
-          "and b") {}
+          fmt::format("{}no tableau was found; expected JSON, a Butcher array as text, LaTeX or CSV, or "
+                      "assignments to A and b. For any other form, {}",
+                      line == 0 ? "" : line_place(line) + ": ", probe_advice)) {}
 
 void note_assumption(LoadedScheme& loaded, const std::string& message) {
   note(loaded, loaded.assumptions, message);
@@ -203,6 +200,11 @@ void Draft::assume(std::size_t line, const std::string& message) {
   note_assumption(loaded_, line_place(line) + ": " + message);
 }
 
+void Draft::guess(std::size_t line, const std::string& message, bool bold) {
+  assume(line, message);
+  guesses_.push_back({line, message, bold});
+}
+
 void Draft::leave_unused(std::size_t line, const std::string& message) {
   note_unused(loaded_, line_place(line) + ": " + message);
 }
@@ -255,23 +257,27 @@ void Draft::fill(Table& table, const Piece& piece) {
                      fmt::format("the tableau of line {} already has other values for {}", table.line,
                                  excerpt(piece.name)));
   }
-  if (slot != Slot::embedded || !restate(table.part.tableau.b, *vector, given)) {
-    leave_unused(piece.line, fmt::format("{} is not used, as {} takes its place", excerpt(piece.name),
-                                         excerpt(first->second->name)));
-  } else if (are_error_weights(*vector)) {
+  // Of several second weights, the evidence picks those of the highest order.
+  const bool restated = slot == Slot::embedded && restate(table.part.tableau.b, *vector, given);
+  const Piece* spare = &piece;
+  if (restated ? are_error_weights(*vector) : slot == Slot::embedded && choices_->pick(2) == 1) {
     *vector = given;
-    first->second = &piece;
+    std::swap(first->second, spare);
   }
+  if (!restated)
+    leave_unused(spare->line, fmt::format("{} is not used, as {} takes its place", excerpt(spare->name),
+                                          excerpt(first->second->name)));
 }
 
 void Draft::attach(const Piece& piece) {
   const std::vector<std::size_t> owners = namesakes(piece.meaning);
   if (owners.size() == 1) return fill(tables_[owners[0]], piece);
   if (owners.empty()) {
-    if (!is_untagged(piece.meaning))
-      throw InputError(line_place(piece.line),
-                       fmt::format("no matrix has a name that matches {}", excerpt(piece.name)));
-    return;
+    if (same_tag(piece.meaning, {})) return;
+    const std::string cause = "no matrix has a name that matches " + excerpt(piece.name);
+    // Weights of a part that is missing are an error, and those of a further estimate are not.
+    if (piece.meaning.role != Role::unknown) throw InputError(line_place(piece.line), cause);
+    return leave_unused(piece.line, cause + ", so it is not used");
   }
   const auto alike = [&](const Piece& other) {
     return other.meaning.slot == piece.meaning.slot && same_tag(other.meaning, piece.meaning);
@@ -325,13 +331,21 @@ void Draft::assign_roles() {
   scheme.implicit_part = std::move(tables_[1 - index].part);
 }
 
-LoadedScheme Draft::finish() {
+LoadedScheme Draft::finish() const {
   if (tables_.empty()) throw NoTableau();
-  for (Piece& piece : pieces_) resolve_marks(piece);
+  return confirmed_reading([this](Choices& choices) { return Draft(*this).read(choices); });
+}
+
+Reading Draft::read(Choices& choices) {
+  choices_ = &choices;
+  for (Piece& piece : pieces_) {
+    resolve_marks(piece);
+    if (piece.order) add_corner(piece.line, piece.meaning.slot == Slot::embedded, *piece.order);
+  }
   for (const Piece& piece : pieces_) attach(piece);
   // A plain b or c beside Ae and Ai serves each part that has none of its own.
   for (const Piece& piece : pieces_) {
-    if (!namesakes(piece.meaning).empty()) continue;
+    if (!namesakes(piece.meaning).empty() || !same_tag(piece.meaning, {})) continue;
     for (Table& table : tables_) {
       const Numbers* own = slot_of(table.part, piece.meaning.slot);
       const auto other = table.pieces.find(piece.meaning.slot);
@@ -339,14 +353,10 @@ LoadedScheme Draft::finish() {
       if (rival || (own != nullptr ? own->empty() : other == table.pieces.end())) fill(table, piece);
     }
   }
+  for (Table& table : tables_) supply_diagonal(table);
   supply_weights();
   for (Table& table : tables_) {
-    if (!read_low_storage(table)) {
-      fit_matrix(table);
-    } else if (tables_.size() == 1 || !has(table.meaning.marks, "L")) {
-      assume(table.line,
-             "the two lists are taken as those of a 2N method: k = A_i k + h f(u), u = u + B_i k");
-    }
+    if (!read_low_storage(table)) fit_matrix(table);
     fit_vectors(table);
   }
   drop_restatement();
@@ -361,7 +371,7 @@ LoadedScheme Draft::finish() {
   check_shape(loaded_.scheme);
   attach_three_star();
   check_shu_osher();
-  return std::move(loaded_);
+  return {std::move(loaded_), std::move(guesses_)};
 }
 
 }  // namespace tabopt::reading

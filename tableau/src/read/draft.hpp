@@ -12,6 +12,7 @@
 
 #include "read/array.hpp"
 #include "read/conventions.hpp"
+#include "read/evidence.hpp"
 #include "read/names.hpp"
 
 namespace tabopt::reading {
@@ -32,7 +33,8 @@ auto at_line(std::size_t line, Action action) {
 /// The refusal of a text that has nothing like a tableau, so that another reader may try it.
 class NoTableau : public InputError {
  public:
-  NoTableau();
+  /// `line` is that of the first numbers that might have been one.
+  explicit NoTableau(std::size_t line = 0);
 };
 
 /// Whether this key of the JSON format holds a word or a whole number, and not coefficients.
@@ -50,6 +52,7 @@ struct Origin {
   std::size_t line = 0;
   std::string name;  ///< As written; empty if it has none.
   ArrayName meaning{};
+  std::optional<Coefficient> order{};  ///< That which a label gives these weights.
 
   static Origin of(std::size_t line, const std::string& name) {
     return {line, name, array_name(name).value_or(ArrayName{})};
@@ -66,6 +69,10 @@ class Draft {
   void add_shu_osher(const Origin& origin, Heading::Label label, const Array& alpha, const Array& beta);
   /// Weights, abscissae, a diagonal or a dense output.
   void add_piece(const Origin& origin, Array values);
+  /// A named number that may stand on the diagonal of a matrix which has none.
+  void offer_diagonal(const Origin& origin, const Coefficient& value) {
+    diagonals_.emplace_back(origin, value);
+  }
   /// The order that a Butcher array prints beside a row of weights.
   void add_corner(std::size_t line, bool embedded, const Coefficient& corner);
 
@@ -78,11 +85,16 @@ class Draft {
   void require_weights() { weights_required_ = true; }
   [[nodiscard]] bool has_setting(std::string_view key) const { return setting_lines_.contains(key); }
 
+  /// States what the file leaves to convention, where only one reading fits its shape.
   void assume(std::size_t line, const std::string& message);
+  /// The same where another may be meant, so that the result needs evidence.
+  void guess(std::size_t line, const std::string& message, bool bold = false);
+  /// A guess that is worth stating only in a refusal.
+  void doubt(std::size_t line, const std::string& message) { guesses_.push_back({line, message}); }
   void leave_unused(std::size_t line, const std::string& message);
 
-  /// Throws InputError where pieces are missing, left over, or could be joined in more than one way.
-  LoadedScheme finish();
+  /// The `confirmed_reading` of the pieces. Throws InputError where some are missing or left over.
+  [[nodiscard]] LoadedScheme finish() const;
 
  private:
   struct Piece : Origin {
@@ -96,6 +108,7 @@ class Draft {
     std::map<Slot, const Piece*> pieces{};
   };
 
+  Reading read(Choices& choices);
   [[nodiscard]] std::vector<std::size_t> namesakes(const ArrayName& name) const;
   void resolve_marks(Piece& piece) const;
   void attach(const Piece& piece);
@@ -103,9 +116,13 @@ class Draft {
   void note_setting(std::size_t line, std::string_view key, bool same_value);
 
   // From the pieces as given to square tableaux; in draft_shapes.cpp.
+  void supply_diagonal(Table& table);
   void supply_weights();
   [[nodiscard]] bool read_low_storage(Table& table);
+  [[nodiscard]] Array squared(Table& table);
   void fit_matrix(Table& table);
+  void take_extra_weight_first(Table& table, const Piece& piece);
+  static void prepend_idle_stage(Table& table);
   void fit_vectors(Table& table);
   void fit_abscissae(Table& table);
   void drop_restatement();
@@ -125,6 +142,9 @@ class Draft {
   std::map<bool, std::pair<std::size_t, int>> corners_;  ///< The line and the least order, by `embedded`.
   std::map<std::string, std::size_t, std::less<>> setting_lines_;
   std::map<std::string, Numbers, std::less<>> restated_;  ///< By `restatement_key`.
+  std::vector<std::pair<Origin, Coefficient>> diagonals_;
+  std::vector<Guess> guesses_;
+  Choices* choices_ = nullptr;  ///< While `read` runs.
   bool weights_required_ = false;
   LoadedScheme loaded_;
 };

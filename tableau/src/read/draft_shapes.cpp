@@ -9,6 +9,7 @@
 
 #include "characters.hpp"
 #include "read/draft.hpp"
+#include "symbolic.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -17,8 +18,7 @@ bool is_explicit(const Array& a) {
   return a.is_zero_from(0);
 }
 
-/// The matrix whose last row would be the weights. A triangle that starts with a number may lack its first
-/// row, and then the order tells.
+/// The matrix whose last row would be the weights; empty if there is none.
 Array square_without_weights(const Array& a) {
   if (a.is_vector() && a.entries.size() > 1 && !a.sparse) {
     const auto s = static_cast<std::size_t>(std::lround(std::sqrt(a.entries.size())));
@@ -33,6 +33,22 @@ bool is_spare(const Array& a, const Part& part, std::size_t stage) {
   const auto unset = [&](const Numbers& vector) { return stage >= vector.size() || is_zero(vector[stage]); };
   return Array::row_of(a.row(stage)).all_zero() && unset(part.tableau.b) && unset(part.b_embedded) &&
          unset(part.c) && a.is_zero_from(1);
+}
+
+/// Whether `a` may be an explicit matrix that lost its first row and took the weights as its last.
+bool may_start_at_second_stage(const Array& a, const Numbers& b) {
+  return a.rows > 1 && a.is_zero_from(1) && !is_explicit(a) && a.row(a.rows - 1) == b;
+}
+
+/// One list that holds a square, or a triangle with or without its diagonal, row by row.
+Array unpacked(const Numbers& list, std::size_t s) {
+  Array a = Array{}.resized(s, s);
+  auto next = list.begin();
+  for (std::size_t i = 0; i < s; ++i) {
+    const std::size_t length = list.size() == s * s ? s : 2 * list.size() < s * s ? i : i + 1;
+    for (std::size_t j = 0; j < length; ++j) a(i, j) = *next++;
+  }
+  return a;
 }
 
 }  // namespace
@@ -50,6 +66,26 @@ void Draft::fail_length(const Table& table, Slot slot) {
                                a.rows == a.columns ? "" : fmt::format(" and {} columns", a.columns)));
 }
 
+void Draft::supply_diagonal(Table& table) {
+  Array& a = table.matrix;
+  if (a.rows < 2 || !is_explicit(a) || table.pieces.contains(Slot::diagonal) ||
+      (a.columns + 1 < a.rows && !a.sparse) ||
+      (tables_.size() > 1 && table.label.role != Role::implicit_part))
+    return;
+  // Each number may start in the first stage or in the second.
+  const std::size_t choice = choices_->pick(2 * diagonals_.size() + 1);
+  if (choice == 0) return;
+  const auto& [origin, value] = diagonals_[(choice - 1) / 2];
+  const std::size_t first = (choice - 1) % 2;
+  a = a.resized(a.rows, a.rows);
+  for (std::size_t i = first; i < a.rows; ++i) a(i, i) = value;
+  if (first == 1 && is_zero(a(1, 0))) a(1, 0) = value;  // The trapezoidal stage of an ESDIRK.
+  table.label = {Role::implicit_part, true};
+  guess(origin.line,
+        fmt::format("{} is taken as the diagonal from stage {} on", excerpt(origin.name), first + 1),
+        origin.meaning.slot != Slot::diagonal);
+}
+
 void Draft::supply_weights() {
   for (Table& table : tables_) {
     Numbers& b = table.part.tableau.b;
@@ -61,6 +97,7 @@ void Draft::supply_weights() {
     };
     if (a.rows == 0 || weights_required_) refuse("");
     const Numbers last = a.row(a.rows - 1);
+    const auto order = [square = matrix_of(a)](const Numbers& x) { return rough_order(square, x); };
     const bool usable = roughly_equal(sum_of(last), 1);
     Numbers shared = other.part.tableau.b;
     const bool given = other.pieces.contains(Slot::weights);
@@ -69,18 +106,17 @@ void Draft::supply_weights() {
     const bool can_share = shared.size() == a.rows && (given || is_explicit(a));
     // The last row of most explicit methods sums to 1, so it must show more to pass for their weights.
     const bool lone_explicit = &other == &table && is_explicit(a) && table.part.b_embedded.empty();
-    if (can_share && (!usable || quadrature_order(a, shared) > quadrature_order(a, last))) {
+    if (can_share && (!usable || order(shared) > order(last))) {
       b = shared;
-      assume(table.line, "this matrix has no weights, so it is taken to share those of the other part");
-    } else if (!usable || (lone_explicit && quadrature_order(a, last) < 3)) {
+      guess(table.line, "this matrix, which has no weights, is taken to share those of the other part");
+    } else if (!usable || (lone_explicit && order(last) < 3)) {
       refuse(", and its last row is not fit to be them");
-    } else if (can_share && given && shared != last &&
-               quadrature_order(a, shared) == quadrature_order(a, last)) {
+    } else if (can_share && given && shared != last && order(shared) == order(last)) {
       refuse(", and it is ambiguous whether they are its last row or those of the other part");
     } else {
       b = last;
       if (table.part.b_embedded == last) table.part.b_embedded.clear();
-      assume(table.line, "there are no weights b, so they are taken to be the last row of the matrix");
+      guess(table.line, "the last row of the matrix is taken as the weights b, which are not given");
     }
   }
 }
@@ -92,12 +128,70 @@ bool Draft::read_low_storage(Table& table) {
   const bool shortened = a.size() + 1 == b.size();
   if (shortened) a.insert(a.begin(), Coefficient());
   if (a.size() != b.size() || !is_zero(a[0])) return false;
-  // Lists with a mistyped number still count, unless b sums to 1 as Butcher weights do.
-  const bool butcher = roughly_equal(sum_of(b), 1) && !has(table.meaning.marks, "L");
-  if (low_storage_order(a, b) < 2 && (butcher || (shortened && a[1].to_double() > 0))) return false;
+  // Weights that sum to 1 are more likely Butcher's. Lists that are named 2N leave nothing to choose.
+  const bool named = has(table.meaning.marks, "L");
+  if (!named && choices_->pick(2) == (roughly_equal(sum_of(b), 1) ? 0U : 1U)) return false;
+  const bool subtracted = !named && choices_->pick(2) == 1;
+  WorkBudget budget;
+  if (subtracted) a = map_entries(a, [&](const Coefficient& x) { return combine("x-y", {}, x, budget); });
   table.part.tableau = at_line(table.line, [&] { return from_low_storage(a, b); });
   table.matrix = array_of(table.part.tableau.a);
+  const std::string note =
+      fmt::format("the two lists are taken as those of a 2N method: k = {}A_i k + h f(u), u = u + B_i k",
+                  subtracted ? "-" : "");
+  if (!named) guess(table.line, note);
+  if (named && tables_.size() == 1) assume(table.line, note);
   return true;
+}
+
+/// The square matrix that the table's stands for beside its weights, which may gain zeros.
+Array Draft::squared(Table& table) {
+  const Array& a = table.matrix;
+  Numbers& b = table.part.tableau.b;
+  Numbers& c = table.part.c;
+  const std::size_t s = b.size();
+  const std::size_t size = a.entries.size();
+  if (table.label.role == Role::implicit_part && a.rows + 1 == s && a.rows == a.columns && is_zero(b[0])) {
+    assume(table.line, "there is one more weight than rows, so a first row and column of zeros are added");
+    return a.resized(s, s, 1, 1);
+  }
+  if (a.rows == s && a.columns <= s &&
+      (a.columns == s || a.sparse || a.ragged || (a.columns + 1 == s && is_explicit(a))))
+    return a.resized(s, s);
+  if (a.rows == s && a.columns == s + 1) {
+    if (!a.ragged && Array::row_of(a.column(s)).all_zero() && choices_->pick(2) == 0) {
+      guess(table.line, "the last column, of zeros, is taken as padding");
+      return a.resized(s, s);
+    }
+    if (!c.empty() && c != a.column(0)) fail_length(table, Slot::weights);
+    c = a.column(0);
+    guess(table.line, "the first column is taken as c, since there is one more column than rows");
+    Array rest = a.resized(s, s);
+    for (std::size_t k = 0; k < s * s; ++k) rest(k / s, k % s) = a(k / s, k % s + 1);
+    return rest;
+  }
+  if (a.is_vector() && !a.sparse && size > 1) {
+    if (size != s * s && 2 * size != s * (s - 1) && 2 * size != s * (s + 1))
+      fail_length(table, Slot::weights);
+    if (size != s * s) guess(table.line, "the list is taken as the lower triangle of A, row by row", true);
+    return unpacked(a.entries, s);
+  }
+  if (a.rows + 1 == s && a.columns <= s && a.is_zero_from(2) && !Array::row_of(a.row(0)).all_zero() &&
+      (a.ragged || std::abs(sum_of(b) - 1) < 0.1)) {
+    const char* note = "there is one more weight than rows, so a first row of zeros is added";
+    a.is_zero_from(1) && s > 2 ? assume(table.line, note) : guess(table.line, note);
+    return a.resized(s, s, 1);
+  }
+  if (a.rows > s && s > 1 && a.columns <= a.rows && a.columns >= s &&
+      roughly_equal(a.row(s), Array::row_of(b).resized(1, a.columns).entries)) {
+    assume(table.line, fmt::format("the stages after the first {} get the weight 0", s));
+    b.resize(a.rows);
+    return a.resized(a.rows, a.rows);
+  }
+  // A longer list that starts with 0 may count from 1 beside a matrix that counts from 0.
+  if (!a.sparse || a.rows > s || a.columns > s || is_zero(b[0])) fail_length(table, Slot::weights);
+  guess(table.line, "the rows that are not set are taken as 0", true);
+  return a.resized(s, s);
 }
 
 void Draft::fit_matrix(Table& table) {
@@ -105,47 +199,36 @@ void Draft::fit_matrix(Table& table) {
   Part& part = table.part;
   Numbers& b = part.tableau.b;
   const auto weights = table.pieces.find(Slot::weights);
-  if (weights != table.pieces.end() && weights->second->values.sparse && b.size() < a.rows &&
-      (a.is_matrix() || a.sparse))
+  const bool given = weights != table.pieces.end();
+  if (given && weights->second->values.sparse && b.size() < a.rows && (a.is_matrix() || a.sparse))
     b.resize(a.rows);
-  Notes assumed;
-  std::optional<Array> square;
-  if (table.label.role == Role::implicit_part && a.rows + 1 == b.size() && a.rows == a.columns &&
-      is_zero(b[0])) {
-    square = a.resized(b.size(), b.size(), 1, 1);
-    assumed.emplace_back("there is one more weight than rows, so a first row and column of zeros are added");
-  } else {
-    square = fitted_matrix(a, b, part.c, assumed);
-  }
-  if (!square) fail_length(table, Slot::weights);
+  Array square = squared(table);
   const bool stands_alone = tables_.size() == 1 && table.label.role != Role::implicit_part;
-  if (const auto shifted = a.ragged && stands_alone ? without_repeated_weights(*square, b) : std::nullopt) {
-    square = shifted->resized(b.size(), b.size());
-    assumed.emplace_back("the rows are taken to start at the second stage, and to end with the weights");
+  if (stands_alone && (a.ragged || (!given && !guesses_.empty())) && may_start_at_second_stage(square, b) &&
+      choices_->pick(2) == 1) {
+    square = square.resized(b.size(), b.size(), 1);
+    guess(table.line, "the rows are taken to start at the second stage, and to end with the weights");
     if (part.c.size() == b.size() && !is_zero(part.c[0])) part.c.pop_back();
   }
   // Fortran and Julia store by columns, and some codes index so too.
-  const bool c_fits = roughly_equal(part.c, rounded_row_sums(*square));
-  if (const Array turned = square->transposed(); !table.name.empty() && !c_fits && turned.is_zero_from(1) &&
-                                                 quadrature_order(*square, b) < 2 &&
-                                                 quadrature_order(turned, b) >= 2) {
-    square = turned;
-    assumed.emplace_back("the matrix is upper triangular, so it is taken to be stored transposed");
+  if (!table.name.empty() && !square.is_zero_from(1) && square.transposed().is_zero_from(1) &&
+      choices_->pick(2) == 1) {
+    square = square.transposed();
+    guess(table.line, "the matrix is upper triangular, so it is taken to be stored transposed");
   }
   std::size_t s = b.size();
-  while ((a.sparse || a.declared) && tables_.size() == 1 && s > 1 && is_spare(*square, part, s - 1)) --s;
+  while ((a.sparse || a.declared) && tables_.size() == 1 && s > 1 && is_spare(square, part, s - 1)) --s;
   if (s < b.size()) {
-    assumed.push_back(
-        fmt::format("only the first {} of {} stages are set, so the others are left out", s, b.size()));
+    assume(table.line,
+           fmt::format("only the first {} of {} stages are set, so the others are left out", s, b.size()));
     for (Numbers* vector : {&b, &part.c, &part.b_embedded}) vector->resize(std::min(s, vector->size()));
   }
-  a = square->resized(s, s);
+  a = square.resized(s, s);
   if (const auto diagonal = table.pieces.find(Slot::diagonal); diagonal != table.pieces.end()) {
     const Numbers& entries = diagonal->second->values.entries;
     if (entries.size() != s || !is_explicit(a)) fail_length(table, Slot::diagonal);
     for (std::size_t i = 0; i < s; ++i) a(i, i) = entries[i];
   }
-  for (const std::string& note : assumed) assume(table.line, note);
 }
 
 void Draft::fit_abscissae(Table& table) {
@@ -167,6 +250,27 @@ void Draft::fit_abscissae(Table& table) {
   c.resize(s);
 }
 
+void Draft::take_extra_weight_first(Table& table, const Piece& piece) {
+  Part& part = table.part;
+  const Coefficient extra = part.b_embedded[0];
+  part.b_embedded.erase(part.b_embedded.begin());
+  assume(piece.line, fmt::format("the first entry of {} is taken as {}", excerpt(piece.name),
+                                 is_zero(extra) ? "padding" : "the weight of f at the old solution"));
+  WorkBudget budget;
+  if (is_zero(extra) || Array::row_of(table.matrix.row(0)).all_zero()) {
+    if (!is_zero(extra)) part.b_embedded[0] = combine("x+y", extra, part.b_embedded[0], budget);
+    return;
+  }
+  prepend_idle_stage(table);
+  part.b_embedded[0] = extra;
+}
+
+void Draft::prepend_idle_stage(Table& table) {
+  table.part.tableau.a = matrix_of(table.matrix);
+  reading::prepend_idle_stage(table.part);
+  table.matrix = array_of(table.part.tableau.a);
+}
+
 void Draft::fit_vectors(Table& table) {
   Part& part = table.part;
   const std::size_t s = table.matrix.rows;
@@ -177,6 +281,9 @@ void Draft::fit_vectors(Table& table) {
         size < s && Array::row_of({part.tableau.b.begin() + size, part.tableau.b.end()}).all_zero();
     if (size < s && (found->second->values.sparse || (ends_idle && size > 1))) part.b_embedded.resize(s);
     if (part.b_embedded.size() != s && size != s + 1) fail_length(table, Slot::embedded);
+    // An extra weight is that of f at the new solution, as `add_final_stage` takes it, or else the first.
+    if (size == s + 1 && tables_.size() == 1 && !table.pieces.contains(Slot::dense) && choices_->pick(2) == 1)
+      take_extra_weight_first(table, *found->second);
   }
   if (const auto found = table.pieces.find(Slot::dense); found != table.pieces.end()) {
     const Piece& piece = *found->second;
@@ -228,17 +335,15 @@ void Draft::fit_pair() {
     // Neither is explicit if that part, too, is stored without its first row and with b as its last.
     if (!is_explicit(table.matrix) && !is_explicit(other.matrix) && other.matrix.is_zero_from(1) &&
         s == other.matrix.rows && other.label.role != Role::explicit_part &&
-        without_repeated_weights(table.matrix, table.part.tableau.b)) {
+        may_start_at_second_stage(table.matrix, table.part.tableau.b) && choices_->pick(2) == 1) {
       table.matrix = table.matrix.resized(s + 1, s + 1, 1);
       table.part.tableau.b.emplace_back();
       if (!table.part.c.empty()) table.part.c.insert(table.part.c.begin(), Coefficient());
-      assume(table.line, "this is taken as the explicit part without its first row and last column of zeros");
+      guess(table.line, "this is taken as the explicit part without its first row and last column of zeros");
     }
     if (!is_explicit(table.matrix) || is_explicit(other.matrix) || table.matrix.rows != other.matrix.rows + 1)
       continue;
-    other.part.tableau.a = matrix_of(other.matrix);
-    prepend_idle_stage(other.part);
-    other.matrix = array_of(other.part.tableau.a);
+    prepend_idle_stage(other);
     assume(other.line,
            "the implicit part has one stage less, so a first row and column of zeros are added, as in an ARS "
            "pair");

@@ -20,13 +20,15 @@ struct Entry {
   std::string second;  ///< The digits after it.
 };
 
-/// The family's name, without the indices; empty if the name has none.
-std::string family_of(const std::string& name, Entry& entry) {
+/// The family's name, without the indices; empty if the name has none. `heads` remembers which beginnings are
+/// the names of arrays, since thousands of entries share a few.
+std::string family_of(const std::string& name, Entry& entry, std::map<std::string, bool>& heads) {
   for (std::size_t at = 1; at < name.size() && name.size() <= 48; ++at) {
     if (!is_digit(name[at]) || is_digit(name[at - 1])) continue;
     const std::string head = name.substr(0, at - (name[at - 1] == '_' ? 1 : 0));
     std::size_t end = skip_while(name, at, is_digit);
-    if (end - at > 4 || !split_stem(head, false)) continue;
+    if (!heads.contains(head)) heads[head] = split_stem(head, false).has_value();
+    if (end - at > 4 || !heads[head]) continue;
     entry.first = name.substr(at, end - at);
     if (character_at(name, end) == '_' && is_digit(character_at(name, end + 1))) {
       at = end + 1;
@@ -57,13 +59,14 @@ class Gatherer {
 
   void gather() {
     std::map<std::size_t, Families> scopes;
+    std::map<std::string, bool> heads;
     for (std::size_t i = 0; i < count_; ++i) {
       const Variable variable = variables_[i];
       Entry entry{i, "", ""};
       const bool usable =
           !variable.alias && !restatement_key(variable.name) &&
-          (variable.error.empty() ? variable.value.is_vector() : !has(variable.error, "is an argument"));
-      const std::string family = usable ? family_of(variable.name, entry) : "";
+          (variable.error.empty() ? variable.value.is_vector() : variable.numbers || !variable.passing);
+      const std::string family = usable ? family_of(variable.name, entry, heads) : "";
       if (family.empty()) continue;
       Families& families = scopes[variable.scope];
       // A name that is set again belongs to the next method.

@@ -36,14 +36,24 @@ bool is_weights(const Member& member) {
   return member.name && member.name->letter == Letter::b;
 }
 
-/// The role that a label such as ark4_explicit names, and the rest of it.
-std::pair<Role, std::string> split_role(const std::string& label) {
+/// The word of a label such as ark4_explicit, tableE or rk_hat that names one part of a pair.
+struct PartLabel {
+  std::string base;  ///< The rest.
+  Role role = Role::unknown;
+  bool marked = false;  ///< It has such a word, which may also be a tilde or a hat.
+  bool last = false;    ///< The word ends the label.
+};
+
+PartLabel part_label(const std::string& label) {
   const std::vector<std::size_t> cuts = word_starts(label);
   for (std::size_t k = cuts.size() - 1; k-- > 0;) {
-    const Role role = role_of_word(label.substr(cuts[k], cuts[k + 1] - cuts[k]));
-    if (role != Role::unknown) return {role, label.substr(0, cuts[k]) + label.substr(cuts[k + 1])};
+    const std::string word = label.substr(cuts[k], cuts[k + 1] - cuts[k]);
+    const ArrayName name = array_name("a" + word).value_or(ArrayName{});
+    const Role role = name.role != Role::unknown ? name.role : role_of_word(word);
+    if (role != Role::unknown || (word.size() > 2 && has_any_of(name.marks, "~^")))
+      return {label.substr(0, cuts[k]) + label.substr(cuts[k + 1]), role, true, k + 2 == cuts.size()};
   }
-  return {Role::unknown, label};
+  return {label};
 }
 
 class Grouper {
@@ -83,6 +93,7 @@ class Grouper {
     join_pairs();
     adopt();
     find_stray_weights();
+    if (!groups_.empty()) add_lone_weights(by_scope);
     return std::move(groups_);
   }
 
@@ -362,6 +373,10 @@ class Grouper {
       const std::size_t k = elsewhere ? 0 : owner[v.scope];
       if (k >= groups_.size() || is_conditional(groups_[k].scope, v.scope)) continue;
       const Member member = adopted(i);
+      // A second b, in a function or a class of its own, is another method's.
+      if (elsewhere && is_weights(member) && member.name->meaning.marks.empty() &&
+          whole::any_of(groups_[k].members, is_weights))
+        continue;
       if (member.key ? elsewhere : !v.value.is_array() && !v.meant_as_array) continue;
       if (elsewhere && !(member.name && code_name(last_part(v.name)))) continue;
       taken_[i] = true;
@@ -369,45 +384,84 @@ class Grouper {
     }
   }
 
-  /// Two methods are one pair if their labels or comments say that they are its explicit and implicit part.
+  [[nodiscard]] const Variable& matrix_in(const Group& group) const {
+    const auto seed = whole::find_if(group.members, [&](const Member& m) { return is_seed(m); });
+    return variables_[(seed == group.members.end() ? group.members[0] : *seed).variable];
+  }
+
+  /// The role of the first of two groups, if their labels, comments or values make them the parts of a pair.
+  [[nodiscard]] Role role_in_pair(const Group& first, const Group& second, const PartLabel& p,
+                                  const PartLabel& q) const {
+    const std::string base = without_punctuation(p.base);
+    const bool unnamed = !first.members[0].name && !first.members[0].key && !second.members[0].name;
+    const bool together = first.scope == second.scope;
+    const bool alone =
+        groups_.size() == 2 || (together && first.scope != 0 && whole::count_if(groups_, [&](const Group& g) {
+                                                                  return g.scope == first.scope;
+                                                                }) == 2);
+    // Among many methods, ExplicitMidpoint and ImplicitMidpoint are two.
+    const bool family = has(base, "imex") || has(base, "ark") || has(base, "ars") || p.last || q.last ||
+                        (p.marked && code_name("a" + base));
+    if (base == without_punctuation(q.base) ? !alone && !family : !alone || !unnamed) return Role::unknown;
+    if (p.role != Role::unknown && q.role != Role::unknown) return p.role != q.role ? p.role : Role::unknown;
+    if (!together && !p.marked && !q.marked) return Role::unknown;
+    const auto says = [](const Variable& v) {
+      Heading heading;
+      heading.read(v.comment);
+      const Heading::Label label = heading.take();
+      return label.firm || has(lower_case(v.comment), "part") ? label.role : Role::unknown;
+    };
+    const Variable& x = matrix_in(first);
+    const Variable& y = matrix_in(second);
+    if (says(x) != Role::unknown && says(y) != Role::unknown)
+      return says(x) != says(y) ? says(x) : Role::unknown;
+    if (!complement(x.value, y.value) ||
+        !(unnamed || p.marked || q.marked ||
+          roughly_equal(rounded_row_sums(x.value), rounded_row_sums(y.value))))
+      return Role::unknown;
+    return x.value.is_zero_from(0) ? Role::explicit_part : Role::implicit_part;
+  }
+
+  /// Joins each group with the first after it that is its other part.
   void join_pairs() {
-    for (std::size_t k = 0; k + 1 < groups_.size(); ++k) {
-      Group& first = groups_[k];
-      Group& second = groups_[k + 1];
-      const auto matrix = [&](const Group& group) -> const Variable& {
-        const auto seed = whole::find_if(group.members, [&](const Member& m) { return is_seed(m); });
-        return variables_[(seed == group.members.end() ? group.members[0] : *seed).variable];
-      };
-      const Variable& x = matrix(first);
-      const Variable& y = matrix(second);
-      auto [role, base] = split_role(first.label);
-      auto [other_role, other_base] = split_role(second.label);
-      const std::string plain = without_punctuation(base);
-      const bool unnamed = !first.members[0].name && !first.members[0].key && !second.members[0].name;
-      if (plain != without_punctuation(other_base) && !unnamed) continue;
-      if (groups_.size() > 2 && !has(plain, "imex") && !has(plain, "ark") && !has(plain, "ars")) continue;
-      if (role == Role::unknown && other_role == Role::unknown && first.scope == second.scope) {
-        const auto says = [](const Variable& v) {
-          Heading heading;
-          heading.read(v.comment);
-          const Heading::Label label = heading.take();
-          return label.firm || has(lower_case(v.comment), "part") ? label.role : Role::unknown;
-        };
-        role = says(x);
-        other_role = says(y);
-        if ((role == Role::unknown || other_role == Role::unknown) && complement(x.value, y.value) &&
-            (unnamed || roughly_equal(rounded_row_sums(x.value), rounded_row_sums(y.value)))) {
-          const std::size_t skipped = unnamed ? 1 : 0;
-          role = x.value.is_zero_from(skipped) ? Role::explicit_part : Role::implicit_part;
-          other_role = y.value.is_zero_from(skipped) ? Role::explicit_part : Role::implicit_part;
-        }
+    std::vector<PartLabel> labels = map_entries(groups_, [](const Group& g) { return part_label(g.label); });
+    for (std::size_t k = 0; k < groups_.size(); ++k) {
+      for (std::size_t j = k + 1; j < groups_.size() && groups_[k].partner.empty(); ++j) {
+        if (j > k + 1 && !(labels[k].marked && labels[j].marked)) continue;
+        const Role role = role_in_pair(groups_[k], groups_[j], labels[k], labels[j]);
+        if (role == Role::unknown) continue;
+        groups_[k].role = role;
+        groups_[j].role = role == Role::explicit_part ? Role::implicit_part : Role::explicit_part;
+        groups_[k].label = labels[k].base;
+        groups_[k].partner.push_back(std::move(groups_[j]));
+        groups_.erase(groups_.begin() + j);
+        labels.erase(labels.begin() + j);
       }
-      if (role == other_role || role == Role::unknown || other_role == Role::unknown) continue;
-      first.role = role;
-      second.role = other_role;
-      first.label = base;
-      first.partner.push_back(std::move(second));
-      groups_.erase(groups_.begin() + k + 1);
+    }
+  }
+
+  /// Weights in a scope that has no method still stand for one.
+  void add_lone_weights(const std::map<std::size_t, std::vector<std::size_t>>& by_scope) {
+    for (const auto& [scope, indices] : by_scope) {
+      const auto lone = whole::find_if(indices, [&](std::size_t i) {
+        const Variable& v = variables_[i];
+        const auto name =
+            v.value.is_array() && !taken_[i] && !v.alias ? code_name(last_part(v.name)) : std::nullopt;
+        return is_weights({i, name}) && name->meaning.marks.empty() &&
+               roughly_equal(sum_of(v.value.entries), 1);
+      });
+      if (lone == indices.end() ||
+          whole::any_of(groups_, [&, own = scope](const Group& g) { return g.scope == own; }))
+        continue;
+      Group group{scope, variables_[*lone].line, title_of(scope), {adopted(*lone)}};
+      group.lacks_matrix = true;
+      for (const std::size_t i : indices) {
+        const auto key = arkode_key(variables_[i].name);
+        if (i != *lone && !is_placeholder(variables_[i]))
+          group.members.push_back(key ? Member{i, {}, key} : adopted(i));
+        taken_[i] = true;
+      }
+      groups_.insert(whole::find_if(groups_, [&](const Group& g) { return g.line > group.line; }), group);
     }
   }
 

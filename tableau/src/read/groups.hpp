@@ -27,6 +27,7 @@ struct Group {
   bool needs_weights = false;  ///< The file has weights that may be meant for it.
   Role role = Role::unknown;   ///< Set when this and `partner` are the parts of a pair.
   std::vector<Group> partner{};
+  bool lacks_matrix = false;  ///< Its first member is the weights, and no matrix was found beside them.
 };
 
 /// Sorts the variables by their scope, by the method's name within theirs, and by where a name is set anew.

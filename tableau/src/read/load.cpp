@@ -66,7 +66,8 @@ std::vector<ListedMethod> load(const std::string& where, bool one) {
       continue;
     }
     LoadedScheme& loaded = *method.loaded;
-    for (std::vector<std::string>* messages : {&loaded.warnings, &loaded.assumptions, &loaded.unused}) {
+    for (std::vector<std::string>* messages :
+         {&loaded.warnings, &loaded.assumptions, &loaded.unused, &loaded.remarks}) {
       for (std::string& message : *messages) message.insert(0, label + ": ");
     }
     if (loaded.scheme.name.empty()) loaded.scheme.name = std::filesystem::path(label).stem().string();

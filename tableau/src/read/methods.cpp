@@ -20,8 +20,19 @@ namespace {
 
 using Letter = CodeName::Letter;
 
+/// Each number that is tried on the diagonal costs two readings.
+constexpr std::size_t most_diagonals = 6;
+
 bool sums_to_one(const Array& x) {
   return std::abs(sum_of(x.entries) - 1) < 0.02;
+}
+
+bool is_whole(const Coefficient& x) {
+  return x.to_double() == std::round(x.to_double());
+}
+
+std::string name_of(const Variable& v) {
+  return v.name.empty() ? "this list" : excerpt(v.name);
 }
 
 /// Turns the variables of one group into a scheme. Names say what an array is, and values where they do not.
@@ -41,16 +52,21 @@ class MethodReader {
     read_settings(group);
     LoadedScheme loaded = draft_.finish();
     Scheme& scheme = loaded.scheme;
-    for (std::optional<Part>* part : {&scheme.explicit_part, &scheme.implicit_part}) {
-      if (!*part || !partial_c_ || (*part)->c.empty()) continue;
-      // Named constants leave out the abscissae that the code does not need.
-      const Numbers given = std::exchange((*part)->c, {});
-      (*part)->c = abscissae(**part);
-      for (std::size_t i = 0; i < given.size(); ++i)
-        (*part)->c[i] = is_zero(given[i]) ? (*part)->c[i] : given[i];
+    for (const std::size_t i : diagonals_) {
+      const std::size_t last = scheme.stages() - 1;
+      if (scheme.implicit_part &&
+          scheme.implicit_part->tableau.a(last, last) == listing_.variables[i].value.entries[0])
+        use(i);
     }
-    const auto embeds = [](const std::optional<Part>& part) { return part && !part->b_embedded.empty(); };
-    if (estimator_order_ && !embeds(scheme.explicit_part) && !embeds(scheme.implicit_part))
+    for (Part* part : present_parts(scheme)) {
+      if (!partial_c_ || part->c.empty()) continue;
+      // Named constants leave out the abscissae that the code does not need.
+      const Numbers given = std::exchange(part->c, {});
+      part->c = abscissae(*part);
+      for (std::size_t i = 0; i < given.size(); ++i) part->c[i] = is_zero(given[i]) ? part->c[i] : given[i];
+    }
+    if (estimator_order_ &&
+        whole::all_of(present_parts(scheme), [](Part* x) { return x->b_embedded.empty(); }))
       scheme.claims.embedded_order.reset();
     for (const std::string& note : listing_.assumptions) note_assumption(loaded, note);
     return loaded;
@@ -114,6 +130,7 @@ class MethodReader {
     open_ = group.members;
     pick([](const Member& m) { return m.key.has_value(); });
     filled_.clear();
+    if (group.lacks_matrix) return read_one_stage();
     if (!any_square(Letter::a) && any_square(Letter::alpha) && any_square(Letter::beta)) {
       const Member alpha = pick([&](const Member& m) { return is(m, Letter::alpha) && is_square(m); })[0];
       const Member beta = pick([&](const Member& m) { return is(m, Letter::beta) && is_square(m); })[0];
@@ -137,15 +154,30 @@ class MethodReader {
     if (matrices.empty()) throw InputError(line_place(group.line), "there is no matrix");
     read_matrices(matrices, has_a && !fehlberg);
     if (fehlberg && !weighted) {
-      if (!open_.empty())
-        draft_.assume(
-            group.line,
-            "the letters are taken as Fehlberg's: the matrix is b or beta, with nodes a and weights c");
+      draft_.guess(group.line,
+                   "the letters are taken as Fehlberg's: the matrix is b or beta, with nodes a and weights c",
+                   true);
       read_named({Letter::c, Letter::gamma}, {Letter::a, Letter::alpha});
     } else {
       read_named({Letter::b, weighted ? Letter::b : Letter::alpha}, {Letter::c});
     }
     read_by_value();
+  }
+
+  /// Euler's method needs no matrix. Other weights without one belong to a method that cannot be read.
+  void read_one_stage() {
+    const Member weights = open_[0];
+    if (!take(weights).is_scalar())
+      throw InputError(line_place(at(weights).line), excerpt(at(weights).name) + " has no matrix beside it");
+    const auto is_matrix = [&](const Member& m) {
+      return (!m.name || is(m, Letter::a)) && at(m).value.is_scalar() && at(m).value.is_array();
+    };
+    const std::vector<Member> matrices = pick(is_matrix);
+    if (matrices.empty()) draft_.guess(at(weights).line, "the matrix, which is not set, is taken as 0");
+    matrix_ = matrices.empty() ? Array::of({}) : take(matrices[0]);
+    draft_.add_matrix({at(weights).line, ""}, {}, matrix_);
+    for (Member& member : open_) member.adopted = false;
+    read_named({Letter::b}, {Letter::c});
   }
 
   void read_matrices(const std::vector<Member>& matrices, bool named) {
@@ -160,6 +192,7 @@ class MethodReader {
       gathered_ = at(member).gathered;
       ++tables_;
       if (gathered_) note_gathered(member);
+      if (matrix_.rows > 1 && matrix_.is_zero_from(0)) offer_diagonals(at(member));
       const bool weighted = whole::any_of(open_, [&](const Member& m) {
         const Array& x = at(m).value;
         return (m.name && (named || x.entries.size() <= matrix_.rows + 1)) ||
@@ -172,12 +205,11 @@ class MethodReader {
       const bool open_ended = matrix_.sparse || matrix_.ragged || !matrix_.is_matrix();
       if (named ? named_weights || open_ended || matrix_.rows == matrix_.columns
                 : weighted || (member.name && matrix_.ragged)) {
+        if (!member.name) draft_.guess(at(member).line, name_of(at(member)) + " is taken as the matrix A");
         draft_.add_matrix(origin_of(member, Slot::matrix), heading_of(member).take(), matrix_);
         continue;
       }
-      if (named)
-        draft_.assume(at(member).line,
-                      "there is no b, so the weights are taken from below the rows of the matrix");
+      draft_.guess(at(member).line, name_of(at(member)) + " is taken to hold the weights below the matrix");
       Grid grid{"", {}, true, true};
       for (std::size_t i = 0; i < matrix_.rows; ++i) {
         grid.rows.push_back({at(member).line, {}, {}});
@@ -189,18 +221,38 @@ class MethodReader {
     }
   }
 
+  /// What such names leave out, an entry of 1 or a common factor, may stand in the formulas of the stages.
   void note_gathered(const Member& member) {
-    const Variable& matrix = at(member);
-    draft_.assume(
-        matrix.line,
+    const Variable& v = at(member);
+    const Array& x = v.value;
+    std::ptrdiff_t absent =
+        -whole::count_if(v.sources, [&](std::size_t i) { return listing_.variables[i].value.all_zero(); });
+    bool scaled = false;
+    for (std::size_t i = 0; i < x.rows; ++i) {
+      const Numbers row = x.row(i);
+      absent += whole::count_if(std::span(row).first(std::min(i, row.size())),
+                                [](const auto& y) { return is_zero(y); });
+      scaled = scaled || (whole::all_of(row, is_whole) && std::abs(sum_of(row)) > 1);
+    }
+    const std::string note =
         fmt::format("names such as {} are taken as the entries of one array, and those that are missing as 0",
-                    excerpt(listing_.variables[matrix.sources[0]].name)));
-    if (!matrix.value.is_zero_from(0)) return;
-    for (std::size_t i = 0; i < listing_.variables.size(); ++i) {
+                    excerpt(listing_.variables[v.sources[0]].name));
+    (absent > 0 && x.sparse) || scaled ? draft_.guess(v.line, note, true) : draft_.assume(v.line, note);
+  }
+
+  /// A singly diagonally implicit method may keep its diagonal apart, as one number.
+  void offer_diagonals(const Variable& matrix) {
+    for (std::size_t i = 0; i < listing_.variables.size() && diagonals_.size() < most_diagonals; ++i) {
       const Variable& v = listing_.variables[i];
-      if (v.scope == matrix.scope && v.name == "gamma" && v.value.is_scalar() && !used_.contains(i))
-        throw InputError(line_place(v.line),
-                         "it is ambiguous whether gamma stands on the diagonal; write those entries out");
+      if (v.scope != matrix.scope || !v.value.is_scalar() || v.value.is_array() ||
+          is_whole(v.value.entries[0]) || names_entry(v.name))
+        continue;
+      const bool named = names_diagonal(v.name);
+      draft_.offer_diagonal({v.line, v.name, {named ? Slot::diagonal : Slot::matrix, Role::unknown, ""}},
+                            v.value.entries[0]);
+      diagonals_.push_back(i);
+      if (named && matrix.gathered)
+        draft_.doubt(v.line, excerpt(v.name) + " is taken to stand on no diagonal");
     }
   }
 
@@ -208,6 +260,8 @@ class MethodReader {
     take(member);
     draft_.add_piece(origin_of(member, slot), values);
     filled_.insert(slot);
+    if (slot == Slot::weights && at(member).gathered && !sums_to_one(values))
+      draft_.doubt(at(member).line, "no weight, and no factor of theirs, stands in the formula of the step");
     if (slot == Slot::weights && weights_.empty()) weights_ = values.entries;
     partial_c_ = partial_c_ || (slot == Slot::abscissae && at(member).gathered);
   }
@@ -220,8 +274,8 @@ class MethodReader {
     if (rows.rows != 2) return open_.push_back(member);
     add(member, Slot::weights, Array::row_of(rows.row(0)));
     if (!Array::row_of(rows.row(1)).all_zero()) add(member, Slot::embedded, Array::row_of(rows.row(1)));
-    draft_.assume(at(member).line,
-                  excerpt(at(member).name) + " is taken to hold the weights, and then the embedded ones");
+    draft_.guess(at(member).line,
+                 excerpt(at(member).name) + " is taken to hold the weights, and then the embedded ones");
   }
 
   void read_named(std::initializer_list<Letter> weights, std::initializer_list<Letter> nodes) {
@@ -234,6 +288,13 @@ class MethodReader {
       const bool further = slot == Slot::embedded || slot == Slot::dense || slot == Slot::diagonal;
       // What is merely computed from the others, by code that cannot be followed, is not missed.
       if (!v.error.empty() && !v.numbers && (further || !among(member, weights))) continue;
+      // A method stands without its estimate or its dense output, which are then reported as unused.
+      const bool marked =
+          among(member, weights) && tables_ == 1 && has_any_of(member.name->meaning.marks, "~^*");
+      if (!v.error.empty() && ((further && slot != Slot::diagonal) || marked)) {
+        estimator_order_ = true;
+        continue;
+      }
       if (!further && among(member, weights) && (is(member, Letter::b) || !v.value.is_matrix())) {
         add_weights(member);
       } else if (!further && among(member, nodes) && !v.value.is_matrix() && (gathered_ || !v.gathered)) {
@@ -277,11 +338,12 @@ class MethodReader {
       if (!member.name || member.name->meaning.slot != *slot) plain.name.reset();
       if (plain.name && tables_ == 1) plain.name->meaning.marks.clear();
       add(plain, *slot, v.value);
-      draft_.assume(v.line,
-                    fmt::format("{} is taken as the {}", v.name.empty() ? "this list" : excerpt(v.name),
-                                slot == Slot::weights    ? "weights b"
-                                : slot == Slot::embedded ? "second weights"
-                                                         : "abscissae c"));
+      if (slot == Slot::weights) {
+        draft_.guess(v.line, name_of(v) + " is taken as the weights b");
+      } else {
+        draft_.assume(v.line, name_of(v) + (slot == Slot::embedded ? " is taken as the second weights"
+                                                                   : " is taken as the abscissae c"));
+      }
     }
     for (const Member& member : open_) {
       if (at(member).error.empty() && at(member).value.is_matrix() && !used_.contains(member.variable))
@@ -303,18 +365,19 @@ class MethodReader {
                  (matrix_.ragged && is_zero(x.entries[0]) &&
                   roughly_equal(std::span(x.entries).last(n - 1), std::span(sums).first(n - 1)));
         }();
-    if (!sized && !x.sparse) return std::nullopt;
+    // Whole numbers that are set one by one are options or counts.
+    if (x.sparse ? !is(member, Letter::b) && whole::all_of(x.entries, is_whole) : !sized) return std::nullopt;
     if ((sums_rows && !is(member, Letter::b)) || is(member, Letter::c))
       return filled_.contains(Slot::abscissae) ? std::nullopt : std::optional(Slot::abscissae);
     if (!filled_.contains(Slot::weights) && !are_error_weights(x.entries)) {
       if (sums_to_one(x) || is(member, Letter::b)) return Slot::weights;
-      draft_.require_weights();
+      if (!is(member, Letter::other)) draft_.require_weights();
     }
     const bool second =
         (sums_to_one(x) || std::abs(sum_of(x.entries)) < 1e-6) && !x.all_zero() && x.entries != weights_;
-    return second && !filled_.contains(Slot::embedded) && x.entries.size() >= s
-               ? std::optional(Slot::embedded)
-               : std::nullopt;
+    const bool room =
+        !filled_.contains(Slot::embedded) || (tables_ == 1 && sized && !at(member).name.empty());
+    return second && room && x.entries.size() >= s ? std::optional(Slot::embedded) : std::nullopt;
   }
 
   /// A dense output, or the other part of a pair, such as H beside A.
@@ -327,13 +390,25 @@ class MethodReader {
         roughly_equal(rounded_row_sums(x), rounded_row_sums(matrix_))) {
       draft_.add_matrix({at(member).line, at(member).name, {Slot::matrix, Role::unknown, "*"}}, {},
                         take(member));
-      draft_.assume(at(member).line,
-                    excerpt(at(member).name) +
-                        " has the row sums of the matrix, so it is taken as the other part of a pair");
+      draft_.guess(at(member).line,
+                   excerpt(at(member).name) +
+                       " has the row sums of the matrix, so it is taken as the other part of a pair");
       ++tables_;
     } else if (!filled_.contains(Slot::dense) && (!implied || tables_ == 1) && dense_rows(x, b)) {
       add({member.variable, is(member, Letter::other) ? member.name : std::nullopt}, Slot::dense, x);
     }
+  }
+
+  /// The blend of a pair has a list theta, and a lambda beside that or at the top of the file. Code uses both
+  /// names for much else, and so may the entries.
+  [[nodiscard]] bool is_blend(const Member& member, const std::vector<Member>& members) const {
+    const auto is_theta = [&](const Member& m) {
+      return m.key == "theta" && (at(m).value.is_array() || at(m).meant_as_array);
+    };
+    if (tables_ < 2 || member.key == "theta") return tables_ == 2 && is_theta(member);
+    const bool stated = at(member).scope == 0 || !listing_.header.empty();
+    return !used_.contains(member.variable) &&
+           (whole::any_of(members, is_theta) || (stated && sum_of(at(member).value.entries) >= 0));
   }
 
   void read_settings(const Group& group) {
@@ -360,10 +435,7 @@ class MethodReader {
       if (!member.key || (!v.error.empty() && !v.meant_as_array)) continue;
       const std::string_view key = *member.key;
       const bool words = is_one_of(key, {"name", "source", "stability", "parachute"});
-      // A theta or lambda that the entries use is a parameter, and a single method has no blend.
-      if (is_one_of(key, {"theta", "lambda"}) &&
-          (tables_ < 2 || (v.value.is_scalar() && used_.contains(member.variable))))
-        continue;
+      if (is_one_of(key, {"theta", "lambda"}) && !is_blend(member, members)) continue;
       if (v.value.text ? !words && !has_any_of(*v.value.text, "0123456789") : words) continue;
       if (is_one_of(key, {"order", "embedded_order"}) && v.error.empty() && v.value.entries.size() > 1)
         continue;
@@ -398,6 +470,7 @@ class MethodReader {
   std::set<Slot> filled_;
   Array matrix_;
   Numbers weights_;
+  std::vector<std::size_t> diagonals_;  ///< The variables that were offered as the diagonal.
   int tables_ = 0;
   bool gathered_ = false;
   bool partial_c_ = false;
@@ -414,11 +487,13 @@ bool is_doubtful(const Listing& listing, const Group& group) {
   return named < 2 && group.partner.empty();
 }
 
-/// Whether a doubtful matrix that could be read is no method either, as a predictor or an interpolant is.
-bool is_auxiliary(const Scheme& scheme) {
-  const std::optional<Part>& part = scheme.implicit_part ? scheme.implicit_part : scheme.explicit_part;
-  return part && scheme.stages() > 1 && !scheme.is_pair() &&
-         quadrature_order(array_of(part->tableau.a), part->tableau.b) < 2;
+/// Whether a doubtful matrix that cannot be read still counts as a method: it has a scope to itself, and the
+/// name or the shape of a tableau.
+bool is_missed(const Listing& listing, const Group& group, const std::vector<Group>& groups) {
+  const Variable& v = listing.variables[group.members[0].variable];
+  return whole::count_if(groups, [&](const Group& other) { return other.scope == group.scope; }) == 1 &&
+         (group.lacks_matrix || v.gathered ||
+          (v.numbers && (group.members[0].name || (v.value.is_matrix() && v.value.is_zero_from(1)))));
 }
 
 /// Names that differ, and that a shell leaves alone.
@@ -445,16 +520,28 @@ std::string pick_name(const Listing& listing, const Group& group, const LoadedSc
 }
 
 std::string unused_message(const Variable& v) {
-  if (!v.error.empty() && !v.name.empty()) return fmt::format("{}; {} is not used", v.error, excerpt(v.name));
-  if (v.name.empty() && has(v.error, "is not used")) return v.error;
-  if (v.name.empty()) return line_place(v.line) + ": the numbers here are not used";
+  if (!v.error.empty())
+    return v.name.empty() ? v.error : fmt::format("{}; {} is not used", v.error, excerpt(v.name));
   return fmt::format(
-      "{}: {} is not used{}", line_place(v.line), excerpt(v.name),
+      "{}: {} is not used{}", line_place(v.line), name_of(v),
       v.value.is_array() ? ": neither its name nor its values give it a place in the method" : "");
 }
 
+/// Whether unused numbers may be a part of a method, and no tolerance, step size or initial value. `beside`
+/// says that they stand in a method's scope.
+bool looks_like_coefficients(const Variable& v, bool beside) {
+  if (v.name.empty() && !v.error.empty()) return true;
+  if (!v.value.is_array() && !v.meant_as_array)
+    return beside && (names_entry(v.name) || names_diagonal(v.name));
+  const bool named = split_stem(v.name, v.value.is_matrix()).has_value();
+  if (!v.error.empty() || whole::all_of(v.value.entries, is_whole))
+    return named && (beside || !v.error.empty());
+  const bool triangle = v.value.is_matrix() && v.value.is_zero_from(1);
+  return !names_run_data(v.name) && (named || triangle || (beside && v.value.entries.size() > 2));
+}
+
 void add_parameters(LoadedScheme& loaded, const Listing& listing, const std::set<std::size_t>& used,
-                    std::size_t line, const Relist& relist) {
+                    const Group& group, const Relist& relist) {
   // Entries that have a name are no parameters, unless others are computed from them.
   std::set<std::size_t> read;
   for (const std::size_t i : used) {
@@ -466,16 +553,15 @@ void add_parameters(LoadedScheme& loaded, const Listing& listing, const std::set
     if (!relist || !v.value.is_scalar() || v.value.is_array() ||
         (counts_stages(v.name) && has_only(v.value.entries[0].text(), "0123456789")))
       continue;
-    loaded.parameters.push_back({v.name, v.value.entries[0], [relist, i, line](const Coefficient& value) {
-                                   Listing changed = relist(i, value);
-                                   gather_families(changed);
-                                   std::set<std::size_t> ignored;
-                                   for (const Group& group : groups_of(changed)) {
-                                     if (group.line == line)
-                                       return MethodReader(changed, ignored).read(group).scheme;
-                                   }
-                                   throw NoTableau();
-                                 }});
+    // Other values leave every variable in its place, so the group still holds.
+    const auto scheme_with = [relist, i, group, size = listing.variables.size()](const Coefficient& value) {
+      Listing changed = relist(i, value);
+      gather_families(changed);
+      if (changed.variables.size() != size) throw NoTableau();
+      std::set<std::size_t> ignored;
+      return MethodReader(changed, ignored).read(group).scheme;
+    };
+    loaded.parameters.push_back({v.name, v.value.entries[0], scheme_with});
   }
 }
 
@@ -484,7 +570,7 @@ void add_parameters(LoadedScheme& loaded, const Listing& listing, const std::set
 std::vector<std::string> unused_numbers(const Listing& listing) {
   std::vector<std::string> messages;
   for (const Variable& v : listing.variables) {
-    if (v.numbers) messages.push_back(unused_message(v));
+    if (v.numbers && looks_like_coefficients(v, true)) messages.push_back(unused_message(v));
   }
   return messages;
 }
@@ -492,7 +578,10 @@ std::vector<std::string> unused_numbers(const Listing& listing) {
 std::vector<ListedMethod> methods_of(Listing listing, const Relist& relist) {
   gather_families(listing);
   const std::vector<Group> groups = groups_of(listing);
-  if (groups.empty()) throw NoTableau();
+  if (groups.empty()) {
+    const auto first = whole::find_if(listing.variables, [](const Variable& v) { return v.numbers; });
+    throw NoTableau(first == listing.variables.end() ? 0 : first->line);
+  }
   if (groups.size() > 1) listing.header.clear();
   std::vector<ListedMethod> methods;
   std::map<std::size_t, std::size_t> by_line;
@@ -500,29 +589,28 @@ std::vector<ListedMethod> methods_of(Listing listing, const Relist& relist) {
   std::set<std::size_t> used;
   std::set<std::string> names;
   std::optional<std::string> doubt;
-  const bool any_certain =
-      whole::any_of(groups, [&](const Group& group) { return !is_doubtful(listing, group); });
+  std::string advice;  // For the refusal of the whole file.
   for (const Group& group : groups) {
     ListedMethod method;
     std::set<std::size_t> own;
     try {
-      add_parameters(method.loaded.emplace(MethodReader(listing, own).read(group)), listing, own, group.line,
+      add_parameters(method.loaded.emplace(MethodReader(listing, own).read(group)), listing, own, group,
                      relist);
-      if (any_certain && is_doubtful(listing, group) && is_auxiliary(method.loaded->scheme)) continue;
+      method.loaded->from_code = static_cast<bool>(relist);
     } catch (const InputError& error) {
       method.error = error.what();
-      if (&group != &groups.back() && is_doubtful(listing, group) && (&group)[1].scope == group.scope &&
-          group.members.size() == 1) {
-        const Variable& next = listing.variables[(&group)[1].members[0].variable];
-        if (next.name == listing.variables[group.members[0].variable].name &&
-            listing.variables[group.members[0].variable].error.empty())
-          throw InputError(
-              line_place(next.line),
-              fmt::format("{} replaces the matrix of line {}; delete one, or give them two names",
-                          excerpt(next.name), group.line));
-      }
-      if (is_doubtful(listing, group) || has(method.error, "weights b are missing")) {
-        doubt = doubt.value_or(method.error);
+      advice = relist && dynamic_cast<const Unconfirmed*>(&error) == nullptr
+                   ? fmt::format(". {}", probe_advice)
+                   : "";
+      const Variable& first = listing.variables[group.members[0].variable];
+      const Variable& last = listing.variables[groups.back().members[0].variable];
+      if (groups.size() == 2 && &first != &last && group.members.size() == 1 && first.error.empty() &&
+          first.name == last.name && first.scope == last.scope)
+        throw InputError(line_place(last.line),
+                         fmt::format("{} replaces the matrix of line {}; delete one, or give them two names",
+                                     excerpt(last.name), group.line));
+      if (is_doubtful(listing, group) && !is_missed(listing, group, groups)) {
+        doubt = doubt.value_or(method.error + advice);
         continue;
       }
       for (const Member& member : group.members) own.insert(member.variable);
@@ -533,22 +621,26 @@ std::vector<ListedMethod> methods_of(Listing listing, const Relist& relist) {
     by_scope.emplace(group.scope, methods.size());
     methods.push_back(std::move(method));
   }
-  if (whole::none_of(methods, [](const ListedMethod& m) { return m.loaded.has_value(); }))
-    throw InputError(methods.empty() ? doubt.value_or("") : methods[0].error);
+  if (methods.empty()) throw InputError(doubt.value_or(""));
+  if (methods.size() == 1 && !methods[0].loaded) throw InputError(methods[0].error + advice);
 
-  // Each number that no method uses is reported with the nearest one.
+  // Coefficients that no method uses are reported with the nearest one.
   for (std::size_t i = 0; i < listing.variables.size(); ++i) {
     const Variable& v = listing.variables[i];
     if (!v.numbers || used.contains(i)) continue;
     const auto after = by_line.upper_bound(v.line);
     std::size_t k = (after == by_line.begin() ? after : std::prev(after))->second;
-    if (const auto own = by_scope.find(v.scope); own != by_scope.end()) k = std::max(k, own->second);
+    const auto own = by_scope.find(v.scope);
+    if (own != by_scope.end()) k = std::max(k, own->second);
     std::optional<LoadedScheme>& loaded = methods[k].loaded;
     if (!loaded) continue;
-    const bool stage_count =
-        v.value.is_scalar() && counts_stages(v.name) &&
-        std::abs(sum_of(v.value.entries) + 0.5 - static_cast<double>(loaded->scheme.stages())) <= 0.5;
-    if (!stage_count) note_unused(*loaded, unused_message(v));
+    const Scope& scope = listing.scopes[v.scope];
+    if (own == by_scope.end() && setting_key(v.name) == "order" && scope.kind == Scope::Kind::definition)
+      note_assumption(
+          *loaded,
+          fmt::format("{}: {} declares an order, but has no tableau in this file, and is not checked",
+                      line_place(v.line), excerpt(scope.label)));
+    if (looks_like_coefficients(v, own != by_scope.end())) note_unused(*loaded, unused_message(v));
   }
   if (methods.size() == 1) methods[0].name.clear();
   return methods;

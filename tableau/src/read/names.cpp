@@ -81,6 +81,30 @@ constexpr auto synonyms = std::to_array<std::pair<std::string_view, std::string_
      {"interp", "dense"},  {"output", ""},       {"prime", "star"},
      {"matrix", "mat"},    {"mat", ""},          {"rk", ""}});
 
+/// The claim that a name such as scheme_order or orderOfEmbedding makes. A stage_order or a spatial_order
+/// makes none.
+std::optional<std::string_view> order_key(std::string_view name) {
+  std::string text = without_punctuation(name);
+  const auto take = [&](std::initializer_list<std::string_view> words) {
+    const std::size_t before = text.size();
+    for (const std::string_view word : words) {
+      if (const std::size_t at = text.find(word); at != std::string::npos) text.erase(at, word.size());
+    }
+    return text.size() < before;
+  };
+  if (!take({"order"})) return std::nullopt;
+  const bool embedded =
+      take({"embedded", "embedding", "errorestimator", "errorestimate", "estimator", "adaptive"});
+  const bool dense = take({"dense"});
+  take({"scheme",   "method",   "solver",      "stepper",     "integrator", "integration",
+        "solution", "accuracy", "convergence", "classical",   "formal",     "global",
+        "nominal",  "design",   "expected",    "theoretical", "temporal",   "time",
+        "value",    "alg",      "rk",          "of"});
+  // One letter is a prefix of style, as in m_order, kOrder and iorder.
+  if (!is_one_of(text, {"", "m", "k", "i", "n", "p"}) || (embedded && dense)) return std::nullopt;
+  return embedded ? "embedded_order" : dense ? "dense_order" : "order";
+}
+
 }  // namespace
 
 std::string without_punctuation(std::string_view name) {
@@ -239,6 +263,29 @@ std::optional<StemmedName> split_stem(std::string_view name, bool is_matrix) {
              : best;
 }
 
+bool names_entry(std::string_view name) {
+  const std::string text = without_punctuation(name.substr(name.rfind('.') + 1));
+  const std::size_t digits = text.find_first_of("0123456789");
+  return digits != std::string::npos && code_name(text.substr(0, digits));
+}
+
+bool names_diagonal(std::string_view name) {
+  const std::string text = without_punctuation(name.substr(name.rfind('.') + 1));
+  return is_one_of(text, {"gamma", "gam", "aii"}) || has(text, "diag");
+}
+
+bool names_run_data(std::string_view name) {
+  const std::vector<std::size_t> cuts = word_starts(name);
+  for (std::size_t k = 0; k + 1 < cuts.size(); ++k) {
+    const std::string word = without_punctuation(name.substr(cuts[k], cuts[k + 1] - cuts[k]));
+    if (has(word, "tol") || word.starts_with("init") || word.ends_with("span") ||
+        is_one_of(word, {"x", "y", "u", "t", "ts", "dt", "dts", "h", "hs", "steps", "sizes", "state",
+                         "saveat", "params"}))
+      return true;
+  }
+  return false;
+}
+
 bool counts_stages(std::string_view name) {
   const std::string text = without_punctuation(name.substr(name.rfind('.') + 1));
   return is_one_of(text, {"s", "n", "m", "ns", "nrk"}) || has(text, "stage");
@@ -259,13 +306,9 @@ std::optional<std::string_view> restatement_key(std::string_view name) {
 std::optional<std::string_view> setting_key(std::string_view name) {
   if (name.size() > 32) return std::nullopt;
   const std::string text = without_punctuation(name);
-  if (is_one_of(text,
-                {"embeddedorder", "embeddingorder", "orderembedded", "errorestimatororder", "adaptiveorder"}))
-    return "embedded_order";
-  if (text == "denseorder") return "dense_order";
+  if (const auto key = order_key(name)) return key;
   if (text == "sspratio") return "ssp_ratio";
-  for (const std::string_view key :
-       {"name", "source", "order", "stability", "ssp", "theta", "lambda", "parachute"}) {
+  for (const std::string_view key : {"name", "source", "stability", "ssp", "theta", "lambda", "parachute"}) {
     if (text == key) return key;
   }
   return restatement_key(name);

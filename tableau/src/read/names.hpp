@@ -70,6 +70,12 @@ std::optional<StemmedName> split_stem(std::string_view name, bool is_matrix);
 /// `name` in lower case, without punctuation.
 std::string without_punctuation(std::string_view name);
 
+/// Whether the name is one for a single entry, such as a21 or bhat_3; for the number on the diagonal of an
+/// SDIRK; or for the data of a run, such as y0, t_span or rtol.
+bool names_entry(std::string_view name);
+bool names_diagonal(std::string_view name);
+bool names_run_data(std::string_view name);
+
 /// Whether the name is one for the number of stages.
 bool counts_stages(std::string_view name);
 

@@ -287,6 +287,8 @@ Json describe(const Verified& verified) {
   json["diagnoses"] = list_of(report.diagnoses);
   json["warnings"] = report.warnings;
   json["assumptions"] = report.assumptions;
+  json["constants_only"] = report.constants_only;
+  json["note"] = report.constants_only ? Json(rendering::constants_only_note) : Json();
   json["omissions"] = report.omissions;
   return json;
 }
@@ -299,6 +301,7 @@ std::string report_json(const Verified& verified) {
 
 std::string report_json(const std::vector<Verified>& all) {
   Json json = {{"ok", std::all_of(all.begin(), all.end(), [](const Verified& x) { return x.ok; })}};
+  json["unreadable"] = std::count_if(all.begin(), all.end(), [](const Verified& x) { return !x.report; });
   for (const Verified& verified : all) json["schemes"].push_back(describe(verified));
   return dumped(json);
 }

@@ -71,8 +71,12 @@ std::string report_text(const std::vector<Verified>& all, std::size_t width) {
   Page page(width);
   const auto passed =
       static_cast<std::size_t>(std::count_if(all.begin(), all.end(), [](const Verified& x) { return x.ok; }));
-  page.line(
-      fmt::format("{}: {} of {} schemes pass", passed == all.size() ? "OK" : "FAILED", passed, all.size()));
+  const auto unread = std::count_if(all.begin(), all.end(), [](const Verified& x) { return !x.report; });
+  page.line(fmt::format("{}: {} of {} schemes pass{}", passed == all.size() ? "OK" : "FAILED", passed,
+                        all.size(), unread == 0 ? "" : fmt::format(", and {} could not be read", unread)));
+  if (std::any_of(all.begin(), all.end(),
+                  [](const Verified& x) { return x.report && x.report->constants_only; }))
+    page.line(constants_only_note);
   Rows rows = {{"scheme", "result", "stages", "order", "embedded", "conditions hold", "stability",
                 "TVD lambda", "known as"}};
   const std::string file = shared_file(all);

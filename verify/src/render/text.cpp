@@ -235,6 +235,7 @@ std::string report_text(const Verified& verified, std::size_t width) {
   const Scheme& scheme = verified.scheme;
   const Report& report = *verified.report;
   page.line(outcome_text(report, verified.ok));
+  if (report.constants_only) page.line(constants_only_note);
   page.append("\n");
   page.line(fmt::format(
       "{}: {} with {} stage{}, {}", scheme.name, scheme.is_pair() ? "IMEX pair" : "Runge-Kutta method",
@@ -256,6 +257,7 @@ std::string report_text(const Verified& verified, std::size_t width) {
   page.list("Left out", report.omissions);
   // The first line has scrolled away by now.
   page.append("\n");
+  if (report.constants_only) page.line(constants_only_note);
   page.line(outcome_text(report, verified.ok));
   return page.text();
 }

@@ -10,6 +10,11 @@
 
 namespace tabopt::rendering {
 
+/// What every report on source code says.
+inline constexpr const char* constants_only_note =
+    "Only the constants were checked, not the code that uses them: 'tabopt probe' checks the steps and the "
+    "stage times.";
+
 using Row = std::vector<std::string>;
 using Rows = std::vector<Row>;
 

@@ -20,13 +20,17 @@ struct SchemeParameter {
 
 struct LoadedScheme {
   Scheme scheme;
-  /// All that the reader has to say, the next two lists included.
+  /// All that the reader has to say, with `assumptions`, `unused` and `remarks`.
   std::vector<std::string> warnings;
   /// The conventions that the reader took the file to follow, such as "b is the last row of A".
   std::vector<std::string> assumptions{};
   /// Each names numbers of the file that are no part of the scheme, and so go unchecked.
   std::vector<std::string> unused{};
   std::vector<SchemeParameter> parameters{};
+  /// The warnings that are neither assumptions nor unused numbers, such as a misspelt key.
+  std::vector<std::string> remarks{};
+  /// The scheme is made of the constants of source code, whose steps and stage times were not read.
+  bool from_code = false;
 };
 
 /// One of the methods of a file.

@@ -32,6 +32,18 @@ constexpr std::array<std::string_view, 4> part_keys = {"A", "b", "c", "b_embedde
 constexpr std::array<std::string_view, 4> later_keys = {"b_dense", "dense_order", "parachute",
                                                         low_storage_key};
 
+/// The refusal of arrays that do not fit the format, but may follow a convention of source code.
+class OtherShape : public InputError {
+ public:
+  using InputError::InputError;
+};
+
+/// The refusal of a key that was meant to be one of the format's.
+class MisspeltKey : public InputError {
+ public:
+  using InputError::InputError;
+};
+
 bool is_null(const JsonNode& node) {
   return node.kind == Kind::literal && node.text == "null";
 }
@@ -49,12 +61,25 @@ const JsonNode* member(const JsonNode& object, std::string_view key) {
 
 /// Names a required key that is absent, and the unknown key that may have been meant for it.
 [[noreturn]] void fail_missing(const std::string& place, std::string_view key, const ExtraKeys& extra) {
-  std::string cause = fmt::format("\"{}\" is missing", key);
+  const std::string cause = fmt::format("\"{}\" is missing", key);
   const auto meant = std::find_if(extra.begin(), extra.end(), [&](const auto& other) {
     return likely_meant(other.first, std::array{key}).has_value();
   });
-  if (meant != extra.end()) cause += fmt::format("; is {} a misspelling of it?", excerpt(meant->first));
-  throw InputError(place, cause);
+  if (meant == extra.end()) throw OtherShape(place, cause);
+  throw MisspeltKey(place, fmt::format("{}; is {} a misspelling of it?", cause, excerpt(meant->first)));
+}
+
+/// As `check_shape`, but throws OtherShape where only the sizes of A, b and c disagree.
+void check_json_shape(const Scheme& scheme) {
+  try {
+    Scheme arrays;
+    arrays.explicit_part = scheme.explicit_part;
+    arrays.implicit_part = scheme.implicit_part;
+    check_shape(arrays);
+  } catch (const InputError& error) {
+    throw OtherShape(error.what());
+  }
+  check_shape(scheme);
 }
 
 const std::vector<JsonNode>& read_array(const JsonNode& node, const std::string& place, std::size_t longest) {
@@ -78,8 +103,8 @@ class JsonReader {
     if (!scheme.explicit_part && !scheme.implicit_part) {
       for (const auto& [key, value] : scheme.extra) {
         if (const auto meant = likely_meant(key, std::span(scheme_keys).subspan(5, 2)))
-          throw InputError("key " + excerpt(key),
-                           fmt::format("there is no tableau; did you mean '{}'?", *meant));
+          throw MisspeltKey("key " + excerpt(key),
+                            fmt::format("there is no tableau; did you mean '{}'?", *meant));
       }
     }
     Notes assumed;
@@ -95,7 +120,7 @@ class JsonReader {
       std::swap(part.extra, scheme.extra);
     }
     add_final_stage(scheme, assumed);
-    check_shape(scheme);
+    check_json_shape(scheme);
     read_later_keys(root, scheme);
     resolve_error_weights(scheme, assumed);
     for (const std::string& note : assumed) note_assumption(loaded_, note);
@@ -253,8 +278,8 @@ class JsonReader {
       if (!meant && std::ranges::count(later_keys, node.key) == 0 && !code_name(node.key))
         meant = likely_meant(node.key, later_keys);
       if (meant)
-        loaded_.warnings.push_back(
-            fmt::format("unknown key {} is ignored; did you mean '{}'?", excerpt(node.key), *meant));
+        loaded_.warnings.push_back(loaded_.remarks.emplace_back(
+            fmt::format("unknown key {} is ignored; did you mean '{}'?", excerpt(node.key), *meant)));
       extra.emplace_back(node.key, dump_json_tree(node));
     }
     return extra;
@@ -288,7 +313,7 @@ class JsonReader {
       const std::string row_place = fmt::format("{}, row {}", place, i + 1);
       const std::vector<Coefficient> row = read_vector(rows[i], row_place, "column");
       if (row.size() > rows.size())
-        throw InputError(row_place, fmt::format("{} entries, but A has {} rows", row.size(), rows.size()));
+        throw OtherShape(row_place, fmt::format("{} entries, but A has {} rows", row.size(), rows.size()));
       for (std::size_t j = 0; j < row.size(); ++j) a(i, j) = row[j];
     }
     return a;
@@ -352,15 +377,17 @@ std::vector<ListedMethod> reading::read_json(std::string_view text) {
   };
   try {
     return {{"", JsonReader().read(root), ""}};
+  } catch (const MisspeltKey&) {
+    throw;
   } catch (const InputError& error) {
-    const bool misspelt = has(error.what(), "did you mean") || has(error.what(), "misspelling");
-    const bool flat = !has_key("explicit") && !has_key("implicit") && !misspelt;
-    const bool shaped = has(error.what(), "but A has") || has(error.what(), "is missing") ||
-                        has(error.what(), "pad the shorter");
-    if (!flat && (!shaped || misspelt || has(error.what(), "b_dense"))) throw;
+    const bool flat = !has_key("explicit") && !has_key("implicit");
+    if (!flat && dynamic_cast<const OtherShape*>(&error) == nullptr) throw;
     try {
       std::vector<ListedMethod> methods = read_script(text, dialect_of(Language::braces));
       if (!flat && methods.size() > 1) throw NoTableau();
+      for (ListedMethod& method : methods) {
+        if (method.loaded) method.loaded->from_code = false;
+      }
       for (const JsonNode& node : root.children) {
         if (methods.size() == 1 && methods[0].loaded && node.kind == Kind::string &&
             root.kind == Kind::object && !setting_key(node.key) && lower_case(node.key) != "format")

@@ -141,6 +141,11 @@ class LatexReader {
     Line line{std::exchange(start_, 0), "", std::exchange(cells_, {})};
     if (const auto order = order_in_corner(line.cells[0].text); order && in_rows() && line.cells.size() > 1)
       line.cells[0].text = *order;
+    for (Cell* cell : {&line.cells.front(), &line.cells.back()}) {
+      if (!in_rows() || line.cells.size() == 1 || line.order) break;
+      line.order = take_order_label(cell->text, false);
+      cell->text = std::string(trimmed(cell->text));
+    }
     for (const Cell& cell : line.cells) {
       if (!cell.text.empty()) line.text += (line.text.empty() ? "" : " ; ") + cell.text;
     }

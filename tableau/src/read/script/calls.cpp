@@ -59,8 +59,10 @@ void Interpreter::run_other(Span span, const std::string& parameter) {
   }
   const bool row = !in_arguments() && (first.kind == Kind::number || first.is_any({"-", "|"})) &&
                    source_.has_numbers(span) && !dialect_.is(Language::fortran);
-  if (row || has_coefficients(span, false))
-    variables_[store({"", first.line, scope_, {}, "unused"})].numbers = true;
+  if (row)
+    variables_[store(
+                   {"", first.line, scope_, {}, line_place(first.line) + ": the numbers here are not used"})]
+        .numbers = true;
   if (!in_arguments() && span.size() <= 24 && first.is_name() &&
       source_.find(span, {"{", "=", "."}) == span.end && !dialect_.has(Dialect::has_braces)) {
     std::string words;

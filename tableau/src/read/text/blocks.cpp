@@ -142,7 +142,7 @@ class Sorter {
     while (!zeros && !cells.empty() && cells.back().text.empty()) cells.pop_back();
     const auto bars = static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), is_bar));
     check_grid_size(line.number, block.rows.size() + 1, std::max(bars, cells.size() - bars));
-    block.rows.push_back({line.number, std::move(cells), std::exchange(ruled_, false)});
+    block.rows.push_back({line.number, std::move(cells), std::exchange(ruled_, false), line.order});
     block.delimited = line.delimited;
     block.quiet_blanks = line.quiet_blanks;
     last_row_ = line.number;

@@ -14,6 +14,7 @@ struct BlockRow {
   std::size_t line = 0;
   std::vector<Cell> cells;
   bool ruled = false;
+  std::optional<Coefficient> order{};  ///< As in Line.
 };
 
 /// Lines that belong together, before any number is evaluated.

@@ -320,10 +320,21 @@ class ArrayReader {
     }
     if (layout.weight_rows > 0) part.tableau.b = read_row(layout, count, aligned);
     if (layout.weight_rows > 1) part.b_embedded = read_row(layout, count + 1, aligned);
-    for (std::size_t i = count; i < rows_.size(); ++i)
-      result_.corners.emplace_back(rows_[i].line, offset(layout, i) == 1 && !starts_blank(rows_[i])
-                                                      ? rows_[i].entries[0].value
-                                                      : std::nullopt);
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      const GridRow& row = rows_[i];
+      if (i < count && row.order)
+        throw InputError(line_place(row.line),
+                         "a number in parentheses is ambiguous beside a row of A: it may be a negative "
+                         "amount or the number of an equation; remove the parentheses");
+      if (i >= count)
+        result_.corners.emplace_back(
+            row.line, offset(layout, i) == 1 && !starts_blank(row) ? row.entries[0].value : row.order);
+    }
+    if (layout.weight_rows == 2 && part.b_embedded.size() == s &&
+        labels_put_second_first(rows_[count].order, rows_.back().order)) {
+      std::swap(part.tableau.b, part.b_embedded);
+      std::swap(result_.corners[0], result_.corners[1]);
+    }
     if (layout.first_row_omitted)
       result_.assumptions.emplace_back(
           result_.line, "there is one more weight than rows, so a first row of zeros is added");

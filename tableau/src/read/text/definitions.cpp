@@ -15,6 +15,12 @@
 namespace tabopt::reading {
 namespace {
 
+/// An error that already names the definition at fault.
+class FaultyDefinition : public InputError {
+ public:
+  using InputError::InputError;
+};
+
 std::string_view without_trailing(std::string_view text, std::string_view characters) {
   return text.substr(0, text.find_last_not_of(characters) + 1);
 }
@@ -145,9 +151,11 @@ void Parameters::resolve(const std::string& name) {
   for (const Definition& definition : all) {
     try {
       values.push_back(evaluate(definition.value));
+    } catch (const FaultyDefinition&) {
+      throw;
     } catch (const InputError& error) {
-      if (has(error.what(), "defined on line")) throw;
-      throw InputError(fmt::format("{}, defined on line {}", excerpt(name), definition.line), error.what());
+      throw FaultyDefinition(fmt::format("{}, defined on line {}", excerpt(name), definition.line),
+                             error.what());
     }
     if (values.back() == values.front()) continue;
     throw InputError(fmt::format("it is ambiguous what {} is: lines {} and {} give different values",

@@ -42,6 +42,7 @@ class Parameters {
 
   /// Evaluates text in the notation of notation.hpp. Throws InputError.
   Coefficient evaluate(std::string_view text);
+  [[nodiscard]] bool exhausted() const { return budget_.exhausted(); }
 
  private:
   void resolve(const std::string& name);

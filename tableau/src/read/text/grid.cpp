@@ -52,7 +52,7 @@ void remove_table_borders(Grid& grid) {
       cells.push_back(bar > start ? row.entries[start] : GridEntry{});
       start = bar;
     }
-    row = {row.line, std::move(cells), {}, false};
+    row = {row.line, std::move(cells), {}, false, row.order};
   }
   grid.delimited = true;
 }
@@ -71,7 +71,7 @@ Grid without_empty_columns(Grid grid) {
 
 GridRow slice(const GridRow& row, std::size_t begin, std::size_t end) {
   const auto at = [&](std::size_t j) { return row.entries.begin() + std::min(j, row.entries.size()); };
-  return {row.line, {at(begin), at(end)}, {}, row.ruled};
+  return {row.line, {at(begin), at(end)}, {}, row.ruled, row.order};
 }
 
 /// Cuts each row where `cut` says. With `shared_c`, the right half gets the first column too.

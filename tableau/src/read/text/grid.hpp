@@ -18,8 +18,9 @@ struct GridEntry {
 struct GridRow {
   std::size_t line = 0;
   std::vector<GridEntry> entries;
-  std::vector<std::size_t> bars;  ///< For each vertical bar, the number of entries before it.
-  bool ruled = false;             ///< A horizontal rule stands above it.
+  std::vector<std::size_t> bars;       ///< For each vertical bar, the number of entries before it.
+  bool ruled = false;                  ///< A horizontal rule stands above it.
+  std::optional<Coefficient> order{};  ///< That which a label gives these weights.
 };
 
 /// Rows of numbers with no prose between them: a matrix, a Butcher array, or two, side by side or stacked.
@@ -30,6 +31,12 @@ struct Grid {
   bool quiet_blanks = false;     ///< A blank cell is the usual way to write 0, and draws no warning.
   bool without_weights = false;  ///< The weights stand elsewhere.
 };
+
+/// Of two rows of weights that only their orders tell apart, that of the higher advances the solution.
+inline bool labels_put_second_first(const std::optional<Coefficient>& first,
+                                    const std::optional<Coefficient>& second) {
+  return first && second && first->to_double() < second->to_double();
+}
 
 /// Works out which entries are c, A, b and embedded weights, and adds the tableaux to the draft.
 /// Throws InputError when no arrangement fits, or when more than one does.

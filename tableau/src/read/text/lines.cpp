@@ -177,6 +177,23 @@ void split_aligned(Line& line, bool commas) {
   for (Cell& cell : line.cells) cell.begin = cell.end = 0;
 }
 
+/// An equation has one number, so two rows that end in one are labelled.
+void take_order_labels(std::vector<Line>& lines) {
+  const auto is_labelled = [&](std::size_t i) {
+    std::string text = i < lines.size() ? lines[i].text : "";
+    return i < lines.size() && (lines[i].order || take_order_label(text, true));
+  };
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    Line& line = lines[i];
+    if (line.comment || title_of(line.text) || !has(line.text, "(")) continue;
+    std::string rest = line.text;
+    const auto order = take_order_label(rest, is_labelled(i - 1) || is_labelled(i + 1));
+    if (!order || !has_any_of(rest, "0123456789")) continue;
+    line.text = rest;
+    line.order = order;
+  }
+}
+
 /// Leaves only the number of a corner such as "p = 3 |".
 void plain_corner(std::string& row) {
   const std::size_t bar = row.find('|');
@@ -200,6 +217,35 @@ std::optional<std::string> order_in_corner(std::string_view cell) {
                                        "Nstorder", "Nndorder", "Nrdorder", "Nthorder"})))
     return std::nullopt;
   return text.substr(first, end - first);
+}
+
+std::optional<Coefficient> take_order_label(std::string& row, bool bare_end) {
+  constexpr std::string_view margin = " \t,;|\"";
+  for (std::size_t open = row.find('('); open != std::string::npos; open = row.find('(', open + 1)) {
+    std::size_t end = open + 1;
+    for (int depth = 1; depth > 0 && end < std::min(row.size(), open + 24); ++end)
+      depth += row[end] == '(' ? 1 : row[end] == ')' ? -1 : 0;
+    std::string inner = row.substr(open, end - open);
+    std::erase_if(inner, [](char c) { return is_one_of(c, "()"); });
+    const bool bare = !inner.empty() && inner.size() <= 2 && has_only(inner, "0123456789");
+    const auto order = bare ? std::optional(inner) : order_in_corner(inner);
+    if (!order || row[end - 1] != ')') continue;
+    const std::size_t start = open - (character_at(row, open - 1) == '^' ? 1 : 0);
+    std::string before = row.substr(0, start);
+    std::erase_if(before, [&](char c) { return is_one_of(c, margin); });
+    const bool apart = start == 0 || is_one_of(row[start - 1], margin);
+    const auto name = array_name(before);
+    // b(2) is an entry, and (2)/3 a number.
+    const bool leads =
+        (before.empty() || (name && name->slot != Slot::matrix && (apart || start < open || !bare))) &&
+        (end == row.size() || is_one_of(row[end], margin) || is_one_of(row[end], ":="));
+    const bool trails = apart && !before.empty() && (is_digit(before.back()) || before.back() == ')') &&
+                        has_only(std::string_view(row).substr(end), margin) && (bare_end || !bare);
+    if (!leads && !trails) continue;
+    row.replace(start, end - start, end - start, ' ');
+    return Coefficient(*order);
+  }
+  return std::nullopt;
 }
 
 std::optional<Title> title_of(std::string_view line) {
@@ -237,6 +283,7 @@ std::vector<Line> text_lines(std::string_view text) {
     if (!line.comment && !title_of(raw) && has_any_of(raw, "$\\"))
       line.text = at_line(number, [&] { return without_latex(line.text); });
   }
+  take_order_labels(lines);
   const Punctuation punctuation = declared != '\0' ? Punctuation{declared} : punctuation_of(lines);
   for (Line& line : lines) {
     if (!line.comment) plain_corner(line.text);

@@ -99,8 +99,7 @@ class TableReader {
     if (auto listed = only_definitions_ ? read_definitions() : std::nullopt) return std::move(*listed);
     for (const Block& block : blocks_) {
       if (block.kind == Kind::rows) read_rows(block);
-      if (block.kind == Kind::vector)
-        draft_.add_piece(Origin::of(block.line, block.name), Array::row_of(read_vector(block)));
+      if (block.kind == Kind::vector) add_vector(block);
       if (block.kind != Kind::prose) continue;
       heading_.read(block.text);
       if (block.suspect)
@@ -162,7 +161,7 @@ class TableReader {
                                      list, [&](const std::string& x) { return read_entry(line.number, x); }));
           variable.numbers = true;
         } catch (const InputError& error) {
-          if (has(error.what(), "than the limit")) throw;
+          if (parameters_.exhausted()) throw;
           variable.error = error.what();
           variable.numbers = has_any_of(definition.value, "0123456789");
           if (setting_key(name) == "stability")
@@ -225,6 +224,19 @@ class TableReader {
     return entries;
   }
 
+  void add_vector(const Block& block) {
+    Origin origin = Origin::of(block.line, block.name);
+    if (const std::optional<Coefficient>& order = block.rows.at(0).order) {
+      const auto is_main = [&](const Block& other) {
+        return other.kind == Kind::vector && other.name == block.name &&
+               labels_put_second_first(order, other.rows.at(0).order);
+      };
+      if (whole::any_of(blocks_, is_main)) origin.meaning.slot = Slot::embedded;
+      origin.order = order;
+    }
+    draft_.add_piece(origin, Array::row_of(read_vector(block)));
+  }
+
   /// Blank cells are zeros.
   Array read_rectangle(const Block& block) {
     std::vector<Numbers> rows;
@@ -252,7 +264,7 @@ class TableReader {
                                Array::row_of(read_vector(block)));
     Grid grid{block.name, {}, block.delimited, block.quiet_blanks};
     for (const BlockRow& source : block.rows) {
-      GridRow& row = grid.rows.emplace_back(GridRow{source.line, {}, {}, source.ruled});
+      GridRow& row = grid.rows.emplace_back(GridRow{source.line, {}, {}, source.ruled, source.order});
       for (const Cell& cell : source.cells) {
         if (cell.text == "|") {
           row.bars.push_back(row.entries.size());

@@ -212,6 +212,7 @@ struct Report {
   std::optional<CatalogueMatch> known_as{};
   std::optional<StiffLimit> stiff_limit{};                     ///< Of any scheme with an implicit part.
   std::optional<StiffLimit> stiff_limit_with_explicit_term{};  ///< Of a pair.
+  bool constants_only = false;  ///< It was read from source code, whose steps and stage times went unchecked.
 
   [[nodiscard]] bool ok() const { return claims.ok(); }
   /// The implicit part, or else the only one: the part that stability claims are about.

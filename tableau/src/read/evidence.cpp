@@ -1,0 +1,155 @@
+#include "read/evidence.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <exception>
+#include <optional>
+
+#include <fmt/format.h>
+
+#include <tabopt/tableau/order_conditions.hpp>
+
+#include "read/draft.hpp"
+#include "sequences.hpp"
+
+namespace tabopt::reading {
+namespace {
+
+constexpr int highest_rough_order = 6;
+/// How far an order condition may miss, beside its target, for a mistyped digit.
+constexpr double typo_slack = 1e-2;
+/// A sum that misses by more than this lacks an entry, or a factor, as likely as it has a wrong digit.
+constexpr double largest_typo = 0.1;
+/// Bounds the work on a file that leaves very much open.
+constexpr int most_readings = 64;
+
+/// Whether `c` gives the row sums. Among enough that agree, one row may hold a typo.
+bool agrees_with_abscissae(const Tableau<Coefficient>& tableau, const Numbers& c) {
+  int agreeing = 0;
+  int mistyped = 0;
+  for (std::size_t i = 0; i < c.size(); ++i) {
+    const double sum = sum_of(tableau.a.row(i));
+    // Named constants leave out the first abscissa, and those that are 1.
+    if (is_zero(c[i]) && (i == 0 || roughly_equal(sum, 1))) continue;
+    const bool same = !is_zero(c[i]) && roughly_equal(sum, c[i].to_double());
+    const bool full = whole::none_of(tableau.a.row(i).first(i), [](const auto& x) { return is_zero(x); });
+    if (!same && !full && (is_zero(c[i]) || std::abs(sum - c[i].to_double()) > largest_typo)) return false;
+    ++(same ? agreeing : mistyped);
+  }
+  return std::abs(sum_of(tableau.b) - 1) < largest_typo && mistyped <= 1 && agreeing > mistyped;
+}
+
+/// What speaks for a reading, the weightiest first, summed over its parts.
+struct Support {
+  bool counts = true;
+  int order_but_for_a_typo = 0;
+  int order = 0;
+  int abscissae = 0;
+  bool plain = false;
+  int embedded_order = 0;
+
+  auto operator<=>(const Support&) const = default;
+};
+
+Support support_of(const Reading& reading) {
+  const Scheme& scheme = reading.loaded.scheme;
+  const bool bold = whole::any_of(reading.guesses, [](const Guess& guess) { return guess.bold; });
+  Support support{.plain = reading.guesses.empty()};
+  const std::vector<const Part*> parts = present_parts(scheme);
+  for (const Part* part : parts) {
+    const auto& [a, b] = part->tableau;
+    const int order = rough_order(a, b);
+    const int nearly = rough_order(a, b, typo_slack);
+    const int embedded = rough_order(a, part->b_embedded);
+    // In a pair, the row sums of the other part serve as c.
+    const Part* other = part == parts.front() ? parts.back() : parts.front();
+    const bool abscissae = agrees_with_abscissae(
+        part->tableau,
+        part->c.empty() && other != part ? rounded_row_sums(array_of(other->tableau.a)) : part->c);
+    // Chance gives order 1 to any weights that sum to 1, and order 2 to some misreadings. Few stages can give
+    // no more.
+    const int most = is_lower_triangular(a) ? static_cast<int>(a.size()) : highest_rough_order;
+    const int telling = std::min(scheme.claims.order.value_or(std::min(bold ? 3 : 2, most)), 3);
+    const bool confirmed = order >= std::max(telling, 1) || std::max(nearly, embedded) >= 3 || abscissae;
+    support.counts = support.counts && (support.plain || confirmed);
+    support.order_but_for_a_typo += nearly;
+    support.order += order;
+    support.abscissae += abscissae ? 1 : 0;
+    support.embedded_order += embedded;
+  }
+  return support;
+}
+
+/// Whether two readings differ at most in their second weights.
+bool same_method(const Scheme& x, const Scheme& y) {
+  return std::ranges::equal(present_parts(x), present_parts(y), [](const Part* p, const Part* q) {
+    return p->tableau.stages() != q->tableau.stages()
+               ? p->b_embedded != q->b_embedded
+               : p->tableau.a == q->tableau.a && p->tableau.b == q->tableau.b;
+  });
+}
+
+Unconfirmed refusal(const Reading& reading, const std::string& cause) {
+  const auto bold = whole::find_if(reading.guesses, [](const Guess& guess) { return guess.bold; });
+  const Guess& guess = bold == reading.guesses.end() ? reading.guesses.front() : *bold;
+  return {line_place(guess.line),
+          fmt::format("if {}, {}; write out A and b in full, or {}", guess.text, cause, probe_advice)};
+}
+
+}  // namespace
+
+std::size_t Choices::pick(std::size_t count) {
+  if (depth_ == path_.size()) path_.emplace_back(0, count);
+  return path_[depth_++].first;
+}
+
+bool Choices::next() {
+  depth_ = 0;
+  while (!path_.empty() && ++path_.back().first == path_.back().second) path_.pop_back();
+  return !path_.empty();
+}
+
+int rough_order(const Tableau<double>& tableau, double slack) {
+  static const Forest forest(Colouring::single, highest_rough_order);
+  ElementaryWeights<double> phi(forest, tableau.a);
+  for (std::size_t t = 0; t < forest.end_of(highest_rough_order); ++t) {
+    if (!(std::abs(phi.residual(tableau.b, t)) * static_cast<double>(forest[t].density) <= slack))
+      return forest[t].order - 1;
+  }
+  return highest_rough_order;
+}
+
+int rough_order(const Matrix<Coefficient>& a, const Numbers& b, double slack) {
+  Tableau<double> tableau{map_entries(a, to_double), map_entries(b, to_double)};
+  tableau.b.resize(a.size());
+  return rough_order(tableau, slack);
+}
+
+LoadedScheme confirmed_reading(const std::function<Reading(Choices&)>& read) {
+  std::optional<Reading> best;
+  Support most{.counts = false};
+  bool rivalled = false;
+  std::exception_ptr first_failure;
+  Choices choices;
+  for (int count = 0; count == 0 || (count < most_readings && choices.next()); ++count) {
+    try {
+      Reading reading = read(choices);
+      const Support support = support_of(reading);
+      if (!support.counts)
+        throw refusal(reading, "then neither a given c nor the order of the result confirms that reading");
+      if (best && support == most && !support.plain)
+        rivalled = rivalled || !same_method(best->loaded.scheme, reading.loaded.scheme);
+      if (support <= most) continue;
+      best = std::move(reading);
+      most = support;
+      rivalled = false;
+    } catch (const InputError&) {
+      if (!first_failure) first_failure = std::current_exception();
+    }
+  }
+  if (!best) std::rethrow_exception(first_failure);
+  if (rivalled) throw refusal(*best, "it is ambiguous, since another reading is confirmed as well");
+  return std::move(best->loaded);
+}
+
+}  // namespace tabopt::reading

@@ -39,13 +39,21 @@ bool agrees_with_abscissae(const Tableau<Coefficient>& tableau, const Numbers& c
   return std::abs(sum_of(tableau.b) - 1) < largest_typo && mistyped <= 1 && agreeing > mistyped;
 }
 
+/// A later stage that repeats the first has lost its entries, though the others may keep a high order.
+bool has_empty_row(const Matrix<Coefficient>& a) {
+  for (std::size_t i = 1; i < a.size(); ++i) {
+    if (whole::all_of(a.row(i), [](const Coefficient& x) { return is_zero(x); })) return true;
+  }
+  return false;
+}
+
 /// What speaks for a reading, the weightiest first, summed over its parts.
 struct Support {
   bool counts = true;
   int order_but_for_a_typo = 0;
   int order = 0;
   int abscissae = 0;
-  bool plain = false;
+  int simplicity = 0;  ///< Minus the number of guesses.
   int embedded_order = 0;
 
   auto operator<=>(const Support&) const = default;
@@ -54,7 +62,7 @@ struct Support {
 Support support_of(const Reading& reading) {
   const Scheme& scheme = reading.loaded.scheme;
   const bool bold = whole::any_of(reading.guesses, [](const Guess& guess) { return guess.bold; });
-  Support support{.plain = reading.guesses.empty()};
+  Support support{.simplicity = -static_cast<int>(reading.guesses.size())};
   const std::vector<const Part*> parts = present_parts(scheme);
   for (const Part* part : parts) {
     const auto& [a, b] = part->tableau;
@@ -71,7 +79,8 @@ Support support_of(const Reading& reading) {
     const int most = is_lower_triangular(a) ? static_cast<int>(a.size()) : highest_rough_order;
     const int telling = std::min(scheme.claims.order.value_or(std::min(bold ? 3 : 2, most)), 3);
     const bool confirmed = order >= std::max(telling, 1) || std::max(nearly, embedded) >= 3 || abscissae;
-    support.counts = support.counts && (support.plain || confirmed);
+    support.counts = support.counts &&
+                     (reading.guesses.empty() || (confirmed && !(bold && other == part && has_empty_row(a))));
     support.order_but_for_a_typo += nearly;
     support.order += order;
     support.abscissae += abscissae ? 1 : 0;
@@ -80,13 +89,17 @@ Support support_of(const Reading& reading) {
   return support;
 }
 
-/// Whether two readings differ at most in their second weights.
+/// Whether two readings differ at most in their second weights, and in a stage that only those use.
 bool same_method(const Scheme& x, const Scheme& y) {
-  return std::ranges::equal(present_parts(x), present_parts(y), [](const Part* p, const Part* q) {
-    return p->tableau.stages() != q->tableau.stages()
-               ? p->b_embedded != q->b_embedded
-               : p->tableau.a == q->tableau.a && p->tableau.b == q->tableau.b;
-  });
+  const auto weighted = [](const Part* part) {
+    std::vector<std::pair<double, double>> stages;
+    for (std::size_t i = 0; i < part->tableau.stages(); ++i) {
+      if (!is_zero(part->tableau.b[i]))
+        stages.emplace_back(part->tableau.b[i].to_double(), sum_of(part->tableau.a.row(i)));
+    }
+    return stages;
+  };
+  return map_entries(present_parts(x), weighted) == map_entries(present_parts(y), weighted);
 }
 
 Unconfirmed refusal(const Reading& reading, const std::string& cause) {
@@ -137,7 +150,7 @@ LoadedScheme confirmed_reading(const std::function<Reading(Choices&)>& read) {
       const Support support = support_of(reading);
       if (!support.counts)
         throw refusal(reading, "then neither a given c nor the order of the result confirms that reading");
-      if (best && support == most && !support.plain)
+      if (best && support == most && !reading.guesses.empty())
         rivalled = rivalled || !same_method(best->loaded.scheme, reading.loaded.scheme);
       if (support <= most) continue;
       best = std::move(reading);

@@ -442,6 +442,10 @@ class Grouper {
 
   /// Weights in a scope that has no method still stand for one.
   void add_lone_weights(const std::map<std::size_t, std::vector<std::size_t>>& by_scope) {
+    // Those that are read elsewhere are a step on the way.
+    for (const Variable& v : variables_) {
+      for (const std::size_t source : v.sources) taken_[source] = taken_[source] || v.value.is_array();
+    }
     for (const auto& [scope, indices] : by_scope) {
       const auto lone = whole::find_if(indices, [&](std::size_t i) {
         const Variable& v = variables_[i];
@@ -457,7 +461,7 @@ class Grouper {
       group.lacks_matrix = true;
       for (const std::size_t i : indices) {
         const auto key = arkode_key(variables_[i].name);
-        if (i != *lone && !is_placeholder(variables_[i]))
+        if (i != *lone && variables_[i].error.empty() && !is_placeholder(variables_[i]))
           group.members.push_back(key ? Member{i, {}, key} : adopted(i));
         taken_[i] = true;
       }

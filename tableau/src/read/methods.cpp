@@ -22,6 +22,9 @@ using Letter = CodeName::Letter;
 
 /// Each number that is tried on the diagonal costs two readings.
 constexpr std::size_t most_diagonals = 6;
+/// A diagnosis lists the whole file again for each of hundreds of trial values of a parameter. Beyond this
+/// many variables that takes seconds a method, so only entries are repaired.
+constexpr std::size_t most_relisted = 2000;
 
 bool sums_to_one(const Array& x) {
   return std::abs(sum_of(x.entries) - 1) < 0.02;
@@ -491,9 +494,13 @@ bool is_doubtful(const Listing& listing, const Group& group) {
 /// name or the shape of a tableau.
 bool is_missed(const Listing& listing, const Group& group, const std::vector<Group>& groups) {
   const Variable& v = listing.variables[group.members[0].variable];
-  return whole::count_if(groups, [&](const Group& other) { return other.scope == group.scope; }) == 1 &&
-         (group.lacks_matrix || v.gathered ||
-          (v.numbers && (group.members[0].name || (v.value.is_matrix() && v.value.is_zero_from(1)))));
+  const auto shares_scope = [&](const Group& other) {
+    return other.scope == group.scope || (!other.partner.empty() && other.partner[0].scope == group.scope);
+  };
+  const bool triangle = v.value.is_matrix() && v.value.is_zero_from(1);
+  return whole::count_if(groups, shares_scope) == 1 &&
+         (group.lacks_matrix ||
+          (v.gathered ? v.value.rows > 1 : v.numbers && (group.members[0].name || triangle)));
 }
 
 /// Names that differ, and that a shell leaves alone.
@@ -542,6 +549,7 @@ bool looks_like_coefficients(const Variable& v, bool beside) {
 
 void add_parameters(LoadedScheme& loaded, const Listing& listing, const std::set<std::size_t>& used,
                     const Group& group, const Relist& relist) {
+  if (listing.variables.size() > most_relisted) return;
   // Entries that have a name are no parameters, unless others are computed from them.
   std::set<std::size_t> read;
   for (const std::size_t i : used) {

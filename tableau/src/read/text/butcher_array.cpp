@@ -123,6 +123,8 @@ class ArrayReader {
           return Misfit{line, fmt::format("{} weights, but the {} rows of A above need {}", n, count, s)};
         if (barred_ && !ruled_ && starts_blank(rows_[i]) != starts_blank(rows_.back()))
           return Misfit{line, "the weights are not marked by a rule or an empty first column"};
+      } else if (rows_[i].order) {
+        return Misfit{line, "a number in parentheses is ambiguous in a row of A; remove the parentheses"};
       } else if (n > (layout.first_row_omitted ? i + 1 : s)) {
         return Misfit{line, fmt::format("{} entries, but A has {} rows", n, s)};
       } else if (layout.has_c && any_c && i > 0 && starts_blank(rows_[i])) {
@@ -320,15 +322,10 @@ class ArrayReader {
     }
     if (layout.weight_rows > 0) part.tableau.b = read_row(layout, count, aligned);
     if (layout.weight_rows > 1) part.b_embedded = read_row(layout, count + 1, aligned);
-    for (std::size_t i = 0; i < rows_.size(); ++i) {
+    for (std::size_t i = count; i < rows_.size(); ++i) {
       const GridRow& row = rows_[i];
-      if (i < count && row.order)
-        throw InputError(line_place(row.line),
-                         "a number in parentheses is ambiguous beside a row of A: it may be a negative "
-                         "amount or the number of an equation; remove the parentheses");
-      if (i >= count)
-        result_.corners.emplace_back(
-            row.line, offset(layout, i) == 1 && !starts_blank(row) ? row.entries[0].value : row.order);
+      result_.corners.emplace_back(
+          row.line, offset(layout, i) == 1 && !starts_blank(row) ? row.entries[0].value : row.order);
     }
     if (layout.weight_rows == 2 && part.b_embedded.size() == s &&
         labels_put_second_first(rows_[count].order, rows_.back().order)) {

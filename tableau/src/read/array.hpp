@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,6 +10,9 @@
 #include <tabopt/tableau/coefficient.hpp>
 
 namespace tabopt::reading {
+
+/// How code stores its numbers. `real` stands for double precision and all that is better.
+enum class NumberType : std::uint8_t { unknown, real, single, whole };
 
 /// A value as a file gives it: a number, a rectangle of numbers, or a string.
 struct Array {
@@ -21,7 +25,7 @@ struct Array {
   bool sparse = false;     ///< Set entry by entry, so zeros may be missing at its ends.
   bool declared = false;   ///< Made as zeros of a given size, to be filled.
   bool list = false;       ///< A list of Python, which + joins and * repeats.
-  bool whole = false;      ///< Made of integer literals alone, which C and Fortran divide without remainder.
+  NumberType type = NumberType::real;
 
   static Array of(Coefficient x) { return {1, 1, {std::move(x)}}; }
   static Array row_of(std::vector<Coefficient> entries) {

@@ -43,6 +43,7 @@ struct Variable {
   bool meant_as_array = false;         ///< Despite its error.
   bool passing = false;                ///< A function's parameter, or set where control flow decides.
   bool gathered = false;               ///< Put together from names such as a21 and a31.
+  std::string warning{};               ///< Why the running code holds another value, with the line.
 };
 
 struct Listing {

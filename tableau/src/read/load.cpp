@@ -10,6 +10,8 @@
 #include <tabopt/tableau/load.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
+#include "read/readers.hpp"
+
 namespace tabopt {
 namespace {
 
@@ -55,7 +57,7 @@ std::vector<ListedMethod> load(const std::string& where, bool one) {
   const std::string label = path == "-" ? "standard input" : path;
   std::vector<ListedMethod> methods;
   try {
-    methods = parse_methods(bytes);
+    methods = reading::read_methods(bytes, std::filesystem::path(path).extension().string());
     if (one || !pick.empty()) methods = {{"", pick_method(std::move(methods), pick), ""}};
   } catch (const InputError& error) {
     throw InputError(label, error.what());

@@ -69,6 +69,9 @@ class MethodReader {
         whole::all_of(present_parts(scheme), [](Part* x) { return x->b_embedded.empty(); }))
       scheme.claims.embedded_order.reset();
     for (const std::string& note : listing_.assumptions) note_assumption(loaded, note);
+    const auto rounded =
+        whole::find_if(used_, [&](std::size_t i) { return !listing_.variables[i].warning.empty(); });
+    if (rounded != used_.end()) note_unused(loaded, listing_.variables[*rounded].warning);
     return loaded;
   }
 

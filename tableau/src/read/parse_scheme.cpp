@@ -17,6 +17,7 @@
 #include "read/json/tree.hpp"
 #include "read/names.hpp"
 #include "read/readers.hpp"
+#include "read/script/tokens.hpp"
 
 namespace tabopt {
 namespace {
@@ -123,13 +124,14 @@ std::vector<ListedMethod> only(LoadedScheme loaded) {
 /// A name keeps its dashes and quotes, so symbols are made plain only if they stand in the way.
 std::vector<ListedMethod> read_json_form(const std::string& text, const std::string& plain) {
   if (is_valid_json(text)) return read_json(text);
-  try {
-    return read_json(is_valid_json(plain) ? plain : text);
-  } catch (const InputError& error) {
-    // A dictionary of Python has bare fractions, which JSON takes for a broken comment.
-    if (!has(error.what(), "invalid comment")) throw;
-    return read_script(plain, dialect_of(Language::python));
+  if (is_valid_json(plain)) return read_json(plain);
+  // A dictionary of Python has bare fractions, which JSON has not.
+  const Source source = tokenize(plain, dialect_of(Language::python));
+  for (std::size_t i = 1; i < source.tokens.size(); ++i) {
+    if (source[i].is("/") && source[i - 1].kind == ScriptToken::Kind::number)
+      return read_script(plain, source.dialect);
   }
+  return read_json(text);
 }
 
 void check_line_count(std::string_view text) {
@@ -142,7 +144,8 @@ void check_line_count(std::string_view text) {
   }
 }
 
-std::vector<ListedMethod> read_form(const std::string& text, bool in_comments);
+std::vector<ListedMethod> read_form(const std::string& text, bool in_comments,
+                                    std::string_view extension = "");
 
 /// Code, or else text, or else a table in the comments.
 std::vector<ListedMethod> read_code_or_text(const std::string& text, const DialectGuess& guess, Form form,
@@ -186,26 +189,38 @@ std::vector<ListedMethod> read_code_or_text(const std::string& text, const Diale
   throw NoTableau();
 }
 
-std::vector<ListedMethod> read_form(const std::string& text, bool in_comments) {
+std::vector<ListedMethod> read_form(const std::string& text, bool in_comments, std::string_view extension) {
   const std::string plain = plain_symbols(text);
   if (trimmed(plain).empty() && in_comments) throw NoTableau();
   if (trimmed(plain).empty()) throw InputError("the file is empty");
-  const DialectGuess guess = guess_dialect(plain);
+  const DialectGuess guess = guess_dialect(plain, extension);
   const Form form = form_of(plain, guess.lines_of_code);
   if (form == Form::json) return read_json_form(text, plain);
   check_line_count(plain);
   if (form == Form::latex) return only(read_tables(latex_lines(plain)));
   if (form == Form::rk_opt) return only(read_rk_opt(plain));
-  return read_code_or_text(plain, guess, form, in_comments);
+  if (!guess.dialect.is(Language::julia)) return read_code_or_text(plain, guess, form, in_comments);
+  // Julia's ÷ drops the remainder, so it must not become a slash.
+  constexpr std::string_view sign = "÷";
+  std::string code;
+  for (std::size_t at = 0, end = 0; at < text.size(); at = end + sign.size()) {
+    end = std::min(text.find(sign, at), text.size());
+    code.append(plain_symbols(text.substr(at, end - at))).append(end < text.size() ? sign : "");
+  }
+  return read_code_or_text(code, guess, form, in_comments);
 }
 
 }  // namespace
 
 std::vector<ListedMethod> parse_methods(std::string_view bytes) {
+  return read_methods(bytes, "");
+}
+
+std::vector<ListedMethod> reading::read_methods(std::string_view bytes, std::string_view extension) {
   if (bytes.size() > limits::file_bytes)
     throw InputError(fmt::format("larger than the limit of {} bytes", limits::file_bytes));
   const DecodedText decoded = decode_text(bytes);
-  std::vector<ListedMethod> methods = read_form(without_fences(decoded.text), false);
+  std::vector<ListedMethod> methods = read_form(without_fences(decoded.text), false, extension);
   for (ListedMethod& method : methods) {
     if (!method.loaded) continue;
     if (method.loaded->scheme.name.empty()) method.loaded->scheme.name = method.name;

@@ -12,6 +12,9 @@
 /// One reader for each kind of file. All take clean text, and throw InputError with the line and the cause.
 namespace tabopt::reading {
 
+/// As `parse_methods`, for a file whose extension, such as ".py", may tell the language of its code.
+std::vector<ListedMethod> read_methods(std::string_view bytes, std::string_view extension);
+
 /// Butcher arrays and named arrays among headings and definitions. ARKODE's tables are of this kind.
 LoadedScheme read_tables(std::vector<Line> lines);
 

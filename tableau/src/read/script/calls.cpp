@@ -32,6 +32,7 @@ void Interpreter::run_other(Span span, const std::string& parameter) {
                    source.error, "",         {passed}};
     alias.alias = true;
     alias.meant_as_array = source.meant_as_array;
+    shared_.insert({{passed, variables_.size()}, {variables_.size(), passed}});
     store(std::move(alias));
     return;
   }
@@ -40,7 +41,6 @@ void Interpreter::run_other(Span span, const std::string& parameter) {
     if (!first.is_name() || passed != none) assign_whole({parameter}, "=", span, span);
     return;
   }
-  note_changes(span);
   const bool value = first.opens() || (in_arguments() && first.is_name() && source_[span.end - 1].closes());
   if (value && source_.has_numbers(span) && !has_fields({span.begin, std::min(span.end, span.begin + 16)})) {
     evaluator_.reset(span.begin);
@@ -49,12 +49,13 @@ void Interpreter::run_other(Span span, const std::string& parameter) {
                       heading_,  evaluator_.reads()};
       result.numbers = has_coefficients(span, true) || (result.value.is_array() && result.sources.empty() &&
                                                         (result.value.is_matrix() || !in_arguments()));
+      note_rounding(result, first.line);
       if (result.numbers || result.value.is_array()) store(std::move(result));
       return;
     } catch (const InputError& error) {
-      charge(error.what());
+      charge(error);
       if (scope_ == 0 && first.is("["))
-        variables_[store({"", first.line, 0, {}, with_line(error.what())})].meant_as_array = true;
+        variables_[store({"", first.line, 0, {}, with_line(error)})].meant_as_array = true;
     }
   }
   const bool row = !in_arguments() && (first.kind == Kind::number || first.is_any({"-", "|"})) &&
@@ -73,27 +74,6 @@ void Interpreter::run_other(Span span, const std::string& parameter) {
     if (heading.take().role != Role::unknown) heading_ = words;
   }
   run_brackets(span, "");
-}
-
-/// A call may change an array in place: b.append(x), fill_diagonal(A, g), push!(b, x).
-void Interpreter::note_changes(Span span) {
-  const std::size_t open = source_.find(span, {"("});
-  if (open == span.end || open == span.begin || in_arguments()) return;
-  const std::string& function = source_[open - 1].text;
-  const bool method = open >= span.begin + 3 && source_[open - 2].is(".") &&
-                      is_one_of(function, {"append", "extend", "insert", "push_back", "emplace_back", "push",
-                                           "fill", "row", "col", "assign", "pop", "reverse", "diagonal",
-                                           "setConstant", "transposeInPlace", "put"});
-  const Span inner = source_.inside(open);
-  const bool out = source_[inner.end - 3].text == "out" && source_[inner.end - 2].is("=");
-  if (!method && !out && !is_one_of(function, {"!", "fill_diagonal", "copyto", "put", "memcpy"})) return;
-  const auto target = target_of(method ? Span{span.begin, open - 2}
-                                : out  ? Span{inner.end - 1, inner.end}
-                                       : Span{open + 1, source_.find(inner, {","})});
-  if (target && environment_.find(target->name))
-    spoil({target->name, {open, span.end}}, span,
-          fmt::format("{}: {} is changed by a call, which is not followed", line_place(source_[open].line),
-                      excerpt(target->name)));
 }
 
 /// Looks for assignments within the brackets of a statement that has no value.
@@ -123,15 +103,20 @@ void Interpreter::run_brackets(Span span, const std::string& name) {
                       source_[source_.trimmed(inner).begin].kind != Kind::text;
     const bool defines =
         t.is("(") && dialect_.has(Dialect::has_braces) && name.empty() && source_[span.end - 1].is("}");
+    if (defines && title.empty() && source_[i - (i > 0 ? 1 : 0)].is_name())
+      define_function(i - 1, inner, source_[span.end - 1].partner + 1,
+                      std::max(source_.type_in({span.begin, i - 1}), NumberType::real));
     if (defines && title.empty()) title = before;
     if (subscript || defines) continue;
     const auto* signature =
         whole::find_if(signatures, [&](const Signature& s) { return s.function == before; });
-    const Place place = signature != signatures.end() ? signature->place
-                        : body                        ? (title.empty() ? Place::block : Place::definition)
-                        : is_one_of(before, {"Do", "For", "While", "Table"}) && t.is("[") ? Place::loop
-                        : is_one_of(before, {"If", "Which", "Switch"}) && t.is("[")       ? Place::branch
-                                                                                          : Place::arguments;
+    const Place place =
+        signature != signatures.end() ? signature->place
+        : body                        ? (title.empty() ? Place::block : Place::definition)
+        : is_one_of(before, {"Do", "For", "While", "Table"}) && t.is("[") ? Place::loop
+        : (is_one_of(before, {"If", "Which", "Switch"}) && t.is("[")) || is_one_of(before, {"&&", "||", "?"})
+            ? Place::branch
+            : Place::arguments;
     // A macro around a block has the method's name first: TABLE(RK4, {...})
     const bool macro = title.empty() && source_[inner.begin + 1].is(",") && source_[inner.begin + 2].is("{");
     run_within(inner, place, macro ? source_[inner.begin].text : title, t,

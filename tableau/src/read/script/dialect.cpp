@@ -25,19 +25,30 @@ constexpr auto dialects = std::to_array<Dialect>({
     {Language::python, 0, nests | has_tuples, "#", "", "", 30,
      "^import |np.|numpy.|^def |):$|^else:$|self.|dtype=|torch.|sympy|array([|array($|[:9|[:-|:9]|[-9]|[-9,|"
      "zeros((|in range(|= [[|=[[|], [|],[|^\"\"\""},
-    {Language::julia, 1, nests | juxtaposes | has_tuples | transposes, "#", "#=", "=#", 40,
+    // Nested lists may be anyone's notation, but these clues are Python's alone.
+    {Language::python, 0, nests | has_tuples | typed | has_xor, "#", "", "", 1000,
+     "^import numpy|^import math|^from numpy|^from math|^from fractions|np.array(|np.zeros(|^def ",
+     " .py .pyx "},
+    {Language::julia, 1, nests | juxtaposes | has_tuples | transposes | typed, "#", "#=", "=#", 40,
      "9//|9 // 9|)//|::t|::int|::float|(float9|{float9|^using "
      "|@s|svector|smatrix|sa[|zeros(t|convert(t|big\"|"
-     "where {|rational{|bigfloat|= t[|[end"},
+     "where {|rational{|bigfloat|= t[|[end|./=|.*=|.+=|.-=| .= |^@. |!(a|!(b|int[|float9[",
+     " .jl "},
     {Language::braces, either, nests | has_braces, "#", "", "", 3, "{{|= {|={|};$|for (|for(|->|^let |^fn "},
-    {Language::c, either, nests | has_braces | divides_whole, "", "", "", 100,
+    // Rust.
+    {Language::braces, 0, nests | has_braces | divides_whole | typed | has_xor, "#", "", "", 100,
+     "[f9;|: f9 |^let mut ", " .rs "},
+    {Language::c, either, nests | has_braces | divides_whole | typed | has_xor, "", "", "", 100,
      "^double |^float | double |(double|<double|const float|^#define |^#include "
      "|realtype|petscreal|static_cast|"
-     "constexpr|eigen::|std::|rconst("},
-    {Language::fortran, either, divides_whole, "!#", "", "", 150,
+     "constexpr|eigen::|std::|rconst(|^int |const int ",
+     " .c .h .cc .cpp .cxx .hh .hpp .cu .java "},
+    {Language::fortran, either, divides_whole | typed, "!#", "", "", 150,
      "^real(|^real (|^real*|^real,|^real ::|^integer,|^integer ::|^double precision|^subroutine |^end "
      "subroutine|"
-     "^implicit none|^parameter(|^parameter (|(/|9_dp|9_wp|9_rk|9._|^end do|^enddo|^data a"},
+     "^implicit none|^parameter(|^parameter (|(/|9_dp|9_wp|9_rk|9._|^end do|^enddo|^data a|"
+     "^implicit double|^implicit real|^common /|^do 9 |^end module|^end program",
+     " .f .for .f77 .f90 .f95 .f03 .f08 "},
     {Language::mathematica, 1, nests | juxtaposes, "", "(*", "*)", 1000,
      "sqrt[|cos[|^(* | (* |with[{|module[{|_] :=|_]:=|*^|table[|constantarray[|^do[|} // n|] // n"},
     {Language::maple, 1, nests, "#", "(*", "*)", 200, " := |9]:=|:=[|:=<|:=matrix"},
@@ -80,7 +91,7 @@ const Dialect& dialect_of(Language language) {
   return *whole::find_if(dialects, [&](const Dialect& dialect) { return dialect.is(language); });
 }
 
-DialectGuess guess_dialect(std::string_view text) {
+DialectGuess guess_dialect(std::string_view text, std::string_view extension) {
   std::array<std::vector<std::string_view>, dialects.size()> clues;
   for (std::size_t k = 0; k < dialects.size(); ++k) clues[k] = split(dialects[k].clues, '|');
   std::array<long, dialects.size()> votes{};
@@ -101,6 +112,10 @@ DialectGuess guess_dialect(std::string_view text) {
       code = true;
     }
     lines += code ? 1 : 0;
+  }
+  const std::string word = " " + lower_case(extension) + " ";
+  for (const Dialect& dialect : dialects) {
+    if (has(dialect.extensions, word)) return {dialect, lines};
   }
   return {dialects[std::max_element(votes.begin(), votes.end()) - votes.begin()], lines};
 }

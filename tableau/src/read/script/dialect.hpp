@@ -18,6 +18,8 @@ struct Dialect {
     has_tuples = 8,     ///< a, b = 1, 2
     has_braces = 16,    ///< Blocks stand in braces, and // starts a comment.
     transposes = 32,    ///< x' is no string.
+    typed = 64,         ///< Whole numbers make an array that holds no fractions.
+    has_xor = 128,      ///< ^ is no power.
   };
   static constexpr int either = -1;
 
@@ -31,6 +33,7 @@ struct Dialect {
   /// lower case, between ^ and $, with one 9 for each run of digits.
   int votes;
   std::string_view clues;
+  std::string_view extensions{};  ///< Of files that are in this language whatever the votes, between blanks.
 
   [[nodiscard]] bool is(Language other) const { return language == other; }
   [[nodiscard]] bool has(Trait trait) const { return (traits & trait) != 0; }
@@ -43,6 +46,6 @@ struct DialectGuess {
 
 const Dialect& dialect_of(Language language);
 
-DialectGuess guess_dialect(std::string_view text);
+DialectGuess guess_dialect(std::string_view text, std::string_view extension = "");
 
 }  // namespace tabopt::reading

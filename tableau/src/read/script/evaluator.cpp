@@ -14,6 +14,7 @@
 namespace tabopt::reading {
 
 using Kind = ScriptToken::Kind;
+using Cause = ScriptError::Cause;
 
 std::optional<std::size_t> Environment::find(const std::string& name) const {
   std::pair key(scope, name);
@@ -25,7 +26,8 @@ std::optional<std::size_t> Environment::find(const std::string& name) const {
 
 void Evaluator::reset(std::size_t at) {
   frame_ = {at, at + 1};
-  depth_ = lists_ = 0;
+  depth_ = helpers_ = lists_ = 0;
+  calculator_.rounded().clear();
   extents_.clear();
   reads_.clear();
 }
@@ -46,6 +48,7 @@ void Evaluator::fail_here() {
   if (t.kind == Kind::end || t.kind == Kind::line_end) throw InputError("the statement is cut short");
   if (t.is_name() && is_one_of(t.text, {"for", "if"}))
     throw InputError(excerpt(t.text) + " is not supported; write the entries out");
+  if (t.is("xor")) throw InputError("'^' is no power in this language, but an exclusive or");
   throw InputError("unexpected " + excerpt(t.text));
 }
 
@@ -63,14 +66,15 @@ Span Evaluator::group() {
     const auto first = source_.tokens.begin() + frame_.at;
     const bool deep = source_.tokens.end() - first > limits::nesting &&
                       std::all_of(first, first + limits::nesting, std::mem_fn(&ScriptToken::opens));
-    throw InputError(deep ? fmt::format("nesting deeper than {}", limits::nesting)
-                          : fmt::format("this '{}' is not closed", token().text));
+    if (deep) throw ScriptError(Cause::too_deep, fmt::format("nesting deeper than {}", limits::nesting));
+    throw InputError(fmt::format("this '{}' is not closed", token().text));
   }
   return source_.inside(std::exchange(frame_.at, source_.after(frame_.at)));
 }
 
 Evaluator::Frame Evaluator::enter(Span span, bool blanks) {
-  if (++depth_ > limits::nesting) throw InputError(fmt::format("nesting deeper than {}", limits::nesting));
+  if (++depth_ > limits::nesting)
+    throw ScriptError(Cause::too_deep, fmt::format("nesting deeper than {}", limits::nesting));
   return std::exchange(frame_, {span.begin, span.end, blanks});
 }
 
@@ -156,7 +160,6 @@ Array Evaluator::power() {
     return value;
   }
   if (!continues({"^", ".^"})) return value;
-  if (dialect_.is(Language::c)) throw InputError("'^' is no power in this language; write pow(x, y)");
   const std::string& operation = source_[frame_.at++].text;
   const Array exponent = with_signs(&Evaluator::postfix);
   if (continues({"^", ".^"})) throw InputError("a chain of powers is ambiguous; add parentheses");
@@ -187,9 +190,14 @@ Array Evaluator::postfix() {
 }
 
 Array Evaluator::atom() {
-  // Julia's macros, Rust's references and Java's `new` leave the value alone.
-  while (token().is_any({"@", "&"}) || (token().is_name() && token().text == "new"))
+  // Some of Julia's macros, Rust's references and Java's `new` leave the value alone.
+  while (token().is_any({"@", "&"}) || (token().is_name() && token().text == "new")) {
+    const std::string& macro = source_[frame_.at + 1].text;
+    if (token().is("@") && !is_cast(macro) &&
+        !is_one_of(macro, {".", "view", "views", "inbounds", "fastmath"}))
+      throw ScriptError(Cause::no_array, fmt::format("the macro {} is not supported", excerpt(macro)));
     frame_.at += token().is("@") ? 2 : 1;
+  }
   const ScriptToken& first = token();
   if (first.is_name()) return named();
   if (first.opens()) {
@@ -197,13 +205,15 @@ Array Evaluator::atom() {
     const Span inner = group();
     if (!first.is("(")) return list(open);
     const auto typed = [&](std::size_t i) {
-      return source_[i].is_name() && is_cast(source_[i].text) && !environment_.find(source_[i].text);
+      return source_[i].is_name() && (source_[i].type != NumberType::unknown ||
+                                      (is_cast(source_[i].text) && !environment_.find(source_[i].text)));
     };
     const bool cast = dialect_.has(Dialect::has_braces) && inner.size() <= 4 && !source_.has_numbers(inner) &&
                       (typed(inner.begin) || typed(inner.end - 1));
     if (!cast || source_[inner.begin + 1].is("(")) return evaluate(inner);
     const Frame outer = enter({frame_.at, frame_.end}, false);
-    Array value = calculator_.call("double", {with_signs(&Evaluator::postfix)});
+    Array value = calculator_.convert(calculator_.call("double", {with_signs(&Evaluator::postfix)}),
+                                      source_.type_in(inner));
     frame_.blanks = outer.blanks;
     --depth_;
     return value;
@@ -211,9 +221,7 @@ Array Evaluator::atom() {
   if (first.kind != Kind::number && first.kind != Kind::text) fail_here();
   ++frame_.at;
   if (first.kind == Kind::text) return {0, 0, {}, first.text};
-  Array value = calculator_.number(first.text);
-  value.whole = has_only(first.text, "0123456789");
-  return value;
+  return calculator_.convert(calculator_.number(first.text), first.type);
 }
 
 Array Evaluator::named() {
@@ -226,6 +234,12 @@ Array Evaluator::named() {
   frame_.at = start + 2 * paths.size() - 1;
   if (paths.back() == "end" && !extents_.empty())
     return calculator_.count(static_cast<long>(extents_.back()));
+  if (const auto bound = environment_.bound.find(paths[0]); bound != environment_.bound.end()) {
+    frame_.at = start + 1;
+    return calculator_.copy(bound->second);
+  }
+  const auto own = environment_.functions.find(paths[0]);
+  const bool defined = own != environment_.functions.end();
   for (std::size_t k = paths.size(); k-- > 0;) {
     auto found = environment_.find(paths[k]);
     if (!found && k == 1 && is_one_of(paths[0], {"self", "cls", "this"}))
@@ -233,18 +247,22 @@ Array Evaluator::named() {
     if (!found) continue;
     const Variable& variable = environment_.listing.variables[*found];
     // After T = Float64 or sqrt = math.sqrt, the name keeps its usual meaning.
-    if (!variable.error.empty() && !variable.numbers && !variable.meant_as_array &&
-        (token().opens() || token().is(".") || token().kind == Kind::text) &&
-        !variable.error.ends_with("is defined here as a function"))
+    if (!variable.error.empty() && (defined || (!variable.numbers && !variable.meant_as_array)) &&
+        (token().opens() || token().is(".") || token().kind == Kind::text))
       break;
-    if (!variable.error.empty()) throw InputError(variable.error);
+    if (!variable.error.empty()) throw ScriptError(Cause::inherited, variable.error);
+    // Only the file's own names mean the same where a function is defined and where it is called.
+    if (helpers_ > 0 && (variable.scope != 0 || dialect_.is(Language::matlab)))
+      throw InputError(
+          fmt::format("a function uses {}, which is not among its arguments", excerpt(variable.name)));
     reads_.push_back(*found);
     frame_.at = start + 2 * k + 1;
     if (const auto macro = environment_.bare_macros.find(*found);
         macro != environment_.bare_macros.end() &&
         (is_one_of(character_at(source_[start - 1].text, 0), macro->second) ||
          (macro->second.size() > 1 && token().is_any({"*", "/"}))))
-      throw InputError(
+      throw ScriptError(
+          Cause::inherited,
           fmt::format("line {}: {} is ambiguous as a factor, since a macro is only text; add parentheses",
                       variable.line, excerpt(variable.name)));
     const std::size_t open = frame_.at;
@@ -253,16 +271,50 @@ Array Evaluator::named() {
     for (group(); token().is("[") && !token().spaced;) group();
     return calculator_.index(variable.value, subscripts({open, frame_.at}, variable.value));
   }
-  const std::string function = source_.casts.contains(paths.back()) ? "double" : paths.back();
+  const std::string& function = paths.back();
+  if (token().is(".") && source_[frame_.at + 1].is("(")) ++frame_.at;
+  if (defined) return call_helper(function, own->second);
   if (function == "sqrt" && (token().kind == Kind::number || token().is_name()) && !token().spaced)
     return calculator_.call(function, {token().is_name() && token().text == "sqrt" ? Array{} : atom()});
-  if (!is_cast(function) || dialect_.is(Language::mathematica)) {
-    if (token().is(".") && source_[frame_.at + 1].is("(")) ++frame_.at;
-    const bool called = dialect_.is(Language::mathematica) ? token().is("[") : continues({"("});
-    return called ? call(function, {}) : calculator_.call(function, {});
+  const bool names_type =
+      is_cast(function) || source_[start + 2 * paths.size() - 2].type != NumberType::unknown;
+  if (names_type && !dialect_.is(Language::mathematica)) return converted(function);
+  const bool called = dialect_.is(Language::mathematica) ? token().is("[") : continues({"("});
+  return called ? call(function, {}) : calculator_.call(function, {});
+}
+
+/// The value of a function that the file defines as one expression.
+Array Evaluator::call_helper(const std::string& name, const Function& function) {
+  const std::vector<Span> arguments = token().is("(") ? source_.split(group(), ",") : std::vector<Span>();
+  const bool plain = arguments.size() == 1 && arguments[0].empty();
+  if (function.body.empty() || helpers_ > 3 ||
+      arguments.size() - (plain ? 1 : 0) != function.parameters.size() || has(name, "."))
+    throw ScriptError(Cause::no_array, fmt::format("the function {}, of line {}, is not followed",
+                                                   excerpt(name), source_[function.at].line));
+  std::map<std::string, Array> values;
+  for (std::size_t k = 0; k < function.parameters.size(); ++k)
+    values[function.parameters[k]] = calculator_.convert(single(arguments[k]), function.types[k]);
+  std::swap(values, environment_.bound);
+  ++helpers_;
+  try {
+    Array result = calculator_.convert(evaluate(function.body), function.types.back());
+    environment_.bound = std::move(values);
+    --helpers_;
+    return result;
+  } catch (const InputError& error) {
+    environment_.bound = std::move(values);
+    if (is_caused_by(error, Cause::too_deep)) throw;
+    throw ScriptError(Cause::no_array,
+                      fmt::format("the function {} is not followed: {}", excerpt(name), error.what()));
   }
-  // A type, before its parameters and then a list, a string or arguments: Rational{Int}[...], big"0.1", T.(x)
+}
+
+/// A type, before its parameters and then a list, a string or arguments: Rational{Int}[...], big"0.1", T.(x)
+Array Evaluator::converted(const std::string& function) {
+  const std::size_t name = frame_.at - (source_[frame_.at - 1].is(".") ? 2 : 1);
   const Span parameters = dialect_.is(Language::julia) && token().is("{") ? group() : Span{};
+  const NumberType type = source_.type_in({name, frame_.at});
+  const std::string known = is_cast(function) ? function : "double";
   while (token().is("!") || (token().is(".") && source_[frame_.at + 1].is("(")) ||
          (token().is("[") && source_[frame_.at + 1].is("]") && dialect_.has(Dialect::has_braces)))
     frame_.at = source_.after(frame_.at);
@@ -272,14 +324,15 @@ Array Evaluator::named() {
   if (is_static_matrix && token().is("(")) {
     const Array values = evaluate(group());
     const long rows = whole_number(single({parameters.begin, parameters.begin + 1}));
-    return values.is_matrix() ? values : calculator_.reshape(values, rows, -1, false);
+    return calculator_.convert(values.is_matrix() ? values : calculator_.reshape(values, rows, -1, false),
+                               type);
   }
-  if (token().is("(")) return call(function, {});
+  if (token().is("(")) return call(known, {}, type);
   if (!token().opens() && token().kind != Kind::text) return calculator_.call(function, {});
-  return calculator_.call("double", {atom()});
+  return calculator_.convert(calculator_.call(function == "SA" ? function : "double", {atom()}), type);
 }
 
-Array Evaluator::call(const std::string& function, std::vector<Array> arguments) {
+Array Evaluator::call(const std::string& function, std::vector<Array> arguments, NumberType type) {
   const std::string name = lower_case(function.substr(function.rfind('.') + 1));
   const bool fills = is_one_of(name, {"zeros", "empty", "zero", "one"});
   const bool typed_first =
@@ -307,17 +360,28 @@ Array Evaluator::call(const std::string& function, std::vector<Array> arguments)
       } else if (is_one_of(first.text, {"shape", "source", "k", "newshape"}) &&
                  !source_[value.begin].text.starts_with("triangular")) {
         arguments.push_back(single(value));
-      } else if (!is_one_of(first.text, {"dtype", "kind", "device", "copy", "datatype"})) {
-        throw InputError(
-            fmt::format("the keyword {} of {} is not supported", excerpt(first.text), excerpt(function)));
+      } else if (first.text == "dtype") {
+        type = std::max(source_.type_in(value), NumberType::real);
+      } else if (!is_one_of(first.text, {"kind", "device", "copy", "datatype"})) {
+        throw ScriptError(Cause::no_array, fmt::format("the keyword {} of {} is not supported",
+                                                       excerpt(first.text), excerpt(function)));
       }
       continue;
     }
-    if (one_argument && !arguments.empty()) continue;
+    // A type among the arguments, as in zeros(Int, 3), x.astype(int) and zeros(3, 'single').
+    const bool is_type = source_.type_in(piece) != NumberType::unknown &&
+                         source_.find(piece, {"(", "["}) == piece.end &&
+                         (!source_.has_numbers(piece) || source_[piece.begin + 1].is("{"));
+    if (!dialect_.is(Language::fortran) && (is_type || (one_argument && !arguments.empty())))
+      type = std::max(source_.type_in(piece), NumberType::real);
+    if ((is_type && (typed_first || name == "full")) || (one_argument && !arguments.empty())) continue;
     const auto variable = environment_.find(first.text);
-    const bool known = variable && environment_.listing.variables[*variable].error.empty();
+    const bool known = environment_.bound.contains(first.text) ||
+                       (variable && environment_.listing.variables[*variable].error.empty());
     const bool bare =
-        first.is_name() && !known && (!source_.has_numbers(piece) || source_[piece.begin + 1].is("{")) &&
+        first.is_name() && !known &&
+        (name != "map" || (is_cast(first.text) && !environment_.functions.contains(first.text))) &&
+        (!source_.has_numbers(piece) || source_[piece.begin + 1].is("{")) &&
         (source_.find(piece, {"(", "["}) == piece.end || is_one_of(first.text, {"typeof", "eltype"}));
     if (bare && (fills || (typed_first && arguments.empty() && (piece.end < all.end || name != "convert") &&
                            piece.end < source_.trimmed(all).end)))
@@ -328,11 +392,12 @@ Array Evaluator::call(const std::string& function, std::vector<Array> arguments)
       return !t.is_name() || is_one_of(t.text, {"len", "length", "size"}) ||
              (found && environment_.listing.variables[*found].error.empty());
     };
-    if (fills && !std::all_of(&source_[piece.begin], &source_[piece.end], is_known)) return {};
+    if (fills && !std::all_of(&source_[piece.begin], &source_[piece.end], is_known))
+      return calculator_.convert({}, std::max(type, source_.type_in({piece.end, all.end})));
     arguments.push_back(single(piece));
   }
   if (source_.find(all, {";"}) != all.end) throw InputError("unexpected ';'");
-  return calculator_.call(function, std::move(arguments), options);
+  return calculator_.convert(calculator_.call(function, std::move(arguments), options), type);
 }
 
 /// The entries between commas: numbers, or the rows of a matrix.
@@ -344,9 +409,10 @@ Array Evaluator::nested(const std::vector<Array>& items) {
     return dialect_.is(Language::julia) ? calculator_.transpose(row) : row;
   }
   if (!whole::all_of(items, [&](const Array& x) { return is_row(x) && !x.is_matrix(); }))
-    throw InputError("this list mixes numbers, rows or matrices");
-  return calculator_.stack(map_entries(items, [](const Array& x) { return x.entries; }),
-                           dialect_.has(Dialect::has_braces));
+    throw ScriptError(Cause::no_array, "this list mixes numbers, rows or matrices");
+  const auto rows = map_entries(items, [](const Array& x) { return x.entries; });
+  return calculator_.convert(calculator_.stack(rows, dialect_.has(Dialect::has_braces)),
+                             calculator_.common_type(items));
 }
 
 /// Only [x for i in range(n)] with an x that is free of i, which is how Python makes zeros.
@@ -370,7 +436,9 @@ Array Evaluator::list(std::size_t open) {
   for (std::size_t i = span.begin; i < span.end; i = source_.after(i)) {
     if (source_[i].is_name() && source_[i].text == "for") return comprehension(source_.trimmed(span), i);
   }
-  if (const std::size_t type = source_.find(span, {"::"}); type != span.end) span.begin = type + 1;
+  const std::size_t colons = source_.find(span, {"::"});
+  const NumberType type = colons == span.end ? NumberType::unknown : source_.type_in({span.begin, colons});
+  if (colons != span.end) span.begin = colons + 1;
   const bool commas = source_.find(span, {","}) != span.end;
   const bool matlab = dialect_.is(Language::matlab) && lists_ == 0;
   const bool semicolons = source_.find(span, {";"}) != span.end;
@@ -382,8 +450,7 @@ Array Evaluator::list(std::size_t open) {
   bool literals = true;
   bool columns = false;
   for (std::size_t count = 0; token().kind != Kind::end; ++count) {
-    if (count > 2 * (limits::stages + 2) * (limits::stages + 2))
-      throw InputError(fmt::format("an array too large for the limit of {} stages", limits::stages));
+    if (count > 2 * (limits::stages + 2) * (limits::stages + 2)) fail_too_large();
     if (token().is(";") || token().kind == Kind::line_end) {
       const bool wrapped = token().kind == Kind::line_end &&
                            (source_[frame_.at - 1].is(",") || source_[frame_.at + 1].is(","));
@@ -416,7 +483,7 @@ Array Evaluator::list(std::size_t open) {
   lists_ -= commas ? 1 : 0;
   frame_ = outer;
   --depth_;
-  return value;
+  return calculator_.convert(std::move(value), type);
 }
 
 Subscript Evaluator::subscript(Span span, std::size_t extent) {
@@ -468,6 +535,10 @@ std::vector<Subscript> Evaluator::subscripts(Span brackets, const Array& array) 
     for (const Span& piece : source_.split(inner, ",")) pieces.push_back(piece);
   }
   if (pieces.empty() || pieces.size() > 2) throw InputError("expected one or two indices");
+  if (dialect_.is(Language::python) && pieces.size() == 2 && whole::all_of(pieces, [&](Span piece) {
+        return source_.find(piece, {":"}) == piece.end && single(piece).is_array();
+      }))
+    throw InputError("pairs of indices are not supported");
   const bool matrix = array.is_matrix() || (array.ragged && array.rows > 1);
   const bool picks_row = matrix && dialect_.has(Dialect::nests) && !dialect_.is(Language::julia);
   if (pieces.size() == 1 && !picks_row) return {subscript(pieces[0], array.entries.size())};

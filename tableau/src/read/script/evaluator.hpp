@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -13,6 +14,16 @@
 
 namespace tabopt::reading {
 
+/// A function that the file defines, or imports from a module that is not known.
+struct Function {
+  std::size_t at = 0;  ///< The token of its name.
+  std::vector<std::string> parameters{};
+  std::vector<NumberType> types{};  ///< Of the parameters, and then of the result.
+  Span body{};                      ///< Empty unless it is one expression.
+  std::set<std::size_t> changed{};  ///< The positions of the arguments that it changes.
+};
+using Functions = std::map<std::string, Function>;
+
 /// The variables so far, and which of them each name stands for.
 struct Environment {
   Listing listing;
@@ -20,14 +31,17 @@ struct Environment {
   std::size_t scope = 0;
   /// C's macros that lack their parentheses, with the operators before them that would tear them apart.
   std::map<std::size_t, std::string_view> bare_macros;
+  Functions functions;
+  /// The arguments of the function that is being evaluated, or the counter of a loop.
+  std::map<std::string, Array> bound;
 
   [[nodiscard]] std::optional<std::size_t> find(const std::string& name) const;
 };
 
-/// Evaluates expressions. Throws InputError, whose message starts with the line only if it is another's.
+/// Evaluates expressions. Throws InputError, without the line unless it is an inherited ScriptError.
 class Evaluator {
  public:
-  Evaluator(const Source& source, const Environment& environment)
+  Evaluator(const Source& source, Environment& environment)
       : source_(source), dialect_(source.dialect), environment_(environment), calculator_(source.dialect) {}
 
   /// Starts a statement at this token.
@@ -66,7 +80,10 @@ class Evaluator {
   Array postfix();
   Array atom();
   Array named();
-  Array call(const std::string& function, std::vector<Array> arguments);
+  Array converted(const std::string& function);
+  Array call(const std::string& function, std::vector<Array> arguments,
+             NumberType type = NumberType::unknown);
+  Array call_helper(const std::string& name, const Function& function);
   Array list(std::size_t open);
   Array comprehension(Span span, std::size_t loop);
   Array nested(const std::vector<Array>& items);
@@ -74,10 +91,11 @@ class Evaluator {
 
   const Source& source_;
   const Dialect& dialect_;
-  const Environment& environment_;
+  Environment& environment_;
   Calculator calculator_;
   Frame frame_;
   int depth_ = 0;
+  int helpers_ = 0;                   ///< The open calls of the file's own functions.
   int lists_ = 0;                     ///< The open lists whose entries commas separate.
   std::vector<std::size_t> extents_;  ///< What `end` stands for, innermost last.
   std::vector<std::size_t> reads_;

@@ -9,8 +9,13 @@ namespace tabopt::reading {
 
 std::vector<ListedMethod> read_script(std::string_view text, const Dialect& dialect) {
   const auto source = std::make_shared<const Source>(tokenize(text, dialect));
-  return methods_of(Interpreter(*source).run(), [source](std::size_t variable, const Coefficient& value) {
-    return Interpreter(*source, std::pair(variable, value)).run();
+  // A function may be called above its definition, so a first run finds them all.
+  Interpreter first(*source);
+  Listing listing = first.run();
+  const auto functions = std::make_shared<const Functions>(first.functions());
+  if (!functions->empty()) listing = Interpreter(*source, *functions).run();
+  return methods_of(std::move(listing), [source, functions](std::size_t variable, const Coefficient& value) {
+    return Interpreter(*source, *functions, std::pair(variable, value)).run();
   });
 }
 

@@ -5,12 +5,15 @@
 #include <map>
 #include <utility>
 
+#include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "read/draft.hpp"
 #include "read/names.hpp"
 #include "read/notation.hpp"
+#include "read/script/preprocessor.hpp"
 #include "sequences.hpp"
 
 namespace tabopt::reading {
@@ -35,8 +38,10 @@ class Scanner {
   Source scan(std::string_view text) {
     const std::vector<std::string_view> lines = split(text, '\n');
     const bool fixed = dialect_.is(Language::fortran) && is_fixed_form(lines);
-    for (std::string_view line : lines) {
-      ++line_;
+    while (line_ < lines.size()) {
+      std::string_view line = lines[line_++];
+      if (closer_.empty() && scan_directive(lines)) continue;
+      if (preprocessor_.skips()) continue;
       if (!continued_) indent_ = skip_while(line, 0, is_blank);
       if (fixed && is_one_of(character_at(line, 0), "cC*")) {
         comment(line.substr(1));
@@ -56,6 +61,7 @@ class Scanner {
     }
     add(Kind::end, "");
     pair_brackets();
+    mark_types(source_);
     choose_first_index(text);
     return std::move(source_);
   }
@@ -87,15 +93,9 @@ class Scanner {
 
   void scan_line(std::string_view rest) {
     spaced_ = true;
-    if (closer_.empty() && dialect_.is(Language::c) && trimmed(rest).starts_with('#'))
-      rest = scan_directive(trimmed(trimmed(rest).substr(1)));
     while (!rest.empty()) {
       if (!closer_.empty()) {
-        const std::size_t close = rest.find(closer_);
-        comment(rest.substr(0, close));
-        if (close == npos) return;
-        rest.remove_prefix(close + std::exchange(closer_, "").size());
-        spaced_ = true;
+        rest.remove_prefix(scan_comment(rest));
       } else if (is_blank(rest[0]) || rest[0] == '`') {
         spaced_ = true;
         rest.remove_prefix(1);
@@ -108,10 +108,33 @@ class Scanner {
         number_goes_on_ =
             rest[0] == '\\' && !spaced_ && !tokens_.empty() && tokens_.back().kind == Kind::number;
         return;
+      } else if (const std::optional<std::string> expansion = preprocessor_.expand(rest)) {
+        scan_expansion(*expansion);
       } else {
         rest.remove_prefix(scan_token(rest));
       }
     }
+  }
+
+  void scan_expansion(std::string_view text) {
+    expanded_ += text.size() + 1;
+    if (++expanding_ > limits::nesting || expanded_ > limits::file_bytes)
+      throw InputError(line_place(line_), "the macros here expand without end");
+    scan_line(text);
+    --expanding_;
+  }
+
+  /// Passes over the open comment, up to its end or to one within it.
+  std::size_t scan_comment(std::string_view rest) {
+    const std::size_t close = closer_ == "%}" && trimmed(rest) != closer_ ? npos : rest.find(closer_);
+    const bool nests = is_one_of(opener_, {"#=", "(*"}) || (opener_ == "%{" && trimmed(rest) == opener_);
+    if (const std::size_t open = rest.find(opener_); nests && open < close)
+      return ++inner_comments_, open + 2;
+    comment(rest.substr(0, close));
+    if (close == npos) return rest.size();
+    spaced_ = true;
+    if (inner_comments_ > 0) return --inner_comments_, close + 2;
+    return close + std::exchange(closer_, "").size();
   }
 
   [[nodiscard]] bool ends_continued(std::string_view rest) const {
@@ -121,38 +144,59 @@ class Scanner {
     return tail.empty() || tail[0] == '!';
   }
 
-  /// A docstring counts as a comment.
+  /// A long string counts as a comment, and leaves an empty string where a statement needs it.
   std::size_t open_comment(std::string_view rest) {
-    const std::array<std::pair<std::string_view, std::string_view>, 5> marks = {
+    const std::array<std::pair<std::string_view, std::string_view>, 7> marks = {
         {{dialect_.comment_open, dialect_.comment_close},
          {"/*", "*/"},
          {R"(""")", R"(""")"},
          {"'''", "'''"},
+         {"R\"(", ")\""},
+         {"%{", "%}"},
          {"#{", "#}"}}};
     for (const auto& [open, close] : marks) {
       if (open.empty() || !rest.starts_with(open) || (open[1] == '{' && trimmed(rest) != open)) continue;
       if (open == "'''" && !dialect_.is(Language::python)) continue;
+      if (has_any_of(open, "\"'") && !tokens_.empty() && tokens_.back().kind != Kind::line_end)
+        add(Kind::text, "");
+      opener_ = open;
       closer_ = close;
       return open.size();
     }
     return 0;
   }
 
-  /// "#define NAME value" is an assignment, and "#else" a branch. Returns what is left to scan.
-  std::string_view scan_directive(std::string_view text) {
-    const std::string_view word = text.substr(0, skip_while(text, 0, is_letter));
-    if (is_one_of(word, {"else", "elif", "endif"})) add(Kind::name, word == "endif" ? "#endif" : "#else");
-    const std::string_view rest = trimmed(text.substr(word.size()));
+  /// Reads the current line if it is a directive. "#define NAME value" becomes an assignment.
+  bool scan_directive(const std::vector<std::string_view>& lines) {
+    std::string text(trimmed(lines[line_ - 1]));
+    const bool spaced = dialect_.is(Language::c);  // Elsewhere "# if" starts a comment.
+    if (!text.starts_with('#') || (!dialect_.has(Dialect::has_braces) && !dialect_.is(Language::fortran)) ||
+        (!spaced && !is_letter(character_at(text, 1))))
+      return false;
+    while (text.ends_with('\\') && line_ < lines.size())
+      text.replace(text.size() - 1, 1, " ").append(trimmed(lines[line_++]));
+    const std::string_view directive = trimmed(std::string_view(text).substr(1));
+    const std::string_view word = directive.substr(0, skip_while(directive, 0, is_letter));
+    std::string_view rest = trimmed(directive.substr(word.size()));
+    const auto next = std::find_if(lines.begin() + line_, lines.end(),
+                                   [](std::string_view line) { return !trimmed(line).empty(); });
+    for (const std::string_view mark : preprocessor_.follow(word, rest, next == lines.end() ? "" : *next))
+      add(Kind::name, mark);
+    if (preprocessor_.skips()) return true;
     const std::size_t end = skip_while(rest, 0, is_name_character);
-    if (word != "define" || end == rest.size()) return text.substr(std::min(text.find("/*"), text.size()));
-    if (rest[end] == '(') {
-      if (!has_any_of(rest.substr(end), "+-*/,0123456789")) source_.casts.emplace(rest.substr(0, end));
-      return "";
+    if (word == "define" && end > 0 && end < rest.size() && rest[end] != '(') {
+      const std::string_view body = trimmed(rest.substr(end));
+      if (skip_while(body, 0, is_name_character) == body.size())
+        aliases_[std::string(rest.substr(0, end))] = body;
+      add(Kind::name, "#define");
+      scan_name(rest.substr(0, end));
+      add(Kind::symbol, "=");
+      scan_line(body);
+    } else {
+      scan_line(rest.substr(std::min(rest.find("/*"), rest.size())));
     }
-    add(Kind::name, "#define");
-    add(Kind::name, rest.substr(0, end));
-    add(Kind::symbol, "=");
-    return rest.substr(end);
+    if (!continued_ && !tokens_.empty() && tokens_.back().kind != Kind::line_end) add(Kind::line_end, "");
+    return true;
   }
 
   std::size_t scan_text(std::string_view rest) {
@@ -164,6 +208,10 @@ class Scanner {
       if (escapes && rest[at] == '\\' && at + 1 < rest.size()) ++at;
       text += rest[at];
     }
+    // Julia's strings may run over several lines.
+    if (dialect_.is(Language::julia) && rest[0] == '"' && at >= rest.size() &&
+        (rest.size() == 1 || rest.back() != '"'))
+      opener_ = closer_ = "\"";
     // A key, as in methods["rk4"], is a field.
     const std::size_t n = tokens_.size();
     if (n > 1 && tokens_[n - 1].is("[") && !tokens_[n - 1].spaced && tokens_[n - 2].is_name() &&
@@ -180,7 +228,8 @@ class Scanner {
     constexpr std::string_view root = "√";
     std::size_t length =
         skip_while(rest, 0, [](char c) { return is_name_character(c) || is_beyond_ascii(c); });
-    length = rest.starts_with(root) ? root.size() : std::min(length, rest.substr(0, length).find(root));
+    const std::string_view letters = rest.substr(0, length);
+    length = rest.starts_with(root) ? root.size() : std::min({length, letters.find(root), letters.find("÷")});
     std::string name = spelled_out(rest.substr(0, length));
     std::erase(name, ' ');
     if (dialect_.is(Language::fortran)) name = lower_case(name);
@@ -210,10 +259,12 @@ class Scanner {
     } else {
       add(Kind::name, name);
     }
-    return length + (dialect_.has(Dialect::has_braces) ? template_length(rest.substr(length)) : 0);
+    if (!dialect_.has(Dialect::has_braces)) return length;
+    tokens_.back().suffix = rest.substr(length, template_length(rest.substr(length)));
+    return length + tokens_.back().suffix.size();
   }
 
-  /// The length of "<double, 4>", which says nothing about the values.
+  /// The length of "<double, 4>".
   static std::size_t template_length(std::string_view rest) {
     constexpr std::size_t longest = 160;
     int depth = 0;
@@ -257,7 +308,11 @@ class Scanner {
     const std::string_view suffix = rest.substr(length, end - length);
     const bool typed = dialect_.has(Dialect::has_braces) &&
                        (has_only(suffix, "fFlLqQuU") || is_one_of(suffix, {"f64", "f32"}));
-    return typed || suffix.starts_with('_') ? end : length;
+    const bool suffixed = typed || suffix.starts_with('_');
+    if (suffixed) tokens_.back().suffix = suffix.substr(typed ? 0 : 1);
+    if (other_precision && length > digits) tokens_.back().suffix = letter;
+    if (dialect_.is(Language::fortran)) tokens_.back().suffix = lower_case(tokens_.back().suffix);
+    return suffixed ? end : length;
   }
 
   /// Maple's <a, b | c, d>, and the slashes of Fortran's DATA.
@@ -278,6 +333,25 @@ class Scanner {
     return true;
   }
 
+  /// The length of a sign such as .= or //=, which is added without its point; 0 if there is none.
+  std::size_t scan_compound_sign(std::string_view rest) {
+    const std::size_t point = rest[0] == '.' ? 1 : 0;
+    for (const std::string_view sign : {"=", "+=", "-=", "*=", "/=", "^=", "**=", "//=", "÷=", "%=", "@=",
+                                        "\\=", "&=", "|=", "<<=", ">>="}) {
+      if (!rest.substr(point).starts_with(sign) || character_at(rest, point + sign.size()) == '=' ||
+          (sign == "=" && point == 0))
+        continue;
+      // Fortran's /= compares.
+      add(Kind::symbol, sign == "**="                                    ? "^="
+                        : sign == "/=" && dialect_.is(Language::fortran) ? "!="
+                        : sign == "^=" && dialect_.has(Dialect::has_xor) ? "xor="
+                                                                         : sign);
+      tokens_.back().suffix = rest.substr(0, point);
+      return point + sign.size();
+    }
+    return 0;
+  }
+
   std::size_t scan_token(std::string_view rest) {
     // A template's parameters say nothing about the values.
     if (in_template_ > 0 || (rest[0] == '<' && !tokens_.empty() && tokens_.back().text == "template")) {
@@ -285,6 +359,9 @@ class Scanner {
       return 1;
     }
     if (decimal_length(rest) > 0) return scan_number(rest);
+    if (const std::size_t length = scan_compound_sign(rest); length > 0) return length;
+    if (constexpr std::string_view sign = "÷"; rest.starts_with(sign))
+      return add(Kind::symbol, sign), sign.size();
     if (is_name_character(rest[0]) || is_beyond_ascii(rest[0])) return scan_name(rest);
     const bool transpose = dialect_.has(Dialect::transposes) && after_value() && !spaced_;
     if (rest[0] == '"' || (rest[0] == '\'' && !transpose)) return scan_text(rest);
@@ -296,19 +373,21 @@ class Scanner {
     const bool fortran = dialect_.is(Language::fortran);
     const bool braces = dialect_.has(Dialect::has_braces);
     const std::string_view pair = rest.substr(0, rest[0] == ':' && dialect_.is(Language::python) ? 1 : 2);
-    const std::string_view plain = pair == "**"                                      ? "^"
-                                   : is_one_of(pair, {":=", ".=", ".'", ".+", ".-"}) ? pair.substr(1)
-                                   : braces && is_one_of(pair, {"->", "::"})         ? "."
-                                   : pair == "<|"                                    ? "{"
-                                   : pair == "|>" && !dialect_.is(Language::julia)   ? "}"
-                                   : fortran && pair == "(/"                         ? "["
-                                   : fortran && pair == "/)"                         ? "]"
-                                                                                     : pair;
-    if (plain != pair || is_one_of(pair, {".*", "./", ".^", "==", "<=", ">=", "~=", "!=", "+=", "-=", "*=",
-                                          "/=", "//", "::", "=>", "->", "<<"})) {
+    const std::string_view plain = pair == "**"                                    ? "^"
+                                   : is_one_of(pair, {":=", ".'", ".+", ".-"})     ? pair.substr(1)
+                                   : braces && is_one_of(pair, {"->", "::"})       ? "."
+                                   : pair == "<|"                                  ? "{"
+                                   : pair == "|>" && !dialect_.is(Language::julia) ? "}"
+                                   : fortran && pair == "(/"                       ? "["
+                                   : fortran && pair == "/)"                       ? "]"
+                                                                                   : pair;
+    const bool logical = is_one_of(pair, {"&&", "||"}) && (braces || dialect_.has(Dialect::typed));
+    if (plain != pair || logical || (braces && is_one_of(pair, {"++", "--"})) ||
+        is_one_of(pair, {".*", "./", ".^", "==", "<=", ">=", "~=", "!=", "//", "::", "=>", "->", "<<"})) {
       add(Kind::symbol, plain);
       return 2;
     }
+    if (rest[0] == '^' && dialect_.has(Dialect::has_xor)) return add(Kind::symbol, "xor"), 1;
     const bool ends_maple = dialect_.is(Language::maple) && rest[0] == ':';
     add(Kind::symbol, fortran && rest[0] == '%' ? "." : ends_maple ? ";" : rest.substr(0, 1));
     return 1;
@@ -367,7 +446,12 @@ class Scanner {
   std::vector<ScriptToken>& tokens_;
   std::size_t line_ = 0;
   std::size_t indent_ = 0;
-  std::string_view closer_;  ///< Of the open comment.
+  std::string_view opener_;  ///< Of the open comment.
+  std::string_view closer_;
+  int inner_comments_ = 0;
+  Preprocessor preprocessor_;
+  int expanding_ = 0;
+  std::size_t expanded_ = 0;  ///< The characters that macros have made.
   bool spaced_ = false;
   bool continued_ = false;
   bool in_data_ = false;
@@ -387,6 +471,18 @@ std::size_t Source::find(Span span, std::initializer_list<std::string_view> symb
   std::size_t i = span.begin;
   while (i < span.end && !tokens[i].is_any(symbols)) i = after(i);
   return std::min(i, span.end);
+}
+
+std::size_t Source::find_assignment(Span span) const {
+  std::size_t i = span.begin;
+  while (i < span.end && !tokens[i].assigns()) i = after(i);
+  return std::min(i, span.end);
+}
+
+bool Source::mentions(Span span, std::initializer_list<std::string_view> names) const {
+  return !span.empty() && std::any_of(&(*this)[span.begin], &(*this)[span.end], [&](const ScriptToken& t) {
+    return t.kind != Kind::text && is_one_of(t.text, names);
+  });
 }
 
 Span Source::trimmed(Span span) const {

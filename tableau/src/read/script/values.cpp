@@ -1,8 +1,11 @@
 #include "read/script/values.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
+#include <limits>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -23,7 +26,7 @@ constexpr std::size_t largest_side = limits::stages + 2;
 /// A list may hold a whole matrix.
 void check_size(std::size_t rows, std::size_t columns) {
   if (std::max(rows, columns) > (std::min(rows, columns) > 1 ? largest_side : largest_side * largest_side))
-    throw InputError(fmt::format("an array too large for the limit of {} stages", limits::stages));
+    fail_too_large();
 }
 
 [[noreturn]] void fail_shapes(const Array& left, const Array& right) {
@@ -31,8 +34,21 @@ void check_size(std::size_t rows, std::size_t columns) {
                                right.rows, right.columns));
 }
 
+bool is_fraction(const Coefficient& x) {
+  return x.to_double() != std::round(x.to_double());
+}
+
 void require_numbers(const Array& x) {
   if (x.text) throw InputError("expected a number, found the string " + excerpt(*x.text));
+}
+
+/// Whether this function, in lower case, keeps both the entries of its argument and their type.
+bool is_container(std::string_view name) {
+  return is_one_of(name,
+                   {"array", "asarray",  "asanyarray", "ascontiguousarray", "tensor", "as_tensor", "constant",
+                    "sa",    "sarray",   "svector",    "smatrix",           "marray", "mvector",   "mmatrix",
+                    "copy",  "deepcopy", "collect",    "squeeze",           "list",   "tuple",     "vec",
+                    "tolist"});
 }
 
 std::size_t extent(const Subscript& subscript) {
@@ -53,20 +69,28 @@ std::vector<long> sizes_in(std::span<const Array> arguments) {
 
 }  // namespace
 
+bool is_caused_by(const InputError& error, ScriptError::Cause cause) {
+  const auto* typed = dynamic_cast<const ScriptError*>(&error);
+  return typed != nullptr && typed->cause == cause;
+}
+
+void fail_too_large() {
+  throw ScriptError(ScriptError::Cause::too_large,
+                    fmt::format("an array too large for the limit of {} stages", limits::stages));
+}
+
 bool is_cast(std::string_view name) {
   name = name.substr(name.rfind('.') + 1);
-  if (is_one_of(name, {"T", "T1", "T2", "FT", "RT", "TT", "F", "R", "Q", "S", "N", "SA", "RC"})) return true;
+  if (is_one_of(name, {"T", "T1", "T2", "FT", "RT", "TT", "F", "R", "Q", "S", "N", "RC"})) return true;
   const std::string word = lower_case(name);
-  for (const std::string_view end : {"rconst", "constant", "_cast", "array", "tensor", "float", "real",
-                                     "_type", "scalar", "realtype", "matrix", "vector"}) {
-    if (word.ends_with(end)) return true;
-  }
-  return word.starts_with("float") ||
-         is_one_of(word, {"sym",     "vpa",     "str2sym", "sympify",  "double",   "longdouble", "single",
-                          "dble",    "big",     "mpf",     "mpq",      "rational", "fraction",   "frac",
-                          "decimal", "integer", "evalf",   "simplify", "copy",     "deepcopy",   "collect",
-                          "squeeze", "list",    "tuple",   "vec",      "convert",  "parse",      "map",
-                          "astype",  "tolist",  "value",   "real_t",   "sa_f64",   "undef"});
+  // Blanks separate the names.
+  constexpr std::string_view casts =
+      " rconst sun_rconst petscrealconstant static_cast float float64 float128 bigfloat real real_t realtype "
+      "sunrealtype petscreal petscscalar scalar value_type real_type scalar_type float_type time_type double "
+      "longdouble dble big mpf mpq rational fraction frac decimal integer sym vpa str2sym sympify nsimplify "
+      "evalf "
+      "simplify convert parse map astype value sa_f64 undef matrix vector ";
+  return is_container(word) || has(casts, " " + word + " ");
 }
 
 long whole_number(const Array& x) {
@@ -88,6 +112,39 @@ Array Calculator::number(std::string_view text) {
   return Array::of(evaluate_expression(text, {}, budget_));
 }
 
+Array Calculator::count(long n) {
+  Array result = number(std::to_string(n));
+  result.type = dialect_.has(Dialect::typed) ? NumberType::whole : NumberType::real;
+  return result;
+}
+
+Array Calculator::convert(Array x, NumberType type) {
+  if (type == NumberType::whole && !dialect_.has(Dialect::typed))
+    throw InputError("integer types are not supported");
+  if (type != NumberType::unknown) x.type = type;
+  if (x.type == NumberType::real) return x;
+  for (const Coefficient& entry : x.entries) {
+    const double value = entry.to_double();
+    if (x.type == NumberType::whole && is_fraction(entry))
+      throw InputError(excerpt(entry.text()) +
+                       " is stored as an integer, which holds no fraction; use a floating-point type");
+    if (x.type == NumberType::single && rounded_.empty() &&
+        (std::abs(value) > std::numeric_limits<float>::max() || static_cast<float>(value) != value))
+      rounded_ = entry.text();
+  }
+  return x;
+}
+
+NumberType Calculator::common_type(std::span<const Array> values) const {
+  const auto any = [&](NumberType type) {
+    return whole::any_of(values, [&](const Array& x) { return x.type == type; });
+  };
+  // NumPy and MATLAB do not widen single precision for a plain number.
+  const bool stays_single = dialect_.is(Language::python) || dialect_.is(Language::matlab);
+  if (any(NumberType::single) && (stays_single || !any(NumberType::real))) return NumberType::single;
+  return values.empty() || any(NumberType::real) ? NumberType::real : NumberType::whole;
+}
+
 Array Calculator::copy(const Array& x) {
   std::size_t bytes = x.text ? x.text->size() : 0;
   for (const Coefficient& entry : x.entries) bytes += 64 + entry.text().size();
@@ -99,14 +156,14 @@ Array Calculator::map(std::string_view formula, const Array& x) {
   require_numbers(x);
   Array result = copy(x);
   for (Coefficient& entry : result.entries) entry = combine(formula, entry, {}, budget_);
-  result.whole = x.whole && formula == "-x";
   result.list = false;
-  return result;
+  return convert(std::move(result),
+                 x.type == NumberType::whole && formula != "-x" ? NumberType::real : x.type);
 }
 
 Array Calculator::transpose(const Array& x) {
   require_numbers(x);
-  return copy(x).transposed();
+  return convert(copy(x).transposed(), x.type);
 }
 
 Array Calculator::entrywise(const Array& left, char operation, const Array& right) {
@@ -122,8 +179,12 @@ Array Calculator::entrywise(const Array& left, char operation, const Array& righ
   for (std::size_t k = 0; k < result.entries.size(); ++k)
     result.entries[k] = combine(formula, left.entries[left.is_scalar() ? 0 : k],
                                 right.entries[right.is_scalar() ? 0 : k], budget_);
-  result.whole = left.whole && right.whole;
   result.list = false;
+  result.type = common_type(std::array{Array{.type = left.type}, Array{.type = right.type}});
+  if (result.type != NumberType::whole) return convert(std::move(result), NumberType::unknown);
+  const bool fractions = whole::any_of(result.entries, is_fraction);
+  if (operation == '/' ? fractions || !dialect_.has(Dialect::divides_whole) : fractions)
+    result.type = NumberType::real;
   return result;
 }
 
@@ -148,6 +209,7 @@ Array Calculator::product(const Array& left, const Array& right) {
 Array Calculator::apply(const Array& left, std::string_view operation, const Array& right) {
   require_numbers(left);
   require_numbers(right);
+  if (!has_only(operation, "+-*/^.@")) throw InputError(excerpt(operation) + " is not supported");
   const bool python = dialect_.is(Language::python);
   const Array& list = left.list ? left : right;
   const Array& other = left.list ? right : left;
@@ -168,10 +230,10 @@ Array Calculator::apply(const Array& left, std::string_view operation, const Arr
       ((operation == "/" && arrays) || (operation == "^" && left.entries.size() > 1)))
     throw InputError(fmt::format("'{}' of matrices is not supported", operation));
   Array result = entrywise(left, operation.back(), right);
-  const bool truncates = operation == "//" ? python
-                                           : is_one_of(operation, {"/", "^"}) && result.whole &&
-                                                 dialect_.has(Dialect::divides_whole);
-  const auto is_fraction = [](const Coefficient& x) { return x.to_double() != std::round(x.to_double()); };
+  const bool truncates = operation == "//"
+                             ? python
+                             : is_one_of(operation, {"/", "^"}) && left.type == NumberType::whole &&
+                                   right.type == NumberType::whole && dialect_.has(Dialect::divides_whole);
   if (truncates && whole::any_of(result.entries, is_fraction)) {
     throw InputError(
         fmt::format("{} is ambiguous: this language drops the remainder of whole numbers; write {}",
@@ -208,7 +270,9 @@ Array Calculator::stack(const std::vector<std::vector<Coefficient>>& rows, bool 
 
 Array Calculator::concatenate(const std::vector<std::vector<Array>>& rows) {
   std::vector<std::vector<Coefficient>> lines;
+  std::vector<Array> types;
   for (const std::vector<Array>& row : rows) {
+    types.push_back({.type = common_type(row)});
     const std::size_t top = lines.size();
     for (const Array& block : row) {
       require_numbers(block);
@@ -220,7 +284,7 @@ Array Calculator::concatenate(const std::vector<std::vector<Array>>& rows) {
       check_size(lines.size(), lines.back().size());
     }
   }
-  return stack(lines, false);
+  return convert(stack(lines, false), common_type(types));
 }
 
 Array Calculator::reshape(const Array& x, long rows, long columns, bool by_rows) {
@@ -252,13 +316,19 @@ std::optional<Array> Calculator::construct(std::string_view name, std::vector<Ar
   const bool square = dialect_.is(Language::matlab);
   const std::size_t n = arguments.size();
   if (is_one_of(name, {"zeros", "empty", "zero", "one"}) && n == 0)
-    return name == "zero" || name == "one" ? count(name == "one" ? 1 : 0) : Array{};
+    return name == "zero" || name == "one" ? number(name == "one" ? "1" : "0") : Array{};
   if (n == 0) return std::nullopt;
   const Array& x = arguments[0];
-  if (is_one_of(name, {"zeros", "zero", "empty", "ones"}))
+  if (is_one_of(name, {"zeros", "zero", "empty", "ones"}) &&
+      (name != "zero" || !dialect_.is(Language::julia)))
     return filled(arguments, count(name == "ones" ? 1 : 0), square);
-  if (name == "zeros_like")
+  if (name == "zeros_like" || (name == "zero" && x.is_array()))
     return filled({count(static_cast<long>(x.rows)), count(static_cast<long>(x.columns))}, count(0), false);
+  if (name == "range" && n <= 3 && dialect_.is(Language::python)) {
+    const long step = n == 3 ? whole_number(arguments[2]) : 1;
+    return range(n == 1 ? 0 : whole_number(x), step,
+                 whole_number(arguments[n == 1 ? 0 : 1]) - (step > 0 ? 1 : -1));
+  }
   if (name == "full" && n == 2) return filled({x}, arguments[1], false);
   if (is_one_of(name, {"fill", "constantarray"}))
     return filled({arguments.begin() + 1, arguments.end()}, x, false);
@@ -303,32 +373,65 @@ std::optional<Array> Calculator::construct(std::string_view name, std::vector<Ar
 }
 
 Array Calculator::call(std::string_view function, std::vector<Array> arguments, const CallOptions& options) {
-  std::string name = lower_case(function.substr(function.rfind('.') + 1));
+  const std::string name = lower_case(function.substr(function.rfind('.') + 1));
+  // Sizes are whole numbers, so they leave the common type to the values.
+  const bool keeps_type =
+      is_container(name) ||
+      is_one_of(name, {"zeros_like", "full", "fill", "diag", "diagm", "reshape", "hcat", "vcat", "hstack",
+                       "vstack", "append", "concatenate", "flatten", "ravel", "sum"}) ||
+      (name == "zero" && dialect_.is(Language::julia));
+  const NumberType type = keeps_type ? common_type(arguments) : NumberType::unknown;
+  return convert(apply_function(function, name, std::move(arguments), options), type);
+}
+
+Array Calculator::apply_function(std::string_view function, std::string name, std::vector<Array> arguments,
+                                 const CallOptions& options) {
   if (auto made = construct(name, arguments, options)) return std::move(*made);
   if (arguments.empty() && is_one_of(name, {"pi", "m_pi", "petsc_pi"})) return number("pi");
   if (arguments.empty() && name == "m_sqrt2") return number("sqrt(2)");
   if (arguments.empty()) throw InputError("unknown name " + excerpt(function));
   const std::size_t n = arguments.size();
   Array& x = arguments[0];
-  x.whole = x.list = false;
+  const bool listed = std::exchange(x.list, false);
+  if (x.type == NumberType::whole || is_cast(function)) x.type = NumberType::real;
   if (n == 2 &&
       (is_one_of(name, {"rational", "fraction", "frac", "mpq"}) || is_one_of(function, {"F", "R", "Q"})))
     return entrywise(x, '/', arguments[1]);
+  x.list = dialect_.is(Language::python) &&
+           (is_one_of(name, {"list", "tuple", "tolist"}) ||
+            (listed && is_one_of(name, {"copy", "deepcopy"}) && !function.starts_with("np.")));
   if (is_cast(function) && n == 1) return x.text ? number(*x.text) : copy(x);
   require_numbers(x);
-  for (const std::string_view affix : {"petsc", "sunr", "real"}) {
-    if (has(name, affix)) name.erase(name.find(affix), affix.size());
-  }
+  // Other spellings: PetscSqrtReal, SUNRsqrt, arccos, Fortran's dsqrt and C's sqrtl.
+  if (name.starts_with("petsc")) name = name.substr(5, name.rfind("real") - 5);
+  if (name.starts_with("sunr")) name.erase(0, 4);
   if (name.starts_with("arc")) name.erase(1, 2);
-  if (name.size() > 3 && !is_function(name) && name[0] == 'd' && is_function(name.substr(1)))
+  if (dialect_.is(Language::fortran) && name.starts_with('d') && is_function(name.substr(1)))
     name.erase(0, 1);
-  if (name.size() > 3 && !is_function(name) && is_one_of(name.back(), "flq") &&
-      is_function(name.substr(0, name.size() - 1)))
-    name.pop_back();
+  if (const std::string stem = name.substr(0, name.size() - 1); dialect_.has(Dialect::has_braces) &&
+                                                                (is_function(stem) || stem == "pow") &&
+                                                                is_one_of(name.back(), "flq")) {
+    if (name.back() == 'f') x.type = NumberType::single;
+    name = stem;
+  }
+  if (n == 1 && is_one_of(name, {"sqr", "square", "sunsqr", "abs2"})) return map("x^2", x);
+  // Horner's rule. polyval has the highest power first, and evalpoly and NumPy's polynomial package the
+  // lowest.
+  if (n == 2 && is_one_of(name, {"polyval", "evalpoly"})) {
+    const bool falling = name == "polyval" && !has(function, "polynomial") && x.is_vector();
+    const Array& point = arguments[falling ? 1 : 0];
+    std::vector<Coefficient> terms = arguments[falling ? 0 : 1].entries;
+    if (!point.is_scalar() || point.is_array()) throw InputError("expected one point for the polynomial");
+    if (!falling) std::reverse(terms.begin(), terms.end());
+    Array value = number("0");
+    for (const Coefficient& term : terms)
+      value = entrywise(entrywise(value, '*', point), '+', Array::of(term));
+    return value;
+  }
   if (n == 1 && (is_function(name) || name == "ln")) return map((name == "ln" ? "log" : name) + "(x)", x);
   if (n == 1 && is_one_of(name, {"cbrt", "cuberoot"})) return map("x^(1/3)", x);
   if (n == 1 && is_one_of(name, {"cospi", "sinpi"})) return map(name.substr(0, 3) + "(pi*x)", x);
-  if (n == 2 && is_one_of(name, {"pow", "powl", "power"})) return entrywise(x, '^', arguments[1]);
+  if (n == 2 && is_one_of(name, {"pow", "power"})) return entrywise(x, '^', arguments[1]);
   if (n == 2 && name == "nthroot") return entrywise(x, '^', map("1/x", arguments[1]));
   if (n == 2 && is_one_of(name, {"dot", "matmul"})) return apply(x, "@", arguments[1]);
   if (n == 1 && is_one_of(name, {"transpose", "permutedims"})) return transpose(x);
@@ -353,8 +456,9 @@ Array Calculator::call(std::string_view function, std::vector<Array> arguments, 
   if (n == 1 && is_one_of(name, {"len", "length"}))
     return dialect_.is(Language::matlab) && x.columns > x.rows ? columns : rows;
   if (n == 1 && is_one_of(name, {"size", "shape"})) return concatenate({{rows, columns}});
-  throw InputError(fmt::format("the function {} with {} argument{} is not supported", excerpt(function), n,
-                               n == 1 ? "" : "s"));
+  throw ScriptError(ScriptError::Cause::no_array,
+                    fmt::format("the function {} with {} argument{} is not supported", excerpt(function), n,
+                                n == 1 ? "" : "s"));
 }
 
 Array Calculator::index(const Array& x, const std::vector<Subscript>& subscripts) {
@@ -372,6 +476,7 @@ Array Calculator::index(const Array& x, const std::vector<Subscript>& subscripts
                             : x(first[k / result.columns], subscripts[1].positions[k % result.columns]);
   result.bracketed = subscripts.back().open_ended || subscripts[0].open_ended;
   result.list = x.list && result.is_array();
+  result.type = x.type;
   // A row of a matrix is a column in Julia, and any vector a row in NumPy and Fortran.
   const bool turned = dialect_.is(Language::julia)
                           ? result.rows == 1
@@ -382,6 +487,10 @@ Array Calculator::index(const Array& x, const std::vector<Subscript>& subscripts
 void Calculator::assign(Array& x, std::vector<Subscript> subscripts, const Array& values) {
   require_numbers(x);
   require_numbers(values);
+  // A list of Python takes any number, but an array only those of its type.
+  const NumberType type = !x.list ? x.type : values.type == NumberType::whole ? x.type : NumberType::real;
+  convert(values, type);
+  x.type = type;
   if (subscripts.size() == 1) {
     if (x.is_matrix() && subscripts[0].open_ended && values.is_scalar())
       return x.entries.assign(x.entries.size(), values.entries[0]);
@@ -410,6 +519,7 @@ void Calculator::assign(Array& x, std::vector<Subscript> subscripts, const Array
         zeros(std::max(extent(subscripts[0]), x.rows), std::max(extent(subscripts[1]), x.columns));
     x = x.resized(larger.rows, larger.columns);
     x.sparse = true;
+    x.type = type;
   }
   for (std::size_t k = 0; k < rows.size() * columns.size(); ++k) {
     const Coefficient& value = values.entries[values.is_scalar() ? 0 : k];

@@ -1,16 +1,37 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
+#include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/expression.hpp>
 
 #include "read/array.hpp"
 #include "read/script/dialect.hpp"
 
 namespace tabopt::reading {
+
+/// A failure whose cause decides what becomes of the statement.
+class ScriptError : public InputError {
+ public:
+  enum class Cause : std::uint8_t {
+    inherited,  ///< From another statement, whose line the message has.
+    too_deep,
+    too_large,
+    no_array,  ///< The value may be an object, or a list of several arrays.
+  };
+
+  ScriptError(Cause why, const std::string& message) : InputError(message), cause(why) {}
+
+  Cause cause;
+};
+
+bool is_caused_by(const InputError& error, ScriptError::Cause cause);
 
 /// The positions that one subscript selects, counted from 0.
 struct Subscript {
@@ -29,6 +50,8 @@ bool is_cast(std::string_view name);
 
 long whole_number(const Array& x);
 
+[[noreturn]] void fail_too_large();
+
 /// The operations of array languages, on exact numbers. All throw InputError with the cause, also past
 /// limits.hpp.
 class Calculator {
@@ -36,7 +59,11 @@ class Calculator {
   explicit Calculator(const Dialect& dialect) : dialect_(dialect) {}
 
   Array number(std::string_view text);
-  Array count(long n) { return number(std::to_string(n)); }
+  Array count(long n);
+  /// x as this type holds it. A lost fraction is refused, and lost digits are noted in `rounded`.
+  Array convert(Array x, NumberType type);
+  /// The type that arithmetic on these values has.
+  [[nodiscard]] NumberType common_type(std::span<const Array> values) const;
   Array zeros(std::size_t rows, std::size_t columns);
   Array copy(const Array& x);
   Array map(std::string_view formula, const Array& x);
@@ -57,8 +84,12 @@ class Calculator {
   void assign(Array& x, std::vector<Subscript> subscripts, const Array& values);
 
   WorkBudget& budget() { return budget_; }
+  /// The first number that single precision could not hold, since this was cleared.
+  std::string& rounded() { return rounded_; }
 
  private:
+  Array apply_function(std::string_view function, std::string name, std::vector<Array> arguments,
+                       const CallOptions& options);
   Array entrywise(const Array& left, char operation, const Array& right);
   Array product(const Array& left, const Array& right);
   Array filled(const std::vector<Array>& sizes, const Array& value, bool square);
@@ -67,6 +98,7 @@ class Calculator {
 
   const Dialect& dialect_;
   WorkBudget budget_;
+  std::string rounded_;
 };
 
 }  // namespace tabopt::reading

@@ -590,7 +590,8 @@ std::vector<ListedMethod> methods_of(Listing listing, const Relist& relist) {
   gather_families(listing);
   const std::vector<Group> groups = groups_of(listing);
   if (groups.empty()) {
-    const auto first = whole::find_if(listing.variables, [](const Variable& v) { return v.numbers; });
+    const auto first =
+        whole::find_if(listing.variables, [](const Variable& v) { return v.numbers || !v.error.empty(); });
     throw NoTableau(first == listing.variables.end() ? 0 : first->line);
   }
   if (groups.size() > 1) listing.header.clear();

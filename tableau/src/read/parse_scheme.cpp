@@ -157,11 +157,12 @@ std::vector<ListedMethod> read_code_or_text(const std::string& text, const Diale
     return code ? read_script(text, dialect) : only(read_tables(text_lines(text)));
   };
   std::optional<InputError> refusal;
+  NoTableau absent;  // That of the code names the line of its first numbers.
   for (const bool code : {code_first, !code_first}) {
     try {
       return read(code);
-    } catch (const NoTableau&) {
-      continue;
+    } catch (const NoTableau& error) {
+      if (code) absent = error;
     } catch (const InputError& error) {
       // Definitions in typed notation may fail as code, but code must not be tried as text.
       if (code && code_first && is_code) throw;
@@ -180,13 +181,13 @@ std::vector<ListedMethod> read_code_or_text(const std::string& text, const Diale
       }
       return methods;
     } catch (const NoTableau&) {
-      if (!refusal) throw;
+      if (!refusal) throw NoTableau(absent);
     } catch (const InputError&) {
       if (!refusal || has(comments.text, "|")) throw;
     }
   }
   if (refusal) throw InputError(*refusal);
-  throw NoTableau();
+  throw NoTableau(absent);
 }
 
 std::vector<ListedMethod> read_form(const std::string& text, bool in_comments, std::string_view extension) {

@@ -58,8 +58,9 @@ void Interpreter::run_other(Span span, const std::string& parameter) {
         variables_[store({"", first.line, 0, {}, with_line(error)})].meant_as_array = true;
     }
   }
-  const bool row = !in_arguments() && (first.kind == Kind::number || first.is_any({"-", "|"})) &&
-                   source_.has_numbers(span) && !dialect_.is(Language::fortran);
+  const bool row = scope_ == 0 && (first.kind == Kind::number || first.is_any({"-", "|"})) &&
+                   source_.has_numbers({span.begin + 2, std::max(span.begin + 2, span.end)}) &&
+                   !dialect_.is(Language::fortran) && !dialect_.has(Dialect::has_braces);
   if (row)
     variables_[store(
                    {"", first.line, scope_, {}, line_place(first.line) + ": the numbers here are not used"})]

@@ -54,7 +54,7 @@ bool restate(const Numbers& b, const Numbers& first, const Numbers& second) {
   const auto at = [](const Numbers& x, std::size_t i) { return i < x.size() ? x[i].to_double() : 0; };
   const Numbers& error = are_error_weights(first) ? first : second;
   const Numbers& embedded = &error == &first ? second : first;
-  for (std::size_t i = 0; i < std::max(first.size(), second.size()); ++i) {
+  for (std::size_t i = 0; i < std::max({b.size(), first.size(), second.size()}); ++i) {
     if (std::abs(std::abs(at(b, i) - at(embedded, i)) - std::abs(at(error, i))) > 1e-12) return false;
   }
   return true;

@@ -39,10 +39,13 @@ bool agrees_with_abscissae(const Tableau<Coefficient>& tableau, const Numbers& c
   return std::abs(sum_of(tableau.b) - 1) < largest_typo && mistyped <= 1 && agreeing > mistyped;
 }
 
-/// A later stage that repeats the first has lost its entries, though the others may keep a high order.
-bool has_empty_row(const Matrix<Coefficient>& a) {
-  for (std::size_t i = 1; i < a.size(); ++i) {
-    if (whole::all_of(a.row(i), [](const Coefficient& x) { return is_zero(x); })) return true;
+/// A stage before the last weighted one that repeats the first has lost its entries, though the others may
+/// keep a high order.
+bool has_empty_row(const Tableau<Coefficient>& tableau) {
+  bool empty = false;
+  for (std::size_t i = 1; i < tableau.stages(); ++i) {
+    empty = empty || whole::all_of(tableau.a.row(i), [](const Coefficient& x) { return is_zero(x); });
+    if (empty && !is_zero(tableau.b[i])) return true;
   }
   return false;
 }
@@ -79,8 +82,9 @@ Support support_of(const Reading& reading) {
     const int most = is_lower_triangular(a) ? static_cast<int>(a.size()) : highest_rough_order;
     const int telling = std::min(scheme.claims.order.value_or(std::min(bold ? 3 : 2, most)), 3);
     const bool confirmed = order >= std::max(telling, 1) || std::max(nearly, embedded) >= 3 || abscissae;
-    support.counts = support.counts &&
-                     (reading.guesses.empty() || (confirmed && !(bold && other == part && has_empty_row(a))));
+    support.counts =
+        support.counts &&
+        (reading.guesses.empty() || (confirmed && !(bold && other == part && has_empty_row(part->tableau))));
     support.order_but_for_a_typo += nearly;
     support.order += order;
     support.abscissae += abscissae ? 1 : 0;

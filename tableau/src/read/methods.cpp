@@ -22,6 +22,8 @@ using Letter = CodeName::Letter;
 
 /// Each number that is tried on the diagonal costs two readings.
 constexpr std::size_t most_diagonals = 6;
+/// A smaller number is a tolerance, and would hardly change the order.
+constexpr double least_diagonal = 0.01;
 /// A diagnosis lists the whole file again for each of hundreds of trial values of a parameter. Beyond this
 /// many variables that takes seconds a method, so only entries are repaired.
 constexpr std::size_t most_relisted = 2000;
@@ -251,7 +253,7 @@ class MethodReader {
     for (std::size_t i = 0; i < listing_.variables.size() && diagonals_.size() < most_diagonals; ++i) {
       const Variable& v = listing_.variables[i];
       if (v.scope != matrix.scope || !v.value.is_scalar() || v.value.is_array() ||
-          is_whole(v.value.entries[0]) || names_entry(v.name))
+          is_whole(v.value.entries[0]) || sum_of(v.value.entries) < least_diagonal || names_entry(v.name))
         continue;
       const bool named = names_diagonal(v.name);
       draft_.offer_diagonal({v.line, v.name, {named ? Slot::diagonal : Slot::matrix, Role::unknown, ""}},

@@ -91,7 +91,9 @@ bool Interpreter::run_assignment(Span span) {
                                            !source_.mentions(left, {"&", "*", "auto", "[", "span", "Map"}));
     if (!copies && source_[sign].is("=") && !target->in_place &&
         (target->subscripts.empty() || target->declared))
-      note_sharing(target->name, right);
+      note_sharing(
+          target->name, right,
+          source_.mentions({span.begin - std::min<std::size_t>(span.begin, 1), sign}, {"&", "views"}));
   }
   if (lefts.size() > 1 && !dialect_.has(Dialect::has_braces))
     note_sharing(source_[left.begin].text, {lefts[1].begin, lefts.back().end});

@@ -32,11 +32,20 @@ bool gives_view(std::string_view name) {
 /// Functions and members that change none of their arguments.
 bool only_reads(std::string_view name) {
   return is_cast(name) ||
-         is_one_of(
-             lower_case(name),
-             {"print",   "println", "printf",     "fprintf",         "pprint", "display",   "show", "write",
-              "savetxt", "plot",    "assert",     "assert_allclose", "len",    "length",    "size", "sizeof",
-              "sum",     "dot",     "accumulate", "inner_product",   "free",   "deallocate"});
+         is_one_of(lower_case(name), {"print",   "println",    "printf",        "fprintf", "pprint",
+                                      "display", "show",       "write",         "savetxt", "info",
+                                      "debug",   "setflags",   "plot",          "assert",  "assert_allclose",
+                                      "len",     "length",     "size",          "sizeof",  "sum",
+                                      "dot",     "accumulate", "inner_product", "free",    "deallocate"});
+}
+
+/// Julia's b |> reverse! and foreach(sort!, rows).
+bool passes_marked_function(const Source& source, Span span) {
+  for (std::size_t i = span.begin + 1; i < span.end && source.dialect.is(Language::julia); ++i) {
+    if (source[i].is("!") && !source[i].spaced && source[i - 1].is_name() && !source[i + 1].is("("))
+      return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -70,7 +79,8 @@ std::vector<std::size_t> Interpreter::meanings_of(std::string path) {
 }
 
 /// The names whose entries can be reached through the value of `span`: b, A[1], &b[0] or view(A, 2, :).
-std::vector<std::string> Interpreter::exposed_by(Span span, int depth) const {
+/// A single entry, or a slice in Julia, is a copy unless it is taken `by_reference`.
+std::vector<std::string> Interpreter::exposed_by(Span span, bool by_reference, int depth) const {
   std::vector<std::string> names;
   for (const Span& piece : source_.split(span, ",")) {
     // Arithmetic makes a new array, but in C a sum may be a pointer.
@@ -79,8 +89,8 @@ std::vector<std::string> Interpreter::exposed_by(Span span, int depth) const {
     if (depth > limits::nesting || (sign < piece.end && !(dialect_.is(Language::c) && source_[sign].is("+"))))
       continue;
     for (std::size_t i = piece.begin; i < piece.end;) {
-      const bool address =
-          source_.mentions({piece.begin, std::min(i, piece.begin + 4)}, {"&", "view", "views"});
+      const bool address = by_reference || source_.mentions({piece.begin, std::min(i, piece.begin + 4)},
+                                                            {"&", "view", "views"});
       std::string path = source_[i].is_name() ? take_path(i) : "";
       const std::string last = path.substr(path.rfind('.') + 1);
       const auto found = environment_.find(path);
@@ -88,7 +98,7 @@ std::vector<std::string> Interpreter::exposed_by(Span span, int depth) const {
       const Span inner = opens ? source_.inside(i) : Span{i, i};
       if (path.empty() || opens) i = source_.after(i);
       if (opens && !found && (path.empty() || gives_view(last))) {
-        for (std::string& name : exposed_by(inner, depth + 1)) names.push_back(std::move(name));
+        for (std::string& name : exposed_by(inner, false, depth + 1)) names.push_back(std::move(name));
       }
       if (path.empty() || (!found &&
                            (opens ? source_[inner.begin - 1].is("(")
@@ -110,11 +120,11 @@ std::vector<std::string> Interpreter::exposed_by(Span span, int depth) const {
 }
 
 /// Notes that `name` may be another name for entries of the arrays in `value`.
-void Interpreter::note_sharing(const std::string& name, Span value) {
+void Interpreter::note_sharing(const std::string& name, Span value, bool by_reference) {
   const auto variable = environment_.find(name);
   if (!variable || !has_references()) return;
   std::set<std::size_t> others;
-  for (const std::string& exposed : exposed_by(value, 0)) {
+  for (const std::string& exposed : exposed_by(value, by_reference)) {
     for (const std::size_t other : meanings_of(exposed)) {
       // In [row, row] the variable shares entries with itself.
       if (!others.insert(other).second) repeating_.insert(*variable);
@@ -131,6 +141,8 @@ void Interpreter::note_change(const std::string& name, std::size_t line, std::st
     const std::vector<std::string>& parameters = own->second.parameters;
     const auto parameter = std::find(parameters.begin(), parameters.end(), name.substr(0, name.find('.')));
     if (parameter != parameters.end()) own->second.changed.insert(parameter - parameters.begin());
+    if (parameter != parameters.end() && dialect_.is(Language::c))
+      return;  // It hides any variable of that name.
   }
   std::vector<std::size_t> open = meanings_of(name);
   const std::set<std::size_t> named(open.begin(), open.end());
@@ -163,7 +175,9 @@ void Interpreter::note_effects(Span span) {
                                                 "load", "AppendTo", "PrependTo"}) &&
                          sign == span.end && !dialect_.is(Language::list)) ||
                         (dialect_.has(Dialect::has_braces) &&
-                         source_.mentions({span.begin, std::min(span.end, span.begin + 3)}, {"cin"}));
+                         source_.mentions({span.begin, std::min(span.end, span.begin + 3)}, {"cin"})) ||
+                        (first.is("[") && sign == span.end && source_.mentions(span, {"for"})) ||
+                        passes_marked_function(source_, span);
   if (is_one_of(first.text, {"eval", "exec"}) && source_[span.begin + 1].is("(")) {
     for (auto name = environment_.names.lower_bound({scope_, ""});
          name != environment_.names.end() && name->first.first == scope_; ++name)
@@ -171,8 +185,11 @@ void Interpreter::note_effects(Span span) {
     evaluator_.calculator().budget().spend(environment_.names.size());
   }
   // The statement has a use for its value, which in Julia the last one of a function returns.
-  const bool keyword = is_one_of(first.text, {"return", "yield", "assert", "raise", "if", "elif", "elseif", "else", "while", "for", "where", "switch"});
-  const bool used = keyword || first.text == "print" || (dialect_.is(Language::julia) && source_[span.end + 1].text == "end" && scope_ == function_scope());
+  const bool keyword = is_one_of(first.text, {"return", "yield", "assert", "raise", "if", "elif", "elseif",
+                                              "else", "while", "for", "where", "switch"});
+  const bool used =
+      keyword || first.text == "print" ||
+      (dialect_.is(Language::julia) && source_[span.end + 1].text == "end" && scope_ == function_scope());
   for (std::size_t i = span.begin + (keyword ? 1 : 0), next_outer = i; i < span.end;) {
     while (next_outer < i) next_outer = source_.after(next_outer);
     // A block has statements of its own.
@@ -188,7 +205,10 @@ void Interpreter::note_effects(Span span) {
         used || sign < start || (start != next_outer && !source_[span.begin + 1].is_any({"&&", "||"}));
     std::size_t end = i;
     while (source_[end].is("[") && source_[end].partner != 0) end = source_.after(end);
-    if (sets_all || source_[end].is_any({"++", "--"}) ||
+    // Python's "as b" and "b := x".
+    const bool binds = dialect_.is(Language::python) && ((start > 0 && source_[start - 1].text == "as") ||
+                                                         (source_[i].is(":") && source_[i + 1].is("=")));
+    if (sets_all || binds || source_[end].is_any({"++", "--"}) ||
         (start > 0 && source_[start - 1].is_any({"++", "--"})))
       note_change(path, first.line, "is changed by a statement");
     if (!has_references()) continue;
@@ -230,7 +250,7 @@ void Interpreter::note_call(const std::string& function, Span inside, bool has_v
   const std::vector<Span> arguments = source_.split(inside, ",");
   bool matrix = false;
   bool weights = false;
-  for (const std::string& given : exposed_by(inside, 0)) {
+  for (const std::string& given : exposed_by(inside)) {
     const auto found = environment_.find(given);
     const bool square = found && variables_[*found].value.is_matrix();
     const auto stemmed = split_stem(given, square);
@@ -259,10 +279,9 @@ void Interpreter::note_call(const std::string& function, Span inside, bool has_v
     const bool changed =
         (defined && whole::any_of(own->second.changed, is_changed)) || keyword == "out" || (marked && k == 0);
     if (trusted && !changed) continue;
-    for (const std::string& target : exposed_by(argument, 0)) change(target);
-    // Fortran passes single numbers by reference too.
-    if (changed && dialect_.is(Language::fortran) && source_[argument.begin].is_name())
-      change(take_path(argument.begin));
+    // Fortran passes single numbers by reference too, and C++ may.
+    const bool numbers = (changed || name == "swap") && !dialect_.has(Dialect::has_tuples);
+    for (const std::string& target : exposed_by(argument, numbers)) change(target);
   }
 }
 

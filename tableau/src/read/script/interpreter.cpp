@@ -487,6 +487,9 @@ void Interpreter::run_statement(Span span, std::string_view parameter) {
   if (!in_arguments() && (run_end(span, word) || run_definition(span) || run_control(span, word))) return;
   if (!open_.empty() && open_.back().dead) return;
   if (dialect_.is(Language::python) && is_one_of(word, {"import", "from"})) return note_imports(span);
+  if (const std::size_t colon = source_.find(span, {":"});
+      dialect_.is(Language::python) && is_one_of(word, {"try", "finally", "with"}) && colon + 1 < span.end)
+    span.begin = colon + 1;
   if (dialect_.is(Language::fortran) && is_one_of(word, {"implicit", "use", "include"}) &&
       source_.find(span, {"="}) == span.end)
     return note_implicit(span);

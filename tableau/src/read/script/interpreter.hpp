@@ -132,8 +132,9 @@ class Interpreter {
   }
   std::string take_path(std::size_t& at) const;
   std::vector<std::size_t> meanings_of(std::string path);
-  [[nodiscard]] std::vector<std::string> exposed_by(Span span, int depth) const;
-  void note_sharing(const std::string& name, Span value);
+  [[nodiscard]] std::vector<std::string> exposed_by(Span span, bool by_reference = false,
+                                                    int depth = 0) const;
+  void note_sharing(const std::string& name, Span value, bool by_reference = false);
   void note_change(const std::string& name, std::size_t line, std::string_view how, bool followed = false);
   void note_effects(Span span);
   void note_call(const std::string& function, Span inside, bool has_value);

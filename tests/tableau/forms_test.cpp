@@ -137,3 +137,23 @@ TEST_CASE("the typed files of the external corpus hold TVD3" * doctest::skip(!ex
     if (path.ends_with(".txt")) CHECK(loaded.scheme.theta == built_in("tvd3").theta);
   }
 }
+
+TEST_CASE("the extension tells the language of code that has no clue to it") {
+  const TemporaryFolder folder;
+  const std::string code = "A = [[0, 0], [1, 0]]\nb = [2^-1, 1/2]\n";
+  CHECK_EQ(summary_of(load_scheme(folder.write("typed.txt", code)).scheme, false),
+           "explicit 0,0;1,0 b 1/2,1/2");
+  CHECK(contains(input_error_of([&] { load_scheme(folder.write("code.py", code)); }),
+                 "line 2: '^' is no power"));
+}
+
+TEST_CASE("a number in single precision is named with its line") {
+  const LoadedScheme loaded = parse_scheme("double A[2][2] = {{0, 0}, {1, 0}};\ndouble b[2] = {0.1f, 0.9};");
+  REQUIRE(loaded.remarks.size() == 1);
+  CHECK(contains(loaded.remarks[0], "line 2: '0.1' is in single precision"));
+}
+
+TEST_CASE("a macro that expands without end is refused") {
+  CHECK(contains(refusal_of("#define F(x) F(x x)\ndouble A[1][1] = {{F(1)}};"),
+                 "line 2: the macros here expand"));
+}

@@ -279,8 +279,10 @@ void Interpreter::note_call(const std::string& function, Span inside, bool has_v
     const bool changed =
         (defined && whole::any_of(own->second.changed, is_changed)) || keyword == "out" || (marked && k == 0);
     if (trusted && !changed) continue;
-    // Fortran passes single numbers by reference too, and C++ may.
-    const bool numbers = (changed || name == "swap") && !dialect_.has(Dialect::has_tuples);
+    // Fortran passes single numbers by reference too, where b(1) may stand for all of b, and C++ may.
+    const bool section =
+        dialect_.is(Language::fortran) && !argument.empty() && source_[argument.end - 1].is(")");
+    const bool numbers = (changed || section || name == "swap") && !dialect_.has(Dialect::has_tuples);
     for (const std::string& target : exposed_by(argument, numbers)) change(target);
   }
 }

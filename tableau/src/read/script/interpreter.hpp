@@ -86,18 +86,20 @@ class Interpreter {
   void run_block(Span span, const Signature* signature = nullptr);
   void run_within(Span span, Place place, const std::string& label, const ScriptToken& at,
                   const Signature* signature = nullptr);
-  [[nodiscard]] std::string label_in(Span span) const;
   bool run_end(Span span, const std::string& word);
   bool run_definition(Span span);
+  void note_imports(Span span);
+  void note_implicit(Span span);
+  void run_statement(Span span, std::string_view parameter);
+  void note_heading(const std::string& text);
+
+  // Branches and loops, in control.cpp
+  [[nodiscard]] std::string label_in(Span span) const;
   bool run_control(Span span, const std::string& word);
   void decide_branch(const std::string& word, Span condition, Alternatives earlier);
   [[nodiscard]] std::optional<std::pair<std::string, Array>> counter_of(Span header);
   bool run_counted_loop(Span span, Span header, std::size_t body);
   void note_loop_names(Span header);
-  void note_imports(Span span);
-  void note_implicit(Span span);
-  void run_statement(Span span, std::string_view parameter);
-  void note_heading(const std::string& text);
 
   // In assignments.cpp
   [[nodiscard]] std::optional<Target> target_of(Span span) const;

@@ -153,7 +153,9 @@ TEST_CASE("a number in single precision is named with its line") {
   CHECK(contains(loaded.remarks[0], "line 2: '0.1' is in single precision"));
 }
 
-TEST_CASE("a macro that expands without end is refused") {
+TEST_CASE("a macro may take several lines, but must not expand without end") {
+  CHECK_EQ(reading_of("#define F(x) \\\n  (x / 2.0)\ndouble A[1][1] = {{F(1)}}, b[1] = {1};"),
+           "implicit 1/2 b 1");
   CHECK(contains(refusal_of("#define F(x) F(x x)\ndouble A[1][1] = {{F(1)}};"),
                  "line 2: the macros here expand"));
 }

@@ -76,8 +76,7 @@ class MethodReader {
     for (const std::string& note : listing_.assumptions) note_assumption(loaded, note);
     const auto rounded =
         whole::find_if(used_, [&](std::size_t i) { return !listing_.variables[i].warning.empty(); });
-    if (rounded != used_.end())
-      loaded.warnings.push_back(loaded.remarks.emplace_back(listing_.variables[*rounded].warning));
+    if (rounded != used_.end()) note_unused(loaded, listing_.variables[*rounded].warning);
     return loaded;
   }
 

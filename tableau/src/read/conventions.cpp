@@ -169,9 +169,10 @@ Tableau<Coefficient> from_low_storage(const Numbers& a, const Numbers& b) {
   return numbers_of(butcher_form(LowStorage<Symbolic>{map_entries(a, symbolic), map_entries(b, symbolic)}));
 }
 
-int low_storage_order(const Numbers& a, const Numbers& b) {
+int low_storage_order(const Numbers& a, const Numbers& b, double sign_of_a) {
   if (a.size() != b.size() || a.size() < 2 || !is_zero(a[0])) return 0;
-  return rough_order(butcher_form(LowStorage<double>{map_entries(a, to_double), map_entries(b, to_double)}));
+  const auto with_sign = [&](const Coefficient& x) { return sign_of_a * x.to_double(); };
+  return rough_order(butcher_form(LowStorage<double>{map_entries(a, with_sign), map_entries(b, to_double)}));
 }
 
 Tableau<Coefficient> from_shu_osher(Array alpha, Array beta, Notes& doubts) {

@@ -57,7 +57,7 @@ std::optional<std::vector<Numbers>> dense_rows(const Array& p, const Numbers& b)
 Tableau<Coefficient> from_low_storage(const Numbers& a, const Numbers& b);
 
 /// The `rough_order` of that method; 0 for lists that cannot be a 2N method's.
-int low_storage_order(const Numbers& a, const Numbers& b);
+int low_storage_order(const Numbers& a, const Numbers& b, double sign_of_a = 1);
 
 /// The method with these Shu-Osher arrays. `doubts` gets the rows of alpha that do not sum to 1, since their
 /// first entries leave no trace in the result. Throws InputError with the cause.

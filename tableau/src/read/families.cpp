@@ -186,7 +186,10 @@ void rename_greek_lists(std::vector<Variable>& variables) {
     const bool first = rest[at] == 'a';
     Variable*& alpha = alphas[{v.scope, rest.erase(at, first ? 5 : 4)}];
     if (first) alpha = &v;
-    if (first || alpha == nullptr || low_storage_order(alpha->value.entries, v.value.entries) < 2) continue;
+    const auto fits = [&](double sign) {
+      return low_storage_order(alpha->value.entries, v.value.entries, sign) >= 2;
+    };
+    if (first || alpha == nullptr || (!fits(1) && !fits(-1))) continue;
     alpha->name = std::string(v.name).replace(at, 4, "A");
     v.name.replace(at, 4, "B");
   }

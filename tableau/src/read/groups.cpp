@@ -454,8 +454,9 @@ class Grouper {
         return is_weights({i, name}) && name->meaning.marks.empty() &&
                roughly_equal(sum_of(v.value.entries), 1);
       });
-      if (lone == indices.end() ||
-          whole::any_of(groups_, [&, own = scope](const Group& g) { return g.scope == own; }))
+      if (lone == indices.end() || whole::any_of(groups_, [&, own = scope](const Group& g) {
+            return g.scope == own || (g.needs_weights && g.scope == scopes_[own].parent);
+          }))
         continue;
       Group group{scope, variables_[*lone].line, title_of(scope), {adopted(*lone)}};
       group.lacks_matrix = true;

@@ -73,8 +73,10 @@ bool has_rows(std::string_view text) {
       continue;
     const bool numbers =
         is_digit(line[0]) || is_one_of(line[0], "-.") || has(line, "|") || is_one_of(line[0], ",;\"");
-    if (depth == 0 && !continued && numbers && has_any_of(line, "0123456789") && !has(line, " = ") &&
-        !has(line, ":="))
+    // In Fortran a label may stand before an assignment.
+    const bool labelled = has(line, "=") && !has_any_of(line, "|,;\t");
+    if (depth == 0 && !continued && numbers && !labelled && has_any_of(line, "0123456789") &&
+        !has(line, " = ") && !has(line, ":="))
       return true;
     for (const char c : line)
       depth = std::max(0, depth + (is_one_of(c, "([{") ? 1 : is_one_of(c, ")]}") ? -1 : 0));

@@ -55,6 +55,8 @@ constexpr int attempts_to_mutate = 3;
 constexpr Interval reached{0.9, 1.3};
 constexpr double aimed_error = 1.4;
 constexpr double most_error_to_adopt = 8;
+/// An error that more steps do not lower must not make the runs ever longer.
+constexpr double most_work_over_rival = 4;
 /// A member stalls in a round that leaves more than this share of its error.
 constexpr double stalled_share = 0.9;
 constexpr int most_stalls = 3;
@@ -125,7 +127,7 @@ Population::Population(Runner& runner, const TrainingSet& set, const SearchOptio
       spectrum_(runner, rival_of(set)) {}
 
 double Population::step_of(const Member& member) const {
-  return set_.precedents.front().ranked.work.value() / rivals_work_per_unit_time / member.steps;
+  return set_.precedents.front().work.value() / rivals_work_per_unit_time / member.steps;
 }
 
 Observation Population::observation_of(const Member& member) const {
@@ -226,7 +228,8 @@ void Population::populate(const Deadline& soon) {
     std::vector<Move> moves = move_all(starts.size(), mover);
     for (std::size_t i = 0; i < starts.size(); ++i) {
       starts[i].entries = std::move(moves[i].entries);
-      if (!starts[i].entries.empty()) starts[i].steps /= work_per_step(starts[i].attempt().scheme);
+      if (!starts[i].entries.empty())
+        starts[i].steps = std::max(1.0, starts[i].steps / work_per_step(starts[i].attempt().scheme));
     }
     std::erase_if(starts, [](const Member& start) { return start.entries.empty(); });
     admit(std::move(starts));
@@ -237,27 +240,26 @@ void Population::populate(const Deadline& soon) {
 
   // Until they have entries, their steps stand for their work.
   std::vector<Member> starts;
-  for (const Precedent& precedent :
+  for (const RankedScheme& precedent :
        std::span(set_.precedents)
            .first(std::min<std::size_t>(set_.precedents.size(), precedents_to_start_from))) {
     for (const Shape* shape :
-         shapes_.for_scheme(static_cast<int>(precedent.scheme.stages()), precedent.ranked.order))
-      starts.push_back({shape, shape->entries_of(precedent.scheme), precedent.ranked.work.value()});
+         shapes_.for_scheme(static_cast<int>(precedent.scheme.stages()), precedent.order))
+      starts.push_back({shape, shape->entries_of(precedent.scheme), precedent.work.value()});
   }
   admit_moves(starts, [&](std::size_t i, Random& /*random*/) {
     return moved_to(starts[i].shape->nearest(starts[i].entries));
   });
 
-  const std::vector<const Shape*> shapes = shapes_.for_random_starts(set_.precedents.front().ranked);
+  const std::vector<const Shape*> shapes = shapes_.for_random_starts(set_.precedents.front());
   for (std::size_t batch = 0; batch < most_batches_of_starts && !shapes.empty(); ++batch) {
     if (runner_.passed(members_.empty() ? deadline_ : soon) ||
         (batch > 0 && members_.size() >= enough_members))
       break;
     starts.clear();
     for (std::size_t i = 0; i < starts_per_batch; ++i)
-      starts.push_back({shapes[(batch * starts_per_batch + i) % shapes.size()],
-                        {},
-                        set_.precedents.front().ranked.work.value()});
+      starts.push_back(
+          {shapes[(batch * starts_per_batch + i) % shapes.size()], {}, set_.precedents.front().work.value()});
     admit_moves(starts, [&](std::size_t i, Random& random) {
       int iterations = 0;
       return moved_to(
@@ -285,7 +287,9 @@ void Population::advance(double progress) {
 void Population::probe(std::size_t each) {
   std::vector<Member> shifted = members_;
   for (Member& member : shifted) {
-    const double steps = next_steps(member);
+    const double most =
+        most_work_over_rival * set_.precedents.front().work.value() * member.steps / member.work();
+    const double steps = std::min(next_steps(member), std::max(most, member.steps));
     if (steps == member.steps) member.entries.clear();
     member.steps = steps;
   }

@@ -149,8 +149,8 @@ TEST_CASE("the extension tells the language of code that has no clue to it") {
 
 TEST_CASE("a number in single precision is named with its line") {
   const LoadedScheme loaded = parse_scheme("double A[2][2] = {{0, 0}, {1, 0}};\ndouble b[2] = {0.1f, 0.9};");
-  REQUIRE(loaded.remarks.size() == 1);
-  CHECK(contains(loaded.remarks[0], "line 2: '0.1' is in single precision"));
+  REQUIRE(loaded.unused.size() == 1);
+  CHECK(contains(loaded.unused[0], "line 2: '0.1' is in single precision"));
 }
 
 TEST_CASE("a macro may take several lines, but must not expand without end") {

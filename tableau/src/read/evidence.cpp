@@ -59,7 +59,7 @@ struct Support {
   int simplicity = 0;  ///< Minus the number of guesses.
   int embedded_order = 0;
 
-  auto operator<=>(const Support&) const = default;
+  auto operator<=>(const Support&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
 };
 
 Support support_of(const Reading& reading) {

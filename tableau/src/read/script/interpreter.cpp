@@ -14,6 +14,24 @@
 
 namespace tabopt::reading {
 
+Listing Interpreter::run() {
+  read_header();
+  run_block({0, source_.tokens.size() - 1});
+  if (counts_from_0_)
+    environment_.listing.assumptions.emplace_back(
+        "there is an index 0, so all indices are taken to count from 0");
+  // An array that is declared to hold integers is no part of a method, unless it is named as one.
+  for (Variable& v : variables_) {
+    if (v.value.type != NumberType::whole || !dialect_.has(Dialect::divides_whole) ||
+        (!v.value.is_array() && !v.meant_as_array) || split_stem(v.name, v.value.is_matrix()) ||
+        v.name.empty())
+      continue;
+    v.passing = true;
+    v.numbers = v.meant_as_array = v.value.declared = false;
+  }
+  return std::move(environment_.listing);
+}
+
 void Interpreter::read_header() {
   const auto first =
       whole::find_if(source_.tokens, [](const ScriptToken& t) { return t.is("=") || t.kind == Kind::end; });
@@ -31,13 +49,16 @@ void Interpreter::read_header() {
 void Interpreter::open(Place place, Closing closing, std::string label, const ScriptToken& at) {
   if (open_.size() > limits::nesting)
     throw InputError(line_place(at.line), fmt::format("nesting deeper than {}", limits::nesting));
-  open_.push_back({closing, at.indent});
+  open_.push_back({closing, at.indent, scope_, !open_.empty() && open_.back().dead});
   scopes_.push_back({scope_, place, std::move(label), at.line});
   scope_ = scopes_.size() - 1;
 }
 
 void Interpreter::close_to(std::size_t depth) {
-  for (; open_.size() > depth; open_.pop_back()) scope_ = scopes_[scope_].parent;
+  for (; open_.size() > depth; open_.pop_back()) {
+    scope_ = open_.back().outer;
+    closed_ = open_.back().alternatives;
+  }
 }
 
 bool Interpreter::close_if(Closing closing) {
@@ -48,6 +69,13 @@ bool Interpreter::close_if(Closing closing) {
 
 bool Interpreter::in_arguments() const {
   return scopes_[scope_].kind == Place::arguments || scopes_[scope_].kind == Place::binding;
+}
+
+/// The scope of the function or class around this statement, or else of the file.
+std::size_t Interpreter::function_scope() const {
+  std::size_t scope = scope_;
+  while (scope != 0 && scopes_[scope].kind != Place::definition) scope = scopes_[scope].parent;
+  return scope;
 }
 
 bool Interpreter::starts_assignment(std::size_t i) const {
@@ -70,7 +98,8 @@ bool Interpreter::starts_tuple(std::size_t begin) const {
 
 /// The separator that ends the statement which starts at `span.begin`.
 std::size_t Interpreter::statement_end(Span span) const {
-  if (is_one_of(source_[span.begin].text, {"#else", "#endif"})) return span.begin + 1;
+  if (is_one_of(source_[span.begin].text, {"#if", "#endif"})) return span.begin + 1;
+  const bool directive = source_[span.begin].text == "#define";
   const bool braces = dialect_.has(Dialect::has_braces);
   const bool header = braces && is_one_of(source_[span.begin].text, {"for", "while", "if", "else", "switch"});
   bool assigns = false;
@@ -81,11 +110,13 @@ std::size_t Interpreter::statement_end(Span span) const {
                       (!braces && !fortran && !in_arguments() && starts_tuple(span.begin));
   bool typed = fortran && declaring_ && source_[span.begin - 1].is(",");
   const bool declares =
-      fortran && is_one_of(source_[span.begin].text, {"real", "double", "integer", "dimension"});
+      fortran && is_one_of(source_[span.begin].text, {"real", "double", "integer", "dimension", "common"});
   for (std::size_t i = span.begin; i < span.end; i = source_.after(i)) {
     const ScriptToken& t = source_[i];
     const ScriptToken& next = source_[source_.after(i)];
-    if (t.is(";")) return i;
+    if (t.is(";") || (directive && t.kind == Kind::line_end) ||
+        (i > span.begin && !assigns && t.is_name() && t.text.starts_with('#')))
+      return i;
     if (t.is(",") && !streams) {
       const bool attribute = is_one_of(next.text, {"parameter", "dimension", "save", "allocatable", "intent",
                                                    "target", "pointer", "public", "private", "protected"});
@@ -129,7 +160,7 @@ void Interpreter::run_block(Span span, const Signature* signature) {
     const Span statement = source_.trimmed({span.begin, end});
     if (!statement.empty())
       run_statement(statement, position < parameters.size() ? parameters[position] : "");
-    span.begin = end + (source_[end].is_any({";", ","}) ? 1 : 0);
+    span.begin = std::max(end + (source_[end].is_any({";", ","}) ? 1 : 0), std::exchange(resume_, 0));
   }
 }
 
@@ -149,24 +180,15 @@ void Interpreter::run_within(Span span, Place place, const std::string& label, c
   close_to(depth);
 }
 
-/// The name that a condition or a case compares with.
-std::string Interpreter::label_in(Span span) const {
-  std::string label;
-  for (std::size_t i = span.begin; i < std::min(span.end, span.begin + 32); ++i) {
-    if (source_[i].kind == Kind::text) return source_[i].text;
-    if (source_[i].is_name() && source_[i].text != "then") label = source_[i].text;
-    if (source_[i].kind == Kind::number) label += source_[i].text;
-  }
-  return label;
-}
-
 bool Interpreter::run_end(Span span, const std::string& word) {
   const ScriptToken& first = source_[span.begin];
+  if (word == "#if") return open(Place::branch, Closing::directive, "", first), true;
   if (word == "#endif") return close_if(Closing::directive), true;
-  const bool ends = is_one_of(word, {"end", "endif", "endfor", "enddo", "endwhile", "endfunction",
-                                     "endswitch", "endselect", "od", "fi"}) ||
-                    (first.kind == Kind::number && source_[span.begin + 1].text == "continue");
-  if (!ends || dialect_.is(Language::python) || dialect_.has(Dialect::has_braces)) return false;
+  const bool ends = is_one_of(word, {"end", "endif", "endfor", "enddo", "endwhile", "endfunction", "endwhere",
+                                     "endswitch", "endselect", "od", "fi"});
+  if (!ends || dialect_.is(Language::python) || dialect_.has(Dialect::has_braces) ||
+      is_one_of(source_[span.begin + 1].text, {"type", "interface", "associate"}))
+    return false;
   close_if(Closing::next_case);
   // An `end` that stands deeper closes a block that was not noticed.
   if (!open_.empty() &&
@@ -191,13 +213,21 @@ bool Interpreter::run_definition(Span span) {
   const std::size_t equals = source_.find({at, span.end}, {"="});
   const std::size_t parenthesis = source_.find({at, span.end}, {"(", ":", "{", "<"});
   const std::size_t name = equals < parenthesis ? equals + 1 : parenthesis - 1;
-  const std::string label = name > at ? source_[name].text : "";
+  const std::string label = name <= at              ? ""
+                            : source_[name].is("!") ? source_[name - 1].text + "!"
+                                                    : source_[name].text;
   // MATLAB's functions need no `end`.
   if (source_[at].text == "function" && !open_.empty() && scopes_[scope_].kind == Place::definition &&
       source_[at].indent <= open_.back().indent && !dialect_.is(Language::fortran) &&
       !dialect_.is(Language::julia))
     close_if(Closing::keyword);
-  if (is_cast(label)) fail_name(label, source_[at].line, excerpt(label) + " is defined here as a function");
+  const bool marked = source_[name].is("!");
+  const bool method = source_[parenthesis + 1].text == "self" || source_[name - (name > 0 ? 1 : 0)].is(".");
+  // Methods are known by name too, but must not hide a function such as copy.
+  if (source_[parenthesis].is("(") && name > at && source_[at].text != "class" && !(method && is_cast(label)))
+    define_function(name - (marked ? 1 : 0), source_.inside(parenthesis),
+                    std::min(source_.find({parenthesis, span.end}, {":"}) + 1, span.end));
+  if (dialect_.is(Language::fortran) && scope_ == 0) note_implicit({at, at});
   const bool module =
       is_one_of(source_[at].text, {"module", "program"}) && source_[at + 1].text != "procedure";
   open(Place::definition, dialect_.is(Language::python) ? Closing::indent : Closing::keyword,
@@ -215,58 +245,65 @@ bool Interpreter::run_definition(Span span) {
       fail_name(
           first.text, first.line,
           fmt::format("{} is an argument of {}, and has no value here", excerpt(first.text), excerpt(label)));
+      storage_.insert(variables_.size() - 1);
     }
     rest.begin = parameter.end + 1;
   }
   return true;
 }
 
-bool Interpreter::run_control(Span span, const std::string& word) {
-  const bool loop = is_one_of(word, {"for", "while", "do", "forall", "parfor"});
-  const bool further = is_one_of(word, {"else", "elif", "elseif", "#else"});
-  const bool is_case = is_one_of(word, {"case", "otherwise", "default"});
-  const ScriptToken& first = source_[span.begin];
-  const ScriptToken& second = source_[span.begin + 1];
-  if ((!loop && !further && !is_case && !is_one_of(word, {"if", "switch", "select", "match"})) ||
-      !first.is_name() || second.is_any({"=", "."}))
-    return false;
-  const bool python = dialect_.is(Language::python);
-  const bool braces = dialect_.has(Dialect::has_braces);
-  const std::size_t colon = source_.find(span, {":"});
-  const bool is_prose = span.size() > 6 && second.is_name() && source_[span.begin + 2].is_name() &&
-                        source_.find(span, {"=", "==", "<", ">"}) == span.end &&
-                        !is_one_of(source_[span.begin + 2].text, {"in", "from", "to", "isa"});
-  if (python ? colon == span.end : is_prose) return false;
-  const Place place = loop ? Place::loop : Place::branch;
-  const std::size_t condition = span.begin + (second.text == "if" ? 2 : 1);
-  if (word == "#else") {
-    close_if(Closing::directive);
-    open(place, Closing::directive, "", first);
-  } else if (python || (braces && is_case)) {
-    close_if(Closing::next_case);
-    open(place, python ? Closing::indent : Closing::next_case, label_in({span.begin + 1, colon}), first);
-    run_block({std::min(colon + 1, span.end), span.end});
-  } else if (braces || (dialect_.is(Language::fortran) && is_one_of(word, {"if", "forall"}) &&
-                        source_[span.end - 1].text != "then" && source_.after(condition) < span.end)) {
-    const std::size_t body = source_[condition].is("(") ? source_.after(condition) : condition;
-    run_within({std::min(body, span.end), span.end}, place, label_in({span.begin + 1, body}), first);
-  } else {
-    if (is_case) close_if(Closing::next_case);
-    if (further && scopes_[scope_].kind == Place::branch) close_if(Closing::keyword);
-    open(place, is_case ? Closing::next_case : Closing::keyword,
-         loop ? "" : label_in({span.begin + 1, span.end}), first);
-    // A body on the same line, without a separator.
-    for (std::size_t i = span.begin + 1; (i = source_.find({i, span.end}, {"="})) < span.end; ++i) {
-      if (const auto target = target_of({span.begin + 1, i})) spoil(*target, span, obstacle(target->name, 0));
-    }
-    if (is_one_of(source_[span.end - 1].text, {"end", "od", "fi"}) && span.size() > 1)
-      close_if(Closing::keyword);
+/// Fortran's IMPLICIT statement; if empty, the rule that holds without one.
+void Interpreter::note_implicit(Span span) {
+  if (span.empty() || source_[span.begin].text == "implicit") {
+    // The first such statement of a file may follow no heading.
+    if (span.empty() || scope_ == 0) implicit_.fill(NumberType::single);
+    if (span.empty() || scope_ == 0)
+      std::fill(&implicit_['i' - 'a'], &implicit_['o' - 'a'], NumberType::whole);
   }
-  return true;
+  // A module or an included file may declare any name.
+  if (source_.mentions(span, {"none", "use", "include"})) return implicit_.fill(NumberType::unknown);
+  for (const Span& rule : source_.split(span, ",")) {
+    if (rule.empty() || !source_[rule.end - 1].is(")")) continue;
+    for (const Span& letters : source_.split(source_.inside(source_[rule.end - 1].partner), ",")) {
+      const char last = std::min(character_at(source_[letters.end - 1].text, 0), 'z');
+      for (char c = std::max(character_at(source_[letters.begin].text, 0), 'a'); c <= last; ++c)
+        implicit_[c - 'a'] = std::max(source_.type_in(rule), NumberType::real);
+    }
+  }
+}
+
+/// What comes from a module that is not known may have any meaning, whatever its name.
+void Interpreter::note_imports(Span span) {
+  if (is_one_of(source_[span.begin + 1].text,
+                {"numpy", "math", "cmath", "scipy", "sympy", "mpmath", "gmpy2", "fractions", "decimal",
+                 "copy", "jax", "torch", "tensorflow", "cupy", "autograd", "casadi", "nodepy", "pylab"}))
+    return;
+  while (span.begin < span.end && source_[span.begin].text != "import") ++span.begin;
+  const Span names =
+      source_[span.begin + 1].is("(") ? source_.inside(span.begin + 1) : Span{span.begin + 1, span.end};
+  for (const Span& name : source_.split(names, ",")) {
+    if (!name.empty() && !is_one_of(source_[name.begin].text, {"np", "numpy", "math", "snp"}))
+      environment_.functions.try_emplace(source_[name.end - 1].text, Function{name.begin});
+  }
 }
 
 void Interpreter::run_statement(Span span, std::string_view parameter) {
-  while (source_[span.begin].is("@") && span.size() > 2) span.begin += 2;
+  if (dialect_.is(Language::fortran) && source_[span.begin].kind == Kind::number &&
+      source_[span.begin + 1].is_name()) {
+    // A label may end loops.
+
+    run_statement({span.begin + 1, span.end}, parameter);
+    while (!open_.empty() && open_.back().label == source_[span.begin].text) close_to(open_.size() - 1);
+    return;
+  }
+  if (dialect_.is(Language::fortran) && source_[span.begin + 1].is(":") && span.size() > 2) span.begin += 2;
+  bool rewritten = false;
+  for (; source_[span.begin].is("@") && span.size() > 2; span.begin += 2)
+    rewritten = rewritten || (dialect_.is(Language::julia) && !in_arguments() &&
+                              !is_one_of(source_[span.begin + 1].text,
+                                         {".", "inbounds", "views", "fastmath", "muladd", "simd", "inline",
+                                          "static", "show", "assert", "test", "info", "debug", "time"}) &&
+                              !is_cast(source_[span.begin + 1].text));
   const std::string& word = source_[span.begin].text;
   const std::size_t last_line = source_[span.end - 1].line;
   for (; comment_ < source_.comments.size() &&
@@ -275,6 +312,25 @@ void Interpreter::run_statement(Span span, std::string_view parameter) {
        ++comment_)
     note_heading(source_.comments[comment_].text);
   if (!in_arguments() && (run_end(span, word) || run_definition(span) || run_control(span, word))) return;
+  if (!open_.empty() && open_.back().dead) return;
+  if (dialect_.is(Language::python) && is_one_of(word, {"import", "from"})) return note_imports(span);
+  if (const std::size_t colon = source_.find(span, {":"});
+      dialect_.is(Language::python) && is_one_of(word, {"try", "finally", "with"}) && colon + 1 < span.end)
+    span.begin = colon + 1;
+  if (dialect_.is(Language::fortran) && is_one_of(word, {"implicit", "use", "include"}) &&
+      source_.find(span, {"="}) == span.end)
+    return note_implicit(span);
+  note_effects(span);
+  // A macro that is not known may make anything of its statement.
+  for (std::size_t i = span.begin; rewritten && i < std::min(source_.find_assignment(span), span.end); ++i) {
+    if (source_[i].is_name()) note_change(source_[i].text, source_[i].line, "is given to a macro");
+  }
+  // Fortran's p => b, and associate(p => b).
+  for (std::size_t i = span.begin + 1; dialect_.is(Language::fortran) && i < span.end; ++i) {
+    if (!source_[i].is("=>") || !source_[i - 1].is_name()) continue;
+    fail_name(source_[i - 1].text, source_[i].line, excerpt(source_[i - 1].text) + " is a pointer");
+    note_sharing(source_[i - 1].text, {i + 1, source_.find({i, span.end}, {",", ")"})});
+  }
   if (dialect_.is(Language::fortran) && is_one_of(word, {"parameter", "data"})) {
     const Span inner = word == "data" ? Span{span.begin + 1, span.end} : source_.inside(span.begin + 1);
     for (const Span& piece : source_.split(inner, ",")) run_assignment(piece);
@@ -284,7 +340,10 @@ void Interpreter::run_statement(Span span, std::string_view parameter) {
   if (dialect_.is(Language::mathematica) && source_[span.begin].is("{") &&
       is_one_of(source_[span.begin - 2].text, {"With", "Module", "Block"}))
     return run_block(source_.inside(span.begin));
-  if (run_assignment(span) || run_declaration(span)) return;
+  if (run_assignment(span) || run_declaration(span)) {
+    if (rewritten) note_change(word, source_[span.begin].line, "is given to a macro");
+    return;
+  }
   if (word == "return" && span.size() > 1) {
     if (source_.find(span, {","}) != span.end)
       return run_within({span.begin + 1, span.end}, Place::arguments, "", source_[span.begin]);

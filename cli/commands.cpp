@@ -9,6 +9,7 @@ std::vector<std::unique_ptr<Command>> all_commands() {
   commands.push_back(tune_command());
   commands.push_back(rank_command());
   commands.push_back(verify_command());
+  commands.push_back(probe_command());
   commands.push_back(diff_command());
   commands.push_back(solve_command());
   commands.push_back(compare_command());

@@ -21,6 +21,7 @@ std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> manual_command();
 std::unique_ptr<Command> pareto_command();
 std::unique_ptr<Command> polish_command();
+std::unique_ptr<Command> probe_command();
 std::unique_ptr<Command> rank_command();
 std::unique_ptr<Command> reproduce_command();
 std::unique_ptr<Command> search_command();

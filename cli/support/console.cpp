@@ -9,7 +9,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include <tabopt/tableau/load.hpp>
+#include <tabopt/verify/load_runs.hpp>
 
 namespace tabopt::cli {
 namespace {
@@ -52,7 +52,7 @@ void warn(std::string_view message) {
 }
 
 Scheme read_scheme(const std::string& where) {
-  LoadedScheme loaded = load_scheme(where);
+  LoadedScheme loaded = load_scheme_or_run(where);
   for (const std::string& warning : loaded.warnings) warn(warning);
   return std::move(loaded.scheme);
 }

@@ -27,7 +27,7 @@ void print_message(std::string_view message);
 /// Prints "warning: ..." on standard error.
 void warn(std::string_view message);
 
-/// `load_scheme`, with its warnings printed.
+/// `load_scheme_or_run`, with its warnings printed.
 Scheme read_scheme(const std::string& where);
 
 /// `layout_table` for the terminal.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <tabopt/tableau/error.hpp>
+#include <tabopt/verify/load_runs.hpp>
 #include <tabopt/verify/render.hpp>
 
 #include "commands.hpp"
@@ -39,16 +40,26 @@ VerifyOptions checked_options(const Settings& settings) {
   return options;
 }
 
+Claims with_given_claims(Claims claims, const Settings& settings) {
+  if (settings.order) claims.order = settings.order;
+  if (settings.embedded_order) claims.embedded_order = settings.embedded_order;
+  if (settings.dense_order) claims.dense_order = settings.dense_order;
+  claims.stability = settings.stability.value_or(claims.stability);
+  return claims;
+}
+
+Verified verify_order_run(const std::string& where, const MeasuredRun& run, const Settings& settings) {
+  if (!settings.plot.empty())
+    throw InputError("--plot", "needs a tableau, which the order test does not give");
+  return verify_measured(where, run, with_given_claims({}, settings), settings.strict);
+}
+
 Verified verify_method(const std::string& where, LoadedScheme loaded, const Settings& settings,
                        const VerifyOptions& options) {
   // The report itself has the assumptions and the unused numbers, but JSON is not for reading.
   for (const std::string& remark : loaded.remarks) warn(remark);
   if (settings.json) std::for_each(loaded.unused.begin(), loaded.unused.end(), warn);
-  Claims& claims = loaded.scheme.claims;
-  if (settings.order) claims.order = settings.order;
-  if (settings.embedded_order) claims.embedded_order = settings.embedded_order;
-  if (settings.dense_order) claims.dense_order = settings.dense_order;
-  claims.stability = settings.stability.value_or(claims.stability);
+  loaded.scheme.claims = with_given_claims(loaded.scheme.claims, settings);
   return verify_loaded(where, loaded, options, settings.strict);
 }
 
@@ -61,7 +72,8 @@ std::vector<Verified> verify_all(const Settings& settings, const VerifyOptions& 
   };
   for (const std::string& where : settings.schemes) {
     try {
-      std::vector<ListedMethod> methods = load_methods(where);
+      OrderRuns order_runs{{options.tolerances.order}};
+      std::vector<ListedMethod> methods = load_methods_or_runs(where, &order_runs);
       if (methods.size() > 1 && !settings.plot.empty()) {
         throw InputError("--plot", fmt::format("draws one scheme at a time; pick one, as in '{}:{}'", where,
                                                methods.front().name));
@@ -69,6 +81,10 @@ std::vector<Verified> verify_all(const Settings& settings, const VerifyOptions& 
       for (ListedMethod& method : methods) {
         const std::string label = method.name.empty() ? where : where + ":" + method.name;
         try {
+          if (const auto run = order_runs.by_name.find(method.name); run != order_runs.by_name.end()) {
+            all.push_back(verify_order_run(label, run->second, settings));
+            continue;
+          }
           if (!method.loaded) throw InputError(method.error);
           all.push_back(verify_method(label, std::move(*method.loaded), settings, options));
         } catch (const InputError& error) {
@@ -97,7 +113,7 @@ ExitStatus run(const Settings& settings) {
   if (!settings.plot.empty() && first.report)
     save_figure(region_figure(first.scheme, *first.report), settings.plot);
 
-  if (std::any_of(all.begin(), all.end(), [](const Verified& x) { return !x.report; }))
+  if (std::any_of(all.begin(), all.end(), [](const Verified& x) { return !x.usable(); }))
     return ExitStatus::bad_input;
   return std::all_of(all.begin(), all.end(), [](const Verified& x) { return x.ok; }) ? ExitStatus::done
                                                                                      : ExitStatus::failed;
@@ -114,7 +130,8 @@ std::unique_ptr<Command> verify_command() {
       "and FILE:NAME picks one. The exit status is 0 when "
       "every claim holds, 1 when one does not, and 2 when a file is unusable.");
   command->option("SCHEME", settings->schemes, "",
-                  "Files, - for standard input, or names from 'tabopt list'");
+                  "Files, - for standard input, or names from 'tabopt list'. A file may hold the output of a "
+                  "run with 'tabopt probe'");
   add_tolerance_option(
       *command, settings->tolerance,
       "How far order conditions and TVD inequalities may miss. Stability gets 100 times this, and "
@@ -138,6 +155,7 @@ std::unique_ptr<Command> verify_command() {
   command->example("tabopt verify ars443 --stability l --plot regions.svg");
   command->example("tabopt verify my-tableau.txt --order 4");
   command->example("tabopt verify --strict tableaux/*.json");
+  command->example("./a.out | tabopt verify - --order 4");
   command->on_run([settings] { return run(*settings); });
   return command;
 }

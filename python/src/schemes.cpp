@@ -8,6 +8,7 @@
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/verify/checked_export.hpp>
+#include <tabopt/verify/load_runs.hpp>
 
 #include "bindings.hpp"
 #include "keywords.hpp"
@@ -40,7 +41,8 @@ void write_checked(const FileUse& output, std::string_view text) {
 /// Each method of a file, as its name, its scheme or None, and why it cannot be read.
 nb::list methods_of(const nb::bytes& where) {
   nb::list methods;
-  for (const ListedMethod& method : unlocked([path = string_of(where)] { return load_methods(path); }))
+  for (const ListedMethod& method :
+       unlocked([path = string_of(where)] { return load_methods_or_runs(path); }))
     methods.append(nb::make_tuple(text_of(method.name), method.loaded, text_of(method.error)));
   return methods;
 }
@@ -75,12 +77,15 @@ void bind_schemes(nb::module_& module) {
       });
 
   module.def("load", [](const nb::bytes& where) {
-    return unlocked([path = string_of(where)] { return load_scheme(path); });
+    return unlocked([path = string_of(where)] { return load_scheme_or_run(path); });
   });
   module.def("build", built);
   module.def("load_methods", methods_of);
   module.def("parse", [](const nb::bytes& bytes, const std::string& name) {
-    return unlocked([&, text = string_of(bytes)] { return pick_method(parse_methods(text), name); });
+    return unlocked([&, text = string_of(bytes)] {
+      if (auto runs = parse_runs(text, name)) return pick_method(std::move(*runs), "");
+      return pick_method(parse_methods(text), name);
+    });
   });
   module.def("catalogue", [] {
     std::vector<std::string> names;

@@ -1,4 +1,5 @@
 #include <tabopt/tableau/load.hpp>
+#include <tabopt/verify/load_runs.hpp>
 #include <tabopt/verify/regions.hpp>
 #include <tabopt/verify/render.hpp>
 
@@ -8,11 +9,17 @@
 namespace tabopt::python {
 namespace {
 
-Verified verified(LoadedScheme loaded, const std::string& where, const nb::dict& given) {
-  Keywords keywords(given);
-  Claims& claims = loaded.scheme.claims;
-  VerifyOptions options;
+struct VerifyRequest {
+  Claims claims;
+  VerifyOptions options{};
   bool strict = false;
+};
+
+/// The claims that are `given` replace those of `own`.
+VerifyRequest verify_request(const Claims& own, const nb::dict& given) {
+  Keywords keywords(given);
+  VerifyRequest request{own};
+  auto& [claims, options, strict] = request;
   if (double tolerance = 0; keywords.take("tolerance", tolerance, check_tolerance))
     options.tolerances = Tolerances::scaled_to(tolerance);
   keywords.take("digits", options.digits);
@@ -24,7 +31,25 @@ Verified verified(LoadedScheme loaded, const std::string& where, const nb::dict&
       "stability", claims.stability,
       std::vector<std::pair<std::string, Stability>>{{"a", Stability::a_stable}, {"l", Stability::l_stable}});
   keywords.finish("verify");
-  return unlocked([&] { return verify_loaded(where, loaded, options, strict); });
+  return request;
+}
+
+Verified verified(LoadedScheme loaded, const std::string& where, const nb::dict& given) {
+  const VerifyRequest request = verify_request(loaded.scheme.claims, given);
+  loaded.scheme.claims = request.claims;
+  return unlocked([&] { return verify_loaded(where, loaded, request.options, request.strict); });
+}
+
+/// The scheme of a file, or else the report on its run of the order test.
+nb::object scheme_or_report(const nb::bytes& path, const std::string& where, const nb::dict& given) {
+  const VerifyRequest request = verify_request({}, given);
+  OrderRuns runs{{request.options.tolerances.order}};
+  try {
+    return nb::cast(unlocked([&, file = string_of(path)] { return load_scheme_or_run(file, &runs); }));
+  } catch (const InputError&) {
+    if (!runs.by_name.contains("")) throw;
+    return nb::cast(verify_measured(where, runs.by_name.at(""), request.claims, request.strict));
+  }
 }
 
 }  // namespace
@@ -49,6 +74,7 @@ void bind_verify(nb::module_& module) {
       });
 
   module.def("verify", verified);
+  module.def("scheme_or_report", scheme_or_report);
 }
 
 }  // namespace tabopt::python

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -11,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._scheme import SchemeLike, as_scheme
+from ._scheme import Scheme, SchemeLike, as_scheme
+from ._values import path_bytes, path_text, warn_of
 
 
 class Report(Mapping[str, Any]):
@@ -34,6 +36,8 @@ class Report(Mapping[str, Any]):
     @property
     def order(self) -> int:
         """The order of a method, or the coupled order of a pair."""
+        if "measured" in self:
+            return int(self["measured"]["order"])
         orders = self["order"]
         return int(orders.get("coupled", next(iter(orders.values()))))
 
@@ -74,6 +78,7 @@ def verify(scheme: SchemeLike, *, order: int | None = None, embedded_order: int 
 
     The orders and `stability` ("a" or "l") are claims in place of the scheme's own. `tolerance` is how far a
     condition may miss, and `digits` the working precision. With `strict`, a warning also fails the report.
+    A file may hold what a program printed with the right-hand side of `tabopt probe`, for either test.
 
     >>> report = verify("ars443", stability="l")
     >>> report.ok, report.order, report["stability"]["l_stable"]
@@ -81,9 +86,15 @@ def verify(scheme: SchemeLike, *, order: int | None = None, embedded_order: int 
     >>> verify("rk4", order=5).ok
     False
     """
-    scheme = as_scheme(scheme)
     options = {"order": order, "embedded_order": embedded_order, "dense_order": dense_order, "stability": stability,
                "tolerance": tolerance, "digits": digits, "strict": strict}
+    if isinstance(scheme, (str, os.PathLike)):
+        found = _core.scheme_or_report(path_bytes(scheme, "where"), path_text(scheme), options)
+        if isinstance(found, _core.Report):
+            return Report(found)
+        warn_of(found.warnings())
+        scheme = Scheme._of(found, path_text(scheme))
+    scheme = as_scheme(scheme)
     return Report(_core.verify(scheme._core, scheme._where, options))
 
 

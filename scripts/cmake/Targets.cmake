@@ -35,6 +35,21 @@ function(tabopt_add_library name)
   tabopt_set_options(tabopt_${name})
 endfunction()
 
+# Defines `function`, which `header` declares. It gives an `entry` for each file that matches `pattern`: that part
+# of the path which get_filename_component calls `name_part`, and the text.
+function(tabopt_embed_files target pattern name_part header entry function)
+  file(GLOB files CONFIGURE_DEPENDS ${pattern})
+  set(script ${PROJECT_SOURCE_DIR}/scripts/cmake/EmbedFiles.cmake)
+  # The list of names is a dependency too, so that removing a file rebuilds the source.
+  file(CONFIGURE OUTPUT ${function}_files.txt CONTENT "${files}")
+  add_custom_command(OUTPUT ${function}_data.cpp
+    COMMAND ${CMAKE_COMMAND} -DPATTERN=${pattern} -DNAME_PART=${name_part} -DHEADER=${header} -DENTRY=${entry}
+            -DFUNCTION=${function} -DOUTPUT=${function}_data.cpp -P ${script}
+    DEPENDS ${files} ${script} ${CMAKE_CURRENT_BINARY_DIR}/${function}_files.txt
+    VERBATIM)
+  target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${function}_data.cpp)
+endfunction()
+
 # Eigen 5 declares itself incompatible with a request for 3.4, so the version is checked here.
 macro(tabopt_find_eigen)
   find_package(Eigen3 REQUIRED NO_MODULE)

@@ -8,6 +8,7 @@
 #include <tabopt/tableau/files.hpp>
 #include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/load.hpp>
+#include <tabopt/tableau/printed_run.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
 #include "read/readers.hpp"
@@ -30,17 +31,17 @@ bool is_there(const std::string& path) {
          std::filesystem::status(path, ignored).type() != std::filesystem::file_type::not_found;
 }
 
-LoadedScheme load_blend(const std::string& where) {
-  LoadedScheme loaded = load_scheme(where);
+LoadedScheme load_blend(const std::string& where, const RunReader& read_runs) {
+  LoadedScheme loaded = load_scheme(where, read_runs);
   loaded.scheme = blend_as_pair(loaded.scheme);
   loaded.parameters.clear();  // They would give the pair again, not its blend.
   return loaded;
 }
 
 /// With `one`, a file of several methods is refused unless `where` picks among them.
-std::vector<ListedMethod> load(const std::string& where, bool one) {
+std::vector<ListedMethod> load(const std::string& where, bool one, const RunReader& read_runs) {
   if (where.ends_with(":tvd") && !is_there(where))
-    return {{"", load_blend(where.substr(0, where.rfind(':'))), ""}};
+    return {{"", load_blend(where.substr(0, where.rfind(':')), read_runs), ""}};
   std::error_code ignored;
   std::string path = where;
   std::string pick;
@@ -53,11 +54,16 @@ std::vector<ListedMethod> load(const std::string& where, bool one) {
     if (!is_there(path)) fail_unknown(where);
   }
 
-  const std::string bytes = read_file(path, limits::file_bytes);
+  const std::string bytes = read_file(path, read_runs ? run_file_bytes : limits::file_bytes);
   const std::string label = path == "-" ? "standard input" : path;
   std::vector<ListedMethod> methods;
   try {
-    methods = reading::read_methods(bytes, std::filesystem::path(path).extension().string());
+    if (auto runs = read_runs ? read_runs(bytes, pick) : std::nullopt) {
+      methods = std::move(*runs);
+      pick.clear();
+    } else {
+      methods = reading::read_methods(bytes, std::filesystem::path(path).extension().string());
+    }
     if (one || !pick.empty()) methods = {{"", pick_method(std::move(methods), pick), ""}};
   } catch (const InputError& error) {
     throw InputError(label, error.what());
@@ -80,11 +86,19 @@ std::vector<ListedMethod> load(const std::string& where, bool one) {
 }  // namespace
 
 LoadedScheme load_scheme(const std::string& where) {
-  return pick_method(load(where, true), "");
+  return load_scheme(where, {});
+}
+
+LoadedScheme load_scheme(const std::string& where, const RunReader& read_runs) {
+  return pick_method(load(where, true, read_runs), "");
 }
 
 std::vector<ListedMethod> load_methods(const std::string& where) {
-  return load(where, false);
+  return load(where, false, {});
+}
+
+std::vector<ListedMethod> load_methods(const std::string& where, const RunReader& read_runs) {
+  return load(where, false, read_runs);
 }
 
 }  // namespace tabopt

@@ -8,6 +8,7 @@
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/limits.hpp>
 #include <tabopt/tableau/load.hpp>
+#include <tabopt/tableau/printed_run.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
@@ -220,6 +221,9 @@ std::vector<ListedMethod> reading::read_methods(std::string_view bytes, std::str
   if (bytes.size() > limits::file_bytes)
     throw InputError(fmt::format("larger than the limit of {} bytes", limits::file_bytes));
   const DecodedText decoded = decode_text(bytes);
+  if (find_run_marker(decoded.text) != std::string::npos)
+    throw InputError(
+        "this is a printed run; read it with load_scheme_or_run, or convert it with 'tabopt export'");
   std::vector<ListedMethod> methods = read_form(without_fences(decoded.text), false, extension);
   for (ListedMethod& method : methods) {
     if (!method.loaded) continue;

@@ -258,6 +258,12 @@ void add_pair(Json& json, const PairReport& pair) {
 
 Json describe(const Verified& verified) {
   Json json = {{"ok", verified.ok}, {"file", verified.where}};
+  if (verified.measurement) {
+    json["name"] = verified.scheme.name;
+    json["claimed_order"] = verified.scheme.claims.order ? Json(*verified.scheme.claims.order) : Json();
+    json["measured"] = Json::parse(measurement_json(*verified.measurement));
+    return json;
+  }
   if (!verified.report) {
     json["error"] = verified.error;
     return json;
@@ -302,7 +308,7 @@ std::string report_json(const Verified& verified) {
 
 std::string report_json(const std::vector<Verified>& all) {
   Json json = {{"ok", std::all_of(all.begin(), all.end(), [](const Verified& x) { return x.ok; })}};
-  json["unreadable"] = std::count_if(all.begin(), all.end(), [](const Verified& x) { return !x.report; });
+  json["unreadable"] = std::count_if(all.begin(), all.end(), [](const Verified& x) { return !x.usable(); });
   for (const Verified& verified : all) json["schemes"].push_back(describe(verified));
   return dumped(json);
 }

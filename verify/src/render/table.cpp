@@ -30,6 +30,7 @@ std::string known_as_cell(const std::optional<CatalogueMatch>& match) {
 }
 
 Row table_row(const Verified& verified) {
+  if (verified.measurement) return measured_run_row(verified);
   if (!verified.report) return {verified.where, "UNUSABLE"};
   const Report& report = *verified.report;
   const bool certified = report.pair && report.pair->tvd && report.pair->tvd->lambda_max > 0;
@@ -71,7 +72,7 @@ std::string report_text(const std::vector<Verified>& all, std::size_t width) {
   Page page(width);
   const auto passed =
       static_cast<std::size_t>(std::count_if(all.begin(), all.end(), [](const Verified& x) { return x.ok; }));
-  const auto unread = std::count_if(all.begin(), all.end(), [](const Verified& x) { return !x.report; });
+  const auto unread = std::count_if(all.begin(), all.end(), [](const Verified& x) { return !x.usable(); });
   page.line(fmt::format("{}: {} of {} schemes pass{}", passed == all.size() ? "OK" : "FAILED", passed,
                         all.size(), unread == 0 ? "" : fmt::format(", and {} could not be read", unread)));
   if (std::any_of(all.begin(), all.end(),
@@ -80,7 +81,8 @@ std::string report_text(const std::vector<Verified>& all, std::size_t width) {
   Rows rows = {{"scheme", "result", "stages", "order", "embedded", "conditions hold", "stability",
                 "TVD lambda", "known as"}};
   const std::string file = shared_file(all);
-  if (!file.empty()) page.line(fmt::format("Pick one as {}NAME", file));
+  if (file == "-:") page.line("Save the input to a file to pick one as FILE:NAME");
+  if (!file.empty() && file != "-:") page.line(fmt::format("Pick one as {}NAME", file));
   for (const Verified& verified : all) rows.emplace_back(table_row(verified)).front().erase(0, file.size());
   // A column that no scheme fills would only take the room of the others.
   for (std::size_t column = rows.front().size(); column-- > 2;) {
@@ -91,11 +93,13 @@ std::string report_text(const std::vector<Verified>& all, std::size_t width) {
     }
   }
   page.table(rows);
-  if (std::any_of(all.begin(), all.end(), [](const Verified& x) { return x.scheme.is_pair(); }))
+  if (std::any_of(all.begin(), all.end(), [](const Verified& x) {
+        return x.scheme.is_pair() || (x.measurement && x.measurement->explicit_part);
+      }))
     page.line("The orders of a pair read explicit/implicit/coupled.");
   for (const Verified& verified : all) {
-    if (!verified.report) continue;
-    Row remarks = remarks_on(*verified.report);
+    if (!verified.usable()) continue;
+    Row remarks = verified.report ? remarks_on(*verified.report) : measured_run_remarks(verified);
     for (std::string& remark : remarks) {
       const std::size_t at = file.empty() ? std::string::npos : remark.find(file + " ");
       if (at != std::string::npos) remark.erase(at, file.size() + 1);

@@ -227,6 +227,7 @@ void add_stability(Page& page, const Report& report) {
 }  // namespace
 
 std::string report_text(const Verified& verified, std::size_t width) {
+  if (verified.measurement) return measured_run_text(verified, width);
   Page page(width);
   if (!verified.report) {
     page.line("UNUSABLE: " + verified.error);

@@ -58,6 +58,12 @@ std::string match_text(const CatalogueMatch& match);
 /// The error of the differential or the algebraic variable, such as "h^3 + epsilon h".
 std::string stiff_error_text(const StiffLimit& limit, bool algebraic);
 
+// measured_run.cpp, for an input that has a `measurement`.
+std::string measured_run_text(const Verified& verified, std::size_t width);
+/// Its row in the table of several inputs, and what is said below that.
+Row measured_run_row(const Verified& verified);
+Row measured_run_remarks(const Verified& verified);
+
 // tvd_text.cpp and tableau_text.cpp.
 void add_tvd_sections(Page& page, const Scheme& scheme, const Report& report);
 void add_tableau(Page& page, const std::string& title, const Part& part);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <tabopt/tableau/load.hpp>
+#include <tabopt/verify/measure_order.hpp>
 #include <tabopt/verify/report.hpp>
 
 // Reports as the text and the JSON that `tabopt verify` and `tabopt diff` print.
@@ -16,9 +17,13 @@ namespace tabopt {
 struct Verified {
   std::string where;
   Scheme scheme{};
-  std::optional<Report> report{};  ///< Empty when the input is unusable.
+  std::optional<Report> report{};  ///< Empty unless the input is a usable scheme.
   std::string error{};
   bool ok = false;
+  /// Of a printed run of the order test. Its scheme has only a name and claims.
+  std::optional<OrderMeasurement> measurement{};
+
+  [[nodiscard]] bool usable() const { return report || measurement; }
 };
 
 /// The highest order to which `polish` restores digits, and so to which a report suggests it.

@@ -37,6 +37,11 @@ if(TABOPT_MPI AND MPIEXEC_EXECUTABLE AND MPI_CXX_LIB_NAMES)
   set_property(SOURCE cli/search_test.cpp APPEND PROPERTY COMPILE_DEFINITIONS TABOPT_MPIEXEC="${MPIEXEC_EXECUTABLE}")
 endif()
 
+# Compiles the right-hand sides of `tabopt probe` and runs them; scripts/peers runs the rest of that folder.
+add_test(NAME probe COMMAND python3 -B -m unittest test_languages.C test_languages.Fortran test_reading
+         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/probe)
+set_property(TEST probe PROPERTY ENVIRONMENT TABOPT_PROGRAM=$<TARGET_FILE:tabopt>)
+
 add_test(NAME docs COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/docs.sh $<TARGET_FILE:tabopt>)
 if(TABOPT_INSTALL AND PROJECT_IS_TOP_LEVEL)
   add_test(NAME package COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/installed.sh ${PROJECT_BINARY_DIR})

@@ -1,10 +1,12 @@
-// libFuzzer target for the readers of schemes, spectra and tables; scripts/fuzz builds and runs it.
-// Any input must be refused with an InputError, or give a scheme that survives being written and read again.
+// libFuzzer target for the readers of schemes, printed runs, spectra and tables; scripts/fuzz builds and runs
+// it. Any input must be refused with an InputError, or give a scheme that survives being written and read
+// again.
 #include <array>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -13,6 +15,9 @@
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/export.hpp>
 #include <tabopt/tableau/load.hpp>
+#include <tabopt/tableau/text_decoding.hpp>
+
+#include "probe/transcript.hpp"
 
 namespace {
 
@@ -58,6 +63,32 @@ bool accepts(Read read) {
   }
 }
 
+/// The lines with the marker, the numbers and the checksums of a printed run, which no mutation would find.
+std::string as_printed_run(std::string_view lines) {
+  std::string run;
+  std::size_t number = 0;
+  std::size_t sum = 0;
+  for (const std::string_view line : split(lines, '\n')) {
+    if (line.empty()) continue;
+    const std::string body = std::to_string(++number).append(" ").append(line);
+    sum = transcript::checksum(body, sum);
+    run.append("tabopt-probe/1 ").append(body).append(" ").append(std::to_string(sum)).append("\n");
+    if (line.starts_with("end ")) number = sum = 0;
+  }
+  return run;
+}
+
+void read_runs(std::string_view text) {
+  for (const transcript::Run& run : transcript::split_runs(text)) {
+    if (!run.error.empty()) continue;
+    if (transcript::is_tableau_test(run)) {
+      transcript::probe_steps(run);
+    } else {
+      transcript::tree_record(run);
+    }
+  }
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -65,6 +96,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   accepts([&] { parse_spectrum(bytes); });
   // The columns of a profile.
   accepts([&] { read_number_table(bytes, std::array<ColumnName, 2>{{{"w"}, {"x"}}}, 1); });
+  accepts([&] { read_runs(bytes); });
+  accepts([&] { read_runs(as_printed_run(bytes)); });
   std::vector<ListedMethod> methods;
   if (!accepts([&] { methods = parse_methods(bytes); })) return 0;
   // The formats that keep every number as it is.

@@ -83,23 +83,16 @@ Truth Alternatives::next(Truth condition) {
 std::vector<std::string_view> Preprocessor::follow(std::string_view word, std::string_view rest,
                                                    std::string_view next_line) {
   if (is_one_of(word, {"define", "undef"}) && !skips()) define(rest, word == "define");
-  if (word.starts_with("if")) open_.push_back({{skips()}});
+  if (word.starts_with("if")) open_.push_back({{skips()}, changed_.size()});
   if (open_.empty() || (!word.starts_with("if") && !word.starts_with("el") && word != "endif")) return {};
   std::vector<std::string_view> marks;
   Conditional& chain = open_.back();
-  const std::vector<std::string> changed = std::exchange(chain.changed, {});
   if (!chain.runs) {
     marks.emplace_back("#endif");
-    for (const std::string& name : changed) macros_[name].defined.reset();
+    for (; changed_.size() > chain.changes_before; changed_.pop_back())
+      macros_[changed_.back()].defined.reset();
   }
-  if (word == "endif") {
-    const bool decided = chain.runs.has_value();
-    open_.pop_back();
-    if (decided && !open_.empty())
-      open_.back().changed.insert(open_.back().changed.end(), changed.begin(), changed.end());
-    return marks;
-  }
-  chain.changed = changed;
+  if (word == "endif") return open_.pop_back(), marks;
   // An include guard, or a default: #ifndef X, and then #define X.
   if (const std::size_t at = next_line.find("define "); at != std::string_view::npos) {
     const std::string_view name = leading_name(next_line.substr(next_line.find(' ', at)));
@@ -118,7 +111,7 @@ void Preprocessor::define(std::string_view text, bool defined) {
   std::vector<std::string> parameters = take_macro_arguments(text);
   macros_[name] = {defined, std::move(parameters),
                    std::string(trimmed(text.substr(0, std::min(text.find("//"), text.find("/*")))))};
-  if (!open_.empty()) open_.back().changed.push_back(name);
+  changed_.push_back(name);
 }
 
 Truth Preprocessor::holds(const std::string& condition) const {

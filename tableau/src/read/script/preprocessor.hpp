@@ -46,8 +46,8 @@ class Preprocessor {
   };
   struct Conditional {
     Alternatives alternatives;
+    std::size_t changes_before = 0;
     Truth runs = false;
-    std::vector<std::string> changed{};  ///< The macros that its branches define or undefine.
   };
 
   void define(std::string_view text, bool defined);
@@ -55,6 +55,7 @@ class Preprocessor {
 
   std::map<std::string, Macro, std::less<>> macros_;
   std::vector<Conditional> open_;
+  std::vector<std::string> changed_;  ///< The macros that were defined or undefined, in order.
 };
 
 }  // namespace tabopt::reading

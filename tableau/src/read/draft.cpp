@@ -168,13 +168,7 @@ void Draft::note_setting(std::size_t line, std::string_view key, bool same_value
 void Draft::set_text(std::size_t line, std::string_view key, std::string_view value) {
   Scheme& scheme = loaded_.scheme;
   const Claims before = scheme.claims;
-  at_line(line, [&] {
-    try {
-      set_text_key(scheme, key, value);
-    } catch (const InputError& error) {
-      throw InputError(std::string(key), error.what());
-    }
-  });
+  at_place(fmt::format("{}: {}", line_place(line), key), [&] { set_text_key(scheme, key, value); });
   note_setting(line, key,
                before.order == scheme.claims.order && before.stability == scheme.claims.stability &&
                    before.embedded_order == scheme.claims.embedded_order &&

@@ -20,14 +20,19 @@ namespace tabopt::reading {
 /// "line 12", the place of most messages.
 std::string line_place(std::size_t line);
 
-/// Runs `action`, and puts the line before the message of an InputError.
+/// Runs `action`, and puts the place before the message of an InputError.
 template <class Action>
-auto at_line(std::size_t line, Action action) {
+auto at_place(const std::string& place, Action action) {
   try {
     return action();
   } catch (const InputError& error) {
-    throw InputError(line_place(line), error.what());
+    throw InputError(place, error.what());
   }
+}
+
+template <class Action>
+auto at_line(std::size_t line, Action action) {
+  return at_place(line_place(line), action);
 }
 
 /// The refusal of a text that has nothing like a tableau, so that another reader may try it.

@@ -195,9 +195,8 @@ class JsonReader {
     const JsonNode* format = member(root, "format");
     const bool first_format = format != nullptr && lower_case(trimmed(format->text)) == scheme_format;
     const auto adopt = [&](const JsonNode& object, const std::string& key, auto extra_of, auto read) {
-      const auto node = std::find_if(object.children.begin(), object.children.end(),
-                                     [&](const JsonNode& child) { return child.key == key; });
-      if (node == object.children.end() || is_null(*node)) return;
+      const JsonNode* node = object.child(key);
+      if (node == nullptr || is_null(*node)) return;
       try {
         Scheme changed = scheme;
         read(*node, changed);
@@ -285,24 +284,11 @@ class JsonReader {
     return extra;
   }
 
-  Coefficient read_number(const JsonNode& node, const std::string& place) {
-    if (node.kind != Kind::number && node.kind != Kind::string)
-      throw InputError(place, "expected a number or a string, found " + excerpt(dump_json_tree(node)));
-    try {
-      const bool typed =
-          has_decimal_comma(node.text) || std::any_of(node.text.begin(), node.text.end(), is_beyond_ascii);
-      return evaluate_expression(typed ? strict_expression(tokens_of(plain_symbols(node.text))) : node.text,
-                                 {}, budget_);
-    } catch (const InputError& error) {
-      throw InputError(place, error.what());
-    }
-  }
-
   std::vector<Coefficient> read_vector(const JsonNode& node, const std::string& place,
                                        const char* item = "entry") {
     std::vector<Coefficient> vector;
     for (const JsonNode& child : read_array(node, place, limits::stages + 1))
-      vector.push_back(read_number(child, fmt::format("{}, {} {}", place, item, vector.size() + 1)));
+      vector.push_back(json_number(child, fmt::format("{}, {} {}", place, item, vector.size() + 1), budget_));
     return vector;
   }
 
@@ -342,11 +328,7 @@ class JsonReader {
     if (key == "format" && !is_one_of(lower_case(trimmed(node.text)), {scheme_format, scheme_format_2}))
       throw InputError(key, fmt::format("{} is not known; this version reads '{}' and '{}'",
                                         excerpt(node.text), scheme_format, scheme_format_2));
-    try {
-      set_text_key(scheme, key, string ? node.text : dump_json_tree(node));
-    } catch (const InputError& error) {
-      throw InputError(key, error.what());
-    }
+    at_place(key, [&] { set_text_key(scheme, key, string ? node.text : dump_json_tree(node)); });
   }
 
   void read_scheme_key(const std::string& key, const JsonNode& node, Scheme& scheme) {
@@ -355,9 +337,9 @@ class JsonReader {
     } else if (key == "theta") {
       scheme.theta = read_vector(node, key);
     } else if (key == "lambda") {
-      scheme.lambda = read_number(node, key);
+      scheme.lambda = json_number(node, key, budget_);
     } else if (key == "ssp" || key == "ssp_ratio") {
-      (key == "ssp" ? scheme.claims.ssp : scheme.claims.ssp_ratio) = read_number(node, key);
+      (key == "ssp" ? scheme.claims.ssp : scheme.claims.ssp_ratio) = json_number(node, key, budget_);
     } else {
       read_text(key, node, scheme);
     }
@@ -369,6 +351,16 @@ class JsonReader {
 };
 
 }  // namespace
+
+Coefficient reading::json_number(const JsonNode& node, const std::string& place, WorkBudget& budget) {
+  if (node.kind != Kind::number && node.kind != Kind::string)
+    throw InputError(place, "expected a number or a string, found " + excerpt(dump_json_tree(node)));
+  const bool typed = has_decimal_comma(node.text) || whole::any_of(node.text, is_beyond_ascii);
+  return at_place(place, [&] {
+    return evaluate_expression(typed ? strict_expression(tokens_of(plain_symbols(node.text))) : node.text, {},
+                               budget);
+  });
+}
 
 std::vector<ListedMethod> reading::read_json(std::string_view text) {
   const JsonNode root = parse_json_tree(text);

@@ -20,17 +20,12 @@ using reading::JsonNode;
 
 constexpr std::string_view three_star_form = "3S*";
 
-const JsonNode* child_named(const JsonNode& object, std::string_view key) {
-  const auto found = std::ranges::find(object.children, key, &JsonNode::key);
-  return found == object.children.end() ? nullptr : &*found;
-}
-
 /// Empty unless it is meant as 3S* lists. Releases that knew no such key kept any value under its name.
 std::optional<JsonNode> three_star_object(const Part& part) {
   const auto key = std::ranges::find(part.extra, low_storage_key, &ExtraKeys::value_type::first);
   if (key == part.extra.end() || !reading::is_valid_json(key->second)) return std::nullopt;
   JsonNode object = reading::parse_json_tree(key->second);
-  const JsonNode* form = child_named(object, "form");
+  const JsonNode* form = object.child("form");
   if (form == nullptr || lower_case(form->text) != lower_case(three_star_form)) return std::nullopt;
   return object;
 }
@@ -40,15 +35,9 @@ std::vector<Coefficient> read_list(const JsonNode* list, const std::string& plac
     throw InputError(place, "expected an array, found " +
                                 (list == nullptr ? "no such key" : excerpt(reading::dump_json_tree(*list))));
   std::vector<Coefficient> numbers;
-  for (const JsonNode& node : list->children) {
-    try {
-      if (node.kind != JsonNode::Kind::number && node.kind != JsonNode::Kind::string)
-        throw InputError("expected a number or a string, found " + excerpt(reading::dump_json_tree(node)));
-      numbers.push_back(evaluate_expression(node.text, {}, budget));
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{}, entry {}", place, numbers.size() + 1), error.what());
-    }
-  }
+  for (const JsonNode& node : list->children)
+    numbers.push_back(
+        reading::json_number(node, fmt::format("{}, entry {}", place, numbers.size() + 1), budget));
   return numbers;
 }
 
@@ -62,7 +51,7 @@ std::optional<ThreeStar<Coefficient>> read_three_star(const Part& part) {
   const auto lists = form.lists();
   WorkBudget budget;
   for (std::size_t k = 0; k < lists.size(); ++k)
-    *lists[k] = read_list(child_named(*object, three_star_names[k]), place(k), budget);
+    *lists[k] = read_list(object->child(three_star_names[k]), place(k), budget);
   const std::size_t s = part.tableau.stages();
   if (std::ranges::all_of(lists, [&](const auto* list) { return list->size() + 1 == s; }) &&
       part.tableau.stiffly_accurate()) {

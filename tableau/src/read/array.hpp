@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -13,6 +14,10 @@ namespace tabopt::reading {
 
 /// How code stores its numbers. `real` stands for double precision and all that is better.
 enum class NumberType : std::uint8_t { unknown, real, single, whole };
+
+inline bool is_whole(const Coefficient& x) {
+  return x.to_double() == std::round(x.to_double());
+}
 
 /// A value as a file gives it: a number, a rectangle of numbers, or a string.
 struct Array {

@@ -139,7 +139,7 @@ void Draft::add_piece(const Origin& origin, Array values) {
 
 void Draft::add_corner(std::size_t line, bool embedded, const Coefficient& corner) {
   const double value = corner.to_double();
-  if (value != std::round(value) || value < 0 || value > 2 * limits::stages)
+  if (!is_whole(corner) || value < 0 || value > 2 * limits::stages)
     return leave_unused(line, excerpt(corner.text()) + " beside the weights is not used: it is no order");
   if (value == 0) return;
   auto& [place, order] = corners_.try_emplace(embedded, line, static_cast<int>(value)).first->second;

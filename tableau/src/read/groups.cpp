@@ -24,10 +24,6 @@ constexpr std::size_t several = -2;
 /// What stands before and after a method's name within an array's is at most this long.
 constexpr std::size_t longest_affix = 18;
 
-std::string_view last_part(std::string_view name) {
-  return name.substr(name.rfind('.') + 1);
-}
-
 bool is_placeholder(const Variable& v) {
   return v.error.empty() && v.value.declared && v.value.all_zero() && v.value.entries.size() != 1;
 }
@@ -406,9 +402,7 @@ class Grouper {
     if (p.role != Role::unknown && q.role != Role::unknown) return p.role != q.role ? p.role : Role::unknown;
     if (!together && !p.marked && !q.marked) return Role::unknown;
     const auto says = [](const Variable& v) {
-      Heading heading;
-      heading.read(v.comment);
-      const Heading::Label label = heading.take();
+      const Heading::Label label = label_of(v.comment);
       return label.firm || has(lower_case(v.comment), "part") ? label.role : Role::unknown;
     };
     const Variable& x = matrix_in(first);

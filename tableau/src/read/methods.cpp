@@ -32,10 +32,6 @@ bool sums_to_one(const Array& x) {
   return std::abs(sum_of(x.entries) - 1) < 0.02;
 }
 
-bool is_whole(const Coefficient& x) {
-  return x.to_double() == std::round(x.to_double());
-}
-
 std::string name_of(const Variable& v) {
   return v.name.empty() ? "this list" : excerpt(v.name);
 }

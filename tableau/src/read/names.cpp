@@ -149,6 +149,12 @@ Heading::Label Heading::take() {
   return {role, firm_};
 }
 
+Heading::Label label_of(std::string_view prose) {
+  Heading heading;
+  heading.read(prose);
+  return heading.take();
+}
+
 std::optional<ArrayName> array_name(std::string_view name) {
   if (name.size() > 32 || name.empty() || is_digit(name[0])) return std::nullopt;
   // A structure's name, as in method.A, matters only if it tells the role.
@@ -264,13 +270,13 @@ std::optional<StemmedName> split_stem(std::string_view name, bool is_matrix) {
 }
 
 bool names_entry(std::string_view name) {
-  const std::string text = without_punctuation(name.substr(name.rfind('.') + 1));
+  const std::string text = without_punctuation(last_part(name));
   const std::size_t digits = text.find_first_of("0123456789");
   return digits != std::string::npos && code_name(text.substr(0, digits));
 }
 
 bool names_diagonal(std::string_view name) {
-  const std::string text = without_punctuation(name.substr(name.rfind('.') + 1));
+  const std::string text = without_punctuation(last_part(name));
   return is_one_of(text, {"gamma", "gam", "aii"}) || has(text, "diag");
 }
 
@@ -287,7 +293,7 @@ bool names_run_data(std::string_view name) {
 }
 
 bool counts_stages(std::string_view name) {
-  const std::string text = without_punctuation(name.substr(name.rfind('.') + 1));
+  const std::string text = without_punctuation(last_part(name));
   return is_one_of(text, {"s", "n", "m", "ns", "nrk"}) || has(text, "stage");
 }
 

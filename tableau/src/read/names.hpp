@@ -33,6 +33,9 @@ class Heading {
   bool firm_ = false;
 };
 
+/// The label that this one line of prose gives a tableau.
+Heading::Label label_of(std::string_view prose);
+
 enum class Slot : std::uint8_t { matrix, weights, embedded, abscissae, dense, diagonal };
 
 /// A name such as Ae, b_hat, A~, implicit.c or bembedt, taken apart.
@@ -66,6 +69,11 @@ struct StemmedName {
 
 /// The shortest stem wins. A matrix may also be named without a break, as in Akc4.
 std::optional<StemmedName> split_stem(std::string_view name, bool is_matrix);
+
+/// What follows the last point of a name such as method.b.
+inline std::string_view last_part(std::string_view name) {
+  return name.substr(name.rfind('.') + 1);
+}
 
 /// `name` in lower case, without punctuation.
 std::string without_punctuation(std::string_view name);

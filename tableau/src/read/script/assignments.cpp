@@ -79,7 +79,7 @@ bool Interpreter::run_assignment(Span span) {
       }
       return false;
     }
-    note_declaration({span.begin, sign}, target);
+    note_declaration({span.begin, sign}, *target);
     if (note_short_function(*target, side, right)) return true;
     declaring_ = target->declared;
     target->in_place = source_[sign].suffix == "." ||
@@ -133,7 +133,7 @@ void Interpreter::assign_several(Span left, Span right, Span statement) {
   bool plain = rights.size() >= lefts.size() &&
                (rights.size() == lefts.size() || rights[lefts.size()].empty()) &&
                lefts.size() <= limits::stages;
-  for (const Span& side : lefts) plain = plain && !mentions(right, source_[side.begin].text);
+  for (const Span& side : lefts) plain = plain && !source_.mentions(right, {source_[side.begin].text});
   if (!plain && unpack(lefts, right)) return;
   for (std::size_t k = 0; k < lefts.size(); ++k) {
     const auto target = target_of(lefts[k]);
@@ -169,14 +169,8 @@ bool Interpreter::unpack(const std::vector<Span>& lefts, Span right) {
   return true;
 }
 
-bool Interpreter::mentions(Span span, std::string_view name) const {
-  name = name.substr(name.rfind('.') + 1);
-  return std::any_of(&source_[span.begin], &source_[span.end],
-                     [&](const ScriptToken& t) { return t.is_name() && t.text == name; });
-}
-
 /// What stands before the first name of a declaration, such as const or dimension(3, 3), holds for all.
-void Interpreter::note_declaration(Span span, const std::optional<Target>& target) {
+void Interpreter::note_declaration(Span span, const Target& target) {
   if (!declaring_) {
     const std::size_t colons = source_.find(span, {"::"});
     declaration_ = {span.begin, dialect_.is(Language::fortran) && colons < span.end ? colons : span.end};
@@ -186,13 +180,13 @@ void Interpreter::note_declaration(Span span, const std::optional<Target>& targe
     if (source_[i].text == "dimension" && source_[i + 1].is("(") && source_[span.begin].text != "dimension")
       dimension_ = {i + 1, source_.after(i + 1)};
   }
-  if (!target || !target->declared ||
+  if (!target.declared ||
       (dialect_.is(Language::fortran) &&
        is_one_of(source_[declaration_.begin].text, {"dimension", "common", "data", "save"})))
     return;
   const NumberType type = source_.type_in(declaration_);
   const bool infers = source_.mentions(declaration_, {"auto", "let", "var", "#define"});
-  types_[{scope_, target->name}] = type != NumberType::unknown || infers ? type : NumberType::real;
+  types_[{scope_, target.name}] = type != NumberType::unknown || infers ? type : NumberType::real;
 }
 
 NumberType Interpreter::declared_type(const std::string& name) const {
@@ -237,7 +231,7 @@ bool Interpreter::run_declaration(Span span) {
   if (!target || !target->declared || in_arguments() ||
       is_one_of(source_[span.begin].text, {"return", "call", "use", "namespace", "struct", "class", "enum"}))
     return false;
-  note_declaration({span.begin, initialised ? open : span.end}, target);
+  note_declaration({span.begin, initialised ? open : span.end}, *target);
   declaring_ = true;
   if (initialised) return assign(*target, "=", {open, span.end}, span), true;
   const Span first = source_.inside(target->subscripts.begin);
@@ -473,8 +467,9 @@ void Interpreter::assign_whole(const Target& target, std::string_view sign, Span
       !fresh && !branch.empty())
     spoil({target.name}, {}, branch);
   const bool own = old && variables_[*old].scope == scope_;
+  const std::string field(last_part(target.name));
   const bool updates = own && (variables_[*old].value.is_array() || variables_[*old].meant_as_array) &&
-                       (compound || target.in_place || mentions(right, target.name)) && !in_arguments();
+                       (compound || target.in_place || source_.mentions(right, {field})) && !in_arguments();
   if (updates) {
     Variable& v = variables_[*old];
     v.meant_as_array = !result.error.empty();
@@ -504,7 +499,7 @@ void Interpreter::assign_whole(const Target& target, std::string_view sign, Span
   if (macro && obstacle("", 0).empty()) environment_.names[{0, target.name}] = index;
   if (macro && has_operator({"+", "-", "*", "/"}))
     environment_.bare_macros[index] = has_operator({"+", "-"}) ? "*/-" : "/";
-  if (descend) run_brackets(right, target.name.substr(target.name.rfind('.') + 1));
+  if (descend) run_brackets(right, field);
 }
 
 /// Whether the first brackets hold named values, as a dictionary or a call with keywords does.

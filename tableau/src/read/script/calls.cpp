@@ -70,9 +70,7 @@ void Interpreter::run_other(Span span, const std::string& parameter) {
     std::string words;
     for (std::size_t i = span.begin; i < span.end; ++i)
       words += (source_[i].spaced ? " " : "") + source_[i].text;
-    Heading heading;
-    heading.read(words);
-    if (heading.take().role != Role::unknown) heading_ = words;
+    if (label_of(words).role != Role::unknown) heading_ = words;
   }
   run_brackets(span, "");
 }

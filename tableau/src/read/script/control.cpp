@@ -36,7 +36,7 @@ std::optional<std::pair<std::string, Array>> Interpreter::counter_of(Span header
     const bool below = source_[bound.begin + 1].is("<");
     if (!dialect_.is(Language::fortran)) {
       const bool counts = parts.size() == 3 && parts[2].size() == 2 && source_.mentions(parts[2], {"++"}) &&
-                          mentions(parts[2], name);
+                          source_.mentions(parts[2], {name});
       if (!counts || source_[bound.begin].text != name || !source_[bound.begin + 1].is_any({"<", "<="}))
         return std::nullopt;
       bound.begin += 2;

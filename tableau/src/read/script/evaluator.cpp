@@ -375,9 +375,7 @@ Array Evaluator::call(const std::string& function, std::vector<Array> arguments,
     if (!dialect_.is(Language::fortran) && (is_type || (one_argument && !arguments.empty())))
       type = std::max(source_.type_in(piece), NumberType::real);
     if ((is_type && (typed_first || name == "full")) || (one_argument && !arguments.empty())) continue;
-    const auto variable = environment_.find(first.text);
-    const bool known = environment_.bound.contains(first.text) ||
-                       (variable && environment_.listing.variables[*variable].error.empty());
+    const bool known = environment_.bound.contains(first.text) || environment_.knows(first.text);
     const bool bare =
         first.is_name() && !known &&
         (name != "map" || (is_cast(first.text) && !environment_.functions.contains(first.text))) &&
@@ -388,9 +386,7 @@ Array Evaluator::call(const std::string& function, std::vector<Array> arguments,
       continue;
     // Zeros of a size that is not known grow as they are filled.
     const auto is_known = [&](const ScriptToken& t) {
-      const auto found = environment_.find(t.text);
-      return !t.is_name() || is_one_of(t.text, {"len", "length", "size"}) ||
-             (found && environment_.listing.variables[*found].error.empty());
+      return !t.is_name() || is_one_of(t.text, {"len", "length", "size"}) || environment_.knows(t.text);
     };
     if (fills && !std::all_of(&source_[piece.begin], &source_[piece.end], is_known))
       return calculator_.convert({}, std::max(type, source_.type_in({piece.end, all.end})));

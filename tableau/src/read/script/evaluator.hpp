@@ -36,6 +36,11 @@ struct Environment {
   std::map<std::string, Array> bound;
 
   [[nodiscard]] std::optional<std::size_t> find(const std::string& name) const;
+  /// Whether the name has a value here.
+  [[nodiscard]] bool knows(const std::string& name) const {
+    const auto found = find(name);
+    return found && listing.variables[*found].error.empty();
+  }
 };
 
 /// Evaluates expressions. Throws InputError, without the line unless it is an inherited ScriptError.

@@ -353,11 +353,7 @@ void Interpreter::run_statement(Span span, std::string_view parameter) {
 }
 
 void Interpreter::note_heading(const std::string& text) {
-  const auto names_role = [](const std::string& prose) {
-    Heading heading;
-    heading.read(prose);
-    return heading.take().role != Role::unknown;
-  };
+  const auto names_role = [](const std::string& prose) { return label_of(prose).role != Role::unknown; };
   if (text.size() <= 200 && whole::any_of(text, is_letter) && (names_role(text) || !names_role(heading_)))
     heading_ = trimmed(text);
 }

@@ -106,8 +106,7 @@ class Interpreter {
   bool run_assignment(Span span);
   void assign_several(Span left, Span right, Span statement);
   bool unpack(const std::vector<Span>& lefts, Span right);
-  [[nodiscard]] bool mentions(Span span, std::string_view name) const;
-  void note_declaration(Span span, const std::optional<Target>& target);
+  void note_declaration(Span span, const Target& target);
   [[nodiscard]] NumberType declared_type(const std::string& name) const;
   bool note_short_function(const Target& target, Span left, Span right);
   Array declared_array(Span brackets);

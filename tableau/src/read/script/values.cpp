@@ -34,10 +34,6 @@ void check_size(std::size_t rows, std::size_t columns) {
                                right.rows, right.columns));
 }
 
-bool is_fraction(const Coefficient& x) {
-  return x.to_double() != std::round(x.to_double());
-}
-
 void require_numbers(const Array& x) {
   if (x.text) throw InputError("expected a number, found the string " + excerpt(*x.text));
 }
@@ -96,7 +92,7 @@ bool is_cast(std::string_view name) {
 long whole_number(const Array& x) {
   if (!x.is_scalar()) throw InputError("expected a single whole number");
   const double value = x.entries[0].to_double();
-  if (value != std::round(value))
+  if (!is_whole(x.entries[0]))
     throw InputError("expected a whole number, found " + excerpt(x.entries[0].text()));
   check_size(1, static_cast<std::size_t>(std::min(std::abs(value), 1e9)));
   return std::lround(value);
@@ -125,7 +121,7 @@ Array Calculator::convert(Array x, NumberType type) {
   if (x.type == NumberType::real) return x;
   for (const Coefficient& entry : x.entries) {
     const double value = entry.to_double();
-    if (x.type == NumberType::whole && is_fraction(entry))
+    if (x.type == NumberType::whole && !is_whole(entry))
       throw InputError(excerpt(entry.text()) +
                        " is stored as an integer, which holds no fraction; use a floating-point type");
     if (x.type == NumberType::single && rounded_.empty() &&
@@ -182,7 +178,7 @@ Array Calculator::entrywise(const Array& left, char operation, const Array& righ
   result.list = false;
   result.type = common_type(std::array{Array{.type = left.type}, Array{.type = right.type}});
   if (result.type != NumberType::whole) return convert(std::move(result), NumberType::unknown);
-  const bool fractions = whole::any_of(result.entries, is_fraction);
+  const bool fractions = !whole::all_of(result.entries, is_whole);
   if (operation == '/' ? fractions || !dialect_.has(Dialect::divides_whole) : fractions)
     result.type = NumberType::real;
   return result;
@@ -234,7 +230,7 @@ Array Calculator::apply(const Array& left, std::string_view operation, const Arr
                              ? python
                              : is_one_of(operation, {"/", "^"}) && left.type == NumberType::whole &&
                                    right.type == NumberType::whole && dialect_.has(Dialect::divides_whole);
-  if (truncates && whole::any_of(result.entries, is_fraction)) {
+  if (truncates && !whole::all_of(result.entries, is_whole)) {
     throw InputError(
         fmt::format("{} is ambiguous: this language drops the remainder of whole numbers; write {}",
                     excerpt(left.entries[0].text() + std::string(operation) + right.entries[0].text()),

@@ -150,9 +150,7 @@ class Sorter {
 
   /// A comment within rows does not end them, unless it is the heading of the next tableau.
   void add_comment(const Line& line) {
-    Heading heading;
-    heading.read(line.text);
-    if (heading.take().role != Role::unknown) add({Kind::prose, line.number, "", line.text});
+    if (label_of(line.text).role != Role::unknown) add({Kind::prose, line.number, "", line.text});
   }
 
   void add_prose(const Line& line) {

@@ -62,9 +62,8 @@ const JsonNode* member(const JsonNode& object, std::string_view key) {
 /// Names a required key that is absent, and the unknown key that may have been meant for it.
 [[noreturn]] void fail_missing(const std::string& place, std::string_view key, const ExtraKeys& extra) {
   const std::string cause = fmt::format("\"{}\" is missing", key);
-  const auto meant = std::find_if(extra.begin(), extra.end(), [&](const auto& other) {
-    return likely_meant(other.first, std::array{key}).has_value();
-  });
+  const auto meant = whole::find_if(
+      extra, [&](const auto& other) { return likely_meant(other.first, std::array{key}).has_value(); });
   if (meant == extra.end()) throw OtherShape(place, cause);
   throw MisspeltKey(place, fmt::format("{}; is {} a misspelling of it?", cause, excerpt(meant->first)));
 }

@@ -145,7 +145,7 @@ void LatexMath::add_fraction(const LatexTokens& top, const LatexTokens& bottom) 
 /// Braces show nothing, unless \over makes a fraction of them.
 void LatexMath::add_group(const LatexTokens& tokens) {
   int depth = 0;
-  const auto over = std::find_if(tokens.begin(), tokens.end(), [&](const LatexToken& token) {
+  const auto over = whole::find_if(tokens, [&](const LatexToken& token) {
     depth += token.text == "{" ? 1 : token.text == "}" ? -1 : 0;
     return depth == 0 && token.text == "\\over";
   });
@@ -182,8 +182,7 @@ bool LatexMath::skip_decoration(std::string_view name) {
     for (int unit = 0; unit < 2 && is_letter(character_at(source_.peek(), 0)); ++unit) source_.next();
     return true;
   }
-  const auto* found = std::find_if(decorations.begin(), decorations.end(),
-                                   [&](const Decoration& d) { return d.name == name; });
+  const auto* found = whole::find_if(decorations, [&](const Decoration& d) { return d.name == name; });
   if (found == decorations.end()) return changes_only_looks(name);
   if (source_.peek() == "*") source_.next();
   source_.optional_argument();

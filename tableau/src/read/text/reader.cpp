@@ -36,7 +36,7 @@ void refuse_lookalikes(std::string_view text) {
     const auto is_field = [](std::string_view part) {
       return part.size() <= 4 && !part.empty() && has_only(part, "0123456789");
     };
-    if (parts.size() == 3 && std::all_of(parts.begin(), parts.end(), is_field) &&
+    if (parts.size() == 3 && whole::all_of(parts, is_field) &&
         (parts[0].size() == 4 || (separator == '/' ? parts[2].size() >= 2 : parts[2].size() == 4)))
       throw InputError(
           excerpt(text) +
@@ -65,13 +65,12 @@ class TableReader {
     follow_headers(lines_, draft_);
     blocks_ = blocks_of(lines_, parameters_);
     for (const auto& [name, value] : replaced) parameters_.replace(name, value);
-    only_definitions_ = std::none_of(blocks_.begin(), blocks_.end(), [](const Block& block) {
+    only_definitions_ = whole::none_of(blocks_, [](const Block& block) {
       return block.kind == Kind::rows && (block.name.empty() || block.rows.size() > 1);
     });
     // Beside real arrays, a lone "a = 1/2" or "b1 = 0" is a parameter, and a lone row is no tableau.
-    const bool large = std::any_of(blocks_.begin(), blocks_.end(), [](const Block& block) {
-      return block.kind == Kind::rows && block.rows.size() > 1;
-    });
+    const bool large = whole::any_of(
+        blocks_, [](const Block& block) { return block.kind == Kind::rows && block.rows.size() > 1; });
     for (Block& block : blocks_) {
       const bool array = block.kind == Kind::rows || block.kind == Kind::vector;
       if (!array || (!block.rows.empty() && !large)) continue;

@@ -2,10 +2,6 @@
 #include <array>
 #include <utility>
 
-#include <fmt/format.h>
-
-#include <tabopt/tableau/spelling.hpp>
-
 #include "characters.hpp"
 #include "read/draft.hpp"
 #include "read/script/interpreter.hpp"

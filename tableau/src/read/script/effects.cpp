@@ -1,8 +1,6 @@
 #include <algorithm>
 #include <utility>
 
-#include <fmt/format.h>
-
 #include <tabopt/tableau/spelling.hpp>
 
 #include "characters.hpp"

@@ -86,8 +86,9 @@ class Draft {
   /// The keys theta, lambda, ssp and ssp_ratio, and each `restatement_key`.
   void set_numbers(std::size_t line, std::string_view key, const Numbers& values);
 
-  /// Refuses a matrix without weights, where the file has some that cannot be told to be its own.
-  void require_weights() { weights_required_ = true; }
+  /// Refuses a matrix without weights, where the file has some that cannot be told to be its own. `why` ends
+  /// the message.
+  void require_weights(const std::string& why = "") { weights_required_ = why; }
   [[nodiscard]] bool has_setting(std::string_view key) const { return setting_lines_.contains(key); }
 
   /// States what the file leaves to convention, where only one reading fits its shape.
@@ -150,7 +151,7 @@ class Draft {
   std::vector<std::pair<Origin, Coefficient>> diagonals_;
   std::vector<Guess> guesses_;
   Choices* choices_ = nullptr;  ///< While `read` runs.
-  bool weights_required_ = false;
+  std::optional<std::string> weights_required_;
   LoadedScheme loaded_;
 };
 

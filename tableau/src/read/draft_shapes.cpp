@@ -92,10 +92,10 @@ void Draft::supply_weights() {
     if (!b.empty()) continue;
     const Table& other = &table == tables_.data() ? tables_.back() : tables_.front();
     const Array a = square_without_weights(table.matrix);
-    const auto refuse = [&](const char* why) {
-      throw InputError(line_place(table.line), std::string("this matrix has no weights b") + why);
+    const auto refuse = [&](const std::string& why) {
+      throw InputError(line_place(table.line), "this matrix has no weights b" + why);
     };
-    if (a.rows == 0 || weights_required_) refuse("");
+    if (a.rows == 0 || weights_required_) refuse(weights_required_.value_or(""));
     const Numbers last = a.row(a.rows - 1);
     const auto order = [square = matrix_of(a)](const Numbers& x) { return rough_order(square, x); };
     const bool usable = roughly_equal(sum_of(last), 1);

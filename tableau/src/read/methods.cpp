@@ -42,7 +42,7 @@ class MethodReader {
   MethodReader(const Listing& listing, std::set<std::size_t>& used) : listing_(listing), used_(used) {}
 
   LoadedScheme read(const Group& group) {
-    if (group.needs_weights) draft_.require_weights();
+    if (group.needs_weights) draft_.require_weights(weights_in_branch(group.scope));
     read_arrays(group);
     for (const Group& partner : group.partner) {
       read_arrays(partner);
@@ -129,6 +129,17 @@ class MethodReader {
     return whole::any_of(open_, [&](const Member& m) { return is(m, letter) && is_square(m); });
   }
 
+  /// What to add to the refusal of a matrix of this scope, if a branch within it has weights.
+  [[nodiscard]] std::string weights_in_branch(std::size_t scope) const {
+    for (const Variable& v : listing_.variables) {
+      const Scope& home = listing_.scopes[v.scope];
+      if (home.kind == Scope::Kind::branch && home.parent == scope && v.value.is_array() &&
+          is({0, code_name(v.name)}, Letter::b))
+        return fmt::format("; line {} sets {} in a branch, which is not followed", v.line, excerpt(v.name));
+    }
+    return "";
+  }
+
   void read_arrays(const Group& group) {
     role_ = group.role;
     open_ = group.members;
@@ -171,8 +182,11 @@ class MethodReader {
   /// Euler's method needs no matrix. Other weights without one belong to a method that cannot be read.
   void read_one_stage() {
     const Member weights = open_[0];
+    const bool branch = listing_.scopes[at(weights).scope].kind == Scope::Kind::branch;
     if (!take(weights).is_scalar())
-      throw InputError(line_place(at(weights).line), excerpt(at(weights).name) + " has no matrix beside it");
+      throw InputError(line_place(at(weights).line),
+                       excerpt(at(weights).name) + (branch ? " is set in a branch that holds no matrix"
+                                                           : " has no matrix beside it"));
     const auto is_matrix = [&](const Member& m) {
       return (!m.name || is(m, Letter::a)) && at(m).value.is_scalar() && at(m).value.is_array();
     };

@@ -139,7 +139,7 @@ void Draft::add_piece(const Origin& origin, Array values) {
 
 void Draft::add_corner(std::size_t line, bool embedded, const Coefficient& corner) {
   const double value = corner.to_double();
-  if (value != std::round(value) || value < 0 || value > 2 * limits::stages)
+  if (!is_whole(corner) || value < 0 || value > 2 * limits::stages)
     return leave_unused(line, excerpt(corner.text()) + " beside the weights is not used: it is no order");
   if (value == 0) return;
   auto& [place, order] = corners_.try_emplace(embedded, line, static_cast<int>(value)).first->second;
@@ -168,13 +168,7 @@ void Draft::note_setting(std::size_t line, std::string_view key, bool same_value
 void Draft::set_text(std::size_t line, std::string_view key, std::string_view value) {
   Scheme& scheme = loaded_.scheme;
   const Claims before = scheme.claims;
-  at_line(line, [&] {
-    try {
-      set_text_key(scheme, key, value);
-    } catch (const InputError& error) {
-      throw InputError(std::string(key), error.what());
-    }
-  });
+  at_place(fmt::format("{}: {}", line_place(line), key), [&] { set_text_key(scheme, key, value); });
   note_setting(line, key,
                before.order == scheme.claims.order && before.stability == scheme.claims.stability &&
                    before.embedded_order == scheme.claims.embedded_order &&

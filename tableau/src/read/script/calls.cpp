@@ -2,10 +2,6 @@
 #include <array>
 #include <utility>
 
-#include <fmt/format.h>
-
-#include <tabopt/tableau/spelling.hpp>
-
 #include "characters.hpp"
 #include "read/draft.hpp"
 #include "read/script/interpreter.hpp"
@@ -70,9 +66,7 @@ void Interpreter::run_other(Span span, const std::string& parameter) {
     std::string words;
     for (std::size_t i = span.begin; i < span.end; ++i)
       words += (source_[i].spaced ? " " : "") + source_[i].text;
-    Heading heading;
-    heading.read(words);
-    if (heading.take().role != Role::unknown) heading_ = words;
+    if (label_of(words).role != Role::unknown) heading_ = words;
   }
   run_brackets(span, "");
 }

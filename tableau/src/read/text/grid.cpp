@@ -196,10 +196,10 @@ bool read_low_storage(const Grid& grid, Draft& draft) {
                         : low_storage_order(a, b) < 2 && (!negative || a.size() < 3))
       continue;
     const std::size_t line = grid.rows[0].line;
-    draft.add_matrix(Origin::of(line, "A_2N"), {}, Array::row_of(a));
-    draft.add_piece(Origin::of(line, "B_2N"), Array::row_of(b));
+    draft.add_matrix(Origin::of(line, "A"), {}, Array::row_of(a));
+    draft.add_piece(Origin::of(line, "B"), Array::row_of(b));
     if (lists.rows == first + 3)
-      draft.add_piece(Origin::of(line, "c_2N"), Array::row_of(lists.row(first + 2)));
+      draft.add_piece(Origin::of(line, "c"), Array::row_of(lists.row(first + 2)));
     return true;
   }
   return false;

@@ -10,7 +10,7 @@ namespace tabopt::optimizer {
 namespace {
 
 /// With an implicit part, the conditions of a higher order cost more freedom than they are worth: a scheme of
-/// this order can remove those error terms of the next that matter. A lower one gains only near its own step.
+/// this order can remove those error terms of the next that matter.
 constexpr int usual_order = 4;
 constexpr int lowest_order = 3;
 /// Random starts have so many stages more than their order needs. Later ones grow from them.
@@ -56,24 +56,21 @@ std::vector<const Shape*> Shapes::for_random_starts(const RankedScheme& leader) 
   const int first = options_.order.value_or(
       family.has_implicit ? usual_order : std::clamp(leader.order - 1, usual_order, max_search_order));
   std::vector<const Shape*> shapes;
-  const auto add = [&](int order, std::size_t count) {
+  const auto add = [&](int order) {
     // An implicit method alone meets its order with few stages, but needs one more for its stability.
     const int fewest = fewest_stages(tuning_problem(family_, options_, max_search_stages, order)) +
                        (family.has_explicit ? 0 : 1);
-    for (std::size_t k = 0; k < (options_.stages ? 1 : count); ++k) {
+    for (std::size_t k = 0; k < (options_.stages ? 1 : spare_stages.size()); ++k) {
       if (const Shape* shape = find(options_.stages.value_or(fewest + spare_stages[k]), order))
         shapes.push_back(shape);
     }
   };
-  add(first, spare_stages.size());
-  if (leader.order < usual_order || leader.limited_by_stability) add(lowest_order, spare_stages.size());
+  add(first);
+  // The stages that the user names may leave a higher order no freedom.
+  if (leader.order < usual_order || leader.limited_by_stability || options_.stages) add(lowest_order);
   // The constraints may rule those out.
-  for (int order = first + 1; shapes.empty() && order <= max_search_order; ++order)
-    add(order, spare_stages.size());
-  for (int order = first - 1;
-       order >= 1 && (shapes.empty() || (options_.stages && order == lowest_order && shapes.size() == 1));
-       --order)
-    add(order, spare_stages.size());
+  for (int order = first + 1; shapes.empty() && order <= max_search_order; ++order) add(order);
+  for (int order = first - 1; shapes.empty() && order >= 1; --order) add(order);
   return shapes;
 }
 

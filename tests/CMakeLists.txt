@@ -30,7 +30,7 @@ endforeach()
 tabopt_find_eigen()
 target_link_libraries(test_optimizer PRIVATE tabopt::solver Eigen3::Eigen)
 # The linker may take Eigen's kernels from this file in place of the library's, so they must be as fast.
-set_property(SOURCE optimizer/training_test.cpp APPEND PROPERTY COMPILE_OPTIONS -O2)
+set_source_files_properties(optimizer/training_test.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
 add_dependencies(test_cli tabopt)
 target_link_libraries(test_cli PRIVATE tabopt::solver tabopt::verify)
 if(TABOPT_MPI AND MPIEXEC_EXECUTABLE AND MPI_CXX_LIB_NAMES)

@@ -198,8 +198,7 @@ bool read_low_storage(const Grid& grid, Draft& draft) {
     const std::size_t line = grid.rows[0].line;
     draft.add_matrix(Origin::of(line, "A"), {}, Array::row_of(a));
     draft.add_piece(Origin::of(line, "B"), Array::row_of(b));
-    if (lists.rows == first + 3)
-      draft.add_piece(Origin::of(line, "c"), Array::row_of(lists.row(first + 2)));
+    if (lists.rows == first + 3) draft.add_piece(Origin::of(line, "c"), Array::row_of(lists.row(first + 2)));
     return true;
   }
   return false;

@@ -8,7 +8,7 @@ trap 'rm -rf "$work"' EXIT
 build=$work/build
 check() {
   cmake -S "$source_folder/tests/package" -B "$build" -G Ninja "${@:2}" > /dev/null
-  cmake --build "$build" --parallel "$(nproc)" --target design own_parts burgers | sed '/^\[/d'
+  cmake --build "$build" --parallel "$(nproc)" --target design own_parts burgers tune | sed '/^\[/d'
   "$build/design" | grep 'last weight 0.54162'
   "$build/own_parts"
   "$build/burgers"

@@ -251,9 +251,13 @@ void Population::populate(const Deadline& soon) {
     return moved_to(starts[i].shape->nearest(starts[i].entries));
   });
 
-  const std::vector<const Shape*> shapes = shapes_.for_random_starts(set_.precedents.front());
-  for (std::size_t batch = 0; batch < most_batches_of_starts && !shapes.empty(); ++batch) {
-    if (runner_.passed(members_.empty() ? deadline_ : soon) ||
+  // An order for which no start succeeds may be out of the family's reach, so the next batch tries a lower
+  // one.
+  int highest_order = max_search_order;
+  for (std::size_t batch = 0; batch < most_batches_of_starts; ++batch) {
+    const std::vector<const Shape*> shapes =
+        shapes_.for_random_starts(set_.precedents.front(), highest_order);
+    if (shapes.empty() || runner_.passed(members_.empty() ? deadline_ : soon) ||
         (batch > 0 && members_.size() >= enough_members))
       break;
     starts.clear();
@@ -265,6 +269,7 @@ void Population::populate(const Deadline& soon) {
       return moved_to(
           starts[i].shape->random_scheme(random, [&] { return ++iterations > iterations_per_start; }));
     });
+    if (members_.empty()) highest_order = shapes.front()->spec().order - 1;
   }
 }
 

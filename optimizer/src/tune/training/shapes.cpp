@@ -51,10 +51,10 @@ const Shape* Shapes::find(int stages, int order) {
               .first->second;
 }
 
-std::vector<const Shape*> Shapes::for_random_starts(const RankedScheme& leader) {
+std::vector<const Shape*> Shapes::for_random_starts(const RankedScheme& leader, int highest_order) {
   const FamilyDefinition& family = definition_of(family_);
-  const int first = options_.order.value_or(
-      family.has_implicit ? usual_order : std::clamp(leader.order - 1, usual_order, max_search_order));
+  const int likeliest = family.has_implicit ? usual_order : std::max(leader.order - 1, usual_order);
+  const int first = options_.order.value_or(std::max(std::min(likeliest, highest_order), lowest_order));
   std::vector<const Shape*> shapes;
   const auto add = [&](int order) {
     // An implicit method alone meets its order with few stages, but needs one more for its stability.

@@ -19,7 +19,7 @@ class Shapes {
   const Shape* find(int stages, int order);
 
   /// Those in which to make random starts, the likeliest first, given the scheme that leads on the equation.
-  std::vector<const Shape*> for_random_starts(const RankedScheme& leader);
+  std::vector<const Shape*> for_random_starts(const RankedScheme& leader, int highest_order);
   /// Those in which a given scheme is worth a start.
   std::vector<const Shape*> for_scheme(int stages, int order);
 

@@ -12,5 +12,6 @@ target_compile_options(tabopt_solver PRIVATE -fno-math-errno -fno-trapping-math)
 target_compile_options(tabopt_solver PRIVATE $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
 # Otherwise Clang 23 leaves out a constructor that only a function with target_clones calls, and the link fails.
 target_compile_options(tabopt_solver PRIVATE "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -mno-constructor-aliases>")
-# Without optimisation, GCC 12 cannot compile Eigen's intrinsics in a batch with the kernels.
-set_source_files_properties(src/ode/eigen_factors.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Without optimisation, GCC 12 cannot compile Eigen's intrinsics after this target's precompiled header.
+set_source_files_properties(src/ode/eigen_factors.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                                                                 SKIP_PRECOMPILE_HEADERS ON)

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(tabopt VERSION 1.1.0 LANGUAGES CXX
+project(tabopt VERSION 1.2.0 LANGUAGES CXX
         DESCRIPTION "Design, certify and run IMEX Runge-Kutta schemes")
 
 option(TABOPT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the build, moves the copy, and uses it: the examples, those of release 1.0.0, the man page and the
+# Installs the build, moves the copy, and uses it: the examples, those of the releases, the man page and the
 # completion. Then the .deb.
 # Usage: installed.sh BUILD_FOLDER
 set -euo pipefail
@@ -40,12 +40,19 @@ own_parts/own_parts
 build_against_copy "$prefix/share/doc/tabopt/examples/tune" tune
 tune/tune 3 tuned.json | grep 'with the fewest solves'
 "$prefix/bin/tabopt" verify tuned.json > /dev/null
-build_against_copy "$tests/release-1.0.0" released
-run_examples released/design released/burgers
+build_against_copy "$tests/release-1.0.0" 1.0.0
+run_examples 1.0.0/design 1.0.0/burgers
+build_against_copy "$tests/release-1.1.0" 1.1.0
+1.1.0/burgers design.json
 
 if cmake -S "$tests/export" -B sundials > /dev/null 2>&1; then
   build_against_copy "$prefix/share/doc/tabopt/examples/arkode" arkode
   arkode/van_der_pol
+  # The example of release 1.1.0 cannot find every build of SUNDIALS 7, which is the version with a core library.
+  if ! grep -q sundials_core sundials/sundials.flags; then
+    build_against_copy "$tests/release-1.1.0/arkode" arkode-1.1.0
+    arkode-1.1.0/van_der_pol
+  fi
   "$prefix/bin/tabopt" tune --run arkode/burgers --scheme-format numbers --starts 3 --error 1e-4 --time-limit 4 \
     -o tuned.json --run-scheme tuned.txt
   "$prefix/bin/tabopt" verify tuned.json > /dev/null

@@ -4,7 +4,7 @@
 
 namespace tabopt {
 
-/// The release, such as "1.1.0".
+/// The release, such as "1.2.0".
 std::string_view version();
 
 }  // namespace tabopt

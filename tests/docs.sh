@@ -13,13 +13,19 @@ if ! "$program" manual markdown | diff docs/commands.md -; then
   exit 1
 fi
 
+prose() { awk '/^```/ { code = !code } !code' "$1"; }
+anchors() { prose "$1" | sed -nE 's/^#+ +//p' | tr '[:upper:] ' '[:lower:]-' | tr -cd 'a-z0-9_\n-'; }
 for page in *.md docs/*.md; do
   while read -r link; do
-    [ -e "$(dirname "$page")/$link" ] || { echo "$page links to $link, which does not exist"; exit 1; }
-  done < <(awk '/^```/ { code = !code } !code' "$page" | grep -oP '\]\(\K[^)#:]+(?=[)#])')
+    target=$page
+    [[ $link == \#* ]] || target=$(dirname "$page")/${link%%#*}
+    [ -e "$target" ] || { echo "$page links to $link, which does not exist"; exit 1; }
+    [[ $link != *\#* ]] || grep -qxF -- "${link#*#}" <<< "$(anchors "$target")" ||
+      { echo "$page links to $link, which is no heading"; exit 1; }
+  done < <(prose "$page" | grep -oP '\]\(\K[^):]+(?=\))')
 done
 
-# Each line of an sh block that starts with the program or cmake is run. It must exit 0, or as its "# exits N" says.
+# Each line of an sh block that starts with the program, cmake or cc is run. It must exit 0, or as its "# exits N" says.
 # Every line of the text block after it must be in the output, with "..." standing for anything.
 mkdir "$work/build"
 ln -s "$program" "$work/build/tabopt"
@@ -31,7 +37,7 @@ for page in README.md docs/tutorial.md; do
     if [[ $line == '```'* ]]; then
       block=${line#'```'}
       [[ $block != sh ]] || output=''
-    elif [[ $block == sh && $line =~ ^((build/)?tabopt|cmake)\  ]]; then
+    elif [[ $block == sh && $line =~ ^((build/)?tabopt|cmake|cc)\  ]]; then
       echo "$line"
       expected=0 status=0
       [[ ! $line =~ \#\ exits\ ([0-9]) ]] || expected=${BASH_REMATCH[1]}

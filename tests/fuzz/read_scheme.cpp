@@ -1,6 +1,6 @@
-// libFuzzer target for the readers of schemes, printed runs, spectra and tables; scripts/fuzz builds and runs
-// it. Any input must be refused with an InputError, or give a scheme that survives being written and read
-// again.
+// libFuzzer target for the readers of schemes, printed runs, spectra, tables, flow files, and the command and
+// the states of a user's program; scripts/fuzz builds and runs it. Any input must be refused with an
+// InputError or be read. A scheme or a state must then survive being written and read again.
 #include <array>
 #include <cstdint>
 #include <cstdio>
@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include <tabopt/solver/flow_files.hpp>
 #include <tabopt/solver/number_table.hpp>
 #include <tabopt/solver/spectrum_file.hpp>
 #include <tabopt/tableau/error.hpp>
@@ -18,6 +19,8 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "probe/transcript.hpp"
+#include "program/command_template.hpp"
+#include "program/state_file.hpp"
 
 namespace {
 
@@ -89,6 +92,16 @@ void read_runs(std::string_view text) {
   }
 }
 
+/// A program gets its state back in the form in which it printed one.
+void check_state(std::string_view bytes) {
+  std::vector<double> state;
+  std::string written;
+  if (!accepts([&] { written = program::state_like(bytes, state = program::read_state(bytes)); })) return;
+  if (program::read_state(written) == state) return;
+  std::fprintf(stderr, "This state does not read back:\n%s\n", written.c_str());
+  std::abort();
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -96,6 +109,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   accepts([&] { parse_spectrum(bytes); });
   // The columns of a profile.
   accepts([&] { read_number_table(bytes, std::array<ColumnName, 2>{{{"w"}, {"x"}}}, 1); });
+  accepts([&] { parse_flow_csv(bytes); });
+  accepts([&] { parse_flow_vtk(bytes); });
+  accepts([&] { return program::CommandTemplate(bytes).has("steps"); });
+  check_state(bytes);
   accepts([&] { read_runs(bytes); });
   accepts([&] { read_runs(as_printed_run(bytes)); });
   std::vector<ListedMethod> methods;

@@ -63,11 +63,21 @@ class Descriptor {
   int number_;
 };
 
+/// A pipe that no other child inherits.
+bool open_pipe(std::array<int, 2>& ends) {
+#ifdef __APPLE__  // It has no pipe2.
+  return pipe(ends.data()) == 0 && fcntl(ends[0], F_SETFD, FD_CLOEXEC) == 0 &&
+         fcntl(ends[1], F_SETFD, FD_CLOEXEC) == 0;
+#else
+  return pipe2(ends.data(), O_CLOEXEC) == 0;
+#endif
+}
+
 /// One output of the child.
 struct OutputPipe {
   OutputPipe() {
     std::array<int, 2> ends{};
-    if (pipe2(ends.data(), O_CLOEXEC) != 0) refuse_to_start("create a pipe");
+    if (!open_pipe(ends)) refuse_to_start("create a pipe");
     reading.reset(ends[0]);
     writing.reset(ends[1]);
     fcntl(ends[0], F_SETFL, O_NONBLOCK);

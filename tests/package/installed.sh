@@ -24,7 +24,7 @@ mv first "$prefix"
 main_job "$prefix/bin/tabopt"
 
 build_against_copy() {
-  cmake -S "$1" -B "$2" -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_CXX_FLAGS='-Wall -Wextra -Werror' > /dev/null
+  cmake -S "$1" -B "$2" -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_CXX_FLAGS='-Wall -Wextra -Werror' "${@:3}" > /dev/null
   cmake --build "$2" --parallel 2 > /dev/null
 }
 run_examples() {
@@ -46,7 +46,8 @@ build_against_copy "$tests/release-1.1.0" 1.1.0
 1.1.0/burgers design.json
 
 if cmake -S "$tests/export" -B sundials > /dev/null 2>&1; then
-  build_against_copy "$prefix/share/doc/tabopt/examples/arkode" arkode
+  "$prefix/bin/tabopt" export ark324l2sa -o own.json
+  build_against_copy "$prefix/share/doc/tabopt/examples/arkode" arkode -DSCHEME="$PWD/own.json"
   arkode/van_der_pol
   # The example of release 1.1.0 cannot find every build of SUNDIALS 7, which is the version with a core library.
   if ! grep -q sundials_core sundials/sundials.flags; then

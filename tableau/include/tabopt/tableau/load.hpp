@@ -40,7 +40,7 @@ struct ListedMethod {
   std::string error;                   ///< Why not.
 };
 
-/// Reads a scheme from the bytes of a file in any form of docs/file-format.md: JSON, Butcher arrays as text,
+/// Reads a scheme from the bytes of a file in any form of docs/reading.md: JSON, Butcher arrays as text,
 /// LaTeX or CSV, source code, and the files of ARKODE and RK-Opt. The content decides which.
 /// Throws InputError with the place and the cause.
 LoadedScheme parse_scheme(std::string_view bytes);

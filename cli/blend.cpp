@@ -11,14 +11,14 @@
 namespace tabopt::cli {
 namespace {
 
-struct Arguments {
+struct BlendArguments {
   std::string scheme;
   BlendOptions options;
   SearchOptions effort;
   ResultOutput output;
 };
 
-ExitStatus run(Arguments& arguments) {
+ExitStatus run_blend(BlendArguments& arguments) {
   const Scheme scheme = read_scheme(arguments.scheme);
   SearchRun running(arguments.effort, 0);
   const BlendSummary summary = best_blend(scheme, arguments.options, arguments.effort);
@@ -37,7 +37,7 @@ ExitStatus run(Arguments& arguments) {
 
 std::unique_ptr<Command> blend_command() {
   auto command = std::make_unique<Command>("blend", "Find the best certified TVD blend of a given pair");
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<BlendArguments>();
   BlendOptions& options = arguments->options;
   command->describe(
       "Keeps the tableaux as they are and chooses theta and lambda, or explains why it found none.");
@@ -57,7 +57,7 @@ std::unique_ptr<Command> blend_command() {
   arguments->output.add_options(*command);
   command->example("tabopt blend ars222");
   command->example("tabopt blend mine.txt --objective cfl --min-weight 0.2 -o blended.json");
-  on_design_run(*command, [arguments] { return run(*arguments); });
+  on_design_run(*command, [arguments] { return run_blend(*arguments); });
   return command;
 }
 

@@ -9,13 +9,13 @@
 namespace tabopt::cli {
 namespace {
 
-struct Arguments {
+struct ExportArguments {
   std::string scheme;
   std::string output;
   ExportOptions options;
 };
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus run_export(const ExportArguments& arguments) {
   ExportOptions options = arguments.options;
   if (arguments.output != "-") options.output = arguments.output;
   const CheckedExport exported = checked_export(read_scheme(arguments.scheme), options);
@@ -28,7 +28,7 @@ ExitStatus run(const Arguments& arguments) {
 
 std::unique_ptr<Command> export_command() {
   auto command = std::make_unique<Command>("export", "Write a scheme for a paper or for another solver");
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<ExportArguments>();
   command->describe(
       "Every format reads back as the same scheme, so this also converts any input form to JSON. A claim "
       "that "
@@ -52,7 +52,7 @@ std::unique_ptr<Command> export_command() {
   command->example("tabopt export found.json --to arkode -o found.h");
   command->example("tabopt export tvd3 --blend --to petsc -o parachute.h");
   command->example("tabopt export from-the-paper.tex -o scheme.json");
-  command->on_run([arguments] { return run(*arguments); });
+  command->on_run([arguments] { return run_export(*arguments); });
   return command;
 }
 

@@ -15,13 +15,13 @@
 namespace tabopt::cli {
 namespace {
 
-struct Arguments {
+struct ExtendArguments {
   std::string scheme;
   ExtendOptions options;
   ResultOutput output;
 };
 
-ExitStatus run(Arguments& arguments) {
+ExitStatus run_extend(ExtendArguments& arguments) {
   const Scheme scheme = read_scheme(arguments.scheme);
   SearchRun running(arguments.options.search, 0);
   // The result is analysed as the given scheme is, so the time that this takes is kept back for it.
@@ -49,7 +49,7 @@ ExitStatus run(Arguments& arguments) {
 
 std::unique_ptr<Command> extend_command() {
   auto command = std::make_unique<Command>("extend", "Add embedded weights or dense output to a scheme");
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<ExtendArguments>();
   ExtendOptions& options = arguments->options;
   command->describe(
       "Keeps the tableaux, and finds the embedded weights that estimate their error best, or the dense "
@@ -62,7 +62,7 @@ std::unique_ptr<Command> extend_command() {
   add_effort_options(*command, options.search, ExtendOptions::default_restarts);
   arguments->output.add_options(*command);
   command->example("tabopt extend ars343 --embedded-order 2 --dense-order 2 -o adaptive.json");
-  on_design_run(*command, [arguments] { return run(*arguments); });
+  on_design_run(*command, [arguments] { return run_extend(*arguments); });
   return command;
 }
 

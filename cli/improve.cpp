@@ -18,7 +18,7 @@ namespace {
 
 using Result = ResultOutput::Result;
 
-struct Arguments {
+struct ImproveArguments {
   std::string scheme;
   ImproveOptions options;
   Problem training;
@@ -84,7 +84,7 @@ ExitStatus print(const ResultOutput& output, const Scheme& scheme, const Improve
   return output.deliver(*summary.scheme, std::move(result));
 }
 
-ExitStatus run(Arguments& arguments) {
+ExitStatus run_improve(ImproveArguments& arguments) {
   const Scheme scheme = read_scheme(arguments.scheme);
   ImproveOptions& options = arguments.options;
   for (const std::string& list : arguments.release) {
@@ -106,7 +106,7 @@ ExitStatus run(Arguments& arguments) {
 
 std::unique_ptr<Command> improve_command() {
   auto command = std::make_unique<Command>("improve", "Find a scheme like a given one, with less error");
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<ImproveArguments>();
   ImproveOptions& options = arguments->options;
   command->describe(
       "Keeps the stages, order, structure, stability and embedded method, and lowers the error on seeded "
@@ -127,7 +127,7 @@ std::unique_ptr<Command> improve_command() {
   arguments->output.add_options(*command);
   command->example("tabopt improve ars443 -o better.json");
   command->example("tabopt improve my-pair.py --release wave-limit --min-epsilon 1e-4 -o better.json");
-  on_design_run(*command, [arguments] { return run(*arguments); });
+  on_design_run(*command, [arguments] { return run_improve(*arguments); });
   return command;
 }
 

@@ -26,12 +26,12 @@ std::string cell(const Json& value) {
   return value.is_null() ? "-" : value.dump();
 }
 
-struct Arguments {
+struct ListArguments {
   bool json = false;
   bool sources = false;
 };
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus run_list(const ListArguments& arguments) {
   Json schemes = Json::array();
   for (const CatalogueEntry& entry : catalogue())
     schemes.push_back(describe(entry.name, *catalogue_scheme(entry.name)));
@@ -58,14 +58,14 @@ ExitStatus run(const Arguments& arguments) {
 
 std::unique_ptr<Command> list_command() {
   auto command = std::make_unique<Command>("list", "Show the built-in schemes");
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<ListArguments>();
   command->describe(
       "Any command takes the name in the first column in place of a file. The source of a scheme that tabopt "
       "found is the command that finds it.");
   command->flag("--sources", arguments->sources, "Show where each scheme comes from");
   command->flag("--json", arguments->json, "Print one JSON object");
   command->example("tabopt list");
-  command->on_run([arguments] { return run(*arguments); });
+  command->on_run([arguments] { return run_list(*arguments); });
   return command;
 }
 

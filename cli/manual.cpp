@@ -6,12 +6,12 @@ namespace {
 
 enum class Form { man, markdown, bash };
 
-struct Arguments {
+struct ManualArguments {
   Form form = Form::man;
   std::string output = "-";
 };
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus run_manual(const ManualArguments& arguments) {
   const auto write = arguments.form == Form::man        ? man_page
                      : arguments.form == Form::markdown ? markdown_reference
                                                         : bash_completion;
@@ -23,7 +23,7 @@ ExitStatus run(const Arguments& arguments) {
 
 std::unique_ptr<Command> manual_command() {
   auto command = std::make_unique<Command>("manual", "Print the man page or the bash completion");
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<ManualArguments>();
   command->describe(
       "Installing tabopt puts both in place. This command serves a copy that is not installed.");
   command->choice<Form>("FORM", arguments->form,
@@ -33,7 +33,7 @@ std::unique_ptr<Command> manual_command() {
                   Dash::standard_output);
   command->example("tabopt manual man | man -l -");
   command->example("source <(tabopt manual bash)");
-  command->on_run([arguments] { return run(*arguments); });
+  command->on_run([arguments] { return run_manual(*arguments); });
   return command;
 }
 

@@ -13,7 +13,7 @@
 namespace tabopt::cli {
 namespace {
 
-struct Arguments {
+struct PolishArguments {
   std::string scheme;
   PolishOptions options;
   std::optional<double> time_limit;
@@ -29,7 +29,7 @@ PolishSummary polish_with_progress(const Scheme& scheme, PolishOptions options) 
   return polish(scheme, options);
 }
 
-ExitStatus run(Arguments& arguments) {
+ExitStatus run_polish(PolishArguments& arguments) {
   const Deadline limit(arguments.time_limit);
   const Scheme scheme = read_scheme(arguments.scheme);
   arguments.options.deadline = limit.or_sooner(Deadline({}, catch_interrupts()));
@@ -63,7 +63,7 @@ ExitStatus run(Arguments& arguments) {
 std::unique_ptr<Command> polish_command() {
   auto command =
       std::make_unique<Command>("polish", "Move a nearly right scheme to the nearest one whose claims hold");
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<PolishArguments>();
   PolishOptions& options = arguments->options;
   command->describe(
       "Repairs rounding: too few digits, or an inequality missed narrowly. Zeros, stiff accuracy, equal "
@@ -80,7 +80,7 @@ std::unique_ptr<Command> polish_command() {
   arguments->output.add_options(*command);
   command->example("tabopt polish tvd3-4 -o repaired.json");
   command->example("tabopt polish copied.txt --order 3 --digits 60 -o exact.json");
-  on_design_run(*command, [arguments] { return run(*arguments); });
+  on_design_run(*command, [arguments] { return run_polish(*arguments); });
   return command;
 }
 

@@ -14,7 +14,7 @@
 namespace tabopt::cli {
 namespace {
 
-struct Arguments {
+struct SearchArguments {
   Problem problem;
   SearchOptions options;
   std::optional<std::string> start;
@@ -24,7 +24,7 @@ struct Arguments {
 };
 
 /// Defaults that follow from other options.
-void complete(const Command& command, Arguments& arguments) {
+void complete(const Command& command, SearchArguments& arguments) {
   Problem& problem = arguments.problem;
   if (arguments.spectrum) {
     problem.spectrum = read_spectrum(*arguments.spectrum);
@@ -54,7 +54,7 @@ void plot(const Problem& problem, const Scheme& scheme, double objective, const 
   save_figure(figure, path);
 }
 
-ExitStatus run(const Command& command, Arguments& arguments) {
+ExitStatus run_search(const Command& command, SearchArguments& arguments) {
   complete(command, arguments);
   const Problem& problem = arguments.problem;
   problem.check();
@@ -80,7 +80,7 @@ ExitStatus run(const Command& command, Arguments& arguments) {
 
 std::unique_ptr<Command> search_command() {
   auto command = std::make_unique<Command>("search", "Find a scheme and certify it");
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<SearchArguments>();
   Problem& problem = arguments->problem;
   SearchOptions& options = arguments->options;
   command->describe(
@@ -108,7 +108,7 @@ std::unique_ptr<Command> search_command() {
   command->example("tabopt search --family erk -s 7 -p 5 --fsal --embedded-order 4");
   command->example("tabopt search --family 2n -s 6 -p 4 --spectrum eigenvalues.csv --plot region.svg");
   command->example("mpirun -n 8 tabopt search --stages 10 --checkpoint run.ckpt -o ten.json");
-  on_design_run(*command, [self = command.get(), arguments] { return run(*self, *arguments); });
+  on_design_run(*command, [self = command.get(), arguments] { return run_search(*self, *arguments); });
   return command;
 }
 

@@ -11,5 +11,3 @@ target_link_libraries(tabopt_tableau
 
 tabopt_embed_files(tabopt_tableau ${PROJECT_SOURCE_DIR}/data/*.json NAME_WLE
                    tabopt/tableau/catalogue.hpp CatalogueEntry catalogue)
-# The time goes into GMP, so a lower level only shortens the build.
-target_compile_options(tabopt_tableau PRIVATE $<$<CONFIG:Release>:-O1>)

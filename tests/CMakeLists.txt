@@ -15,7 +15,7 @@ if(TABOPT_BATCHES AND CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILE
   target_compile_options(test_support PUBLIC -Wno-c2y-extensions)
 endif()
 # Assertions are slow to optimise, and the time goes into the libraries anyway.
-target_compile_options(test_support PUBLIC $<$<CONFIG:Release>:-O0>)
+target_compile_options(test_support PUBLIC $<$<CONFIG:Release,Sanitize>:-O0>)
 target_link_libraries(test_support PUBLIC tabopt::tableau doctest::doctest fmt::fmt nlohmann_json::nlohmann_json)
 
 # One program for each folder. A library's tests also see its internal headers.

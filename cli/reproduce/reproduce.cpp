@@ -16,7 +16,7 @@
 namespace tabopt::cli {
 namespace {
 
-struct Arguments {
+struct ReproduceArguments {
   std::string folder = "reproduction";
   std::vector<std::string> only;
   bool full = false;
@@ -51,12 +51,12 @@ std::vector<paper::Study> chosen_studies(const std::vector<std::string>& only) {
   return chosen;
 }
 
-paper::Size size_of(const Arguments& arguments) {
+paper::Size size_of(const ReproduceArguments& arguments) {
   if (arguments.full) return paper::Size::full;
   return arguments.quick ? paper::Size::quick : paper::Size::standard;
 }
 
-ExitStatus run(const Arguments& arguments, const Command& command) {
+ExitStatus run_reproduce(const ReproduceArguments& arguments, const Command& command) {
   paper::Lab lab(size_of(arguments), arguments.threads, arguments.seed, arguments.time_limit);
   const std::vector<paper::Study> chosen = chosen_studies(arguments.only);
   const std::filesystem::path folder = arguments.folder;
@@ -101,7 +101,7 @@ ExitStatus run(const Arguments& arguments, const Command& command) {
 std::unique_ptr<Command> reproduce_command() {
   auto command =
       std::make_unique<Command>("reproduce", "Recompute the tables and figures of Michel-Dansac and Thomann");
-  auto arguments = std::make_shared<Arguments>();
+  auto arguments = std::make_shared<ReproduceArguments>();
   command->describe(
       "Writes report.html, which sets each of the paper's values beside ours and says whether ours agrees, "
       "is "
@@ -120,7 +120,7 @@ std::unique_ptr<Command> reproduce_command() {
   command->example("tabopt reproduce -o results");
   command->example("tabopt reproduce --only gamma,search --json");
   command->example("tabopt reproduce --full --only vortex -o vortex");
-  command->on_run([arguments, self = command.get()] { return run(*arguments, *self); });
+  command->on_run([arguments, self = command.get()] { return run_reproduce(*arguments, *self); });
   return command;
 }
 

@@ -1,7 +1,8 @@
 # Compiles a target's sources in batches. Most of a file's time goes into the same headers and templates, and a batch
 # pays for them once. CMake's own batches would join files whose private names collide, so these are chosen by name.
 
-set(tabopt_batch_size 10) # More saves little, and leaves cores idle at the end.
+set(tabopt_batch_size 16) # More saves little, and leaves cores idle at the end.
+set(tabopt_precompile_from 10) # With fewer sources, a precompiled header costs more than it saves.
 
 # The names that lines of `text` define from the first column, where clang-format puts namespace scope.
 function(tabopt_defined_names text result)
@@ -52,7 +53,8 @@ function(tabopt_compile_in_batches target)
   file(GLOB_RECURSE headers *.hpp)
   file(GLOB test_headers ${PROJECT_SOURCE_DIR}/tests/support/*.hpp)
   file(GLOB public_headers ${PROJECT_SOURCE_DIR}/*/include/tabopt/*/*.hpp)
-  if(count GREATER_EQUAL tabopt_batch_size)
+  get_target_property(reused ${target} PRECOMPILE_HEADERS_REUSE_FROM)
+  if(count GREATER_EQUAL tabopt_precompile_from AND NOT reused)
     set(includes "")
     foreach(path IN LISTS sources headers)
       file(STRINGS ${path} lines REGEX "^#include")
@@ -68,6 +70,17 @@ function(tabopt_compile_in_batches target)
     list(APPEND declared ${names})
   endforeach()
 
+  # Eigen's templates cost the most, so the sources that use them come first, and share a batch.
+  set(with_eigen "")
+  foreach(source IN LISTS sources)
+    file(STRINGS ${source} uses REGEX "Eigen|VectorXd" LIMIT_COUNT 1)
+    if(uses)
+      list(APPEND with_eigen ${source})
+    endif()
+  endforeach()
+  list(PREPEND sources ${with_eigen})
+  list(REMOVE_DUPLICATES sources)
+
   set(batches "")
   foreach(source IN LISTS sources)
     file(READ ${source} text)
@@ -75,7 +88,7 @@ function(tabopt_compile_in_batches target)
     string(REGEX MATCH "\nnamespace {.*\n}  // namespace\n" private "${text}")
     tabopt_defined_names("${private}" private_names)
     tabopt_lists_meet(private_names declared hides)
-    if(hides OR text MATCHES "\n(#define|#pragma|using [a-z_:]+::[A-Za-z_]+;|using enum)")
+    if(hides OR text MATCHES "\n(#define|#pragma [^o]|using [a-z_]+::[A-Za-z_]+;|using enum)")
       continue()
     endif()
     tabopt_defined_names("${text}" names)

@@ -16,7 +16,7 @@ namespace {
 using Complex = std::complex<double>;
 
 /// Just outside the region, so that the edge is smooth where |R| touches 1 from inside.
-constexpr double level = 1 + 1e-6;
+constexpr double region_level = 1 + 1e-6;
 constexpr double shortest_turn = 1e-10;
 constexpr int most_steps = 40000;
 
@@ -51,9 +51,9 @@ class Edge {
   }
 
   /// Moves along the edge by Newton's method, unless the first step leaves much to correct.
-  std::optional<Point> turned(Point point, double turn, double tolerance = (level - 1) / 10) {
+  std::optional<Point> turned(Point point, double turn, double tolerance = (region_level - 1) / 10) {
     const double phi = point.phi + turn;
-    const Complex target = std::polar(level, phi);
+    const Complex target = std::polar(region_level, phi);
     const Complex step = (target - point.r) / point.slope;
     const Complex guess = point.z + step;
     Complex moved = guess;

@@ -16,7 +16,7 @@ using namespace analysis;
 
 namespace {
 
-constexpr double near = 1e-3;  ///< Entries rounded to three decimals are still recognised.
+constexpr double near_distance = 1e-3;  ///< Entries rounded to three decimals are still recognised.
 /// One entry may be wrong from the first of these numbers of entries on, and two from the second.
 constexpr std::size_t entries_for_one_slip = 7;
 constexpr std::size_t entries_for_two_slips = 16;
@@ -47,7 +47,8 @@ const std::vector<std::pair<std::string_view, Scheme>>& schemes_with(std::size_t
 bool weights_are_far(const Tableau<Coefficient>& x, const Tableau<Coefficient>& y, const Alignment& stages) {
   std::size_t far = 0;
   for (std::size_t j = 0; j < stages.first.size(); ++j)
-    far += std::abs(x.b[stages.first[j]].to_double() - y.b[stages.second[j]].to_double()) > near ? 1 : 0;
+    far += std::abs(x.b[stages.first[j]].to_double() - y.b[stages.second[j]].to_double()) > near_distance ? 1
+                                                                                                          : 0;
   return far > 2;
 }
 
@@ -64,7 +65,7 @@ std::optional<CatalogueMatch> match(const Scheme& scheme, const Method<Coefficie
       comparison.add(name_of(*parts[k], scheme), given[k], known[k], *stages);
     return comparison;
   };
-  const Comparison coarse = compared_to(near);
+  const Comparison coarse = compared_to(near_distance);
   const std::size_t slips = coarse.count >= entries_for_two_slips  ? 2
                             : coarse.count >= entries_for_one_slip ? 1
                                                                    : 0;

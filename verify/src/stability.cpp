@@ -48,7 +48,8 @@ std::optional<double> narrow_tolerance(const StabilityPolynomials& r, Stability 
   return least;
 }
 
-ClaimResult judge(const StabilityPolynomials& r, Stability claimed, double tolerance, ClaimResult result) {
+ClaimResult judge_stability(const StabilityPolynomials& r, Stability claimed, double tolerance,
+                            ClaimResult result) {
   const LinearStability found = linear_stability(r, tolerance);
   if (satisfies(found, claimed)) {
     const bool exact = r.rounded_digits == 0 && satisfies(linear_stability(r, 0), claimed);
@@ -83,8 +84,8 @@ ClaimResult stability_claim(const Tableau<Coefficient>& tableau, Stability claim
                             const VerifyOptions& options) {
   const ClaimResult result{claimed == Stability::a_stable ? "A-stable" : "L-stable"};
   try {
-    return judge(stability_polynomials(tableau, options.digits), claimed, options.tolerances.stability,
-                 result);
+    return judge_stability(stability_polynomials(tableau, options.digits), claimed,
+                           options.tolerances.stability, result);
   } catch (const InputError& error) {
     return {result.claim, Verdict::undecided, 0, error.what()};
   }

@@ -8,7 +8,7 @@
 namespace tabopt::analysis {
 namespace {
 
-using Residuals = StiffResiduals<long double>;
+using LimitResiduals = StiffResiduals<long double>;
 
 constexpr int highest_epsilon_order = 5;  ///< The conditions grow sixfold with each order.
 constexpr int highest_order = 10;
@@ -19,7 +19,7 @@ long double threshold_for(const VerifyOptions& options) {
 }
 
 /// The first degree at which a residual does not vanish, or else their number.
-int first_failure(const Residuals::ByDegree& lists, long double threshold) {
+int first_failure(const LimitResiduals::ByDegree& lists, long double threshold) {
   const auto fails = [&](const std::vector<long double>& list) {
     return std::any_of(list.begin(), list.end(), [&](long double x) { return !(std::abs(x) <= threshold); });
   };
@@ -38,27 +38,28 @@ StiffLimit stiff_limit_of(const Method<Coefficient>& method, int explicit_order,
   const Method<long double> used = map_method(without_unused_stages(method), to_extended);
   const Pair<long double> pair{used.front(), used.back()};
   const int p = std::min(explicit_order, highest_order);
-  const std::optional<Residuals> limit =
+  const std::optional<LimitResiduals> limit =
       pair.stages() == 0 ? std::nullopt : stiff_residuals(pair, {1, p + 1, 0, 0}, equation);
   if (!limit) return {std::nullopt, true, "the implicit matrix is singular beyond its first stage"};
 
   // With R(infinity) = 1 the errors of z add up over the steps, as those of y do.
   const int defect =
       first_failure(limit->algebraic, threshold) - (stability.r_infinity >= 1 - threshold ? 1 : 0);
-  const auto failures = [&](const StiffOrder& highest, Residuals::ByDegree Residuals::*lists) {
-    return first_failure(stiff_residuals(pair, highest, equation).value_or(Residuals()).*lists, threshold);
+  const auto failures = [&](const StiffOrder& highest, LimitResiduals::ByDegree LimitResiduals::*lists) {
+    return first_failure(stiff_residuals(pair, highest, equation).value_or(LimitResiduals()).*lists,
+                         threshold);
   };
   StiffOrder order;
-  order.differential = std::min(p, defect + failures({p - defect + 1, 0, 0, 0}, &Residuals::feedback));
+  order.differential = std::min(p, defect + failures({p - defect + 1, 0, 0, 0}, &LimitResiduals::feedback));
   order.algebraic = std::min(order.differential, defect);
   if (std::abs(stability.r_infinity) >= 1 - threshold) return {order, false, ""};
 
   int& y = order.differential_epsilon;
   while (y < std::min(order.algebraic, highest_epsilon_order) &&
-         failures({0, 0, y + 1, 0}, &Residuals::differential_epsilon) > y) {
+         failures({0, 0, y + 1, 0}, &LimitResiduals::differential_epsilon) > y) {
     ++y;
   }
-  order.algebraic_epsilon = failures({0, 0, 0, y}, &Residuals::algebraic_epsilon);
+  order.algebraic_epsilon = failures({0, 0, 0, y}, &LimitResiduals::algebraic_epsilon);
   return {order, true, ""};
 }
 

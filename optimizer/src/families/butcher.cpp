@@ -43,7 +43,7 @@ double random_entry(const Layout& layout, Random& random) {
 
 /// Adds noise, and often frees one stage: with the weight 0 a row may hold anything, so optima of that kind
 /// lie far from their neighbours.
-void perturb(const Layout& layout, Entries& entries, Random& random) {
+void perturb_entries(const Layout& layout, Entries& entries, Random& random) {
   const double size = 0.02 + random.uniform() * random.uniform() * 0.5;
   for (double& value : entries) value += size * random.uniform(-1, 1);
   if (layout.weights == 0 || !random.chance(even_chance)) return;
@@ -189,7 +189,7 @@ std::optional<Candidate> ButcherCoordinates::start(const Parent& parent, Random&
     return local_optimum(butcher_.model, butcher_.encode(entries), search_tolerance, stop, warm_start);
   }
   const WarmStart warm_start = fit ? random_warm_start(spec_, parent, random) : WarmStart();
-  if (parent.spec != nullptr) perturb(spec_.layout, entries, random);
+  if (parent.spec != nullptr) perturb_entries(spec_.layout, entries, random);
   if (late_estimate_ &&
       random.chance(parent.spec == &spec_ ? late_estimate_with_parent : late_estimate_without_parent))
     return late_estimate_->optimum_from(entries, warm_start, random, stop);

@@ -17,10 +17,10 @@ namespace tabopt::reading {
 namespace {
 
 using Letter = CodeName::Letter;
-using Kind = Scope::Kind;
+using ScopeKind = Scope::Kind;
 
-constexpr std::size_t none = -1;
-constexpr std::size_t several = -2;
+constexpr std::size_t no_index = -1;
+constexpr std::size_t several_groups = -2;
 /// What stands before and after a method's name within an array's is at most this long.
 constexpr std::size_t longest_affix = 18;
 
@@ -57,8 +57,8 @@ class Grouper {
   explicit Grouper(const Listing& listing)
       : variables_(listing.variables),
         scopes_(listing.scopes),
-        group_of_(variables_.size(), none),
-        passed_at_(variables_.size(), none),
+        group_of_(variables_.size(), no_index),
+        passed_at_(variables_.size(), no_index),
         taken_(variables_.size()) {}
 
   std::vector<Group> sort() {
@@ -112,7 +112,7 @@ class Grouper {
       if (!v.alias) continue;
       const std::size_t source = v.sources[0];
       const auto name = split_stem(variables_[source].name, variables_[source].value.is_matrix());
-      const bool bound = scopes_[v.scope].kind == Kind::binding;
+      const bool bound = scopes_[v.scope].kind == ScopeKind::binding;
       if (!bound && name && is_seed({source, name->name})) {
         found.emplace(v.scope, source);
         if (!scopes_[v.scope].label.empty()) passed_at_[source] = std::min(passed_at_[source], v.line);
@@ -213,14 +213,14 @@ class Grouper {
     });
     std::vector<std::vector<Member>> segments(1);
     std::set<std::pair<std::string, bool>> names;
-    std::size_t passed_at = none;
+    std::size_t passed_at = no_index;
     for (const Member& member : members) {
       const Variable& v = variables_[member.variable];
       const std::pair name(v.name, v.gathered && v.value.rows > 1);
       if (names.contains(name) || (passed_at < v.line && !member.key)) {
         segments.emplace_back();
         names.clear();
-        passed_at = none;
+        passed_at = no_index;
       }
       names.insert(name);
       // The other part of a pair is still to come.
@@ -247,7 +247,7 @@ class Grouper {
   /// New weights for a matrix that a call has already been given make another method.
   void continue_group(std::vector<Member> segment) {
     const Group last = groups_.back();
-    const auto is_passed = [&](const Member& m) { return passed_at_[m.variable] != none && is_seed(m); };
+    const auto is_passed = [&](const Member& m) { return passed_at_[m.variable] != no_index && is_seed(m); };
     const auto passed = whole::find_if(last.members, is_passed);
     const auto weights = whole::find_if(
         segment, [&](const Member& m) { return is_weights(m) && m.name->meaning.marks.empty(); });
@@ -324,10 +324,10 @@ class Grouper {
     std::set<std::size_t> labelled;
     for (const auto& [scope, source] : consumers) {
       std::size_t k = group_of_[source];
-      while (k != none && k > 0 && groups_[k].line > scopes_[scope].line &&
+      while (k != no_index && k > 0 && groups_[k].line > scopes_[scope].line &&
              groups_[k - 1].scope == groups_[k].scope)
         --k;
-      if (k == none) continue;
+      if (k == no_index) continue;
       owners[scope] = k;
       const std::string& label = scopes_[scope].label;
       if (!label.empty() && (groups_[k].label.empty() || groups_[k].label == title_of(groups_[k].scope)) &&
@@ -347,25 +347,25 @@ class Grouper {
 
   [[nodiscard]] bool is_conditional(std::size_t scope, std::size_t within) const {
     for (; scope != within && scope != 0; scope = scopes_[scope].parent) {
-      if (scopes_[scope].kind == Kind::branch || scopes_[scope].kind == Kind::loop) return true;
+      if (scopes_[scope].kind == ScopeKind::branch || scopes_[scope].kind == ScopeKind::loop) return true;
     }
     return false;
   }
 
   /// Gives the other arrays and the claims of a scope to the only method within it.
   void adopt() {
-    std::vector<std::size_t> owner(scopes_.size(), none);
+    std::vector<std::size_t> owner(scopes_.size(), no_index);
     for (std::size_t k = 0; k < groups_.size(); ++k) {
       for (std::size_t scope = groups_[k].scope;; scope = scopes_[scope].parent) {
-        owner[scope] = owner[scope] == none ? k : several;
+        owner[scope] = owner[scope] == no_index ? k : several_groups;
         if (scope == 0) break;
       }
     }
     for (std::size_t i = 0; i < variables_.size(); ++i) {
       const Variable& v = variables_[i];
       if (taken_[i] || v.alias || is_placeholder(v)) continue;
-      const bool elsewhere = owner[v.scope] == none && groups_.size() == 1 && !is_conditional(v.scope, 0) &&
-                             scopes_[v.scope].kind != Kind::arguments;
+      const bool elsewhere = owner[v.scope] == no_index && groups_.size() == 1 &&
+                             !is_conditional(v.scope, 0) && scopes_[v.scope].kind != ScopeKind::arguments;
       const std::size_t k = elsewhere ? 0 : owner[v.scope];
       if (k >= groups_.size() || is_conditional(groups_[k].scope, v.scope)) continue;
       const Member member = adopted(i);

@@ -32,7 +32,7 @@ bool sums_to_one(const Array& x) {
   return std::abs(sum_of(x.entries) - 1) < 0.02;
 }
 
-std::string name_of(const Variable& v) {
+std::string variable_text(const Variable& v) {
   return v.name.empty() ? "this list" : excerpt(v.name);
 }
 
@@ -223,11 +223,13 @@ class MethodReader {
       const bool open_ended = matrix_.sparse || matrix_.ragged || !matrix_.is_matrix();
       if (named ? named_weights || open_ended || matrix_.rows == matrix_.columns
                 : weighted || (member.name && matrix_.ragged)) {
-        if (!member.name) draft_.guess(at(member).line, name_of(at(member)) + " is taken as the matrix A");
+        if (!member.name)
+          draft_.guess(at(member).line, variable_text(at(member)) + " is taken as the matrix A");
         draft_.add_matrix(origin_of(member, Slot::matrix), heading_of(member).take(), matrix_);
         continue;
       }
-      draft_.guess(at(member).line, name_of(at(member)) + " is taken to hold the weights below the matrix");
+      draft_.guess(at(member).line,
+                   variable_text(at(member)) + " is taken to hold the weights below the matrix");
       Grid grid{"", {}, true, true};
       for (std::size_t i = 0; i < matrix_.rows; ++i) {
         grid.rows.push_back({at(member).line, {}, {}});
@@ -357,10 +359,10 @@ class MethodReader {
       if (plain.name && tables_ == 1) plain.name->meaning.marks.clear();
       add(plain, *slot, v.value);
       if (slot == Slot::weights) {
-        draft_.guess(v.line, name_of(v) + " is taken as the weights b");
+        draft_.guess(v.line, variable_text(v) + " is taken as the weights b");
       } else {
-        draft_.assume(v.line, name_of(v) + (slot == Slot::embedded ? " is taken as the second weights"
-                                                                   : " is taken as the abscissae c"));
+        draft_.assume(v.line, variable_text(v) + (slot == Slot::embedded ? " is taken as the second weights"
+                                                                         : " is taken as the abscissae c"));
       }
     }
     for (const Member& member : open_) {
@@ -545,7 +547,7 @@ std::string unused_message(const Variable& v) {
   if (!v.error.empty())
     return v.name.empty() ? v.error : fmt::format("{}; {} is not used", v.error, excerpt(v.name));
   return fmt::format(
-      "{}: {} is not used{}", line_place(v.line), name_of(v),
+      "{}: {} is not used{}", line_place(v.line), variable_text(v),
       v.value.is_array() ? ": neither its name nor its values give it a place in the method" : "");
 }
 

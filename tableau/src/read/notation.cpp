@@ -14,7 +14,7 @@
 namespace tabopt::reading {
 namespace {
 
-using Kind = Token::Kind;
+using TokenKind = Token::Kind;
 
 struct Spelling {
   std::string_view symbol;
@@ -116,7 +116,7 @@ bool spell_symbol(std::string_view& text, std::string& plain) {
 }
 
 bool is_symbol(const Token& token, char c) {
-  return token.kind == Kind::symbol && token.text[0] == c;
+  return token.kind == TokenKind::symbol && token.text[0] == c;
 }
 
 bool is_root(const Token& token) {
@@ -189,21 +189,21 @@ std::vector<Token> tokens_of(std::string_view text) {
   for (std::string_view rest = trimmed(plain); !rest.empty();) {
     std::size_t length = decimal_length(rest);
     if (length > 0) {
-      tokens.push_back({Kind::number, std::string(rest.substr(0, length))});
+      tokens.push_back({TokenKind::number, std::string(rest.substr(0, length))});
       // Fortran's kind suffix, as in 0.25_dp.
       if (character_at(rest, length) == '_') length = skip_while(rest, length, is_name_character);
     } else if (is_letter(rest[0])) {
       length = lower_case(rest.substr(0, 4)) == "sqrt" ? 4 : skip_while(rest, 0, is_name_character);
       const std::string name = canonical_name(rest.substr(0, length));
-      tokens.push_back({Kind::name, name == "ln" ? "log" : name});
+      tokens.push_back({TokenKind::name, name == "ln" ? "log" : name});
       if (name == "pi" && rest.substr(length).starts_with("()")) length += 2;
     } else if (rest.starts_with("**") || rest.starts_with("//")) {
       length = 2;
-      tokens.push_back({Kind::symbol, rest[0] == '*' ? "^" : "/"});
+      tokens.push_back({TokenKind::symbol, rest[0] == '*' ? "^" : "/"});
     } else {
       length = std::max<std::size_t>(skip_while(rest, 0, is_beyond_ascii), 1);
       const std::string_view symbol = rest.substr(0, length);
-      tokens.push_back({Kind::symbol, std::string(symbol == "[" ? "(" : symbol == "]" ? ")" : symbol)});
+      tokens.push_back({TokenKind::symbol, std::string(symbol == "[" ? "(" : symbol == "]" ? ")" : symbol)});
     }
     rest = trimmed(rest.substr(length));
   }
@@ -217,17 +217,17 @@ std::string strict_expression(const std::vector<Token>& tokens) {
     const Token& token = tokens[i];
     const bool after_root = i > 0 && is_root(tokens[i - 1]);
     const bool after_value = i > 0 && !is_function(tokens[i - 1].text) &&
-                             (tokens[i - 1].kind != Kind::symbol || is_symbol(tokens[i - 1], ')'));
-    if (after_value && token.kind == Kind::number) text += ' ';
-    if (after_value && (token.kind == Kind::name || is_symbol(token, '('))) {
+                             (tokens[i - 1].kind != TokenKind::symbol || is_symbol(tokens[i - 1], ')'));
+    if (after_value && token.kind == TokenKind::number) text += ' ';
+    if (after_value && (token.kind == TokenKind::name || is_symbol(token, '('))) {
       if (in_divisor.back()) {
         throw InputError(excerpt(text + " " + token.text) +
                          " is ambiguous: is the last factor part of the divisor? Add parentheses or '*'");
       }
       text += '*';
     }
-    text += after_root && token.kind != Kind::symbol ? "(" + token.text + ")" : token.text;
-    if (token.kind != Kind::symbol) continue;
+    text += after_root && token.kind != TokenKind::symbol ? "(" + token.text + ")" : token.text;
+    if (token.kind != TokenKind::symbol) continue;
     if (is_symbol(token, '(')) in_divisor.push_back(false);
     if (is_symbol(token, ')') && in_divisor.size() > 1) in_divisor.pop_back();
     if (after_value && is_one_of(token.text[0], "+-*/")) in_divisor.back() = is_symbol(token, '/');

@@ -12,11 +12,11 @@ namespace tabopt::writing {
 namespace {
 
 /// How tightly the outermost operation of a piece of text binds.
-enum class Binding : std::uint8_t { sum, product, quotient, power, atom };
+enum class Precedence : std::uint8_t { sum, product, quotient, power, atom };
 
 struct Piece {
   std::string text;
-  Binding binding = Binding::atom;
+  Precedence binding = Precedence::atom;
 
   [[nodiscard]] bool negative() const { return text.starts_with('-'); }
 };
@@ -32,7 +32,7 @@ class Writer {
     Piece left = product();
     while (is_one_of(current(), "+-")) {
       const char operation = text_[at_++];
-      left = {left.text + operation + operand(product(), Binding::product), Binding::sum};
+      left = {left.text + operation + operand(product(), Precedence::product), Precedence::sum};
     }
     return left;
   }
@@ -45,12 +45,12 @@ class Writer {
     return latex() ? "\\left(" + piece.text + "\\right)" : "(" + piece.text + ")";
   }
 
-  [[nodiscard]] std::string leading(const Piece& piece, Binding least) const {
+  [[nodiscard]] std::string leading(const Piece& piece, Precedence least) const {
     return piece.binding < least ? enclosed(piece) : piece.text;
   }
 
   /// After an operator, a sign needs parentheses too.
-  [[nodiscard]] std::string operand(const Piece& piece, Binding least) const {
+  [[nodiscard]] std::string operand(const Piece& piece, Precedence least) const {
     return piece.negative() ? enclosed(piece) : leading(piece, least);
   }
 
@@ -58,13 +58,13 @@ class Writer {
     if (!latex()) {
       // Without parentheses, 1/2/30 would look like a date.
       const std::string dividend =
-          top.binding == Binding::quotient ? enclosed(top) : leading(top, Binding::product);
-      return {dividend + "/" + operand(bottom, Binding::power), Binding::quotient};
+          top.binding == Precedence::quotient ? enclosed(top) : leading(top, Precedence::product);
+      return {dividend + "/" + operand(bottom, Precedence::power), Precedence::quotient};
     }
-    const bool sign = top.negative() && top.binding != Binding::sum;
+    const bool sign = top.negative() && top.binding != Precedence::sum;
     return {
         std::string(sign ? "-" : "") + "\\frac{" + top.text.substr(sign ? 1 : 0) + "}{" + bottom.text + "}",
-        Binding::quotient};
+        Precedence::quotient};
   }
 
   Piece product() {
@@ -77,7 +77,8 @@ class Writer {
         continue;
       }
       const char* times = !latex() ? "*" : right.text.starts_with("\\sqrt") ? "" : "\\cdot ";
-      left = {leading(left, Binding::product) + times + operand(right, Binding::product), Binding::product};
+      left = {leading(left, Precedence::product) + times + operand(right, Precedence::product),
+              Precedence::product};
     }
     return left;
   }
@@ -91,14 +92,14 @@ class Writer {
       const Piece exponent = signed_power();
       const std::string raised =
           latex() ? "^{" + exponent.text + "}"
-                  : (dialect_ == Dialect::sympy ? "**" : "^") + operand(exponent, Binding::atom);
-      piece = {operand(piece, Binding::atom) + raised, Binding::power};
+                  : (dialect_ == Dialect::sympy ? "**" : "^") + operand(exponent, Precedence::atom);
+      piece = {operand(piece, Precedence::atom) + raised, Precedence::power};
     }
     if (!negative) return piece;
     // A spreadsheet takes the sign before the power.
-    if (dialect_ == Dialect::spreadsheet && piece.binding == Binding::power) piece = {enclosed(piece)};
-    return {"-" + operand(piece, Binding::product),
-            piece.binding == Binding::quotient ? piece.binding : Binding::product};
+    if (dialect_ == Dialect::spreadsheet && piece.binding == Precedence::power) piece = {enclosed(piece)};
+    return {"-" + operand(piece, Precedence::product),
+            piece.binding == Precedence::quotient ? piece.binding : Precedence::product};
   }
 
   Piece atom() {
@@ -117,7 +118,7 @@ class Writer {
     if (!latex())
       return {(name == "log" && dialect_ == Dialect::spreadsheet ? "ln" : name) + "(" + inner.text + ")"};
     if (name == "sqrt") return {"\\sqrt{" + inner.text + "}"};
-    return {(name[0] == 'a' ? "\\arc" + name.substr(1) : "\\" + name) + enclosed(inner), Binding::power};
+    return {(name[0] == 'a' ? "\\arc" + name.substr(1) : "\\" + name) + enclosed(inner), Precedence::power};
   }
 
   [[nodiscard]] Piece number(std::string text) const {
@@ -126,7 +127,7 @@ class Writer {
     const std::size_t mark = text.find('e');
     if (!latex() || mark == std::string::npos) return {text};
     return {text.substr(0, mark) + "\\times 10^{" + std::to_string(std::stoi(text.substr(mark + 1))) + "}",
-            Binding::product};
+            Precedence::product};
   }
 
   std::string text_;

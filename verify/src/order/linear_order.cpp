@@ -9,7 +9,7 @@ namespace {
 
 constexpr int highest_for_pair = 10;  ///< Order n of a pair has 2^n conditions.
 /// These conditions go on to twice the stages, where true errors are far below the rounding of a double.
-constexpr double least_share = 1e-30;
+constexpr double least_linear_share = 1e-30;
 
 }  // namespace
 
@@ -21,7 +21,7 @@ int linear_order(const Method<Coefficient>& method, const VerifyOptions& options
   const Method<Real> real = map_method(method, to_real);
   const Method<double> sizes =
       map_method(method, [](const Coefficient& x) { return std::abs(x.to_double()); });
-  LevelJudge judge(conditions_of(method), options, least_share);
+  LevelJudge judge(conditions_of(method), options, least_linear_share);
 
   struct Word {
     std::vector<Real> value;  ///< A product of the matrices, times e.

@@ -9,7 +9,8 @@ namespace tabopt::analysis {
 namespace {
 
 constexpr double order_budget = 2e10;  ///< For one order, in units of `product_cost`.
-constexpr double norm_budget = 1.5e9;  ///< For the order after the limit, which only gives the error norm.
+constexpr double next_order_budget =
+    1.5e9;  ///< For the order after the limit, which only gives the error norm.
 /// No run in doubles can tell an error below this share of a condition's terms from 0.
 constexpr double least_share = 1e-17;
 /// From this order on the trees are many, and it pays to use no more digits than the answer needs.
@@ -64,7 +65,7 @@ std::vector<OrderLevel> order_levels(const Conditions& conditions, int last, con
   for (int order = 1; order <= last && (levels.empty() || !levels.back().gross); ++order) {
     if (order == costly_order) digits = sufficient_digits(levels, options);
     const bool past_limit = order > order_limit(conditions.method);
-    if (!residuals.affordable(order, digits, past_limit ? norm_budget : order_budget)) break;
+    if (!residuals.affordable(order, digits, past_limit ? next_order_budget : order_budget)) break;
     const auto vanish = [](const std::vector<Residual>& all) {
       return std::all_of(all.begin(), all.end(), [](const Residual& x) { return x.value == 0; });
     };

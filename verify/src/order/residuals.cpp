@@ -16,7 +16,7 @@ namespace {
 constexpr double exact_budget = 3e9;   ///< For one order, in units of `product_cost`.
 constexpr double memory_budget = 4e8;  ///< In bytes.
 constexpr double bits_per_digit = 3.3219280948873623;
-constexpr int spare_digits = 6;  ///< For the number of roundings that go into one weight.
+constexpr int rounding_digits = 6;  ///< For the number of roundings that go into one weight.
 
 /// x / y, from their leading limbs. It is never 0 for an x that is not.
 long double quotient(const Integer& x, const Integer& y) {
@@ -124,7 +124,7 @@ Residuals::Residuals(const Conditions& conditions, int last)
 Residuals::~Residuals() = default;
 
 long Residuals::bits_for(int digits) const {
-  return std::lround(bits_per_digit * (digits + spare_digits + last_ * growth_));
+  return std::lround(bits_per_digit * (digits + rounding_digits + last_ * growth_));
 }
 
 bool Residuals::fits(int order, double words, double budget) const {

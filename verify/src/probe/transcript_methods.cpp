@@ -12,10 +12,8 @@
 namespace tabopt {
 namespace {
 
-using transcript::Run;
-
 /// Throws InputError if the run gives neither a scheme nor a measurement.
-ListedMethod method_of_run(const Run& run, const std::string& name, OrderRuns* order_runs) {
+ListedMethod method_of_run(const transcript::Run& run, const std::string& name, OrderRuns* order_runs) {
   if (!run.error.empty()) throw InputError(run.error);
   if (transcript::is_tableau_test(run)) {
     LoadedScheme loaded = probed_scheme(transcript::probe_steps(run));
@@ -30,15 +28,16 @@ ListedMethod method_of_run(const Run& run, const std::string& name, OrderRuns* o
   return {name, std::nullopt, no_scheme};
 }
 
-const Run& picked_run(const std::vector<Run>& runs, std::string_view pick) {
+const transcript::Run& picked_run(const std::vector<transcript::Run>& runs, std::string_view pick) {
   // Stand-ins let a label be picked, and be missed, as the name of any file's method is.
   std::vector<ListedMethod> names;
-  for (const Run& run : runs) {
+  for (const transcript::Run& run : runs) {
     names.push_back({run.label, LoadedScheme(), ""});
     names.back().loaded->scheme.name = run.label;
   }
   const std::string label = pick_method(std::move(names), pick).scheme.name;
-  return *std::find_if(runs.begin(), runs.end(), [&](const Run& run) { return run.label == label; });
+  return *std::find_if(runs.begin(), runs.end(),
+                       [&](const transcript::Run& run) { return run.label == label; });
 }
 
 RunReader run_reader(OrderRuns* order_runs) {
@@ -55,11 +54,11 @@ std::optional<std::vector<ListedMethod>> parse_runs(std::string_view bytes, std:
   if (find_run_marker(bytes) == std::string_view::npos && bytes.find('\0') == std::string_view::npos)
     return std::nullopt;
   const std::string text = decode_text(bytes).text;
-  const std::vector<Run> runs = transcript::split_runs(text);
+  const std::vector<transcript::Run> runs = transcript::split_runs(text);
   if (runs.empty()) return std::nullopt;
   if (runs.size() == 1 || !pick.empty()) return {{method_of_run(picked_run(runs, pick), "", order_runs)}};
   std::vector<ListedMethod> methods;
-  for (const Run& run : runs) {
+  for (const transcript::Run& run : runs) {
     try {
       methods.push_back(method_of_run(run, run.label, order_runs));
     } catch (const InputError& error) {

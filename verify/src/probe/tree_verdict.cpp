@@ -27,8 +27,8 @@ constexpr double ordinary_scale = 10;     ///< A solver that fails only beyond t
 /// them.
 constexpr double round_off_margin = 50;
 constexpr double telling_norm_noise =
-    1e-4;                             ///< The share of the error norm that shows in its printed digits.
-constexpr double amplification = 30;  ///< By which one mistake may grow from order to order.
+    1e-4;                              ///< The share of the error norm that shows in its printed digits.
+constexpr double mistake_growth = 30;  ///< By which one mistake may grow from order to order.
 /// The residuals that a single-precision literal leaves.
 constexpr double least_literal_miss = 1e-11;
 constexpr double largest_literal_miss = 3e-7;
@@ -209,7 +209,8 @@ class TreeJudge {
     GroupReading timed = read(timed_, seen_timed_);
     const double miss = largest_residual(*plain.run, plain.failing);
     const double share = largest_share(plain);
-    const bool narrow = share <= narrow_share(order) || (miss <= amplification * narrow_miss_ && share < 0.1);
+    const bool narrow =
+        share <= narrow_share(order) || (miss <= mistake_growth * narrow_miss_ && share < 0.1);
     const bool fails = !plain.failing.empty();
     if (fails ? !narrow && !fails_everywhere(plain) && !fails_everywhere(timed) : !plain.resolved)
       return give_up(order);

@@ -11,7 +11,6 @@
 namespace tabopt::optimizer {
 namespace {
 
-using Complex = MeasuredSpectrum::Complex;
 using Mode = MeasuredSpectrum::Mode;
 using Eigen::Index;
 
@@ -106,8 +105,9 @@ std::vector<Eigen::MatrixXd> growing_vectors(Runner& runner, std::span<const Lin
     const Indices growing =
         solver.info() != Eigen::Success
             ? Indices()
-            : largest_above(to_vector(solver.eigenvalues().unaryExpr(
-                                [](const Complex& z) { return z.imag() >= 0 ? std::abs(z) : 0; })),
+            : largest_above(to_vector(solver.eigenvalues().unaryExpr([](const std::complex<double>& z) {
+                              return z.imag() >= 0 ? std::abs(z) : 0;
+                            })),
                             1, modes_per_suspect);
     Eigen::MatrixXd& parts = vectors.emplace_back(n, 2 * growing.size());
     for (Index j = 0; j < std::ssize(growing); ++j) {
@@ -120,7 +120,8 @@ std::vector<Eigen::MatrixXd> growing_vectors(Runner& runner, std::span<const Lin
 }
 
 /// That of complex vector j, whose two parts are neighbouring columns, as are those of its product.
-Complex rayleigh_quotient(const Eigen::MatrixXd& vectors, const Eigen::MatrixXd& products, Index j) {
+std::complex<double> rayleigh_quotient(const Eigen::MatrixXd& vectors, const Eigen::MatrixXd& products,
+                                       Index j) {
   const Eigen::Matrix2d inner = vectors.middleCols(2 * j, 2).transpose() * products.middleCols(2 * j, 2);
   return {inner.trace(), inner(0, 1) - inner(1, 0)};
 }
@@ -135,21 +136,21 @@ Tableaux<double> euler_like(const Tableaux<double>& like, bool with_explicit_ter
           like.has_implicit() ? std::optional(backward) : std::nullopt};
 }
 
-class Margins final : public Routine {
+class ModeMargins final : public Routine {
  public:
-  Margins(const Layout& layout, std::vector<Mode> scaled, std::vector<double> allowed)
+  ModeMargins(const Layout& layout, std::vector<Mode> scaled, std::vector<double> allowed)
       : layout_(layout), scaled_(std::move(scaled)), allowed_(std::move(allowed)) {}
 
   [[nodiscard]] std::size_t outputs() const override { return scaled_.size(); }
 
   void run(std::span<const double> arguments, std::span<double> values,
            std::span<double> jacobian) const override {
-    std::vector<Complex> gradient(jacobian.empty() ? 0 : arguments.size());
+    std::vector<std::complex<double>> gradient(jacobian.empty() ? 0 : arguments.size());
     for (std::size_t k = 0; k < scaled_.size(); ++k) {
-      const Complex r =
+      const std::complex<double> r =
           amplification(layout_, arguments, scaled_[k].explicit_rate, scaled_[k].implicit_rate, gradient);
       values[k] = 1 - std::abs(r) / allowed_[k];
-      const Complex direction =
+      const std::complex<double> direction =
           std::conj(r) / (std::abs(r) * allowed_[k] + std::numeric_limits<double>::min());
       for (std::size_t j = 0; j < gradient.size(); ++j)
         jacobian[k * gradient.size() + j] = -(direction * gradient[j]).real();
@@ -209,7 +210,7 @@ void MeasuredSpectrum::examine(std::span<const Suspect> suspects, Random& random
   for (std::size_t k = 0; k < suspects.size(); ++k) {
     const double step = 1 / suspects[k].attempt.steps;
     for (Index j = 0; 2 * j < vectors[k].cols(); ++j) {
-      const Complex damping = rayleigh_quotient(vectors[k], implicit_only[k], j);
+      const std::complex<double> damping = rayleigh_quotient(vectors[k], implicit_only[k], j);
       const Mode mode{(rayleigh_quotient(vectors[k], both[k], j) / damping - 1.0) / step,
                       (1.0 - 1.0 / damping) / step};
       if (growth_of(suspects[k].attempt.scheme, mode, step) > allowed(mode, step)) add(mode, step);
@@ -245,7 +246,7 @@ void MeasuredSpectrum::add(const Mode& mode, double step) {
 std::shared_ptr<const Routine> MeasuredSpectrum::margins(const Layout& layout, double steps) const {
   if (modes_.empty()) return nullptr;
   const double step = 1 / steps;
-  return std::make_shared<Margins>(
+  return std::make_shared<ModeMargins>(
       layout,
       map_entries(modes_,
                   [&](const Mode& mode) {

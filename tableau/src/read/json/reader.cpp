@@ -22,7 +22,7 @@ namespace tabopt {
 namespace {
 
 using namespace reading;
-using Kind = JsonNode::Kind;
+using NodeKind = JsonNode::Kind;
 
 constexpr std::array<std::string_view, 12> scheme_keys = {
     "format", "name",   "source",    "order", "embedded_order", "explicit", "implicit",
@@ -45,7 +45,7 @@ class MisspeltKey : public InputError {
 };
 
 bool is_null(const JsonNode& node) {
-  return node.kind == Kind::literal && node.text == "null";
+  return node.kind == NodeKind::literal && node.text == "null";
 }
 
 /// The member for a key: the one spelt exactly so, or else the only one that differs in letter case alone.
@@ -82,7 +82,7 @@ void check_json_shape(const Scheme& scheme) {
 }
 
 const std::vector<JsonNode>& read_array(const JsonNode& node, const std::string& place, std::size_t longest) {
-  if (node.kind != Kind::array)
+  if (node.kind != NodeKind::array)
     throw InputError(place, "expected an array, found " + excerpt(dump_json_tree(node)));
   if (node.children.size() > longest) {
     throw InputError(place,
@@ -94,7 +94,7 @@ const std::vector<JsonNode>& read_array(const JsonNode& node, const std::string&
 class JsonReader {
  public:
   LoadedScheme read(const JsonNode& root) {
-    if (root.kind != Kind::object) throw InputError("line 1", "expected a JSON object");
+    if (root.kind != NodeKind::object) throw InputError("line 1", "expected a JSON object");
     Scheme scheme;
     scheme.extra = read_members(root, scheme_keys, [&](const std::string& key, const JsonNode& node) {
       read_scheme_key(key, node, scheme);
@@ -137,7 +137,8 @@ class JsonReader {
     for (const JsonNode& node : object.children) {
       const auto is_key = [&](const auto& extra) { return extra.first == node.key; };
       const auto name = code_name(node.key);
-      if (!name || node.kind != Kind::array || node.key == "b_dense" || whole::none_of(part.extra, is_key))
+      if (!name || node.kind != NodeKind::array || node.key == "b_dense" ||
+          whole::none_of(part.extra, is_key))
         continue;
       const Slot slot = name->meaning.slot;
       const bool weights =
@@ -305,7 +306,7 @@ class JsonReader {
   }
 
   Part read_part(const JsonNode& object, const std::string& name) {
-    if (object.kind != Kind::object) throw InputError(name, R"(expected an object with "A" and "b")");
+    if (object.kind != NodeKind::object) throw InputError(name, R"(expected an object with "A" and "b")");
     Part part;
     part.extra = read_members(object, part_keys, [&](const std::string& key, const JsonNode& node) {
       if (key == "A") {
@@ -322,7 +323,7 @@ class JsonReader {
   }
 
   static void read_text(const std::string& key, const JsonNode& node, Scheme& scheme) {
-    const bool string = node.kind == Kind::string;
+    const bool string = node.kind == NodeKind::string;
     if (!string && is_one_of(key, {"format", "name", "source"})) throw InputError(key, "expected a string");
     if (key == "format" && !is_one_of(lower_case(trimmed(node.text)), {scheme_format, scheme_format_2}))
       throw InputError(key, fmt::format("{} is not known; this version reads '{}' and '{}'",
@@ -352,7 +353,7 @@ class JsonReader {
 }  // namespace
 
 Coefficient reading::json_number(const JsonNode& node, const std::string& place, WorkBudget& budget) {
-  if (node.kind != Kind::number && node.kind != Kind::string)
+  if (node.kind != NodeKind::number && node.kind != NodeKind::string)
     throw InputError(place, "expected a number or a string, found " + excerpt(dump_json_tree(node)));
   const bool typed = has_decimal_comma(node.text) || whole::any_of(node.text, is_beyond_ascii);
   return at_place(place, [&] {
@@ -364,7 +365,7 @@ Coefficient reading::json_number(const JsonNode& node, const std::string& place,
 std::vector<ListedMethod> reading::read_json(std::string_view text) {
   const JsonNode root = parse_json_tree(text);
   const auto has_key = [&](std::string_view key) {
-    return root.kind == Kind::object && member(root, key) != nullptr;
+    return root.kind == NodeKind::object && member(root, key) != nullptr;
   };
   try {
     return {{"", JsonReader().read(root), ""}};
@@ -380,8 +381,8 @@ std::vector<ListedMethod> reading::read_json(std::string_view text) {
         if (method.loaded) method.loaded->from_code = false;
       }
       for (const JsonNode& node : root.children) {
-        if (methods.size() == 1 && methods[0].loaded && node.kind == Kind::string &&
-            root.kind == Kind::object && !setting_key(node.key) && lower_case(node.key) != "format")
+        if (methods.size() == 1 && methods[0].loaded && node.kind == NodeKind::string &&
+            root.kind == NodeKind::object && !setting_key(node.key) && lower_case(node.key) != "format")
           methods[0].loaded->scheme.extra.emplace_back(node.key, dump_json_tree(node));
       }
       return methods;

@@ -16,26 +16,25 @@
 namespace tabopt {
 namespace {
 
-using reading::JsonNode;
-
 constexpr std::string_view three_star_form = "3S*";
 
 /// Empty unless it is meant as 3S* lists. Releases that knew no such key kept any value under its name.
-std::optional<JsonNode> three_star_object(const Part& part) {
+std::optional<reading::JsonNode> three_star_object(const Part& part) {
   const auto key = std::ranges::find(part.extra, low_storage_key, &ExtraKeys::value_type::first);
   if (key == part.extra.end() || !reading::is_valid_json(key->second)) return std::nullopt;
-  JsonNode object = reading::parse_json_tree(key->second);
-  const JsonNode* form = object.child("form");
+  reading::JsonNode object = reading::parse_json_tree(key->second);
+  const reading::JsonNode* form = object.child("form");
   if (form == nullptr || lower_case(form->text) != lower_case(three_star_form)) return std::nullopt;
   return object;
 }
 
-std::vector<Coefficient> read_list(const JsonNode* list, const std::string& place, WorkBudget& budget) {
-  if (list == nullptr || list->kind != JsonNode::Kind::array)
+std::vector<Coefficient> read_list(const reading::JsonNode* list, const std::string& place,
+                                   WorkBudget& budget) {
+  if (list == nullptr || list->kind != reading::JsonNode::Kind::array)
     throw InputError(place, "expected an array, found " +
                                 (list == nullptr ? "no such key" : excerpt(reading::dump_json_tree(*list))));
   std::vector<Coefficient> numbers;
-  for (const JsonNode& node : list->children)
+  for (const reading::JsonNode& node : list->children)
     numbers.push_back(
         reading::json_number(node, fmt::format("{}, entry {}", place, numbers.size() + 1), budget));
   return numbers;
@@ -44,7 +43,7 @@ std::vector<Coefficient> read_list(const JsonNode* list, const std::string& plac
 }  // namespace
 
 std::optional<ThreeStar<Coefficient>> read_three_star(const Part& part) {
-  const std::optional<JsonNode> object = three_star_object(part);
+  const std::optional<reading::JsonNode> object = three_star_object(part);
   if (!object) return std::nullopt;
   const auto place = [](std::size_t k) { return fmt::format("{}.{}", low_storage_key, three_star_names[k]); };
   ThreeStar<Coefficient> form;
@@ -73,7 +72,7 @@ std::optional<ThreeStar<Coefficient>> three_star_lists(const std::optional<Part>
 }
 
 void set_three_star(Part& part, const std::optional<ThreeStar<Coefficient>>& lists) {
-  const std::optional<JsonNode> old = three_star_object(part);
+  const std::optional<reading::JsonNode> old = three_star_object(part);
   auto key = std::ranges::find(part.extra, low_storage_key, &ExtraKeys::value_type::first);
   if (!lists) {
     if (old) part.extra.erase(key);
@@ -85,8 +84,8 @@ void set_three_star(Part& part, const std::optional<ThreeStar<Coefficient>>& lis
         map_entries(*lists->lists()[k], [](const Coefficient& x) { return json_string(x.text()); });
     members.push_back(fmt::format("\"{}\": [{}]", three_star_names[k], fmt::join(texts, ", ")));
   }
-  const JsonNode others = old.value_or(JsonNode());
-  for (const JsonNode& node : others.children) {
+  const reading::JsonNode others = old.value_or(reading::JsonNode());
+  for (const reading::JsonNode& node : others.children) {
     if (node.key != "form" && std::ranges::count(three_star_names, node.key) == 0)
       members.push_back(json_string(node.key) + ": " + reading::dump_json_tree(node));
   }

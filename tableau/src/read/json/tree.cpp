@@ -14,7 +14,7 @@
 namespace tabopt::reading {
 namespace {
 
-using Kind = JsonNode::Kind;
+using NodeKind = JsonNode::Kind;
 
 class TreeBuilder : public nlohmann::json_sax<nlohmann::json> {
  public:
@@ -22,17 +22,21 @@ class TreeBuilder : public nlohmann::json_sax<nlohmann::json> {
 
   JsonNode result() { return std::move(open_.front().children.front()); }
 
-  bool null() override { return add(Kind::literal, "null"); }
-  bool boolean(bool value) override { return add(Kind::literal, value ? "true" : "false"); }
-  bool number_integer(number_integer_t value) override { return add(Kind::number, std::to_string(value)); }
-  bool number_unsigned(number_unsigned_t value) override { return add(Kind::number, std::to_string(value)); }
-  bool number_float(number_float_t /*value*/, const string_t& text) override {
-    return add(Kind::number, text);
+  bool null() override { return add(NodeKind::literal, "null"); }
+  bool boolean(bool value) override { return add(NodeKind::literal, value ? "true" : "false"); }
+  bool number_integer(number_integer_t value) override {
+    return add(NodeKind::number, std::to_string(value));
   }
-  bool string(string_t& value) override { return add(Kind::string, value); }
+  bool number_unsigned(number_unsigned_t value) override {
+    return add(NodeKind::number, std::to_string(value));
+  }
+  bool number_float(number_float_t /*value*/, const string_t& text) override {
+    return add(NodeKind::number, text);
+  }
+  bool string(string_t& value) override { return add(NodeKind::string, value); }
   bool binary(binary_t& /*value*/) override { return false; }
-  bool start_object(std::size_t /*size*/) override { return open(Kind::object); }
-  bool start_array(std::size_t /*size*/) override { return open(Kind::array); }
+  bool start_object(std::size_t /*size*/) override { return open(NodeKind::object); }
+  bool start_array(std::size_t /*size*/) override { return open(NodeKind::array); }
   bool end_array() override { return close(); }
 
   bool key(string_t& value) override {
@@ -61,12 +65,12 @@ class TreeBuilder : public nlohmann::json_sax<nlohmann::json> {
   }
 
  private:
-  bool add(Kind kind, std::string text) {
+  bool add(NodeKind kind, std::string text) {
     open_.back().children.push_back({kind, std::exchange(key_, {}), std::move(text), {}});
     return true;
   }
 
-  bool open(Kind kind) {
+  bool open(NodeKind kind) {
     if (open_.size() > limits::nesting) {
       throw InputError("key " + excerpt(open_[2].key),
                        fmt::format("nesting deeper than {}", limits::nesting));
@@ -105,9 +109,9 @@ bool is_valid_json(std::string_view text) {
 }
 
 std::string dump_json_tree(const JsonNode& node) {
-  if (node.kind == Kind::string) return json_string(node.text);
-  if (node.kind != Kind::array && node.kind != Kind::object) return node.text;
-  const bool object = node.kind == Kind::object;
+  if (node.kind == NodeKind::string) return json_string(node.text);
+  if (node.kind != NodeKind::array && node.kind != NodeKind::object) return node.text;
+  const bool object = node.kind == NodeKind::object;
   std::string text = object ? "{" : "[";
   for (const JsonNode& child : node.children) {
     if (text.size() > 1) text += ", ";

@@ -14,7 +14,7 @@
 namespace tabopt::reading {
 namespace {
 
-using Kind = Block::Kind;
+using BlockKind = Block::Kind;
 
 bool is_bar(const Cell& cell) {
   return cell.text == "|";
@@ -77,7 +77,7 @@ class Sorter {
       } else if (line.comment) {
         add_comment(line);
       } else if (const auto title = title_of(line.text)) {
-        add({Kind::setting, line.number, std::string(title->key), std::string(title->value)});
+        add({BlockKind::setting, line.number, std::string(title->key), std::string(title->value)});
       } else if (counts_columns(line.cells) && (!open_ || blocks_.back().rows.empty())) {
         continue;
       } else if (!add_definitions(line) && !add_labelled(line) && !add_row(line)) {
@@ -129,7 +129,7 @@ class Sorter {
 
   /// Starts an array whose entries are on this line, on the following ones, or both.
   void add_array(const Line& line, std::string_view name, Slot slot, std::vector<Cell> cells) {
-    add({slot == Slot::matrix ? Kind::rows : Kind::vector, line.number, std::string(name), ""});
+    add({slot == Slot::matrix ? BlockKind::rows : BlockKind::vector, line.number, std::string(name), ""});
     const bool filled = whole::any_of(cells, is_filled);
     open_ = slot == Slot::matrix || !filled;
     if (filled) append(line, std::move(cells));
@@ -137,7 +137,7 @@ class Sorter {
 
   void append(const Line& line, std::vector<Cell> cells) {
     Block& block = blocks_.back();
-    const bool zeros = block.kind == Kind::vector && line.quiet_blanks;
+    const bool zeros = block.kind == BlockKind::vector && line.quiet_blanks;
     while (!zeros && !cells.empty() && cells.back().text.empty()) cells.pop_back();
     const auto bars = static_cast<std::size_t>(whole::count_if(cells, is_bar));
     check_grid_size(line.number, block.rows.size() + 1, std::max(bars, cells.size() - bars));
@@ -149,7 +149,7 @@ class Sorter {
 
   /// A comment within rows does not end them, unless it is the heading of the next tableau.
   void add_comment(const Line& line) {
-    if (label_of(line.text).role != Role::unknown) add({Kind::prose, line.number, "", line.text});
+    if (label_of(line.text).role != Role::unknown) add({BlockKind::prose, line.number, "", line.text});
   }
 
   void add_prose(const Line& line) {
@@ -159,18 +159,18 @@ class Sorter {
       return has_any_of(cell.text, "./") && has_only(cell.text, "+-./0123456789") &&
              has_any_of(cell.text, "0123456789");
     });
-    add({Kind::prose, line.number, "", line.text});
+    add({BlockKind::prose, line.number, "", line.text});
     blocks_.back().suspect = numbers && last_row_ != 0 && last_row_ + 1 == line.number;
   }
 
   bool add_definitions(const Line& line) {
     const std::vector<Definition> definitions = definitions_of(line);
     if (definitions.empty()) return false;
-    add({Kind::prose, line.number, "", line.text});
+    add({BlockKind::prose, line.number, "", line.text});
     for (const Definition& definition : definitions) {
       const auto key = setting_key(definition.name);
       if (key ? definition.alone || is_greek(*key) : canonical_name(definition.name).starts_with("theta")) {
-        add({Kind::setting, line.number, definition.name, definition.value});
+        add({BlockKind::setting, line.number, definition.name, definition.value});
         open_ = definition.value.empty();
       } else if (definition.value.empty() && names_rows(definition.name)) {
         add_array(line, definition.name, Slot::matrix, {});
@@ -209,7 +209,7 @@ class Sorter {
     std::string_view value = trimmed(std::string_view(line.text).substr(colon + 1));
     if (value.starts_with(';')) value = trimmed(value.substr(1));
     if (setting_key(label) && !value.empty()) {
-      add({Kind::setting, line.number, std::string(label), std::string(value)});
+      add({BlockKind::setting, line.number, std::string(label), std::string(value)});
       return true;
     }
     const auto array = array_name(label);
@@ -244,12 +244,12 @@ class Sorter {
     const bool bare = whole::none_of(rest, is_filled);
 
     if (restatement_key(label) && (numeric || bare)) {
-      add({Kind::setting, line.number, label, joined(rest)});
+      add({BlockKind::setting, line.number, label, joined(rest)});
       open_ = bare;
     } else if (const auto key = setting_key(label); key && !bare && (bars == 0 || !is_greek(*key))) {
       const bool free_text = is_one_of(*key, {"name", "source", "stability", "parachute"}) && line.delimited;
       if (!free_text && (!numeric || (*key != "theta" && numbers != 1))) return false;
-      add({Kind::setting, line.number, label, joined(rest)});
+      add({BlockKind::setting, line.number, label, joined(rest)});
     } else if (const auto array = array_name(label); array && (numeric || bare)) {
       const bool repeated =
           whole::any_of(rest, [](const Cell& cell) { return array_name(cell.text).has_value(); });
@@ -260,7 +260,7 @@ class Sorter {
       }
       add_array(line, label, array->slot, std::move(rest));
     } else if (role_of_word(label) != Role::unknown && numeric) {
-      if (!open_ || role_of_word(label) != row_role_) add({Kind::prose, line.number, "", label});
+      if (!open_ || role_of_word(label) != row_role_) add({BlockKind::prose, line.number, "", label});
       row_role_ = role_of_word(label);
       Line row = line;
       row.cells = std::move(rest);
@@ -269,7 +269,7 @@ class Sorter {
                !has(joined(rest), label) && !has(joined(rest), ";") &&
                (is_greek(canonical_name(label)) || label.size() <= 3)) {
       parameters_.define({line.number, label, joined(rest)});
-      add({Kind::prose, line.number, "", ""});
+      add({BlockKind::prose, line.number, "", ""});
     } else {
       return false;
     }
@@ -311,7 +311,7 @@ class Sorter {
     if (!numeric && !continues && !(barred && (starts_as_number || within))) return false;
     if (filled == 1 && !barred && is_numbering(first->text)) return false;
     if (!open_) {
-      add({Kind::rows, line.number, "", ""});
+      add({BlockKind::rows, line.number, "", ""});
       open_ = true;
     }
     append(line, without_labels(line.cells, line.delimited));

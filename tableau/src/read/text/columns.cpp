@@ -18,32 +18,32 @@ namespace tabopt::reading {
 namespace {
 
 struct Column {
-  enum class Kind : std::uint8_t { other, index, entry, list };
+  enum class ColumnKind : std::uint8_t { other, index, entry, list };
 
-  Kind kind = Kind::other;
+  ColumnKind kind = ColumnKind::other;
   std::string name{};      ///< Of a list, without its subscripts.
   std::size_t number = 0;  ///< Of a column of A, or else how many subscripts the list has.
 };
-using Kind = Column::Kind;
+using ColumnKind = Column::Kind;
 
 Column column_of(std::string_view heading) {
   std::string text = heading == "ß" || heading.starts_with("ß") ? "beta" + std::string(heading.substr(2))
                                                                 : spelled_out(heading);
   std::erase_if(text, [](char c) { return is_one_of(c, " *$"); });
   const std::string plain = without_punctuation(text);
-  if (is_one_of(plain, {"i", "j", "k", "s", "n", "stage", "row"})) return {Kind::index};
+  if (is_one_of(plain, {"i", "j", "k", "s", "n", "stage", "row"})) return {ColumnKind::index};
   const std::size_t digits = plain.find_first_of("0123456789");
   if (digits != std::string::npos && plain.size() - digits <= 2 &&
       has_only(plain.substr(digits), "0123456789") && is_one_of(plain.substr(0, digits), {"a", "ai", "ai,"}))
-    return {Kind::entry, "", std::stoul(plain.substr(digits))};
+    return {ColumnKind::entry, "", std::stoul(plain.substr(digits))};
   const std::size_t mark = std::min(text.find_first_of("_[("), text.size());
   std::string subscripts = without_punctuation(text.substr(mark));
   std::erase(subscripts, ',');
   if (mark == text.size() && text.size() == 2 && is_one_of(text[1], "ijk") && code_name(text.substr(0, 1)))
-    return {Kind::list, text.substr(0, 1), 1};
+    return {ColumnKind::list, text.substr(0, 1), 1};
   if (has_only(subscripts, "ijksn") && code_name(text.substr(0, mark)))
-    return {Kind::list, text.substr(0, mark), subscripts.size()};
-  return code_name(text) ? Column{Kind::list, text} : Column{};
+    return {ColumnKind::list, text.substr(0, mark), subscripts.size()};
+  return code_name(text) ? Column{ColumnKind::list, text} : Column{};
 }
 
 std::vector<Cell> without_bars(std::vector<Cell> cells) {
@@ -56,8 +56,9 @@ bool is_number(const Cell& cell) {
 }
 
 bool has_list(std::span<const Column> columns, std::initializer_list<std::string_view> names) {
-  return whole::any_of(
-      columns, [&](const Column& c) { return c.kind == Kind::list && is_one_of(lower_case(c.name), names); });
+  return whole::any_of(columns, [&](const Column& c) {
+    return c.kind == ColumnKind::list && is_one_of(lower_case(c.name), names);
+  });
 }
 
 void define_entries(std::span<const Column> columns, std::span<Line> rows) {
@@ -67,12 +68,12 @@ void define_entries(std::span<const Column> columns, std::span<Line> rows) {
     const std::vector<Cell> cells = without_bars(std::exchange(row.cells, {}));
     std::string subscripts;
     for (std::size_t j = 0; j < cells.size(); ++j)
-      subscripts += columns[j].kind == Kind::index ? "_" + cells[j].text : "";
+      subscripts += columns[j].kind == ColumnKind::index ? "_" + cells[j].text : "";
     if (subscripts.empty()) subscripts = fmt::format("_{}", ++count);
     row.text.clear();
     row.delimited = false;
     for (std::size_t j = 0; j < cells.size(); ++j) {
-      if (columns[j].kind == Kind::list && !has_only(cells[j].text, "-"))
+      if (columns[j].kind == ColumnKind::list && !has_only(cells[j].text, "-"))
         row.text += fmt::format("{}{}{} = {}", row.text.empty() ? "" : ", ", columns[j].name, subscripts,
                                 cells[j].text);
     }
@@ -82,11 +83,13 @@ void define_entries(std::span<const Column> columns, std::span<Line> rows) {
 void put_in_order(std::span<const Column> columns, const Line& header, std::span<Line> rows, Draft& draft) {
   std::vector<std::size_t> order;
   for (std::size_t j = 0; j < columns.size(); ++j) {
-    if (columns[j].kind == Kind::entry ||
-        (columns[j].kind == Kind::list && lower_case(columns[j].name) == "c"))
+    if (columns[j].kind == ColumnKind::entry ||
+        (columns[j].kind == ColumnKind::list && lower_case(columns[j].name) == "c"))
       order.push_back(j);
   }
-  const auto rank = [&](std::size_t j) { return columns[j].kind == Kind::entry ? columns[j].number + 1 : 0; };
+  const auto rank = [&](std::size_t j) {
+    return columns[j].kind == ColumnKind::entry ? columns[j].number + 1 : 0;
+  };
   whole::sort_by(order, rank);
   const bool sorted = std::is_sorted(order.begin(), order.end());
   const std::vector<Cell> headings = without_bars(header.cells);
@@ -114,7 +117,7 @@ void put_in_order(std::span<const Column> columns, const Line& header, std::span
     for (std::size_t j = 0; j < cells.size(); ++j) {
       if (whole::contains(order, j)) continue;
       if (array_name(cells[j].text) && row.cells[0].text.empty()) row.cells[0] = cells[j];
-      if (columns[j].kind != Kind::index && is_number(cells[j]))
+      if (columns[j].kind != ColumnKind::index && is_number(cells[j]))
         draft.leave_unused(row.number, fmt::format("{} under {} is not used", excerpt(cells[j].text),
                                                    excerpt(headings[j].text)));
     }
@@ -179,14 +182,14 @@ void follow_headers(std::vector<Line>& lines, Draft& draft) {
     if (whole::all_of(rows, [](const Line& row) { return row.rule; })) continue;
     const std::vector<Column> columns =
         map_entries(headings, [](const Cell& cell) { return column_of(cell.text); });
-    const auto count = [&](Kind kind) {
+    const auto count = [&](ColumnKind kind) {
       return whole::count_if(columns, [&](const Column& c) { return c.kind == kind; });
     };
-    if (count(Kind::entry) > 1) {
+    if (count(ColumnKind::entry) > 1) {
       put_in_order(columns, header, rows, draft);
-    } else if (full && count(Kind::list) > 0 &&
-               count(Kind::list) + count(Kind::index) == std::ssize(columns) &&
-               (count(Kind::index) > 0 ||
+    } else if (full && count(ColumnKind::list) > 0 &&
+               count(ColumnKind::list) + count(ColumnKind::index) == std::ssize(columns) &&
+               (count(ColumnKind::index) > 0 ||
                 (has_list(columns, {"a", "alpha"}) && has_list(columns, {"b", "beta"})))) {
       define_entries(columns, rows);
       header = {header.number, "", {}};

@@ -76,7 +76,7 @@ GridRow slice(const GridRow& row, std::size_t begin, std::size_t end) {
 
 /// Cuts each row where `cut` says. With `shared_c`, the right half gets the first column too.
 template <class Cut>
-Arrangement side_by_side(const Grid& grid, bool shared_c, Cut cut) {
+Arrangement cut_in_two(const Grid& grid, bool shared_c, Cut cut) {
   Arrangement halves(2, grid);
   for (std::size_t i = 0; i < grid.rows.size(); ++i) {
     const GridRow& row = grid.rows[i];
@@ -100,7 +100,7 @@ Arrangement split_at_second_bar(const Grid& grid) {
     const double c = sum_from(slice(row, 0, row.bars[0]), 0);
     return roughly_equal(c, sum_from(slice(row, row.bars[0], row.bars[1]), 0));
   });
-  return side_by_side(grid, shared_c, [&](const GridRow& row) {
+  return cut_in_two(grid, shared_c, [&](const GridRow& row) {
     return row.bars[1] - (!shared_c && row.bars[0] > 0 && row.bars[1] > row.bars[0] ? 1 : 0);
   });
 }
@@ -113,13 +113,13 @@ std::optional<Arrangement> split_in_the_middle(const Grid& grid) {
     const std::vector<GridEntry>& weights = grid.rows.back().entries;
     const bool shared_c = columns % 2 == 1;
     if (weights.size() < columns || (shared_c && !weights[middle].value)) return std::nullopt;
-    return side_by_side(grid, shared_c, [&](const GridRow&) { return middle; });
+    return cut_in_two(grid, shared_c, [&](const GridRow&) { return middle; });
   }
   const auto complete = [&](const GridRow& row) {
     return row.bars.empty() && (row.entries.size() == columns || row.entries.size() + 2 == columns);
   };
   if (columns % 2 == 1 || !all_rows(grid, complete)) return std::nullopt;
-  return side_by_side(grid, false, [](const GridRow& row) { return row.entries.size() / 2; });
+  return cut_in_two(grid, false, [](const GridRow& row) { return row.entries.size() / 2; });
 }
 
 Arrangement stacked(const Grid& grid, std::size_t first_rows) {

@@ -18,7 +18,7 @@
 namespace tabopt::reading {
 namespace {
 
-using Kind = Block::Kind;
+using BlockKind = Block::Kind;
 
 bool is_plain_number(std::string_view text) {
   return !text.empty() && has_only(text, ".,0123456789");
@@ -66,17 +66,17 @@ class TableReader {
     blocks_ = blocks_of(lines_, parameters_);
     for (const auto& [name, value] : replaced) parameters_.replace(name, value);
     only_definitions_ = whole::none_of(blocks_, [](const Block& block) {
-      return block.kind == Kind::rows && (block.name.empty() || block.rows.size() > 1);
+      return block.kind == BlockKind::rows && (block.name.empty() || block.rows.size() > 1);
     });
     // Beside real arrays, a lone "a = 1/2" or "b1 = 0" is a parameter, and a lone row is no tableau.
     const bool large = whole::any_of(
-        blocks_, [](const Block& block) { return block.kind == Kind::rows && block.rows.size() > 1; });
+        blocks_, [](const Block& block) { return block.kind == BlockKind::rows && block.rows.size() > 1; });
     for (Block& block : blocks_) {
-      const bool array = block.kind == Kind::rows || block.kind == Kind::vector;
+      const bool array = block.kind == BlockKind::rows || block.kind == BlockKind::vector;
       if (!array || (!block.rows.empty() && !large)) continue;
       if (!block.rows.empty() && is_dense(block)) continue;
       const bool stray =
-          block.kind == Kind::rows && block.rows.size() == 1 && (block.name.empty() || !is_list(block));
+          block.kind == BlockKind::rows && block.rows.size() == 1 && (block.name.empty() || !is_list(block));
       const std::size_t entries = vector_cells(block).size();
       if (entries > 1 && !stray) continue;
       if (entries > 1 && block.name.empty())
@@ -85,10 +85,10 @@ class TableReader {
             "this row of numbers belongs to no tableau; label it, as in 'b = ...', or remove it");
       if (entries > 1 || block.name.empty())
         draft_.leave_unused(block.line, "this lone row of numbers is ignored");
-      block.kind = Kind::prose;
+      block.kind = BlockKind::prose;
     }
     for (const Block& block : blocks_) {
-      const auto name = block.kind == Kind::vector ? array_name(block.name) : std::nullopt;
+      const auto name = block.kind == BlockKind::vector ? array_name(block.name) : std::nullopt;
       if (name && name->slot == Slot::weights && !has(name->marks, "L"))
         weight_counts_.push_back(vector_cells(block).size());
     }
@@ -97,16 +97,16 @@ class TableReader {
   LoadedScheme read() {
     if (auto listed = only_definitions_ ? read_definitions() : std::nullopt) return std::move(*listed);
     for (const Block& block : blocks_) {
-      if (block.kind == Kind::rows) read_rows(block);
-      if (block.kind == Kind::vector) add_vector(block);
-      if (block.kind != Kind::prose) continue;
+      if (block.kind == BlockKind::rows) read_rows(block);
+      if (block.kind == BlockKind::vector) add_vector(block);
+      if (block.kind != BlockKind::prose) continue;
       heading_.read(block.text);
       if (block.suspect)
         draft_.leave_unused(block.line, excerpt(trimmed(block.text)) + " is taken as a remark, not as a row");
     }
     // Only now is it known whether theta and lambda are the blend, or parameters of the entries.
     for (const Block& block : blocks_) {
-      if (block.kind == Kind::setting && !parameters_.used(block.name)) read_setting(block);
+      if (block.kind == BlockKind::setting && !parameters_.used(block.name)) read_setting(block);
     }
     set_numbered_weights();
     if (shu_osher_.size() == 1)
@@ -227,7 +227,7 @@ class TableReader {
     Origin origin = Origin::of(block.line, block.name);
     if (const std::optional<Coefficient>& order = block.rows.at(0).order) {
       const auto is_main = [&](const Block& other) {
-        return other.kind == Kind::vector && other.name == block.name &&
+        return other.kind == BlockKind::vector && other.name == block.name &&
                labels_put_second_first(order, other.rows.at(0).order);
       };
       if (whole::any_of(blocks_, is_main)) origin.meaning.slot = Slot::embedded;

@@ -19,5 +19,8 @@ foreach(target IN ITEMS bench_advection_arkode bench_arkode_stiff)
 endforeach()
 target_link_libraries(bench_arkode_stiff PRIVATE ${CMAKE_DL_LIBS})
 target_compile_definitions(bench_arkode_stiff PRIVATE TABOPT_SUNDIALS_CFLAGS="${SUNDIALS_CFLAGS}")
-target_sources(bench_arkode_stiff PRIVATE ../cli/support/plot.cpp ../cli/support/console.cpp)
+target_sources(bench_arkode_stiff PRIVATE arkode/runs.cpp arkode/work_precision.cpp ../cli/support/plot.cpp
+                                          ../cli/support/console.cpp)
 target_include_directories(bench_arkode_stiff PRIVATE ../cli)
+
+add_test(NAME bench_check COMMAND python3 -B -m unittest test_check WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})

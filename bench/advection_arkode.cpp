@@ -28,6 +28,7 @@
 #include <tabopt/solver/advection_model.hpp>
 #include <tabopt/tableau/catalogue.hpp>
 
+#include "figures.hpp"
 #include "sundials_versions.h"
 
 namespace {
@@ -36,6 +37,8 @@ using namespace tabopt;
 
 constexpr double epsilon = 1e-3;
 constexpr double lambda = 0.01;
+/// The two solutions differ by round-off alone, which is about 1e-15.
+constexpr double largest_difference = 1e-10;
 
 void check(int status) {
   if (status < 0) throw std::runtime_error(fmt::format("ARKODE returned {}", status));
@@ -193,7 +196,7 @@ double run_arkode(const Scheme& scheme, double dx, std::size_t steps, std::vecto
   return elapsed.count();
 }
 
-bool compare(std::size_t cells, std::size_t steps) {
+void compare(std::string_view row, std::size_t cells, std::size_t steps) {
   AdvectionOptions options{.method = {*catalogue_scheme("ars443"), SolveMode::unlimited},
                            .epsilon = epsilon,
                            .cells = cells,
@@ -212,22 +215,19 @@ bool compare(std::size_t cells, std::size_t steps) {
     theirs = std::min(theirs, run_arkode(options.method.scheme, start.plan.dx, steps, w));
     difference = error_norms(w, summary.w, 1).linf;
   }
-  const bool met = theirs >= 3 * ours && difference <= 1e-10;
+  if (std::isnan(difference) || difference > largest_difference)
+    throw std::runtime_error(fmt::format("the two solutions differ by {:.1e}", difference));
   const double nanoseconds = 1e9 / (cells * steps);
-  fmt::print(
-      "{:>6} cells, {:>3} steps: tabopt {:.1f} ns a cell and step, ARKODE {:.1f}; ratio {:.2f}, target >= 3; "
-      "difference {:.1e}, target <= 1e-10   {}\n",
-      cells, steps, ours * nanoseconds, theirs * nanoseconds, theirs / ours, difference,
-      met ? "met" : "MISSED");
-  return met;
+  bench::unjudged(row, "tabopt, ns", ours * nanoseconds);
+  bench::unjudged(row, "ARKODE, ns", theirs * nanoseconds);
+  bench::higher_is_better(row, "speed-up", theirs / ours, bench::Margin::time_ratio);
 }
 
 }  // namespace
 
 int main() try {
-  fmt::print("1D advection beside ARKODE {}\n", SUNDIALS_VERSION);
-  const bool small = compare(4'000, 400);
-  return compare(400'000, 30) && small ? EXIT_SUCCESS : EXIT_FAILURE;
+  compare("4,000 cells", 4'000, 400);
+  compare("400,000 cells", 400'000, 30);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());
   return EXIT_FAILURE;

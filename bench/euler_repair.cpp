@@ -9,12 +9,11 @@
 #include <utility>
 #include <vector>
 
-#include <fmt/format.h>
-
 #include <tabopt/solver/euler.hpp>
 #include <tabopt/tableau/catalogue.hpp>
 
 #include "euler_timing.hpp"
+#include "figures.hpp"
 
 namespace {
 
@@ -56,7 +55,7 @@ EulerOptions turned(EulerOptions options) {
   return options;
 }
 
-bool measure(const char* what, const EulerOptions& repaired) {
+void measure(std::string_view row, const EulerOptions& repaired) {
   constexpr std::size_t steps = 7;
   EulerOptions plain = repaired;
   plain.method.mode = SolveMode::unlimited;
@@ -67,7 +66,7 @@ bool measure(const char* what, const EulerOptions& repaired) {
       throw std::runtime_error("a step was not repaired");
     shares.push_back(with.seconds / bench::time_steps(plain, steps).seconds - 1);
   }
-  return bench::report(what, bench::median(shares), 1.0 / 3, true);
+  bench::lower_is_better(row, "cost of the repair", bench::median(shares), bench::Margin::time_ratio);
 }
 
 }  // namespace
@@ -75,19 +74,17 @@ bool measure(const char* what, const EulerOptions& repaired) {
 int main() try {
   constexpr std::size_t cells = 256;
   constexpr double halfway = 0.5;
-  fmt::print("The repair over a plain step, 256^2, one core, halfway through each case\n");
   const EulerOptions shear = continued(options_for(EulerCase::shear_riemann, cells, 1), halfway);
-  bool met = measure("shear-riemann", shear);
-  met &= measure("the same along y", turned(shear));
-  met &= measure("acoustic-riemann, M = 0.01",
-                 continued(options_for(EulerCase::acoustic_riemann, cells, 0.01), halfway));
+  measure("shear-riemann", shear);
+  measure("shear-riemann, turned to run along y", turned(shear));
+  measure("acoustic-riemann --mach 0.01",
+          continued(options_for(EulerCase::acoustic_riemann, cells, 0.01), halfway));
   EulerOptions periodic = options_for(EulerCase::acoustic_riemann, cells, 1);
   periodic.boundary_x = Boundary::periodic;  // Twice the shocks, and the cheapest step.
-  met &= measure("acoustic-riemann, periodic", continued(periodic, halfway));
-  met &= measure("explosion", continued(options_for(EulerCase::explosion, cells, 1), halfway));
-  met &= measure("pulse-vortex", continued(options_for(EulerCase::pulse_vortex, cells, 1e-3), halfway));
-  met &= bench::report("allocations within steps", bench::allocations_in_steps, 0, true);
-  return met ? EXIT_SUCCESS : EXIT_FAILURE;
+  measure("acoustic-riemann --boundary periodic", continued(periodic, halfway));
+  measure("explosion", continued(options_for(EulerCase::explosion, cells, 1), halfway));
+  measure("pulse-vortex", continued(options_for(EulerCase::pulse_vortex, cells, 1e-3), halfway));
+  bench::check_that_no_step_allocated();
 } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());
   return EXIT_FAILURE;

@@ -15,6 +15,7 @@
 #include <tabopt/tableau/catalogue.hpp>
 
 #include "euler_timing.hpp"
+#include "figures.hpp"
 
 namespace {
 
@@ -72,13 +73,11 @@ double step_seconds(std::size_t cells, double mach, int threads, std::size_t ste
   return seconds;
 }
 
-/// Of a step, over a periodic one.
-struct BoundaryCosts {
-  double walls;
-  double open;
-};
+void report_cost(std::string_view row, const std::vector<double>& ratios) {
+  lower_is_better(row, "measured", median(ratios), Margin::time_ratio);
+}
 
-BoundaryCosts boundary_costs(std::size_t cells) {
+void report_boundaries(std::size_t cells) {
   std::vector<double> walls;
   std::vector<double> open;
   for (int round = 0; round < 5; ++round) {
@@ -87,7 +86,8 @@ BoundaryCosts boundary_costs(std::size_t cells) {
     walls.push_back(wall / periodic);
     open.push_back(step_seconds(cells, 1, 1, 3, tabopt::Boundary::zero_gradient) / periodic);
   }
-  return {median(walls), median(open)};
+  report_cost(fmt::format("a step with walls, over a periodic one, at {}²", cells), walls);
+  report_cost(fmt::format("a step with zero-gradient boundaries, over a periodic one, at {}²", cells), open);
 }
 
 }  // namespace
@@ -113,25 +113,19 @@ int main() try {
     const double large = step_seconds(2048, 1, 1, 1);
     growth.push_back(2 * large / 64 / (before + step_seconds(256, 1, 1, 20)));
   }
-  const BoundaryCosts smooth = boundary_costs(256);
-  const long allocated =
-      allocations_in_steps;  // FFTW allocates for a large prime factor, such as the 79 of 316.
-  const BoundaryCosts awkward = boundary_costs(316);
+  unjudged("a step at 512², in milliseconds", "measured", 1e3 * median(steps));
+  report_cost("that step, over one FFTW transform of the grid", over_transform);
+  higher_is_better("that step on one thread, over the step on two", "measured", median(speed_up),
+                   Margin::time_ratio);
+  report_cost("a step at Mach number 1e-7, over one at Mach number 1", over_mach_one);
+  report_cost("the time for a cell at 2048², over that at 256²", growth);
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-
-  fmt::print("Euler step at 512^2, one core: {:.1f} ms\n", 1e3 * median(steps));
-  bool met = report("step / FFTW real transform, 512^2, one core", median(over_transform), 32, true);
-  met &= report("walls / periodic, 316^2", awkward.walls, 2.5, true);
-  met &= report("zero gradient / periodic, 316^2", awkward.open, 5, true);
-  met &= report("walls / periodic, 256^2", smooth.walls, 2.5, true);
-  met &= report("zero gradient / periodic, 256^2", smooth.open, 5, true);
-  met &= report("speed-up on two threads", median(speed_up), 1.5, false);
-  met &= report("step at M = 1e-7 / step at M = 1", median(over_mach_one), 1.1, true);
-  met &= report("cost of a cell, 2048^2 / 256^2", median(growth), 2, true);
-  met &= report("peak bytes a cell, 2048^2", 1024.0 * usage.ru_maxrss / (2048 * 2048), 400, true);
-  met &= report("allocations within steps, on powers of 2", allocated, 0, true);
-  return met ? EXIT_SUCCESS : EXIT_FAILURE;
+  lower_is_better("bytes of memory for a cell, at 2048²", "measured",
+                  1024.0 * usage.ru_maxrss / (2048 * 2048), Margin::memory);
+  report_boundaries(256);
+  check_that_no_step_allocated();  // FFTW does allocate for a large prime factor, such as the 79 of 316.
+  report_boundaries(316);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());
   return EXIT_FAILURE;

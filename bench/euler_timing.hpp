@@ -6,9 +6,8 @@
 #include <atomic>
 #include <cstdlib>
 #include <ctime>
+#include <stdexcept>
 #include <vector>
-
-#include <fmt/format.h>
 
 #include <tabopt/solver/euler.hpp>
 
@@ -53,11 +52,8 @@ inline TimedSteps time_steps(EulerOptions options, std::size_t steps) {
   return {solve_euler(options), median(seconds)};
 }
 
-inline bool report(const char* what, double value, double target, bool at_most) {
-  const bool met = at_most ? value <= target : value >= target;
-  fmt::print("{:<52}{:>8.2f}   target {} {:<6.3g}{}\n", what, value, at_most ? "<=" : ">=", target,
-             met ? "met" : "MISSED");
-  return met;
+inline void check_that_no_step_allocated() {
+  if (allocations_in_steps != 0) throw std::runtime_error("a step allocated memory");
 }
 
 }  // namespace tabopt::bench

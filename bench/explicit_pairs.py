@@ -1,4 +1,4 @@
-"""The evaluations that explicit 5(4) pairs save on Tsitouras's in adaptive runs, for docs/records.md.
+"""The gain of explicit 5(4) pairs over Tsitouras's in adaptive runs.
 
 Usage: explicit_pairs.py TABOPT. The problems are the ODE cases at epsilon = 1, where they are not stiff. The work for
 an error is read from a straight line through each pair's runs, on logarithmic axes.
@@ -8,6 +8,7 @@ import math
 import statistics
 from typing import Any
 
+from figures import higher_is_better
 from program import report
 
 REFERENCE = "tsit54"
@@ -23,19 +24,21 @@ def log_work(runs: list[Any]) -> float:
     return line.intercept + line.slope * math.log(ERROR)
 
 
-def work_ratios(case: str) -> list[float]:
-    """Each pair's work over the reference's."""
+def gains(case: str) -> list[float]:
+    """The reference's work over that of each pair."""
     schemes = [word for name in [REFERENCE, *PAIRS] for word in ("--scheme", name)]
     epsilon = [] if case == "kepler" else ["--epsilon", "1"]
     study = report("compare", case, *schemes, *epsilon, "--tolerance", ",".join(map(str, TOLERANCES)))
     reference, *others = (log_work(scheme["epsilons"][0]["runs"]) for scheme in study["schemes"])
-    return [math.exp(other - reference) for other in others]
+    return [math.exp(reference - other) for other in others]
 
 
 def main() -> None:
-    print(f"| pair | mean | {' | '.join(CASES)} |\n" + "|---" * (2 + len(CASES)) + "|")
-    for pair, ratios in zip(PAIRS, zip(*map(work_ratios, CASES))):
-        print(f"| `{pair}` |" + "".join(f"{1 - ratio:.0%}|" for ratio in (statistics.geometric_mean(ratios), *ratios)))
+    by_case = {case: gains(case) for case in CASES}
+    by_case["geometric mean"] = [statistics.geometric_mean(of_pair) for of_pair in zip(*by_case.values())]
+    for row, of_row in by_case.items():
+        for pair, gain in zip(PAIRS, of_row):
+            higher_is_better(row, pair, gain, "repeatable")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,4 @@
-"""Times tabopt.integrate against SciPy's BDF at equal error, and against a NumPy loop with the same steps.
-
-Usage: python bench/integrate.py [WORD]    # only the problems whose names hold the word
-"""
+"""Times tabopt.integrate against SciPy's BDF at equal error, and against a NumPy loop with the same steps."""
 
 import json
 import resource
@@ -18,11 +15,12 @@ from scipy import sparse
 from scipy.integrate import solve_ivp
 
 import tabopt
+from figures import QUICK, lower_is_better, unjudged
 
 SCHEME = "ark436l2sa"
 BDF_TOLERANCE = 1e-6
 END = 1.0
-REPEATS = 2
+REPEATS = 1 if QUICK else 2
 
 
 @dataclass
@@ -71,10 +69,10 @@ def grid(drift: float) -> Problem:
 
 
 PROBLEMS: dict[str, Callable[[], Problem]] = {
-    "100 x 100 grid": lambda: grid(0),
-    "100 x 100 grid with drift": lambda: grid(0.2),
-    "periodic line of 2000": lambda: Problem(differences(2000, True), profile(2000)),
-    "line of 100000": lambda: Problem(differences(100_000, False), profile(100_000)),
+    "100 × 100 grid": lambda: grid(0),
+    "100 × 100 grid with a drift": lambda: grid(0.2),
+    "periodic line of 2,000 points": lambda: Problem(differences(2000, True), profile(2000)),
+    "line of 100,000 points": lambda: Problem(differences(100_000, False), profile(100_000)),
 }
 
 
@@ -108,7 +106,7 @@ def memory(*run: Any) -> float:
     return float(subprocess.check_output([sys.executable, __file__, "--memory", json.dumps(run)]))
 
 
-def against_bdf(name: str) -> bool:
+def against_bdf(name: str) -> None:
     problem = PROBLEMS[name]()
     reference = problem.by_bdf(BDF_TOLERANCE / 1000)
 
@@ -116,21 +114,17 @@ def against_bdf(name: str) -> bool:
         return float(np.linalg.norm(u - reference) / np.linalg.norm(reference))
 
     rival_seconds, rival = timed(lambda: problem.by_bdf(BDF_TOLERANCE))
-    print(f"{name}: BDF takes {rival_seconds:.3f} s and {memory(name, 'BDF', BDF_TOLERANCE):.0f} MB, "
-          f"for an error of {error(rival):.1e}")
-    met = True
+    unjudged(name, "MB, BDF", memory(name, "BDF", BDF_TOLERANCE))
     for term in ("linear", "nonlinear"):
         tolerance = 32 * BDF_TOLERANCE  # Halved until the error is no larger than BDF's.
         while error(problem.by_tabopt(term, tolerance)) > error(rival):
             tolerance /= 2
-        seconds, ours = timed(partial(problem.by_tabopt, term, tolerance))
-        print(f"  {term:9} implicit term: {seconds / rival_seconds:.2f} of that time (target 1), "
-              f"{memory(name, term, tolerance):.0f} MB, error {error(ours):.1e}", flush=True)
-        met = met and seconds <= rival_seconds
-    return met
+        seconds, _ = timed(partial(problem.by_tabopt, term, tolerance))
+        lower_is_better(name, f"time, {term}", seconds / rival_seconds, "time_ratio")
+        lower_is_better(name, f"MB, {term}", memory(name, term, tolerance), "memory")
 
 
-def against_loop(points: int, steps: int) -> bool:
+def against_loop(points: int, steps: int) -> None:
     """The Kuramoto-Sivashinsky equation in Fourier coefficients."""
     k = np.linspace(0, 4, points // 2 + 1)
     linear, derivative, h = k ** 2 - k ** 4, -0.5j * k, 10 / steps
@@ -161,17 +155,16 @@ def against_loop(points: int, steps: int) -> bool:
     seconds, run = timed(lambda: tabopt.integrate(scheme, (0, 10), start, f_explicit=advection, linear=linear,
                                                   steps=steps, history=False), 5)
     np.testing.assert_allclose(run.y[:, -1], expected, atol=1e-9 * points)
-    print(f"spectral, {points} points: {seconds / loop_seconds:.2f} of a NumPy loop's time (target 1.2)")
-    return seconds <= 1.2 * loop_seconds
+    lower_is_better(f"{points:,} points", "time over the loop's", seconds / loop_seconds, "time_ratio")
 
 
 def main() -> None:
-    word = sys.argv[1] if len(sys.argv) > 1 else ""
-    if word == "--memory":
+    if sys.argv[1:2] == ["--memory"]:
         return print_memory(*json.loads(sys.argv[2]))
-    met = [against_loop(*size) for size in ((128, 400), (16384, 40)) if word in "spectral"]
-    met += [against_bdf(name) for name in PROBLEMS if word in name]
-    sys.exit(0 if all(met) else 1)
+    for name in PROBLEMS:
+        against_bdf(name)
+    against_loop(128, 400)
+    against_loop(16384, 40)
 
 
 if __name__ == "__main__":

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from typing import Any
 
 import tabopt
+from figures import QUICK, lower_is_better
 
 SCHEME = "ark548l2sa"
-TARGET = 1.2
-ROUNDS = 5  # The two sides take turns, and each keeps its best.
+ROUNDS = 1 if QUICK else 5  # The two sides take turns, and each keeps its best.
 
 
 def seconds(action: Callable[[], object], repeats: int) -> float:
@@ -32,7 +32,7 @@ def analyse(method: Any) -> None:
         method.imaginary_stability_interval(mode="float")
 
 
-def main() -> int:
+def main() -> None:
     scheme = tabopt.load(SCHEME)
     tabopt.verify(scheme)
     native = module = math.inf
@@ -41,11 +41,9 @@ def main() -> int:
         module = min(module, seconds(lambda: tabopt.verify(scheme).to_dict(), 5))
     parts = [part.to_nodepy().__num__() for part in (scheme.explicit, scheme.implicit) if part is not None]
     nodepy = sum(min(seconds(lambda: analyse(part), 1) for _ in range(ROUNDS)) for part in parts)
-    print(f"C++ verify                            {native:.4f} s")
-    print(f"Python verify and to_dict             {module:.4f} s, ratio {module / native:.2f} (target {TARGET})")
-    print(f"NodePy, each part alone, in doubles   {nodepy:.4f} s, ratio {nodepy / native:.2f}")
-    return 0 if module <= TARGET * native else 1
+    lower_is_better("verify from Python, over the call from C++", "ratio of times", module / native, "time_ratio")
+    lower_is_better("verify from Python, over NodePy", "ratio of times", module / nodepy, "time_ratio")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,4 +1,4 @@
-// Checks that reading source code takes time in proportion to its length.
+// How the time to read source code grows with its length, in the worst of several shapes of file.
 
 #include <algorithm>
 #include <array>
@@ -10,6 +10,8 @@
 
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/load.hpp>
+
+#include "figures.hpp"
 
 namespace {
 
@@ -57,15 +59,15 @@ double seconds_for(const Shape& shape, int count) {
 }  // namespace
 
 int main() try {
-  fmt::print("Time for a file 8 times as long. Linear is 8, and the target is under 16.\n");
-  bool linear = true;
+  double worst = 0;
   for (const Shape& shape : shapes) {
     const double shorter = seconds_for(shape, shape.count);
     const double longer = seconds_for(shape, 8 * shape.count);
     fmt::print("{:<32} {:>7.3f} s  ratio {:.1f}\n", shape.what, longer, longer / shorter);
-    linear = linear && longer < 16 * shorter;
+    worst = std::max(worst, longer / shorter);
   }
-  return linear ? 0 : 1;
+  tabopt::bench::lower_is_better("reading 8 times as much source code, over reading the shorter file",
+                                 "ratio of times", worst, tabopt::bench::Margin::time_ratio);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());
   return 1;

@@ -10,6 +10,7 @@
 #include <cstdlib>
 #include <new>
 #include <random>
+#include <stdexcept>
 
 #include <fmt/format.h>
 
@@ -17,6 +18,8 @@
 #include <tabopt/solver/method.hpp>
 #include <tabopt/solver/repair.hpp>
 #include <tabopt/tableau/catalogue.hpp>
+
+#include "figures.hpp"
 
 namespace {
 
@@ -32,7 +35,8 @@ double nanoseconds(Clock::duration duration) {
   return std::chrono::duration<double, std::nano>(duration).count();
 }
 
-bool measure(std::size_t cells, std::size_t steps, bool third) {
+/// The time of the repair over that of the step.
+double repair_over_step(std::size_t cells, std::size_t steps, bool third) {
   const StageForm<double> pair = pair_form(*catalogue_scheme("found-lowmach-4"));
   AdvectionModel model({1001.0 / static_cast<double>(cells), 1, 1000,
                         third ? Reconstruction::limited : Reconstruction::upwind,
@@ -67,21 +71,15 @@ bool measure(std::size_t cells, std::size_t steps, bool third) {
       w.swap(candidate);
     }
   }
-  const std::size_t allocated = allocations - allocations_before;
+  if (allocations != allocations_before) throw std::runtime_error("a step or its repair allocated memory");
+  if (repaired == 0) throw std::runtime_error("no step was repaired");
   double step_time = 0;
   double repair_time = 0;
   for (std::size_t step = 0; step < steps; ++step) {
-    step_time += stepping[step] / static_cast<double>(cells * steps);
-    repair_time += (repairing[step] - looking[step]) / static_cast<double>(cells * steps);
+    step_time += stepping[step];
+    repair_time += repairing[step] - looking[step];
   }
-  const bool met = repair_time <= step_time / 2 && allocated == 0 && repaired > 0;
-  fmt::print(
-      "{:>6} cells, {:<6}, {} of {} steps repaired: step {:.2f} ns a cell, repair {:.2f}; ratio {:.2f}, "
-      "target <= "
-      "0.5; {} allocations   {}\n",
-      cells, third ? "third" : "upwind", repaired, steps, step_time, repair_time, repair_time / step_time,
-      allocated, met ? "met" : "MISSED");
-  return met;
+  return repair_time / step_time;
 }
 
 /// The time for a cell when each of many overshoots must cross all those before it to find room.
@@ -116,11 +114,9 @@ double noisy_case(std::size_t cells) {
   return least;
 }
 
-bool grows_linearly(const char* name, double (*time_for_a_cell)(std::size_t)) {
-  const double growth = time_for_a_cell(1'000'000) / time_for_a_cell(10'000);
-  fmt::print("{}: a cell of 1e6 costs {:.2f} times one of 1e4, target <= 2   {}\n", name, growth,
-             growth <= 2 ? "met" : "MISSED");
-  return growth <= 2;
+void report_growth(std::string_view row, double (*time_for_a_cell)(std::size_t)) {
+  bench::lower_is_better(row, "growth of the time for a cell",
+                         time_for_a_cell(1'000'000) / time_for_a_cell(10'000), bench::Margin::time_ratio);
 }
 
 }  // namespace
@@ -140,14 +136,15 @@ bool grows_linearly(const char* name, double (*time_for_a_cell)(std::size_t)) {
 }
 
 int main() try {
-  bool met = true;
   for (const bool third : {false, true}) {
-    met = measure(4'000, 133, third) && met;
-    met = measure(32'000, 533, third) && met;
+    const std::string_view row = third ? "third order" : "upwind";
+    bench::lower_is_better(row, "repair at 4,000 cells", repair_over_step(4'000, 133, third),
+                           bench::Margin::time_ratio);
+    bench::lower_is_better(row, "repair at 32,000 cells", repair_over_step(32'000, 533, third),
+                           bench::Margin::time_ratio);
   }
-  met = grows_linearly("a sawtooth of overshoots", worst_case) && met;
-  met = grows_linearly("noise", noisy_case) && met;
-  return met ? EXIT_SUCCESS : EXIT_FAILURE;
+  report_growth("a sawtooth of overshoots", worst_case);
+  report_growth("noise", noisy_case);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());
   return EXIT_FAILURE;

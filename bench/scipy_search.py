@@ -1,19 +1,19 @@
 """The default problem of `tabopt search`, solved as a one-off script would: SciPy's SLSQP from random starts.
 
-It has the same unknowns, bounds and constraints as tabopt's Butcher model. Its gradients are differenced, or with
---exact come from CasADi. Usage: scipy_search.py STAGES SECONDS TARGET [--exact]; prints the counts as JSON.
+It has the same unknowns, bounds and constraints as tabopt's Butcher model. Its exact derivatives come from CasADi.
+Usage: scipy_search.py STAGES OPTIMUM HITS. It stops when so many starts have reached the optimum, and prints the CPU
+seconds for each hit.
 """
 
-import json
 import sys
 import time
 import warnings
 from collections.abc import Callable
 from typing import Any
 
+import casadi
 import numpy as np
 from numpy.typing import NDArray
-from scipy import __version__ as scipy_version
 from scipy.optimize import minimize
 
 Array = NDArray[np.float64]
@@ -22,12 +22,11 @@ MAX_ENTRY = 10.0
 MIN_DIAGONAL = 0.01
 MIN_LAMBDA = 0.5
 MIN_WEIGHT = 0.1
+MOST_SECONDS = 300
 
 
 def with_derivatives(function: Callable[[Any], Any], unknowns: int) -> dict[str, Callable[[Array], Array]]:
     """The function and its Jacobian, traced once and then evaluated without Python's arithmetic."""
-    import casadi
-
     x = casadi.SX.sym("x", unknowns)
     symbols = np.empty(unknowns, dtype=object)
     for i in range(unknowns):
@@ -55,7 +54,7 @@ def with_derivatives(function: Callable[[Any], Any], unknowns: int) -> dict[str,
 class Problem:
     """Order 3, an explicit first stage, b~ = b and c~ = c. Row s of each matrix is the update."""
 
-    def __init__(self, stages: int, exact: bool) -> None:
+    def __init__(self, stages: int) -> None:
         self.s = stages
         self.explicit = np.tril_indices(stages - 1, -1)
         self.implicit = np.tril_indices(stages - 1)
@@ -70,9 +69,9 @@ class Problem:
         )
         size = len(self.bounds)
         slope = -1.0 * (np.arange(size) >= self.cuts[2])
-        self.gradient = (lambda _: slope.copy()) if exact else None
+        self.gradient = lambda _: slope.copy()
         self.constraints: list[dict[str, object]] = [
-            {"type": kind, **(with_derivatives(function, size) if exact else {"fun": function})}
+            {"type": kind, **with_derivatives(function, size)}
             for kind, function in (("eq", self.equalities), ("ineq", self.inequalities))
         ]
 
@@ -125,21 +124,17 @@ class Problem:
 
 
 def main() -> None:
-    problem, seconds, target = Problem(int(sys.argv[1]), "--exact" in sys.argv), float(sys.argv[2]), float(sys.argv[3])
+    problem, optimum, wanted = Problem(int(sys.argv[1])), float(sys.argv[2]), int(sys.argv[3])
     warnings.simplefilter("ignore")
     random = np.random.default_rng(1)
-    values: list[float | None] = []
+    hits = 0
     began = time.process_time()
-    while time.process_time() - began < seconds:
-        values.append(problem.start(random))
-    reached = [value for value in values if value is not None]
-    print(json.dumps({
-        "scipy": scipy_version,
-        "starts": len(values),
-        "seconds": time.process_time() - began,
-        "hits": sum(value > target - 1e-6 for value in reached),
-        "best": max(reached, default=None),
-    }))
+    while hits < wanted:
+        if time.process_time() - began > MOST_SECONDS:
+            raise SystemExit(f"SciPy reached the optimum only {hits} times in {MOST_SECONDS} s")
+        value = problem.start(random)
+        hits += value is not None and value > optimum - 1e-6
+    print((time.process_time() - began) / hits)
 
 
 if __name__ == "__main__":

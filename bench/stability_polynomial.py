@@ -1,10 +1,9 @@
-"""The longest step for a spectrum: tabopt against RK-Opt's method, and its time against the number of eigenvalues.
+"""The longest steps that `tabopt search` finds, and its time against that of RK-Opt's method.
 
 RK-Opt's method is that of Ketcheson and Ahmadia (Commun. Appl. Math. Comput. Sci. 7, 2012): bisection on the step,
 with a convex solver for the polynomial. It gets the basis that suits these spectra, one of each pair of conjugate
-eigenvalues, and a problem that CVXPY compiles once. It finds the polynomial alone, so the target is for that part of
-tabopt. The whole command also builds the tableau, proves its step and compares it with the catalogue's. All are CPU
-times. The arguments are the programs tabopt and bench_step_bound_call.
+eigenvalues, and a problem that CVXPY compiles once. It finds the polynomial alone, so that part of tabopt is also timed
+alone. All are CPU times. The arguments are the programs tabopt and bench_step_bound_call.
 """
 
 import math
@@ -14,18 +13,22 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import cvxpy
 import numpy as np
 from numpy.typing import NDArray
 
 import program
+from figures import higher_is_better, lower_is_better, unjudged
 
 Spectrum = NDArray[np.complex128]
 
 STAGES, ORDER = 16, 2
 BISECTION_TOLERANCE = 1e-3
 FEASIBILITY_TOLERANCE = 1e-7
+EIGENVALUES = 2000
+GAP_TO_BOUND = 5e-5  # The manual promises it for every row.
 
 
 def upwind(count: int) -> Spectrum:
@@ -65,37 +68,55 @@ def children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def direct(spectrum: Spectrum) -> tuple[float, float, float]:
-    """The step, the seconds for the polynomial, and those for the whole command."""
+def search(stages: int, order: int, *goal: str) -> tuple[Any, float]:
+    """The report and the seconds."""
+    began = children_seconds()
+    found = program.report("search", "--family", "erk", "-s", str(stages), "-p", str(order), *goal)
+    return found, children_seconds() - began
+
+
+def report_step(name: str, stages: int, order: int, *goal: str) -> None:
+    row = f"{name}, {stages} stages, order {order}"
+    found, seconds = search(stages, order, *goal)
+    step = found["step"]
+    higher_is_better(row, "step", found["objective"], "repeatable")
+    higher_is_better(row, "per evaluation", step["per_evaluation"], "repeatable")
+    unjudged(row, "catalogue's best", step["catalogue_per_evaluation"])
+    lower_is_better(row, "round-off", step["internal_amplification"], "repeatable")
+    unjudged(row, "seconds", seconds)
+    if not 1 - GAP_TO_BOUND <= found["objective"] / step["bound"] <= 1 + GAP_TO_BOUND:
+        raise SystemExit(f"{row}: the step {found['objective']} is not at its bound {step['bound']}")
+    if step["min_abscissa"] < 0 or step["max_abscissa"] > 1:
+        raise SystemExit(f"{row}: an abscissa is outside [0, 1]")
+
+
+def report_times(row: str, path: Path, against_bisection: bool) -> None:
+    polynomial = float(subprocess.check_output([sys.argv[2], str(path), str(STAGES), str(ORDER)]))
+    found, whole = search(STAGES, ORDER, "--spectrum", str(path))
+    unjudged(row, "seconds, polynomial", polynomial)
+    unjudged(row, "seconds, command", whole)
+    if against_bisection:
+        step, seconds = bisection(np.load(path))
+        higher_is_better(row, "speed-up, polynomial", seconds / polynomial, "time_ratio")
+        higher_is_better(row, "speed-up, command", seconds / whole, "time_ratio")
+        if abs(found["objective"] - step) > 2 * BISECTION_TOLERANCE:
+            raise SystemExit(f"{row}: the step is {found['objective']}, but the bisection finds {step}")
+
+
+def main() -> None:
+    for axis, stages, order in (("real", 64, 1), ("real", 64, 2), ("real", 20, 4), ("imaginary", 64, 1),
+                                ("imaginary", 20, 4)):
+        report_step(f"{axis} interval", stages, order, "--objective", f"{axis}-interval")
+    operators = {"upwind": upwind, "DG": galerkin}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "spectrum.npy"
-        np.save(path, spectrum)
-        polynomial = float(subprocess.check_output([sys.argv[2], str(path), str(STAGES), str(ORDER)]))
-        began = children_seconds()
-        found = program.report("search", "--family", "erk", "-s", str(STAGES), "-p", str(ORDER),
-                               "--spectrum", str(path))
-        return found["objective"], polynomial, children_seconds() - began
-
-
-def main() -> int:
-    met = True
-    for operator in (upwind, galerkin):
-        theirs, their_seconds = bisection(operator(2000))
-        ours, our_seconds, whole = direct(operator(2000))
-        ratio = their_seconds / our_seconds
-        print(f"{operator.__name__}, 2000 eigenvalues: step {ours:.5f} in {our_seconds:.3f} s, against {theirs:.5f} "
-              f"in {their_seconds:.2f} s: {ratio:.1f} times as fast (target 10). "
-              f"The whole command takes {whole:.2f} s: {their_seconds / whole:.1f} times as fast")
-        met &= ratio >= 10 and abs(ours - theirs) <= 2 * BISECTION_TOLERANCE
-    seconds = []
-    for count in (10**4, 10**5, 10**6):
-        step, polynomial, spent = direct(galerkin(count))
-        seconds.append(spent)
-        print(f"galerkin, {count} eigenvalues: step {step:.5f} in {spent:.2f} s, {polynomial:.2f} s for the polynomial")
-    growth = seconds[-1] / seconds[-2]
-    print(f"The last tenfold rise in eigenvalues takes {growth:.1f} times as long (target 12 at most)")
-    return 0 if met and growth <= 12 else 1
+        for name, stages, order in (("upwind", 64, 2), ("DG", 64, 2), ("DG", 20, 4)):
+            np.save(path, operators[name](EIGENVALUES))
+            report_step(name, stages, order, "--spectrum", str(path))
+        for name, count in (("upwind", EIGENVALUES), ("DG", EIGENVALUES), ("DG", 10**5), ("DG", 10**6)):
+            np.save(path, operators[name](count))
+            report_times(f"{name}, {count:,} eigenvalues", path, against_bisection=count == EIGENVALUES)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,5 +1,4 @@
-// Times `verify` and `check_claims`, and prints each figure beside its target. Arguments are further
-// schemes to time.
+// Times `verify` and `check_claims`, from a small scheme to the largest that they take.
 
 #include <algorithm>
 #include <cmath>
@@ -15,6 +14,8 @@
 #include <tabopt/tableau/catalogue.hpp>
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/verify/verify.hpp>
+
+#include "figures.hpp"
 
 namespace {
 
@@ -125,46 +126,40 @@ Scheme extrapolated_midpoint() {
   return scheme;
 }
 
-void measure(const char* what, const char* target, int repeats, const std::function<void()>& action) {
+void measure(std::string_view row, int repeats, const std::function<void()>& action) {
   const std::clock_t start = std::clock();
   for (int k = 0; k < repeats; ++k) action();
-  const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / repeats;
+  bench::unjudged(row, "seconds", static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / repeats);
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  fmt::print("{:<50} {:>9.4f} s {:>5} MB   {}\n", what, seconds, usage.ru_maxrss / 1024, target);
+  bench::lower_is_better(row, "peak memory so far, MB", usage.ru_maxrss / 1024.0, bench::Margin::memory);
 }
 
-void run(const std::vector<std::string>& files) {
-  fmt::print("{:<50} {:>11} {:>8}   {}\n", "", "CPU time", "peak", "target");
-  Scheme found = random_scheme(6, 1, 40);
-  found.claims = {.order = 3, .embedded_order = {}, .stability = Stability::none, .ssp = {}, .ssp_ratio = {}};
-  measure("claims only: 6 stages, 40 digits, order and TVD", "about 0.001 s", 200, [&] {
-    check_claims(found, {{1e-30, 1e-30, 0, 0}});
+void measure_order_14(std::string_view row, const Scheme& scheme) {
+  measure(row, 3, [&] {
+    if (verify(scheme).order().order != 14) throw std::runtime_error("the order is not 14");
   });
-  const Scheme fifth_order = built_in("ark548l2sa");
-  measure("ARK5(4)8L[2]SA: 8 stages, order 5", "about 0.1 s, under 50 MB", 10, [&] { verify(fifth_order); });
-  const auto time_order_14 = [](const char* what, const char* target, const Scheme& scheme) {
-    measure(what, target, 3, [&] {
-      if (verify(scheme).order().order != 14) throw std::runtime_error("the order is not 14");
-    });
-  };
-  time_order_14("35 stages, order 14, 60 digits: Gauss substeps", "under 1 s, aim 0.3 s", gauss_substeps());
-  time_order_14("50 stages, order 14, exact: extrapolation", "", extrapolated_midpoint());
-  for (const std::string& file : files) {
-    const Scheme scheme = load_scheme(file).scheme;
-    measure(file.c_str(), "", 3, [&] { verify(scheme); });
-  }
-  for (const auto& [what, width] : {std::pair{"64 stages, 16 digits: explicit", 0},
-                                    std::pair{"64 stages, 16 digits: pair with a blend", 1},
-                                    std::pair{"64 stages, 16 digits: fully implicit", 64}}) {
-    const Scheme scheme = random_scheme(64, width, 16);
-    measure(what, "a few seconds", 1, [&] { verify(scheme); });
-  }
 }
 
 }  // namespace
 
-int main(int argc, char** argv) try { run({argv + 1, argv + argc}); } catch (const std::exception& error) {
+int main() try {
+  Scheme found = random_scheme(6, 1, 40);
+  found.claims = {.order = 3, .embedded_order = {}, .stability = Stability::none, .ssp = {}, .ssp_ratio = {}};
+  measure("the claims of order and TVD alone, 6 stages, 40 digits", 200, [&] {
+    check_claims(found, {{1e-30, 1e-30, 0, 0}});
+  });
+  const Scheme fifth_order = built_in("ark548l2sa");
+  measure("the pair ark548l2sa, 8 stages", 10, [&] { verify(fifth_order); });
+  measure_order_14("order 14, 35 stages, 60 digits", gauss_substeps());
+  measure_order_14("order 14, 50 stages, exact fractions", extrapolated_midpoint());
+  for (const auto& [row, width] :
+       {std::pair{"64 stages, explicit", 0}, std::pair{"64 stages, a pair with a blend", 1},
+        std::pair{"64 stages, fully implicit", 64}}) {
+    const Scheme scheme = random_scheme(64, width, 16);
+    measure(row, 1, [&] { verify(scheme); });
+  }
+} catch (const std::exception& error) {
   std::fprintf(stderr, "error: %s\n", error.what());
   return 1;
 }

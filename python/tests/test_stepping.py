@@ -35,6 +35,17 @@ class Stepping(unittest.TestCase):
         self.assertEqual(run.t.tolist(), [2])
         self.assertAlmostEqual(run.y[0, -1], np.cos(2), delta=1e-5)
 
+    def test_a_step_that_blows_up_does_not_pass_a_loose_tolerance(self) -> None:
+        # Allen and Cahn's equation keeps |u| <= 1.
+        x = np.pi * np.arange(1, 31) / 31
+        wave = 0.5 * np.sin(2 * x) + 0.3 * np.sin(6 * x) + 0.1 * np.sin(x) ** 2
+        line = 9 * sparse.diags([1.0, -2.0, 1.0], [-1, 0, 1], (30, 30))
+        for rtol in (0.1, 0.064, 0.032):
+            run = tabopt.integrate("ark436l2sa", (0, 1), np.outer(wave, wave), rtol=rtol,
+                                   linear=sparse.kronsum(line, line), f_explicit=lambda t, u: 5 * u * (1 - u * u))
+            self.assertIsNone(run.failure)
+            self.assertLess(np.abs(run.y).max(), 2)
+
     def test_components_of_any_scale(self) -> None:
         run = tabopt.integrate("imex1", (0, 1), [1e12, 1.0], steps=1, f_implicit=lambda t, y: [0, -y[1] ** 2])
         self.assertAlmostEqual(run.y[1, -1], (np.sqrt(5) - 1) / 2, places=14)

@@ -163,10 +163,13 @@ class Integration {
   }
 
   [[nodiscard]] double scaled_error(const State& next, const State& embedded) const {
+    // Without this cap, a step that blows up would widen its own tolerance as much, and could pass.
+    const double trusted = 2 * max_norm(std::span(w_).first(size_));
     double sum = 0;
-    for (std::size_t i = 0; i < size_; ++i)
-      sum +=
-          std::pow((next[i] - embedded[i]) / tolerance(i, std::max(std::abs(w_[i]), std::abs(next[i]))), 2);
+    for (std::size_t i = 0; i < size_; ++i) {
+      const double magnitude = std::max(std::abs(w_[i]), std::min(std::abs(next[i]), trusted));
+      sum += std::pow((next[i] - embedded[i]) / tolerance(i, magnitude), 2);
+    }
     return std::isnan(sum) ? infinity : std::sqrt(sum / size_);
   }
 

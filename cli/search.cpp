@@ -70,7 +70,7 @@ ExitStatus run_search(const Command& command, SearchArguments& arguments) {
     for (const std::string& note : result.notes) print_message(note);
     return arguments.output.fail(std::move(result.json), "no scheme found: " + summary.advice);
   }
-  if (arguments.plot) result.facts.push_back({"plot", *arguments.plot});
+  if (arguments.plot && can_plot()) result.facts.push_back({"plot", *arguments.plot});
   const ExitStatus status = arguments.output.deliver(*summary.scheme, std::move(result));
   if (arguments.plot) plot(problem, *summary.scheme, summary.objective, *arguments.plot);
   return status;

@@ -38,7 +38,7 @@ std::string csv_of(const DataTable& table) {
 }  // namespace
 
 void prepare_folder(const std::filesystem::path& folder) {
-  check_gnuplot();
+  check_gnuplot("the figures of the report");
   create_folder(folder);
 }
 
@@ -49,6 +49,7 @@ std::vector<std::string> write_section(Section& section, const std::filesystem::
   };
   const Findings& findings = section.findings;
   for (const Plot& plot : findings.plots) {
+    if (!can_plot()) break;
     const ImageFormat format = format_for(plot.figure);
     const Image& image = section.images.emplace_back(Image{
         format, plot.stem + (format == ImageFormat::svg ? ".svg" : ".png"), render(plot.figure, format)});

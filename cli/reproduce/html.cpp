@@ -125,6 +125,9 @@ std::string section_html(const Section& section) {
         escaped(findings.plots[k].caption), image.format == ImageFormat::svg ? "svg+xml" : "png",
         base64(image.bytes), escaped(image.file));
   }
+  for (std::size_t k = section.images.size(); k < findings.plots.size(); ++k)
+    html += fmt::format("<p>Not drawn, because gnuplot was not found: {}</p>\n",
+                        escaped(findings.plots[k].caption));
   for (const Comparison& comparison : findings.comparisons) html += comparison_html(comparison);
   for (const DataTable& data : findings.tables) html += data_html(data);
   for (const Attachment& attachment : findings.attachments) {

@@ -21,7 +21,7 @@ struct Section {
   Study study;
   Findings findings;
   double seconds = 0;
-  std::vector<Image> images{};  ///< One for each plot.
+  std::vector<Image> images{};  ///< One for each plot, or none without gnuplot.
 };
 
 struct Reproduction {

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <tabopt/solver/process.hpp>
 #include <tabopt/tableau/error.hpp>
@@ -97,25 +98,47 @@ std::string add_heatmap(const Heatmap& map, std::string& script) {
                      dx, map.y.from + dy / 2, dy);
 }
 
-/// Fits a logarithmic axis to the data, where gnuplot would round it out to whole decades. A short axis has
-/// labels at 2 and 5 too.
-std::string log_axis(char axis, const std::vector<Series>& all, std::vector<double> Series::*values) {
-  std::string script = fmt::format("set logscale {0}\nset format {0} '%g'\n", axis);
+/// The positive values with a margin, where gnuplot would round a logarithmic axis out to whole decades.
+std::optional<Range> fitted_log_range(const std::vector<Series>& all, std::vector<double> Series::*values) {
   Range range{1e300, 0};
   for (const Series& series : all) {
     for (const double value : series.*values) {
       if (value > 1e-300 && value < 1e300) range = {std::min(range.from, value), std::max(range.to, value)};
     }
   }
-  if (range.to == 0) return script;
+  if (range.to == 0) return std::nullopt;
   const double decades = std::log10(range.to) - std::log10(range.from);
   const double margin = std::pow(10, std::max(0.04 * decades, 0.35 - decades / 2));
-  script += fmt::format("set {}range [{:e}:{:e}]\n", axis, range.from / margin, range.to * margin);
-  if (decades > 2) return script;
-  const int first = static_cast<int>(std::floor(std::log10(range.from / margin)));
-  for (int power = first; power < first + 4; ++power)
-    script += fmt::format("set {0}tics add (2e{1}, 5e{1})\n", axis, power);
-  return script;
+  return Range{range.from / margin, range.to * margin};
+}
+
+/// Round numbers to label on a logarithmic axis of a few decades: 1, 2 and 5 times the powers of ten, or,
+/// where too few of those fit, evenly spaced ones.
+std::vector<double> short_log_ticks(Range range) {
+  constexpr std::size_t fewest_labels = 3;
+  std::vector<double> ticks;
+  for (int power = static_cast<int>(std::floor(std::log10(range.from))); power <= std::log10(range.to);
+       ++power) {
+    for (const double leading : {1, 2, 5}) {
+      const double tick = leading * std::pow(10, power);
+      if (tick >= range.from && tick <= range.to) ticks.push_back(tick);
+    }
+  }
+  if (ticks.size() >= fewest_labels) return ticks;
+  const double longest_step = (range.to - range.from) / fewest_labels;
+  const double unit = std::pow(10, std::floor(std::log10(longest_step)));
+  const double step = unit * (longest_step >= 5 * unit ? 5 : longest_step >= 2 * unit ? 2 : 1);
+  const double first = std::ceil(range.from / step);
+  ticks.clear();
+  for (int k = 0; (first + k) * step <= range.to; ++k) ticks.push_back((first + k) * step);
+  return ticks;
+}
+
+std::string log_axis(char axis, const std::optional<Range>& range) {
+  constexpr double longest_short_axis = 1e3;  // From here on gnuplot labels three powers of ten or more.
+  const std::string script = fmt::format("set logscale {0}\nset format {0} '%g'\n", axis);
+  if (!range || !(range->from < range->to && range->to < longest_short_axis * range->from)) return script;
+  return script + fmt::format("set {}tics ({:.12e})\n", axis, fmt::join(short_log_ticks(*range), ", "));
 }
 
 std::string panel_script(const Panel& panel) {
@@ -123,12 +146,16 @@ std::string panel_script(const Panel& panel) {
       "reset\nset grid lc rgb '#cccccc'\nset key below Left reverse samplen 2.5 width 1 height 1 maxcols 3\n"
       "set title {}\nset xlabel {}\nset ylabel {}\n",
       quoted(panel.title), quoted(panel.x_label), quoted(panel.y_label));
-  script += panel.log_x ? log_axis('x', panel.series, &Series::x) : "set format x '%.10g'\n";
-  script += panel.log_y ? log_axis('y', panel.series, &Series::y) : "set format y '%.12g'\n";
+  const auto x_range =
+      panel.log_x && !panel.x_range ? fitted_log_range(panel.series, &Series::x) : panel.x_range;
+  const auto y_range =
+      panel.log_y && !panel.y_range ? fitted_log_range(panel.series, &Series::y) : panel.y_range;
+  script += panel.log_x ? log_axis('x', x_range) : "set format x '%.10g'\n";
+  script += panel.log_y ? log_axis('y', y_range) : "set format y '%.12g'\n";
   if (panel.equal_axes) script += "set size ratio -1\n";
   std::string clauses = panel.heatmap ? add_heatmap(*panel.heatmap, script) : "";
-  if (panel.x_range) script += fmt::format("set xrange [{}:{}]\n", panel.x_range->from, panel.x_range->to);
-  if (panel.y_range) script += fmt::format("set yrange [{}:{}]\n", panel.y_range->from, panel.y_range->to);
+  if (x_range) script += fmt::format("set xrange [{:.16e}:{:.16e}]\n", x_range->from, x_range->to);
+  if (y_range) script += fmt::format("set yrange [{:.16e}:{:.16e}]\n", y_range->from, y_range->to);
   std::size_t coloured = 0;
   for (std::size_t k = 0; k < panel.series.size(); ++k) {
     const Series& series = panel.series[k];
@@ -148,8 +175,6 @@ std::string panel_script(const Panel& panel) {
 
 /// Runs gnuplot without its start-up files, and returns its standard output.
 std::string run_gnuplot(const std::string& script) {
-  if (!program_exists("gnuplot"))
-    throw InputError("plots need gnuplot, which was not found (Debian package gnuplot-nox)");
   // As a named file the script is buffered; gnuplot reads "-" byte by byte.
   ProcessResult run =
       run_process({.words = {"gnuplot", "--default-settings", "/dev/stdin"}, .input = script});
@@ -178,18 +203,32 @@ std::string render(const Figure& figure, ImageFormat format) {
   return run_gnuplot(script + "unset multiplot\n");
 }
 
-void check_gnuplot() {
-  run_gnuplot("");
+bool can_plot() {
+  static const bool found = program_exists("gnuplot");
+  return found;
+}
+
+void check_gnuplot(std::string_view plots) {
+  if (can_plot()) {
+    run_gnuplot("");
+  } else {
+    warn(fmt::format(
+        "{} will not be drawn, because gnuplot was not found; install it for plots (the package is "
+        "gnuplot-nox on Debian and Ubuntu, and gnuplot elsewhere and on conda-forge)",
+        plots));
+  }
 }
 
 void check_plot_path(const std::filesystem::path& path) {
   format_of(path);
   check_writable(path);
-  check_gnuplot();
+  check_gnuplot(path.string());
 }
 
-void save_figure(const Figure& figure, const std::filesystem::path& path) {
+bool save_figure(const Figure& figure, const std::filesystem::path& path) {
+  if (!can_plot()) return false;
   write_file_atomically(path, render(figure, format_of(path)));
+  return true;
 }
 
 }  // namespace tabopt::cli

@@ -188,8 +188,6 @@ TEST_CASE("reproduce refuses bad input before it works") {
     CHECK(outcome.status == 2);
     CHECK(contains(outcome.err, entry.second));
   }
-  CHECK(
-      contains(run_program({"env", "PATH=" + out, tabopt_program(), "reproduce", "-o", out}).err, "gnuplot"));
   CHECK(!std::filesystem::exists(out));
   CHECK(folder.read("file") == "kept");
 }

@@ -104,19 +104,19 @@ ExitStatus run(const Command& command, Arguments& arguments) {
 
   const Series front = series_of("certified schemes", summary.front, Series::Style::line_and_points);
   const Json rows = write_front(folder, summary.front, front);
-  save_figure(figure_of(arguments.problem, front), plot);
+  const bool drawn = save_figure(figure_of(arguments.problem, front), plot);
   if (arguments.json) {
     print_json({{"front", rows},
                 {"csv", (folder / "front.csv").string()},
-                {"plot", plot.string()},
+                {"plot", drawn ? Json(plot.string()) : Json()},
                 {"warnings", summary.warnings}});
     return ExitStatus::done;
   }
   std::vector<std::vector<std::string>> table = {{"lambda", "last weight", "file"}};
   for (std::size_t i = 0; i < rows.size(); ++i)
     table.push_back({fmt::format("{:.6f}", front.x[i]), fmt::format("{:.6f}", front.y[i]), rows[i]["file"]});
-  fmt::print("{}\nWrote {} and {}.\n", format_table(table), printable((folder / "front.csv").string()),
-             printable(plot.string()));
+  fmt::print("{}\nWrote {}{}.\n", format_table(table), printable((folder / "front.csv").string()),
+             drawn ? " and " + printable(plot.string()) : "");
   return ExitStatus::done;
 }
 

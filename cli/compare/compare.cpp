@@ -180,7 +180,7 @@ void report(const Comparison& comparison, const Arguments& arguments) {
   std::erase(files, "-");
   const auto save = [&](const std::optional<Figure>& figure, const std::string& path, const char* otherwise) {
     if (!figure) return warn(fmt::format("{}, so {} is not written", otherwise, path));
-    save_figure(*figure, files.emplace_back(path));
+    if (save_figure(*figure, path)) files.push_back(path);
   };
   if (arguments.plot) save(error_figure(comparison), *arguments.plot, "no run has a positive error");
   if (arguments.solution_plot)

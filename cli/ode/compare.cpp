@@ -292,8 +292,8 @@ ExitStatus compare_ode(const OdeRequest& request) {
     const Figure figure = figure_of(compared);
     if (figure.panels.empty()) {
       warn(fmt::format("no run finished, so {} is not written", *request.plot));
-    } else {
-      save_figure(figure, files.emplace_back(*request.plot));
+    } else if (save_figure(figure, *request.plot)) {
+      files.push_back(*request.plot);
     }
   }
   if (request.json) {

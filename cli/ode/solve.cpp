@@ -176,7 +176,8 @@ ExitStatus solve_ode(const OdeRequest& request) {
 
   std::vector<std::string> files;
   if (!request.outputs.empty()) files = write_table(request, csv_of(solved));
-  if (request.plot && !solved.run.failure) save_figure(figure_of(solved), files.emplace_back(*request.plot));
+  if (request.plot && !solved.run.failure && save_figure(figure_of(solved), *request.plot))
+    files.push_back(*request.plot);
   if (request.json) {
     print_json(json_of(solved, files));
   } else {

@@ -47,7 +47,7 @@ ExitStatus run_advection(const SolveArguments& arguments) {
   ReportOptions report{arguments.problem.case_name(), mode, arguments.json, arguments.outputs};
   report.on_standard_error = std::erase(report.files, "-") > 0;
   for (const std::string& output : arguments.outputs) write_output(output, advection_csv(summary));
-  if (arguments.plot && !summary.failure) {
+  if (arguments.plot && !summary.failure && can_plot()) {
     save_figure({{advection_panel(summary, method_label(mode, plan.method))}}, *arguments.plot);
     report.files.push_back(*arguments.plot);
   }

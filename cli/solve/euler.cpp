@@ -105,7 +105,7 @@ ExitStatus run_euler(const SolveArguments& arguments, const Command& command) {
       return report.files.emplace_back(number ? numbered(path, *number) : path);
     };
     for (const std::string& output : arguments.outputs) save_flow(flow, name(output));
-    if (!arguments.plot || !with_plot) return;
+    if (!arguments.plot || !with_plot || !can_plot()) return;
     const std::string label = method_label(options.method.mode, plan.method);
     save_figure(euler_figure(arguments, options.problem, flow, reference, label), name(*arguments.plot));
   };

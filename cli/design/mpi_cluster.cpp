@@ -101,9 +101,12 @@ std::unique_ptr<Cluster> join_cluster([[maybe_unused]] int& threads) {
   if (MpiCluster::ranks_on_this_machine() > 1 && threads == 0) threads = 1;
   return cluster;
 #else
-  throw InputError(
-      "this tabopt was built without MPI, so each rank would repeat the same search; install Open MPI "
-      "(libopenmpi-dev) and build again with -DTABOPT_MPI=ON");
+  throw InputError(fmt::format(
+      "this tabopt was built without MPI, so all {} tasks would repeat one search and write the same files; "
+      "run it without the launcher, where it uses every core of one machine, or build it from source with "
+      "your "
+      "MPI library, or, {}",
+      tasks.tasks, independent_tasks_advice));
 #endif
 }
 

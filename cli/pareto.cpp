@@ -1,16 +1,12 @@
 #include <fmt/format.h>
 
-#include <tabopt/optimizer/pareto.hpp>
-#include <tabopt/tableau/catalogue.hpp>
-#include <tabopt/tableau/files.hpp>
-#include <tabopt/tableau/scheme_json.hpp>
+#include <tabopt/optimizer/reports.hpp>
 
 #include "commands.hpp"
 #include "design/effort.hpp"
 #include "design/problem_options.hpp"
 #include "support/console.hpp"
 #include "support/interrupt.hpp"
-#include "support/json_output.hpp"
 #include "support/paths.hpp"
 #include "support/plot.hpp"
 
@@ -27,59 +23,13 @@ struct Arguments {
   bool json = false;
 };
 
-Series series_of(std::string label, std::span<const Scheme> schemes, Series::Style style) {
-  Series series{std::move(label), {}, {}, style};
-  for (const Scheme& scheme : schemes) {
-    series.x.push_back(scheme.lambda.value_or(Coefficient()).to_double());
-    series.y.push_back(scheme.theta.back().to_double());
-  }
-  return series;
-}
-
-Figure figure_of(const Problem& problem, const Series& front) {
-  Panel panel{.title = fmt::format("Best found for order {} with {} stages", problem.order, problem.stages),
-              .x_label = "certified step λ",
-              .y_label = "last weight θ",
-              .series = {front}};
-  for (const char* name : {"tvd3", "tvd3-4"}) {
-    const Scheme paper = catalogue_scheme(name).value();
-    panel.series.push_back(
-        series_of(paper.name + ", Michel-Dansac and Thomann", {&paper, 1}, Series::Style::points));
-  }
-  panel.x_range = Range{0, 1.05 * std::max(1.0, front.x.back())};
-  panel.y_range = Range{0, 1.1 * std::max(0.5, front.y.front())};
-  return {{panel}};
-}
-
-std::string file_name(std::size_t index) {
-  return fmt::format("front-{:02}.json", index + 1);
-}
-
-/// Writes the schemes and the table, and returns the table's rows.
-Json write_front(const fs::path& folder, const std::vector<Scheme>& schemes, const Series& front) {
-  Json rows = Json::array();
-  std::string csv = csv_row({"lambda", "theta_last", "file"});
-  for (std::size_t i = 0; i < schemes.size(); ++i) {
-    const std::string name = file_name(i);
-    write_file_atomically(folder / name, scheme_to_json(schemes[i]));
-    csv += csv_row({fmt::format("{}", front.x[i]), fmt::format("{}", front.y[i]), name});
-    rows.push_back({{"lambda", front.x[i]}, {"theta_last", front.y[i]}, {"file", (folder / name).string()}});
-  }
-  write_file_atomically(folder / "front.csv", csv);
-  const fs::path next = folder / file_name(schemes.size());
-  if (std::error_code ignored; fs::exists(next, ignored))
-    warn(next.string() + " and any later files are from an earlier run; front.csv lists this one's");
-  return rows;
-}
-
 ExitStatus run(const Command& command, Arguments& arguments) {
   arguments.options.check(arguments.problem);
   const fs::path folder = arguments.folder;
   const fs::path plot = arguments.plot.value_or(folder / "front.svg");
   create_folder(folder);
-  std::vector<FileUse> files = {{"--plot", plot.string()}, {"--output", (folder / "front.csv").string()}};
-  for (int i = 0; i < arguments.options.points; ++i)
-    files.push_back({"--output", (folder / file_name(i)).string(), Content::scheme});
+  std::vector<FileUse> files = front_outputs(folder, arguments.options.points);
+  files.insert(files.begin(), {"--plot", plot.string()});
   command.check_outputs(std::move(files));
   check_plot_path(plot);
 
@@ -95,28 +45,17 @@ ExitStatus run(const Command& command, Arguments& arguments) {
   const ParetoSummary summary = pareto_front(arguments.problem, arguments.options);
   line.clear();
   if (summary.front.empty()) {
-    if (arguments.json)
-      print_json({{"front", Json::array()}, {"message", with_option_names(summary.advice)}});
+    if (arguments.json) fmt::print("{}", render_json(summary));
     print_message("no scheme found: " + with_option_names(summary.advice));
     return ExitStatus::failed;
   }
   for (const std::string& warning : summary.warnings) warn(warning);
 
-  const Series front = series_of("certified schemes", summary.front, Series::Style::line_and_points);
-  const Json rows = write_front(folder, summary.front, front);
-  const bool drawn = save_figure(figure_of(arguments.problem, front), plot);
-  if (arguments.json) {
-    print_json({{"front", rows},
-                {"csv", (folder / "front.csv").string()},
-                {"plot", drawn ? Json(plot.string()) : Json()},
-                {"warnings", summary.warnings}});
-    return ExitStatus::done;
-  }
-  std::vector<std::vector<std::string>> table = {{"lambda", "last weight", "file"}};
-  for (std::size_t i = 0; i < rows.size(); ++i)
-    table.push_back({fmt::format("{:.6f}", front.x[i]), fmt::format("{:.6f}", front.y[i]), rows[i]["file"]});
-  fmt::print("{}\nWrote {}{}.\n", format_table(table), printable((folder / "front.csv").string()),
-             drawn ? " and " + printable(plot.string()) : "");
+  for (const std::string& warning : save_front(summary, folder)) warn(warning);
+  FrontFiles written{folder};
+  if (save_figure(front_figure(arguments.problem, summary), plot)) written.plot = plot;
+  fmt::print(
+      "{}", arguments.json ? render_json(summary, written) : render_text(summary, written, terminal_width()));
   return ExitStatus::done;
 }
 
@@ -125,7 +64,7 @@ ExitStatus run(const Command& command, Arguments& arguments) {
 std::unique_ptr<Command> pareto_command() {
   auto command = std::make_unique<Command>("pareto", "Map the trade-off between lambda and the last weight");
   auto arguments = std::make_shared<Arguments>();
-  arguments->problem.min_lambda = 0.2;
+  arguments->problem.min_lambda = ParetoOptions::default_min_lambda;
   command->describe(
       "Finds the largest lambda at the floor on the last weight, then the largest last weight at evenly "
       "spaced lambdas below it. Writes the certified schemes, front.csv and a plot that marks the paper's "

@@ -17,3 +17,7 @@ endforeach()
 # Without optimisation, GCC 12 cannot compile Eigen's intrinsics after this target's precompiled header.
 set_source_files_properties(src/ode/eigen_factors.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
                                                                  SKIP_PRECOMPILE_HEADERS ON)
+
+# For the reports.
+find_package(nlohmann_json 3.9 REQUIRED)
+target_link_libraries(tabopt_solver PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

@@ -97,17 +97,6 @@ void add_training_options(Command& command, Problem& problem) {
   add_topic(command, problem, headings.size() - 1, false);
 }
 
-std::string with_option_names(std::string message) {
-  for (std::size_t open = message.find('`'); open != std::string::npos; open = message.find('`', open + 1)) {
-    const std::size_t close = message.find_first_not_of("abcdefghijklmnopqrstuvwxyz_", open + 1);
-    if (close == std::string::npos || close == open + 1 || message[close] != '`') continue;
-    std::string name = message.substr(open + 1, close - open - 1);
-    std::ranges::replace(name, '_', '-');
-    message.replace(open, close + 1 - open, "--" + name);
-  }
-  return message;
-}
-
 void on_design_run(Command& command, std::function<ExitStatus()> run) {
   command.on_run([run = std::move(run)] {
     try {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include <tabopt/optimizer/search.hpp>
+#include <tabopt/tableau/text_layout.hpp>
 
 #include "support/command.hpp"
 
@@ -17,9 +18,6 @@ void add_tuning_constraints(Command& command, Problem& problem);
 
 /// Only the options for the training problems of the stiff error.
 void add_training_options(Command& command, Problem& problem);
-
-/// A message of the optimizer, with the command's options in place of the fields that it names.
-std::string with_option_names(std::string message);
 
 /// Sets the command's action, and gives its input errors `with_option_names`.
 void on_design_run(Command& command, std::function<ExitStatus()> run);

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/optimizer/reports.hpp>
+
 #include "design/problem_options.hpp"
 
 namespace tabopt::cli {
@@ -21,16 +23,7 @@ std::string restarts_text(const SearchSummary& summary) {
 }
 
 void add_step(const StepReport& step, double objective, ResultOutput::Result& result) {
-  result.json["step"] = {
-      {"direct", step.direct},
-      {"bound", step.bound},
-      {"evaluations", step.evaluations},
-      {"per_evaluation", step.per_evaluation},
-      {"catalogue_best", step.catalogue_best},
-      {"catalogue_per_evaluation", step.catalogue_per_evaluation},
-      {"internal_amplification", step.internal_amplification ? Json(*step.internal_amplification) : Json()},
-      {"min_abscissa", step.min_abscissa},
-      {"max_abscissa", step.max_abscissa}};
+  result.json["step"] = Json::parse(render_json(step));
   ResultOutput::Facts facts;
   if (step.bound > 0) {
     facts.push_back({"bound", fmt::format("{:.9g} for any polynomial that is stable at all shorter steps "

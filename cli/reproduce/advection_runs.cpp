@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "solve/plots.hpp"
+#include <tabopt/solver/case_figures.hpp>
 
 namespace tabopt::cli::paper {
 

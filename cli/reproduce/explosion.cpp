@@ -4,9 +4,10 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/solver/case_figures.hpp>
+
 #include "reproduce/euler_runs.hpp"
 #include "reproduce/studies.hpp"
-#include "solve/plots.hpp"
 
 namespace tabopt::cli::paper {
 namespace {

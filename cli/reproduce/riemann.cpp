@@ -1,9 +1,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <tabopt/solver/case_figures.hpp>
+
 #include "reproduce/euler_runs.hpp"
 #include "reproduce/studies.hpp"
-#include "solve/plots.hpp"
 
 namespace tabopt::cli::paper {
 namespace {

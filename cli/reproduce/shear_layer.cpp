@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/solver/case_figures.hpp>
 #include <tabopt/solver/study.hpp>
 
 #include "reproduce/euler_runs.hpp"
 #include "reproduce/studies.hpp"
-#include "solve/plots.hpp"
 
 namespace tabopt::cli::paper {
 namespace {

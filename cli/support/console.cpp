@@ -20,18 +20,6 @@ std::optional<std::size_t> width_of_terminal(int descriptor) {
   return size.ws_col;
 }
 
-std::string csv_field(std::string text) {
-  char* end = nullptr;
-  std::strtod(text.c_str(), &end);
-  if (*end != '\0' && std::string_view("=+-@\t\r").find(text.front()) != std::string_view::npos) {
-    text.insert(text.begin(), '\'');
-  }
-  if (text.find_first_of(",;\"\r\n") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
-}
-
 }  // namespace
 
 std::size_t terminal_width() {
@@ -55,12 +43,6 @@ Scheme read_scheme(const std::string& where) {
   LoadedScheme loaded = load_scheme_or_run(where);
   for (const std::string& warning : loaded.warnings) warn(warning);
   return std::move(loaded.scheme);
-}
-
-std::string csv_row(const std::vector<std::string>& fields) {
-  std::string line;
-  for (std::size_t j = 0; j < fields.size(); ++j) line += (j > 0 ? "," : "") + csv_field(fields[j]);
-  return line + '\n';
 }
 
 ProgressLine::ProgressLine() : terminal_(isatty(STDERR_FILENO) != 0) {}

@@ -36,10 +36,6 @@ inline std::string format_table(const std::vector<std::vector<std::string>>& row
   return layout_table(rows, indent, terminal_width());
 }
 
-/// One line of CSV. Fields are quoted where needed, and text that a spreadsheet would run as a formula gets
-/// a leading apostrophe.
-std::string csv_row(const std::vector<std::string>& fields);
-
 /// A line on standard error that is rewritten in place on a terminal, and left out elsewhere.
 class ProgressLine {
  public:

@@ -1,24 +1,19 @@
 #pragma once
 
-#include <cmath>
 #include <cstdio>
-#include <optional>
 
 #include <nlohmann/json.hpp>
+
+#include <tabopt/tableau/detail/json_values.hpp>
 
 namespace tabopt::cli {
 
 using Json = nlohmann::ordered_json;
 
-/// JSON has no infinity, so it becomes the string "inf". An unknown value becomes null.
-inline Json json_number(std::optional<double> x) {
-  if (!x || std::isnan(*x)) return nullptr;
-  if (std::isinf(*x)) return *x > 0 ? "inf" : "-inf";
-  return *x;
-}
+inline constexpr auto json_number = detail::number_in_json<Json>;
 
 inline void print_json(const Json& object) {
-  std::puts(object.dump(2, ' ', false, Json::error_handler_t::replace).c_str());
+  std::puts(detail::json_text(object).c_str());
 }
 
 }  // namespace tabopt::cli

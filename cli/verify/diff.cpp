@@ -22,10 +22,8 @@ ExitStatus run(const Settings& settings) {
     throw InputError("standard input holds only one of the two schemes");
   const Scheme first = read_scheme(settings.first);
   const Scheme second = read_scheme(settings.second);
-  const SchemeDifference difference = compare_schemes(first, second, settings.tolerance);
-  const VerifyOptions options{Tolerances::scaled_to(settings.tolerance)};
-  const Verified x = verify_loaded(settings.first, {first, {}}, options);
-  const Verified y = verify_loaded(settings.second, {second, {}}, options);
+  const auto [x, y, difference] =
+      verify_difference(settings.first, first, settings.second, second, settings.tolerance);
   fmt::print("{}", settings.json ? difference_json(x, y, difference) + "\n"
                                  : difference_text(x, y, difference, terminal_width()));
   return difference.same ? ExitStatus::done : ExitStatus::failed;

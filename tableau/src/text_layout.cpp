@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstdlib>
 
 #include <tabopt/tableau/text_decoding.hpp>
 #include <tabopt/tableau/text_layout.hpp>
@@ -67,6 +68,18 @@ std::string format_columns(const Rows& rows, const std::vector<Column>& columns,
   return text;
 }
 
+std::string csv_field(std::string text) {
+  char* end = nullptr;
+  std::strtod(text.c_str(), &end);
+  if (*end != '\0' && std::string_view("=+-@\t\r").find(text.front()) != std::string_view::npos) {
+    text.insert(text.begin(), '\'');
+  }
+  if (text.find_first_of(",;\"\r\n") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
+}
+
 }  // namespace
 
 std::string printable(std::string_view text) {
@@ -127,6 +140,23 @@ std::string layout_table(const Rows& rows, std::string_view indent, std::size_t 
     text += (text.empty() ? "" : "\n") + format_columns(rows, block, indent);
   } while (next < columns.size());
   return text;
+}
+
+std::string csv_row(const std::vector<std::string>& fields) {
+  std::string line;
+  for (std::size_t j = 0; j < fields.size(); ++j) line += (j > 0 ? "," : "") + csv_field(fields[j]);
+  return line + '\n';
+}
+
+std::string with_option_names(std::string message) {
+  for (std::size_t open = message.find('`'); open != std::string::npos; open = message.find('`', open + 1)) {
+    const std::size_t close = message.find_first_not_of("abcdefghijklmnopqrstuvwxyz_", open + 1);
+    if (close == std::string::npos || close == open + 1 || message[close] != '`') continue;
+    std::string name = message.substr(open + 1, close - open - 1);
+    std::ranges::replace(name, '_', '-');
+    message.replace(open, close + 1 - open, "--" + name);
+  }
+  return message;
 }
 
 }  // namespace tabopt

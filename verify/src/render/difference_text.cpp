@@ -111,6 +111,13 @@ std::vector<PropertyPair> rendering::property_differences(const Verified& first,
   return all;
 }
 
+VerifiedDifference verify_difference(const std::string& first_name, const Scheme& first,
+                                     const std::string& second_name, const Scheme& second, double tolerance) {
+  const VerifyOptions options{Tolerances::scaled_to(tolerance)};
+  return {verify_loaded(first_name, {first, {}}, options), verify_loaded(second_name, {second, {}}, options),
+          compare_schemes(first, second, tolerance)};
+}
+
 std::string difference_text(const Verified& first, const Verified& second, const SchemeDifference& difference,
                             std::size_t width) {
   Page page(width);

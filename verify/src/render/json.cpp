@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include <tabopt/tableau/detail/json_values.hpp>
 #include <tabopt/tableau/three_star.hpp>
 #include <tabopt/verify/measure_order.hpp>
 
@@ -14,16 +15,8 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-/// JSON has no infinity, so it becomes the string "inf". An unknown value becomes null.
-Json json_number(std::optional<double> x) {
-  if (!x || std::isnan(*x)) return nullptr;
-  if (std::isinf(*x)) return *x > 0 ? "inf" : "-inf";
-  return *x;
-}
-
-std::string dumped(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace);
-}
+constexpr auto json_number = detail::number_in_json<Json>;
+constexpr auto dumped = detail::json_text<Json>;
 
 Json describe(Verdict verdict) {
   constexpr std::array names = {"exact", "within_tolerance", "narrow_miss", "fails", "undecided"};

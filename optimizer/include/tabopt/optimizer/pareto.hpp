@@ -9,6 +9,9 @@
 namespace tabopt {
 
 struct ParetoOptions {
+  /// The floor on lambda that the command and Python give a problem unless they are told another.
+  static constexpr double default_min_lambda = 0.2;
+
   int points = 12;       ///< Searches along the front, both ends included.
   SearchOptions search;  ///< For each point; they share its time limit. It takes no target or checkpoint.
   std::function<void(int finished)> on_point;

@@ -19,4 +19,12 @@ std::string wrap_text(std::string_view text, std::string_view hanging, std::size
 std::string layout_table(const std::vector<std::vector<std::string>>& rows, std::string_view indent,
                          std::size_t width);
 
+/// One line of CSV. Fields are quoted where needed, and text that a spreadsheet would run as a formula gets
+/// a leading apostrophe.
+std::string csv_row(const std::vector<std::string>& fields);
+
+/// A library's message with the command's options, such as --min-lambda, in place of the fields that it names
+/// in backquotes.
+std::string with_option_names(std::string message);
+
 }  // namespace tabopt

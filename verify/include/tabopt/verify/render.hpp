@@ -68,6 +68,17 @@ struct PropertyPair {
 /// Every property of either report, with "-" for the one that lacks it.
 std::vector<PropertyPair> side_by_side(const Report& first, const Report& second);
 
+/// All that `difference_text` and `difference_json` need.
+struct VerifiedDifference {
+  Verified first;
+  Verified second;
+  SchemeDifference difference;
+};
+
+/// Compares two schemes and verifies each, to one tolerance. The names are those that the report shows.
+VerifiedDifference verify_difference(const std::string& first_name, const Scheme& first,
+                                     const std::string& second_name, const Scheme& second, double tolerance);
+
 /// Whether two schemes are one method, and the entries and the properties in which they differ.
 std::string difference_text(const Verified& first, const Verified& second, const SchemeDifference& difference,
                             std::size_t width = 100);

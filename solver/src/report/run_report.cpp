@@ -1,26 +1,19 @@
-#include "solve/report.hpp"
+// The reports of one run.
 
 #include <array>
 
 #include <fmt/format.h>
 
-#include <tabopt/solver/study.hpp>
-#include <tabopt/tableau/stability.hpp>
+#include <tabopt/solver/flow_files.hpp>
 
-#include "solve/options.hpp"
-#include "support/console.hpp"
-#include "support/json_output.hpp"
+#include "report/reports.hpp"
 
-namespace tabopt::cli {
+namespace tabopt {
+namespace reporting {
 namespace {
 
-using Rows = std::vector<std::vector<std::string>>;
-
 // In the order of their enumerations.
-constexpr std::array mode_phrases = {" under MOOD", ", parachute alone", ", unlimited", " under repair"};
-constexpr std::array space_names = {"upwind", "third", "fifth"};
 constexpr std::array space_phrases = {"first-order upwind", "third order in space", "fifth order in space"};
-constexpr std::array boundary_names = {"periodic", "wall", "zero-gradient"};
 constexpr std::array step_names = {"material", "acoustic", "fixed"};
 
 template <class Names, class Enumeration>
@@ -29,14 +22,15 @@ std::string name_in(const Names& names, Enumeration value) {
 }
 
 /// What the text and the JSON of both kinds of run have in common.
-struct Report {
-  std::string heading;
-  std::vector<std::string> levels;
-  std::vector<std::string> notes;
+struct RunReport {
+  const MethodPlan& plan;
+  std::string heading{};
+  std::vector<std::string> levels{};
+  std::vector<std::string> notes{};
   Json keys = Json::object();
-  Rows figures;
-  std::vector<std::pair<std::string, Extent>> ranges;
-  std::vector<std::pair<std::string, ErrorNorms>> errors;
+  Rows figures{};
+  std::vector<std::pair<std::string, Extent>> ranges{};
+  std::vector<std::pair<std::string, ErrorNorms>> errors{};
 
   void add_figure(const std::string& key, const std::string& label, double value) {
     keys[key] = json_number(value);
@@ -44,21 +38,17 @@ struct Report {
   }
 };
 
-std::string parachute_label(const MethodPlan& plan) {
-  if (plan.parachute_replaced) return plan.parachute_name;
-  return (plan.parachute_is_embedded ? "embedded method of " : "blend of ") + plan.parachute_name;
-}
-
-void print_as_json(const Report& report, const RunSummary& run, const MethodPlan& plan,
-                   const ReportOptions& options) {
-  Json object = {{"ok", !run.failure}, {"case", options.case_name}, {"mode", mode_name(options.mode)}};
+Json json_of(const RunReport& report, const SolvedCase& solved) {
+  const RunSummary& run = solved.run();
+  const MethodPlan& plan = report.plan;
+  Json object = {{"ok", !run.failure}, {"case", case_name(solved.problem)}, {"mode", word_of(solved.mode)}};
   if (run.failure) object["failure"] = *run.failure;
-  if (options.mode != SolveMode::tvd) {
+  if (solved.mode != SolveMode::tvd) {
     object["candidate"] = {{"name", plan.candidate_name},
                            {"a_stable", plan.candidate_is_a_stable},
                            {"replaced", plan.candidate_replaced}};
   }
-  if (options.mode != SolveMode::unlimited) {
+  if (solved.mode != SolveMode::unlimited) {
     object["parachute"] = {{"name", plan.parachute_name},
                            {"certified", plan.certified_lambda.has_value()},
                            {"replaced", plan.parachute_replaced},
@@ -81,16 +71,18 @@ void print_as_json(const Report& report, const RunSummary& run, const MethodPlan
         {"l1", json_number(norms.l1)}, {"l2", json_number(norms.l2)}, {"linf", json_number(norms.linf)}};
   }
   object.update(report.keys);
-  object.update({{"notes", report.notes}, {"files", options.files}});
-  print_json(object);
+  object["notes"] = report.notes;
+  return object;
 }
 
-std::string text_of(const Report& report, const RunSummary& run, const ReportOptions& options) {
-  std::string text = wrap(fmt::format("{}: {}\n{} step{} to time {:g}, {} implicit solves, {:.3g} s\n",
-                                      options.case_name, report.heading, run.steps, run.steps == 1 ? "" : "s",
-                                      run.time, run.implicit_solves, run.seconds),
-                          "  ");
-  if (options.mode == SolveMode::repair) {
+std::string text_of(const RunReport& report, const SolvedCase& solved, std::size_t width) {
+  const RunSummary& run = solved.run();
+  std::string text =
+      wrap_text(fmt::format("{}: {}\n{} step{} to time {:g}, {} implicit solves, {:.3g} s\n",
+                            case_name(solved.problem), report.heading, run.steps, run.steps == 1 ? "" : "s",
+                            run.time, run.implicit_solves, run.seconds),
+                "  ", width);
+  if (solved.mode == SolveMode::repair) {
     text += fmt::format("{} accepted, {} repaired, {} rejected\n", run.accepted_steps(), run.repaired_steps,
                         run.fallbacks());
   }
@@ -107,98 +99,33 @@ std::string text_of(const Report& report, const RunSummary& run, const ReportOpt
     errors.push_back({field, fmt::format("{:.4e}", norms.l1), fmt::format("{:.4e}", norms.l2),
                       fmt::format("{:.4e}", norms.linf)});
   }
-  text += fmt::format("\n{}\n{}\n", format_table(levels), format_table(ranges));
-  if (!report.errors.empty()) text += format_table(errors) + "\n";
-  text += format_table(report.figures);
-  if (!report.notes.empty() || !options.files.empty()) text += "\n";
-  for (const std::string& note : report.notes) text += wrap("note: " + printable(note), "  ") + "\n";
-  for (const std::string& file : options.files) text += fmt::format("wrote {}\n", printable(file));
+  text += fmt::format("\n{}\n{}\n", layout_table(levels, "", width), layout_table(ranges, "", width));
+  if (!report.errors.empty()) text += layout_table(errors, "", width) + "\n";
+  text += layout_table(report.figures, "", width);
+  if (!report.notes.empty() || !solved.files.empty()) text += "\n";
+  for (const std::string& note : report.notes)
+    text += wrap_text("note: " + printable(note), "  ", width) + "\n";
   return text;
 }
 
-void print(const Report& report, const RunSummary& run, const MethodPlan& plan,
-           const ReportOptions& options) {
-  if (options.json) {
-    print_as_json(report, run, plan, options);
-  } else {
-    fmt::print(options.on_standard_error ? stderr : stdout, "{}", text_of(report, run, options));
-  }
-}
-
 /// Gives the advice when the candidate loses more than a few of the steps.
-void note_fallbacks(Report& report, const RunSummary& run, const std::string& advice) {
+void note_fallbacks(RunReport& report, const RunSummary& run, const std::string& advice) {
   if (!study::falls_back_often(run)) return;
   report.notes.push_back(
       fmt::format("the candidate fell back in {} of {} steps: {}", run.fallbacks(), run.steps, advice));
 }
 
-}  // namespace
-
-std::string mode_phrase(SolveMode mode) {
-  return name_in(mode_phrases, mode);
-}
-
-std::string method_label(SolveMode mode, const MethodPlan& plan) {
-  return mode == SolveMode::tvd ? parachute_label(plan) : plan.candidate_name + mode_phrase(mode);
-}
-
-std::string fallback_advice(SolveMode mode, const MethodPlan& plan) {
-  if (!plan.candidate_is_a_stable) {
-    return fmt::format("its pair is not A-stable; try --candidate ars443{}",
-                       mode == SolveMode::mood ? ", and at a jump --mode repair too" : "");
-  }
-  if (mode == SolveMode::mood)
-    return "MOOD rejects a whole step for an overshoot in one cell; try --mode repair";
-  return "the repair could not mend it, as when a pair is unstable at this step; try shorter "
-         "steps";
-}
-
-std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan) {
-  std::vector<std::string> warnings = parachute_warnings(mode, plan.method);
-  if (mode == SolveMode::unlimited && !plan.method.candidate_is_a_stable)
-    warnings.emplace_back(
-        "the pair is not A-stable, so alone it may blow up once the fast wave crosses a cell in a step");
-  if (mode == SolveMode::repair && !plan.method.candidate_is_a_stable) {
-    warnings.emplace_back(
-        "the pair is not A-stable; the repair can hide that at a jump, but smooth parts turn into stairs");
-  }
-  if (mode != SolveMode::unlimited && plan.certified_lambda && plan.longest_lambda > *plan.certified_lambda) {
-    const bool limited = plan.certified_lambda != plan.method.certified_lambda;
-    warnings.push_back(fmt::format(
-        "lambda = {:.10g} is above the largest certified value, {:.10g}{}; total variation may grow",
-        plan.longest_lambda, *plan.certified_lambda,
-        limited ? " (half the scheme's own, for the limiter)" : ""));
-  }
-  return warnings;
-}
-
-std::vector<std::string> warnings_for(SolveMode mode, const EulerPlan& plan) {
-  const MethodPlan& method = plan.method;
-  std::vector<std::string> warnings;
-  if (mode != SolveMode::unlimited) warnings = parachute_warnings(mode, method);
-  if (mode == SolveMode::unlimited && !method.candidate_is_a_stable) {
-    warnings.emplace_back(
-        "the pair is not A-stable, so alone it amplifies the sound waves that a step does not resolve");
-  }
-  const bool stiff = plan.mach < 0.1 && plan.step.kind != StepRule::Kind::acoustic;
-  if (mode != SolveMode::tvd && stiff && method.candidate_is_a_stable &&
-      method.stiff_amplification > max_safe_stiff_amplification) {
-    warnings.push_back(stiff_amplification_warning(method.stiff_amplification) +
-                       "; at this Mach number --candidate ars443 is safer");
-  }
-  return warnings;
-}
-
-void print_report(const AdvectionSummary& summary, AdvectionSpace space, const ReportOptions& options) {
+RunReport wave_report(const AdvectionSummary& summary, const SolvedCase& solved) {
   const AdvectionPlan& plan = summary.plan;
-  Report report;
+  const EulerSpace space = solved.space == AdvectionSpace::upwind ? EulerSpace::upwind : EulerSpace::third;
+  RunReport report{plan.method};
   report.heading = fmt::format("epsilon = {:g}, {} cells, {}, lambda = {:.6g}", plan.epsilon, plan.cells,
                                name_in(space_phrases, space), plan.longest_lambda);
-  if (options.mode != SolveMode::tvd) report.levels.push_back("pair of " + plan.method.candidate_name);
-  if (options.mode != SolveMode::unlimited) report.levels.push_back(parachute_label(plan.method));
+  if (solved.mode != SolveMode::tvd) report.levels.push_back("pair of " + plan.method.candidate_name);
+  if (solved.mode != SolveMode::unlimited) report.levels.push_back(parachute_label(plan.method));
   report.keys = {{"epsilon", plan.epsilon},
                  {"cells", plan.cells},
-                 {"space", name_in(space_names, space)},
+                 {"space", word_of(space)},
                  {"lambda", plan.lambda},
                  {"lambda_taken", plan.longest_lambda},
                  {"lambda_certified", json_number(plan.certified_lambda)}};
@@ -208,16 +135,16 @@ void print_report(const AdvectionSummary& summary, AdvectionSpace space, const R
   report.add_figure("overshoot_error", "L1 error with overshoots", summary.overshoot_error);
   report.add_figure("space_time_mean", "space-time error, mean", summary.space_time_mean);
   report.add_figure("space_time_max", "space-time error, max", summary.space_time_max);
-  note_fallbacks(report, summary, fallback_advice(options.mode, plan.method));
-  print(report, summary, plan.method, options);
+  note_fallbacks(report, summary, fallback_advice(solved.mode, plan.method));
+  return report;
 }
 
-void print_report(const EulerSummary& summary, const ReportOptions& options) {
+RunReport flow_report(const EulerSummary& summary, const SolvedCase& solved) {
   const EulerPlan& plan = summary.plan;
-  const std::string x_boundary = name_in(boundary_names, plan.grid.x.boundary);
-  const std::string y_boundary = name_in(boundary_names, plan.grid.y.boundary);
+  const std::string x_boundary = word_of(plan.grid.x.boundary);
+  const std::string y_boundary = word_of(plan.grid.y.boundary);
   const std::string step = name_in(step_names, plan.step.kind);
-  Report report;
+  RunReport report{plan.method};
   report.heading =
       fmt::format("M = {:g}, gamma = {:g}, {} x {} cells, {}, {} steps at {:g}", plan.mach, plan.gamma,
                   plan.grid.x.cells, plan.grid.y.cells,
@@ -232,7 +159,7 @@ void print_report(const EulerSummary& summary, const ReportOptions& options) {
                  {"gamma", plan.gamma},
                  {"cells", {plan.grid.x.cells, plan.grid.y.cells}},
                  {"boundaries", Json::array({x_boundary, y_boundary})},
-                 {"space", name_in(space_names, plan.levels.front().space)},
+                 {"space", word_of(plan.levels.front().space)},
                  {"step", {{"rule", step}, {"value", plan.step.value}}},
                  {"threads", plan.threads},
                  {"smoothed_steps", summary.smoothed_steps}};
@@ -260,8 +187,52 @@ void print_report(const EulerSummary& summary, const ReportOptions& options) {
         "the scheme's own pair is not A-stable, so the top level is {}; --candidate overrides this",
         plan.method.candidate_name));
   }
-  note_fallbacks(report, summary, fallback_advice(options.mode, plan.method));
-  print(report, summary, plan.method, options);
+  note_fallbacks(report, summary, fallback_advice(solved.mode, plan.method));
+  return report;
 }
 
-}  // namespace tabopt::cli
+RunReport report_of(const SolvedCase& solved) {
+  if (const auto* wave = std::get_if<AdvectionSummary>(&solved.summary)) return wave_report(*wave, solved);
+  return flow_report(std::get<EulerSummary>(solved.summary), solved);
+}
+
+}  // namespace
+}  // namespace reporting
+
+std::string render_text(const SolvedCase& solved, std::size_t width) {
+  using namespace reporting;
+  const auto* ode = std::get_if<SolvedOde>(&solved.summary);
+  return (ode != nullptr ? ode_text(*ode, solved.method, width) : text_of(report_of(solved), solved, width)) +
+         files_text(solved.files);
+}
+
+std::string render_json(const SolvedCase& solved) {
+  using namespace reporting;
+  const auto* ode = std::get_if<SolvedOde>(&solved.summary);
+  Json json = ode != nullptr ? ode_json(*ode, solved.method) : json_of(report_of(solved), solved);
+  json["files"] = solved.files;
+  return detail::json_text(json) + "\n";
+}
+
+std::string render_csv(const SolvedCase& solved) {
+  if (const auto* ode = std::get_if<SolvedOde>(&solved.summary)) return reporting::ode_csv(*ode);
+  if (const auto* euler = std::get_if<EulerSummary>(&solved.summary)) return flow_csv(euler->flow);
+  const auto& wave = std::get<AdvectionSummary>(solved.summary);
+  std::string text = "x,w,exact\n";
+  for (std::size_t j = 0; j < wave.x.size(); ++j)
+    text += fmt::format("{},{},{}\n", wave.x[j], wave.w[j], wave.exact[j]);
+  return text;
+}
+
+plot::Figure solution_figure(const SolvedCase& solved, std::optional<Field> field,
+                             std::optional<FlowView> view) {
+  if (const auto* ode = std::get_if<SolvedOde>(&solved.summary))
+    return reporting::ode_figure(*ode, solved.method);
+  if (const auto* wave = std::get_if<AdvectionSummary>(&solved.summary))
+    return {{advection_panel(*wave, solved.method)}};
+  const auto& euler = std::get<EulerSummary>(solved.summary);
+  return flow_figure(std::get<EulerCase>(solved.problem), euler.flow,
+                     euler.reference ? &*euler.reference : nullptr, solved.method, field, view);
+}
+
+}  // namespace tabopt

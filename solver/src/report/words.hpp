@@ -1,15 +1,27 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
-#include <tabopt/solver/advection.hpp>
-#include <tabopt/solver/euler.hpp>
+#include <tabopt/solver/case_request.hpp>
 
-namespace tabopt::cli {
+/// The private side of `solve` and `compare`.
+namespace tabopt::reporting {
+
+/// The word for a value, as in an option and in JSON.
+template <class Enumeration>
+std::string word_of(Enumeration value) {
+  for (const auto& [word, meaning] : words_for(value)) {
+    if (meaning == value) return word;
+  }
+  return "";
+}
 
 /// The end of a method's name, such as " under MOOD".
 std::string mode_phrase(SolveMode mode);
+
+std::string parachute_label(const MethodPlan& plan);
 
 /// A short name for the method of a run, such as "ARS(4,4,3) under MOOD".
 std::string method_label(SolveMode mode, const MethodPlan& plan);
@@ -21,16 +33,7 @@ std::string fallback_advice(SolveMode mode, const MethodPlan& plan);
 std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan);
 std::vector<std::string> warnings_for(SolveMode mode, const EulerPlan& plan);
 
-struct ReportOptions {
-  std::string case_name;
-  SolveMode mode = SolveMode::mood;
-  bool json = false;
-  std::vector<std::string> files{};  ///< That were written.
-  bool on_standard_error = false;    ///< For the text, when standard output holds the state.
-};
+/// The lines that end a report.
+std::string files_text(const std::vector<std::string>& files);
 
-/// Prints the result.
-void print_report(const AdvectionSummary& summary, AdvectionSpace space, const ReportOptions& options);
-void print_report(const EulerSummary& summary, const ReportOptions& options);
-
-}  // namespace tabopt::cli
+}  // namespace tabopt::reporting

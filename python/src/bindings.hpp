@@ -10,6 +10,7 @@
 #include <nanobind/stl/vector.h>
 
 #include <tabopt/solver/ode.hpp>
+#include <tabopt/tableau/figure.hpp>
 
 /// The private module tabopt._core. It converts values and decides nothing; tabopt/_core.pyi declares it.
 namespace tabopt::python {
@@ -22,6 +23,7 @@ void bind_design(nb::module_& module);
 void bind_tuning(nb::module_& module);
 void bind_stepping(nb::module_& module);
 void bind_probing(nb::module_& module);
+void bind_cases(nb::module_& module);
 
 /// Sees what a user's function raised, with the GIL held, before it is thrown on.
 using ErrorObserver = std::function<void(const nb::python_error&)>;
@@ -33,6 +35,16 @@ OdeProblem ode_problem_of(nb::handle equation, ErrorObserver on_error = {});
 /// Copies from and to an array in C order, of float64 or complex128.
 std::vector<double> doubles_of(nb::handle array);
 void write_doubles(std::span<const double> values, nb::handle array);
+
+/// A copy, as a NumPy array of one dimension.
+inline nb::object array_of(std::span<const double> values) {
+  nb::object array = nb::module_::import_("numpy").attr("empty")(values.size());
+  write_doubles(values, array);
+  return array;
+}
+
+/// The `Drawing` of tabopt/_figures.py.
+nb::dict dict_of(const plot::Figure& figure);
 
 /// Calls `work` while other Python threads run.
 template <class Work>

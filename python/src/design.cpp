@@ -10,6 +10,7 @@
 #include <tabopt/optimizer/improve.hpp>
 #include <tabopt/optimizer/polish.hpp>
 #include <tabopt/optimizer/problem_fields.hpp>
+#include <tabopt/optimizer/reports.hpp>
 #include <tabopt/optimizer/search.hpp>
 #include <tabopt/solver/ode_yardstick.hpp>
 #include <tabopt/solver/spectrum_file.hpp>
@@ -42,9 +43,10 @@ nb::dict result_of(const std::optional<Scheme>& scheme, std::optional<double> ob
   return result;
 }
 
-bool take_fields(Keywords& keywords, Problem& problem) {
+bool take_fields(Keywords& keywords, Problem& problem, bool front_only) {
   bool has_objective = false;
   for (const ProblemField& field : problem_fields()) {
+    if (front_only && !field.in_front) continue;
     const auto take = [&](auto member) {
       auto& value = problem.*member;
       if constexpr (std::is_enum_v<std::remove_reference_t<decltype(value)>>) {
@@ -74,20 +76,6 @@ SearchOptions take_search(Keywords& keywords, LongCall& call) {
   return options;
 }
 
-nb::dict dict_of(const StepReport& step) {
-  nb::dict result;
-  result["direct"] = step.direct;
-  result["bound"] = step.bound;
-  result["evaluations"] = step.evaluations;
-  result["per_evaluation"] = step.per_evaluation;
-  result["catalogue_best"] = step.catalogue_best;
-  result["catalogue_per_evaluation"] = step.catalogue_per_evaluation;
-  result["internal_amplification"] = step.internal_amplification;
-  result["min_abscissa"] = step.min_abscissa;
-  result["max_abscissa"] = step.max_abscissa;
-  return result;
-}
-
 nb::dict search_result(const SearchSummary& summary, const LongCall& call) {
   nb::dict result = result_of(summary.scheme, summary.objective, summary.advice, call);
   result["warnings"] = texts_of(summary.warnings);
@@ -98,7 +86,8 @@ nb::dict search_result(const SearchSummary& summary, const LongCall& call) {
   result["resumed"] = summary.resumed;
   result["seconds"] = summary.seconds;
   result["stopped"] = name_of(summary.stopped);
-  if (summary.step) result["step"] = dict_of(*summary.step);
+  if (summary.step)
+    result["step"] = nb::module_::import_("json").attr("loads")(text_of(render_json(*summary.step)));
   return result;
 }
 
@@ -221,10 +210,58 @@ nb::dict polished(const LoadedScheme& loaded, const nb::dict& given, const nb::c
   return result;
 }
 
+nb::dict front_found(const std::optional<nb::bytes>& folder, const nb::dict& given, std::size_t width,
+                     const nb::callable& watcher) {
+  Keywords keywords(given);
+  LongCall call(watcher);
+  Problem problem;
+  problem.min_lambda = ParetoOptions::default_min_lambda;
+  ParetoOptions options;
+  keywords.take("points", options.points);
+  take_effort(keywords, options.search, call);
+  take_fields(keywords, problem, true);
+  keywords.finish("pareto");
+  options.check(problem);
+  FrontFiles files;
+  if (folder) {
+    files.folder = string_of(*folder);
+    std::error_code reported_below;
+    std::filesystem::create_directories(*files.folder, reported_below);
+    check_files({}, front_outputs(*files.folder, options.points));
+  }
+  options.search.on_progress = {};
+  options.on_point = [&](int finished) {
+    call.report({static_cast<std::uint64_t>(finished), options.points});
+  };
+  options.on_point(0);
+  const ParetoSummary summary = call.run([&] { return pareto_front(problem, options); });
+
+  std::vector<std::string> warnings = summary.warnings;
+  try {
+    if (files.folder && !summary.front.empty())
+      std::ranges::copy(save_front(summary, *files.folder), std::back_inserter(warnings));
+  } catch (const InputError& error) {  // Raising would lose the front.
+    warnings.push_back(std::string("the front was not saved: ") + error.what());
+    files.folder.reset();
+  }
+  nb::list schemes;
+  for (const Scheme& scheme : summary.front) schemes.append(LoadedScheme{scheme, {}});
+  nb::dict result;
+  result["schemes"] = schemes;
+  result["message"] = text_of(summary.advice);
+  result["interrupted"] = call.stopped();
+  result["warnings"] = texts_of(warnings);
+  result["_text"] = text_of(render_text(summary, files, width));
+  result["_json"] = text_of(render_json(summary, files));
+  result["_figure"] = dict_of(front_figure(problem, summary));
+  return result;
+}
+
 }  // namespace
 
 void bind_design(nb::module_& module) {
   module.def("search", searched, nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
+  module.def("pareto", front_found, nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
   module.def("improve", improved);
   module.def("extend", extended);
   module.def("read_spectrum", [](const nb::bytes& path) {

@@ -13,8 +13,9 @@ namespace tabopt::python {
 /// The options that every call with random starts has, under the same names.
 void take_effort(Keywords& keywords, SearchOptions& options, LongCall& call);
 
-/// The keywords that state a design problem. Returns whether the objective was given.
-bool take_fields(Keywords& keywords, Problem& problem);
+/// The keywords that state a design problem. With `front_only`, those that `pareto` uses. Returns whether the
+/// objective was given.
+bool take_fields(Keywords& keywords, Problem& problem, bool front_only = false);
 
 /// The fields of tabopt.Result that every call fills. Those in "details" are the call's own.
 nb::dict result_of(const std::optional<Scheme>& scheme, std::optional<double> objective,

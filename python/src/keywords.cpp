@@ -8,6 +8,7 @@
 #include <fmt/ranges.h>
 
 #include <tabopt/tableau/coefficient.hpp>
+#include <tabopt/tableau/load.hpp>
 #include <tabopt/tableau/spelling.hpp>
 
 namespace tabopt::python {
@@ -35,6 +36,19 @@ void convert_whole(nb::handle from, Whole& to) {
   if (real != std::floor(real) || real < least || real > std::min(0x1p53, static_cast<double>(most)))
     refuse(from, fmt::format("a whole number from {} to {}", least, most));
   to = static_cast<Whole>(real);
+}
+
+/// The entries of a sequence or an array, or else the one value.
+nb::list entries_in(nb::handle from) {
+  nb::list entries;
+  const bool text = nb::isinstance<nb::str>(from) || nb::isinstance<nb::bytes>(from);
+  if (text || PySequence_Size(from.ptr()) < 0) {
+    PyErr_Clear();
+    entries.append(from);
+  } else {
+    entries.extend(from);
+  }
+  return entries;
 }
 
 }  // namespace
@@ -75,6 +89,23 @@ void convert(nb::handle from, std::vector<std::string>& to) {
   } else if (!nb::try_cast(from, to)) {
     refuse(from, "a string or a list of strings");
   }
+}
+
+void convert(nb::handle from, std::vector<double>& to) {
+  for (const nb::handle entry : entries_in(from)) convert(entry, to.emplace_back());
+}
+
+void convert(nb::handle from, std::vector<std::size_t>& to) {
+  for (const nb::handle entry : entries_in(from)) {
+    double count = 0;
+    convert(entry, count);
+    if (count < 1 || count > 0x1p53 || count != std::floor(count)) refuse(entry, "a positive whole number");
+    to.push_back(static_cast<std::size_t>(count));
+  }
+}
+
+void convert(nb::handle from, Scheme& to) {
+  to = nb::cast<const LoadedScheme&>(from).scheme;
 }
 
 std::size_t index_among(nb::handle from, const std::vector<std::string>& words) {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <initializer_list>
 #include <string_view>
 
 #include <tabopt/tableau/error.hpp>
@@ -20,6 +21,11 @@ void convert(nb::handle from, std::string& to);
 void convert(nb::handle from, std::filesystem::path& to);
 /// One string, or any number of them.
 void convert(nb::handle from, std::vector<std::string>& to);
+/// One number, or any number of them. The counts must be positive.
+void convert(nb::handle from, std::vector<double>& to);
+void convert(nb::handle from, std::vector<std::size_t>& to);
+/// A Scheme of the core.
+void convert(nb::handle from, Scheme& to);
 
 template <class Value>
 void convert(nb::handle from, std::optional<Value>& to) {
@@ -57,6 +63,11 @@ class Keywords {
     words.reserve(choices.size());
     for (const auto& choice : choices) words.push_back(choice.first);
     return visit(option, [&](nb::handle from) { value = choices[index_among(from, words)].second; });
+  }
+
+  /// Arguments that Python takes itself, and which a misspelt one may mean.
+  void know(std::initializer_list<const char*> names) {
+    known_.insert(known_.end(), names.begin(), names.end());
   }
 
   /// Throws InputError if an argument was never asked for.

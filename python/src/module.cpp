@@ -22,4 +22,5 @@ NB_MODULE(_core, module) {
   bind_stepping(module);
   bind_tuning(module);
   bind_probing(module);
+  bind_cases(module);
 }

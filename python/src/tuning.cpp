@@ -145,48 +145,12 @@ void take_study(Keywords& keywords, nb::handle scales, StudyOptions& options, Lo
   };
 }
 
-nb::list entries_of(const std::vector<RankedScheme>& schemes) {
-  nb::list entries;
-  for (const RankedScheme& ranked : schemes) {
-    nb::list curve;
-    for (const WorkPoint& point : ranked.curve)
-      curve.append(nb::make_tuple(point.work, point.error, point.worst_error));
-    const nb::dict entry;
-    entry["name"] = text_of(ranked.name);
-    entry["scheme"] = LoadedScheme{ranked.scheme, {}};
-    entry["order"] = ranked.order;
-    entry["work_per_step"] = ranked.work_per_step;
-    entry["work"] = ranked.work;
-    entry["worst_work"] = ranked.worst_work;
-    entry["limited_by_stability"] = ranked.limited_by_stability;
-    entry["failure"] = text_of(ranked.failure);
-    entry["curve"] = curve;
-    entries.append(entry);
-  }
-  return entries;
-}
-
-nb::dict measured_gain_of(const MeasuredGain& measured) {
-  nb::dict result;
-  result["error"] = measured.error;
-  result["rival"] = text_of(measured.rival);
-  result["work"] = measured.work;
-  result["rival_work"] = measured.rival_work;
-  result["gain"] = measured.gain;
-  result["worst_gain"] = measured.worst_gain;
-  result["best_gain"] = measured.best_gain;
-  result["error_gain"] = measured.error_gain;
-  result["worst_error_gain"] = measured.worst_error_gain;
-  return result;
-}
-
+/// The figures reach Python in the report's JSON. This adds what that lacks: the scheme of each entry.
 template <class Summary>
-void add_study(nb::dict& result, const Summary& summary) {
-  result["error"] = summary.error;
-  result["work_is_solves"] = summary.work_is_solves;
-  result["runs"] = summary.runs;
-  result["seconds"] = summary.seconds;
-  result["stopped"] = name_of(summary.stopped);
+void add_study(nb::dict& result, const Summary& summary, const std::vector<RankedScheme>& entries) {
+  nb::list schemes;
+  for (const RankedScheme& entry : entries) schemes.append(LoadedScheme{entry.scheme, {}});
+  result["entry_schemes"] = schemes;
   result["warnings"] = texts_of(summary.warnings);
   result["_text"] = text_of(render_text(summary));
   result["_json"] = text_of(render_json(summary));
@@ -203,8 +167,7 @@ nb::dict ranked_on(PythonEquation& equation, nb::handle scales, const std::vecto
   for (const LoadedScheme& loaded : also) options.also.push_back(loaded.scheme);
   const RankSummary summary = call.run([&] { return rank(equation, options); });
   nb::dict result;
-  add_study(result, summary);
-  result["entries"] = entries_of(summary.schemes);
+  add_study(result, summary, summary.schemes);
   result["interrupted"] = call.stopped();
   return result;
 }
@@ -225,22 +188,7 @@ nb::dict tuned_to(PythonEquation& equation, nb::handle scales, const std::option
   if (replace) options.replace = replace->scheme;
   const TuneSummary summary = call.run([&] { return tune(equation, options); });
   nb::dict result = result_of(summary.scheme, summary.gain, summary.advice, call);
-  add_study(result, summary);
-  nb::list gains;
-  for (const MeasuredGain& gain : summary.gains) gains.append(measured_gain_of(gain));
-  result["gains"] = gains;
-  result["over_replaced"] = nb::none();
-  if (summary.over_replaced) result["over_replaced"] = measured_gain_of(*summary.over_replaced);
-  result["tuned"] = summary.tuned;
-  result["keeps_replaced"] = summary.keeps_replaced;
-  result["rival"] = text_of(summary.rival);
-  result["gain"] = summary.gain;
-  result["curves"] = entries_of(summary.curves);
-  result["training_starts"] = summary.training_starts;
-  result["held_out_runs"] = summary.held_out_runs;
-  result["held_out_are_stretches"] = summary.held_out_are_stretches;
-  result["failed_runs"] = summary.failed_runs;
-  result["rounds"] = summary.rounds;
+  add_study(result, summary, summary.curves);
   result["notes"] = texts_of(summary.notes);
   return result;
 }

@@ -52,6 +52,17 @@ nb::object scheme_or_report(const nb::bytes& path, const std::string& where, con
   }
 }
 
+/// The report's text and its JSON.
+nb::tuple difference_of(const LoadedScheme& first, const std::string& first_name, const LoadedScheme& second,
+                        const std::string& second_name, const nb::dict& given, std::size_t width) {
+  double tolerance = Tolerances().order;
+  Keywords(given).take("tolerance", tolerance, check_tolerance);
+  const auto [x, y, difference] = unlocked(
+      [&] { return verify_difference(first_name, first.scheme, second_name, second.scheme, tolerance); });
+  return nb::make_tuple(text_of(difference_text(x, y, difference, width)),
+                        text_of(difference_json(x, y, difference)));
+}
+
 }  // namespace
 
 void bind_verify(nb::module_& module) {
@@ -74,6 +85,7 @@ void bind_verify(nb::module_& module) {
       });
 
   module.def("verify", verified);
+  module.def("diff", difference_of);
   module.def("scheme_or_report", scheme_or_report);
 }
 

@@ -10,7 +10,11 @@ ValueError with the place and the cause. A failed claim, search or run is a resu
 """
 
 from . import _core
+from ._case_results import Comparison, Profile, Run, State
+from ._cases import Mode, compare, solve
 from ._design import Result, blend, extend, improve, polish, search
+from ._difference import Difference, diff
+from ._front import Front, pareto
 from ._measuring import MeasuredOrder, measure_order
 from ._probing import probe
 from ._progress import Progress
@@ -26,4 +30,5 @@ __all__ = [
     "Tuning", "WorkPoint", "blend", "catalogue", "export", "extend", "improve", "integrate", "load", "load_all",
     "loads", "plot_stability", "polish", "rank", "search", "tune", "verify",
     "MeasuredOrder", "measure_order", "probe",
+    "Comparison", "Difference", "Front", "Mode", "Profile", "Run", "State", "compare", "diff", "pareto", "solve",
 ]

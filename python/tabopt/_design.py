@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +12,7 @@ import numpy as np
 from . import _core
 from ._progress import ProgressOption, watching
 from ._scheme import Scheme, SchemeLike, as_scheme
-from ._values import Path, number_text, path_bytes, path_text, warn_of
+from ._values import Path, document_keywords, number_text, path_bytes, path_text, warn_of
 
 
 @dataclass(frozen=True)
@@ -98,12 +97,7 @@ def search(*, start: SchemeLike | None = None, spectrum: Path | Iterable[complex
                 progress, output, state)
 
 
-if search.__doc__ is not None:
-    _body = search.__doc__.rstrip(" ")
-    _indent = search.__doc__[len(_body):]  # Python 3.13 strips it.
-    search.__doc__ = _body + "\n".join(
-        textwrap.fill(f"{name}: {text}", 110, initial_indent=_indent, subsequent_indent=_indent + "    ")
-        for name, text in _core.problem_fields())
+document_keywords(search, _core.problem_fields())
 
 
 def improve(scheme: SchemeLike, *, release: str | Sequence[str] | None = None, add_stages: int | None = None,

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import json
 import os
-import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import _core
+from ._figures import AxesOption
+from ._printed import report_width
 from ._scheme import Scheme, SchemeLike, as_scheme
 from ._values import path_bytes, path_text, warn_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Report(Mapping[str, Any]):
@@ -68,7 +72,7 @@ class Report(Mapping[str, Any]):
     def __repr__(self) -> str:
         if isinstance(self._text, str):
             return self._text
-        return self._text(shutil.get_terminal_size((100, 0)).columns).rstrip()
+        return self._text(report_width()).rstrip()
 
 
 def verify(scheme: SchemeLike, *, order: int | None = None, embedded_order: int | None = None,
@@ -98,7 +102,7 @@ def verify(scheme: SchemeLike, *, order: int | None = None, embedded_order: int 
     return Report(_core.verify(scheme._core, scheme._where, options))
 
 
-def plot_stability(scheme: SchemeLike, axes: Any = None, **style: Any) -> Any:
+def plot_stability(scheme: SchemeLike, axes: AxesOption = None, **style: Any) -> Figure:
     """Shades where |R| <= 1, for each part and for a pair as a whole, and returns Matplotlib's figure.
 
     `axes` is one Axes for each region; by default they are made. `style` goes to contourf.
@@ -114,7 +118,7 @@ def plot_stability(scheme: SchemeLike, axes: Any = None, **style: Any) -> Any:
         from matplotlib import pyplot
         figure, axes = pyplot.subplots(1, len(regions), figsize=(4 * len(regions), 4), layout="constrained")
         figure.suptitle(scheme.name, parse_math=False)
-    panels: Sequence[Any] = np.ravel(axes).tolist()
+    panels: Sequence[Any] = np.ravel(np.array(axes, dtype=object)).tolist()
     if len(panels) != len(regions):
         raise ValueError(f"axes: this scheme needs {len(regions)}, not {len(panels)}")
     for panel, region in zip(panels, regions):
@@ -125,4 +129,5 @@ def plot_stability(scheme: SchemeLike, axes: Any = None, **style: Any) -> Any:
         panel.axhline(0, color="grey", linewidth=0.5)
         panel.axvline(0, color="grey", linewidth=0.5)
         panel.set(title=region.title, xlabel=region.x_label, ylabel=region.y_label, aspect="equal")
-    return panels[0].figure
+    drawn: Figure = panels[0].figure
+    return drawn

@@ -21,6 +21,8 @@ _PARTS = ("explicit", "implicit")
 _ARRAY_DEPTHS = {"A": 2, "b": 1, "c": 1, "b_embedded": 1, "b_dense": 2}
 _CLAIMS = ("order", "embedded_order", "dense_order", "stability", "ssp")
 _SHOWN_DIGITS = 8
+# As in typeshed: a None that callers need not rule out, since they know which kind of scheme they hold.
+_MaybeNone = Any
 
 
 def _build(data: Mapping[str, Any], single: bool = False) -> _core.Scheme:
@@ -148,13 +150,13 @@ class Scheme:
         return next(len(self._data[part]["b"]) for part in _PARTS if part in self._data)
 
     @cached_property
-    def explicit(self) -> Scheme | None:
-        """The explicit tableau as a single method, if there is one."""
+    def explicit(self) -> Scheme | _MaybeNone:
+        """The explicit tableau as a single method, or None if there is none."""
         return self._part("explicit")
 
     @cached_property
-    def implicit(self) -> Scheme | None:
-        """The implicit tableau as a single method, if there is one."""
+    def implicit(self) -> Scheme | _MaybeNone:
+        """The implicit tableau as a single method, or None if there is none."""
         return self._part("implicit")
 
     @cached_property
@@ -298,6 +300,11 @@ def as_scheme(scheme: SchemeLike) -> Scheme:
     if hasattr(scheme, "A") and hasattr(scheme, "b"):
         return Scheme.from_nodepy(scheme)
     raise ValueError(f"{scheme!r:.60} is not a Scheme, a name, a path or a method of NodePy")
+
+
+def shown_name(scheme: Scheme) -> str:
+    """For a report: where the scheme came from, as on the command line, or else its own name."""
+    return scheme._where or scheme.name or "unnamed"
 
 
 def load(where: Path) -> Scheme:

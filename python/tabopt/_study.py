@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
 from ._design import Result
+from ._figures import marker
+from ._printed import Printed
 from ._scheme import Scheme
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _PLOTTED = 8  # More curves cannot be told apart.
 _SHOWN_ABOVE = 200  # Times the error asked for. Unstable runs would squeeze the others off the plot.
 _ERROR_OF_A_FAILURE = 1e3  # Above every plot, so that the line to such a run leaves it at the top.
-_MARKERS = "osD^vP<X>"
 
 
 class WorkPoint(NamedTuple):
@@ -61,24 +65,12 @@ class MeasuredGain:
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class _Study:
-    """It prints as the command's report, also in a notebook."""
-
+class _Study(Printed):
     error: float
     """The one asked for."""
     work_is_solves: bool
-    _text: str
-    _json: str
 
-    def to_dict(self) -> dict[str, Any]:
-        """The object that the command prints with --json."""
-        data: dict[str, Any] = json.loads(self._json)
-        return data
-
-    def __repr__(self) -> str:
-        return self._text.rstrip()
-
-    def _plot(self, entries: Sequence[RankedScheme], axes: Any, title: str, bold: str = "") -> Any:
+    def _plot(self, entries: Sequence[RankedScheme], axes: Any, title: str, bold: str = "") -> Figure:
         from matplotlib import pyplot, ticker
         if axes is None:
             _, axes = pyplot.subplots(figsize=(7.5, 4.5), layout="constrained")
@@ -87,7 +79,7 @@ class _Study:
             error = np.minimum(error, _ERROR_OF_A_FAILURE)
             style = {"color": "black", "linewidth": 2.5, "zorder": 3} if entry.name == bold else {"linewidth": 1.2}
             needs = "not reached" if entry.work is None else f"{entry.work:.0f}"
-            axes.loglog(work, error, marker=_MARKERS[place % len(_MARKERS)], markersize=4, **style,
+            axes.loglog(work, error, marker=marker(place), markersize=4, **style,
                         label=f"{entry.name}: {needs}")
         axes.axhline(self.error, color="grey", linestyle="--", linewidth=1)
         errors = [self.error] + [point.error for entry in entries for point in entry.curve]
@@ -102,7 +94,8 @@ class _Study:
         legend = axes.legend(title=f"work for {self.error:g}", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
         for text in legend.get_texts():
             text.set_parse_math(False)
-        return axes.figure
+        figure: Figure = axes.figure
+        return figure
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -126,7 +119,7 @@ class Ranking(_Study, Sequence[RankedScheme]):
     def __len__(self) -> int:
         return len(self.entries)
 
-    def plot(self, axes: Any = None, best: int | None = _PLOTTED) -> Any:
+    def plot(self, axes: Axes | None = None, best: int | None = _PLOTTED) -> Figure:
         """Draws error against work for so many of the schemes, or with None for all. Returns Matplotlib's figure."""
         shown = self.entries[:best]
         title = f"The best {len(shown)} of {len(self)} schemes" if len(shown) < len(self) else f"{len(self)} schemes"
@@ -155,7 +148,7 @@ class Tuning(_Study, Result):
     held_out_are_stretches: bool
     """Of the path from a single start, and not other starts."""
 
-    def plot(self, axes: Any = None) -> Any:
+    def plot(self, axes: Axes | None = None) -> Figure:
         """Draws error against work on the held-out runs, and returns Matplotlib's figure."""
         if not self.curves:
             raise ValueError(f"there are no held-out runs to plot: {self.message}")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import json
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -13,6 +15,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._design import _pins, _run
 from ._equation import Function, StageSolver, as_equation, as_state
+from ._printed import take_fields
 from ._progress import ProgressOption, watching
 from ._runs import TRIAL_SHARE, Runs
 from ._scheme import Scheme, SchemeLike, as_scheme
@@ -77,16 +80,23 @@ class _Subject:
         return found
 
 
-def _entries(found: Iterable[dict[str, Any]]) -> tuple[RankedScheme, ...]:
-    def entry_of(scheme: _core.Scheme, curve: Iterable[Sequence[float]], **rest: Any) -> RankedScheme:
-        return RankedScheme(scheme=Scheme._of(scheme), curve=tuple(map(WorkPoint._make, curve)), **rest)
+def _add_figures(found: dict[str, Any]) -> None:
+    """Adds the figures of the report's JSON to the core's answer. What no field takes of that are the details."""
+    figures = json.loads(found["_json"])
+    found.update({key: figures[key] for key in figures.keys() - found.keys() - {"equation", "starts", "advice"}})
 
-    return tuple(entry_of(**entry) for entry in found)
+
+def _unbounded(figures: dict[str, Any]) -> dict[str, Any]:
+    """JSON has null for an infinite figure."""
+    return {key: math.inf if value is None else value for key, value in figures.items()}
 
 
-def _take_fields(kind: type, found: dict[str, Any]) -> dict[str, Any]:
-    """Moves the fields of a dataclass out of the core's answer. The rest of that are the details."""
-    return {field.name: found.pop(field.name) for field in dataclasses.fields(kind) if field.name in found}
+def _entries(entries: Iterable[dict[str, Any]], schemes: Iterable[_core.Scheme]) -> tuple[RankedScheme, ...]:
+    def entry_of(scheme: _core.Scheme, curve: Iterable[dict[str, Any]], **rest: Any) -> RankedScheme:
+        points = tuple(WorkPoint(**_unbounded(point)) for point in curve)
+        return RankedScheme(scheme=Scheme._of(scheme), curve=points, **rest)
+
+    return tuple(entry_of(scheme, **entry) for entry, scheme in zip(entries, schemes))
 
 
 def rank(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: float | None = None,
@@ -121,8 +131,9 @@ def rank(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     with watching(progress) as watcher:
         found = subject.study(_core.rank, [scheme._core for scheme in own], options, watcher)
     warn_of(found["warnings"])
-    found["entries"] = _entries(found["entries"])
-    return Ranking(**_take_fields(Ranking, found), details=found)
+    _add_figures(found)
+    found["entries"] = _entries(found.pop("schemes"), found.pop("entry_schemes"))
+    return Ranking(**take_fields(Ranking, found), details=found)
 
 
 def tune(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: float | None = None,
@@ -159,7 +170,10 @@ def tune(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     result = _run(lambda watcher: subject.study(_core.tune, old and old._core, options, watcher), progress, output,
                   state)
     found = result.details
-    found.update(curves=_entries(found["curves"]),
-                 gains=tuple(MeasuredGain(**gain) for gain in found["gains"]),
-                 over_replaced=found["over_replaced"] and MeasuredGain(**found["over_replaced"]))
-    return Tuning(**_take_fields(Tuning, found), **vars(result))
+    _add_figures(found)
+    del found["scheme"]
+    found.update(curves=_entries(found["curves"], found.pop("entry_schemes")),
+                 gain=1.0 if found["gain"] is None else found["gain"],
+                 gains=tuple(MeasuredGain(**_unbounded(gain)) for gain in found["gains"]),
+                 over_replaced=found["over_replaced"] and MeasuredGain(**_unbounded(found["over_replaced"])))
+    return Tuning(**take_fields(Tuning, found), **vars(result))

@@ -2,9 +2,11 @@
 
 import numbers
 import os
+import textwrap
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from keyword import iskeyword
 from typing import Any, Union
 
 import numpy as np
@@ -72,6 +74,17 @@ def read_only_floats(texts: Any) -> "np.ndarray[Any, Any]":
     values: np.ndarray[Any, Any] = np.vectorize(_core.to_float, otypes=[float])(np.array(texts, dtype=object))
     values.flags.writeable = False
     return values
+
+
+def document_keywords(function: Callable[..., Any], keywords: Iterable[tuple[str, str]]) -> None:
+    """Ends a docstring with the help that a library's table has for each keyword."""
+    if function.__doc__ is not None:
+        body = function.__doc__.rstrip(" ")
+        indent = function.__doc__[len(body):]  # Python 3.13 strips it.
+        function.__doc__ = body + "\n".join(
+            textwrap.fill(f"{name}{'_' * iskeyword(name)}: {text}", 110, initial_indent=indent,
+                          subsequent_indent=indent + "    ", break_on_hyphens=False)
+            for name, text in keywords if text)
 
 
 def warn_of(messages: Iterable[str], stacklevel: int = 3) -> None:

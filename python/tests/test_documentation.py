@@ -5,8 +5,11 @@ import contextlib
 import doctest
 import importlib
 import io
+import os
 import pkgutil
 import re
+import subprocess
+import sys
 import unittest
 from pathlib import Path
 from typing import Any
@@ -28,6 +31,19 @@ class Documentation(unittest.TestCase):
         result = doctest.DocTestRunner().run(examples)
         self.assertEqual(result.failed, 0)
         self.assertGreater(result.attempted, 10)
+
+    def test_manual_is_well_typed(self) -> None:
+        blocks = re.findall(r"```pycon\n(.*?)```", Path("python.md").read_text(), re.S)
+        script = "".join(example.source for example in doctest.DocTestParser().get_examples("\n".join(blocks)))
+        self.assertNotRegex(script, r"type: ignore|cast\(")
+        # These lines show that the module's types are seen, since --strict refuses an ignore that is not needed.
+        script += ('tabopt.solve("sine", cell=3)  # type: ignore[arg-type]\n'
+                   'tabopt.solve("sine", mode="mod")  # type: ignore[arg-type]\n'
+                   'tabopt.solve("sine").plot().save("a.png")  # type: ignore[attr-defined]\n')
+        Path("examples.py").write_text(script)
+        checked = subprocess.run([sys.executable, "-m", "mypy", "--strict", "--cache-dir", os.devnull, "examples.py"],
+                                 capture_output=True, text=True)
+        self.assertEqual(checked.returncode, 0, checked.stdout + checked.stderr)
 
     def test_tutorial(self) -> None:
         (block,) = re.findall(r"```python\n(.*?)```", Path("tutorial.md").read_text(), re.S)

@@ -7,6 +7,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 "$root/scripts/python-env" "$1" "$work/env"
+"$work/env/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile mypy scipy-stubs
 cp "$root"/python/tests/*.py "$root"/docs/{python,probe,tutorial}.md "$work"
 cd "$work"
 MPLBACKEND=agg PATH=$work/env/bin:$PATH python -m unittest

@@ -16,6 +16,9 @@
 namespace tabopt {
 namespace {
 
+/// The limit for a file of printed runs, which holds every vector of every step and the program's own log.
+constexpr std::size_t run_file_bytes = std::size_t{1} << 26;
+
 [[noreturn]] void fail_unknown(const std::string& where) {
   std::vector<std::string_view> names;
   for (const CatalogueEntry& entry : catalogue()) names.push_back(entry.name);

@@ -17,9 +17,6 @@ namespace tabopt {
 /// It starts each printed line, followed by the version of the format.
 inline constexpr std::string_view run_marker = "tabopt-probe/";
 
-/// The limit for a file of printed runs, which holds every vector of every step and the program's own log.
-inline constexpr std::size_t run_file_bytes = std::size_t{1} << 26;
-
 /// Where the marker of a printed line starts, or npos. That in the source of a right-hand side is none.
 std::size_t find_run_marker(std::string_view text);
 

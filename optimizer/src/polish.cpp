@@ -10,6 +10,7 @@
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/export.hpp>
+#include <tabopt/tableau/probed.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/three_star.hpp>
 #include <tabopt/verify/read_back.hpp>
@@ -312,6 +313,7 @@ PolishSummary polish(const Scheme& scheme, const PolishOptions& options) {
         summary.cut_short ? " before it was stopped" : "", summary.moved_most, summary.largest_move,
         options.max_move, see_verify);
   } else if (summary.distance > 0) {
+    set_probed(*summary.scheme, false);
     std::string& source = summary.scheme->source;
     source += fmt::format("{}moved {:.1e} by tabopt polish --digits {}", source.empty() ? "" : "; then ",
                           summary.distance, options.digits);

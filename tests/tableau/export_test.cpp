@@ -7,6 +7,7 @@
 #include <tabopt/tableau/catalogue.hpp>
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/export.hpp>
+#include <tabopt/tableau/probed.hpp>
 #include <tabopt/tableau/three_star.hpp>
 #include <tabopt/tableau/tvd.hpp>
 
@@ -54,6 +55,7 @@ void check_round_trip(const Scheme& scheme, ExportFormat format, bool exact) {
   CHECK(again.scheme.claims.dense_order == scheme.claims.dense_order);
   CHECK(again.scheme.claims.stability == scheme.claims.stability);
   CHECK(again.scheme.claims.ssp == scheme.claims.ssp);
+  CHECK(is_probed(again.scheme) == is_probed(scheme));
 }
 
 void check_round_trips(const Scheme& scheme) {
@@ -241,4 +243,13 @@ TEST_CASE("the blend as a plain pair has the convex coefficients and the same ce
 TEST_CASE("rounding shortens decimals only") {
   const Scheme scheme = parse_scheme("A = [0 0; 0.123456 0]; b = [1/3 0.50]").scheme;
   CHECK(summary_of(with_rounded_decimals(scheme, 3)) == "explicit 0,0;123/1000,0 b 1/3,1/2");
+}
+
+TEST_CASE("every format keeps the mark of a probed scheme") {
+  Scheme scheme = catalogue_scheme("ars222").value();
+  scheme.extra = {{"probed", R"("on Monday")"}};
+  CHECK(!is_probed(scheme));
+  set_probed(scheme, true);
+  CHECK(is_probed(scheme));
+  check_round_trips(scheme);
 }

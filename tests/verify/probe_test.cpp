@@ -4,6 +4,9 @@
 #include <doctest/doctest.h>
 
 #include <tabopt/tableau/error.hpp>
+#include <tabopt/tableau/load.hpp>
+#include <tabopt/tableau/probed.hpp>
+#include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/verify/measure_order.hpp>
 #include <tabopt/verify/probe.hpp>
 #include <tabopt/verify/verify.hpp>
@@ -81,6 +84,27 @@ TEST_CASE("a running stepper shows its tableau, its order and its error norm") {
     CHECK(measured.order == order);
     CHECK(measured.error_norm.value() / principal_error_norm(built_in(name), order) == doctest::Approx(1));
   }
+}
+
+TEST_CASE("the key of a probed scheme widens the tolerance, and its source does not") {
+  // This has order 2 but for the round-off of entries near 1e5.
+  PlainStepper stepper("ssprk33");
+  constexpr double large = 1e5 + 1.0 / 3;
+  stepper.tableau.a(1, 0) = 0.7;
+  stepper.tableau.a(2, 0) = large;
+  stepper.tableau.a(2, 1) = 0.3 - large;
+  stepper.tableau.b = {0, 0.5, 0.5};
+  stepper.c = row_sums(stepper.tableau.a);
+  Scheme scheme = probed_scheme(stepper.probed()).scheme;
+  scheme.claims.order = 2;
+
+  Scheme unmarked = scheme;
+  set_probed(unmarked, false);
+  CHECK_FALSE(check_claims(unmarked).ok());
+
+  scheme.source = "my own words";
+  CHECK(check_claims(scheme).ok());
+  CHECK(check_claims(parse_scheme(scheme_to_json(scheme)).scheme).ok());
 }
 
 TEST_CASE("a wrong stage time is told from a wrong coefficient") {

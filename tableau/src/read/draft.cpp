@@ -8,10 +8,12 @@
 #include <fmt/format.h>
 
 #include <tabopt/tableau/limits.hpp>
+#include <tabopt/tableau/probed.hpp>
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "keys.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -87,8 +89,7 @@ void note_unused(LoadedScheme& loaded, const std::string& message) {
 }
 
 bool is_text_key(std::string_view key) {
-  return is_one_of(key,
-                   {"name", "source", "order", "embedded_order", "dense_order", "stability", "parachute"});
+  return is_word_key(key) || is_one_of(key, {"order", "embedded_order", "dense_order"});
 }
 
 void set_text_key(Scheme& scheme, std::string_view key, std::string_view value) {
@@ -102,6 +103,7 @@ void set_text_key(Scheme& scheme, std::string_view key, std::string_view value) 
       throw InputError(R"(expected "embedded", found )" + excerpt(value));
     scheme.claims.embedded_parachute = true;
   }
+  if (key == probed_key) set_probed(scheme, lower_case(trimmed(value)) == probed_precision);
   if (key == "stability") scheme.claims.stability = read_stability(trimmed(value));
 }
 

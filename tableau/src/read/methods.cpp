@@ -11,6 +11,7 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "keys.hpp"
 #include "read/groups.hpp"
 #include "read/text/grid.hpp"
 #include "sequences.hpp"
@@ -454,7 +455,7 @@ class MethodReader {
       const Variable& v = at(member);
       if (!member.key || (!v.error.empty() && !v.meant_as_array)) continue;
       const std::string_view key = *member.key;
-      const bool words = is_one_of(key, {"name", "source", "stability", "parachute"});
+      const bool words = is_word_key(key);
       if (is_one_of(key, {"theta", "lambda"}) && !is_blend(member, members)) continue;
       if (v.value.text ? !words && !has_any_of(*v.value.text, "0123456789") : words) continue;
       if (is_one_of(key, {"order", "embedded_order"}) && v.error.empty() && v.value.entries.size() > 1)

@@ -8,6 +8,7 @@
 #include <tabopt/tableau/spelling.hpp>
 
 #include "characters.hpp"
+#include "keys.hpp"
 #include "read/notation.hpp"
 
 namespace tabopt::reading {
@@ -317,6 +318,7 @@ std::optional<std::string_view> setting_key(std::string_view name) {
   for (const std::string_view key : {"name", "source", "stability", "ssp", "theta", "lambda", "parachute"}) {
     if (text == key) return key;
   }
+  if (text == probed_key) return probed_key;
   return restatement_key(name);
 }
 

@@ -8,6 +8,7 @@
 
 #include "characters.hpp"
 #include "functions.hpp"
+#include "keys.hpp"
 #include "write/formula.hpp"
 #include "write/writers.hpp"
 
@@ -72,7 +73,7 @@ std::string nodepy_part(const Scheme& scheme, const NamedPart& named) {
 std::string write_matlab(const Scheme& scheme) {
   std::string text;
   for (const auto& [key, value] : described(scheme)) {
-    const bool words = is_one_of(key, {"name", "source", "stability", "parachute"});
+    const bool words = is_word_key(key);
     text += fmt::format("{} = {};\n", key, words ? matlab_string(value) : value);
   }
   for (const auto& [role, part] : parts_of(scheme)) {

@@ -4,10 +4,12 @@
 
 #include <tabopt/tableau/butcher_text.hpp>
 #include <tabopt/tableau/low_storage.hpp>
+#include <tabopt/tableau/probed.hpp>
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/tableau/three_star.hpp>
 
 #include "characters.hpp"
+#include "keys.hpp"
 #include "read/names.hpp"
 #include "write/formula.hpp"
 
@@ -89,6 +91,7 @@ std::vector<std::pair<std::string, std::string>> described(const Scheme& scheme)
   if (claims.ssp) keys.emplace_back("ssp", formula(*claims.ssp, Dialect::plain));
   if (claims.ssp_ratio) keys.emplace_back("ssp_ratio", formula(*claims.ssp_ratio, Dialect::plain));
   if (claims.embedded_parachute) keys.emplace_back("parachute", "embedded");
+  if (is_probed(scheme)) keys.emplace_back(probed_key, probed_precision);
   return keys;
 }
 

@@ -10,6 +10,7 @@
 #include <tabopt/tableau/catalogue.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/limits.hpp>
+#include <tabopt/tableau/probed.hpp>
 #include <tabopt/verify/probe.hpp>
 
 #include "analyses.hpp"
@@ -27,8 +28,6 @@ constexpr int deliberate_bits = 16;
 /// A stage takes up to three calls at its time: both terms and a solve.
 constexpr std::size_t calls_of_an_iteration = 4;
 constexpr std::size_t most_named_literals = 6;
-/// It stays with the scheme when that is saved.
-constexpr std::string_view probed_source = "probed from running code, in double precision";
 
 [[noreturn]] void refuse_probe(const std::string& cause) {
   throw InputError("this is no Runge-Kutta method: " + cause);
@@ -150,7 +149,8 @@ std::optional<Part>& part_of_term(Scheme& scheme, std::size_t term) {
 
 Scheme scheme_of_reading(const StepReading& reading) {
   Scheme scheme;
-  scheme.source = probed_source;
+  scheme.source = "probed from running code, in double precision";
+  set_probed(scheme, true);
   const std::size_t s = reading.stages.size();
   for (std::size_t term = 0; term < 2; ++term) {
     if (std::none_of(reading.stages.begin(), reading.stages.end(),
@@ -282,7 +282,7 @@ void name_single_literals(LoadedScheme& probed) {
 }  // namespace
 
 VerifyOptions analysis::allowing_for_probing(VerifyOptions options, const Scheme& scheme) {
-  if (scheme.source != probed_source || options.tolerances.order != Tolerances{}.order) return options;
+  if (!is_probed(scheme) || options.tolerances.order != Tolerances{}.order) return options;
   check_shape(scheme);
   // Half a unit of round-off in each entry moves b . c by up to eps |b| |A| 1.
   for (const Part* part : parts_of(scheme)) {

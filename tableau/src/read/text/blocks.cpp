@@ -7,6 +7,7 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
+#include "keys.hpp"
 #include "read/names.hpp"
 #include "read/text/grid.hpp"
 #include "sequences.hpp"
@@ -247,7 +248,7 @@ class Sorter {
       add({BlockKind::setting, line.number, label, joined(rest)});
       open_ = bare;
     } else if (const auto key = setting_key(label); key && !bare && (bars == 0 || !is_greek(*key))) {
-      const bool free_text = is_one_of(*key, {"name", "source", "stability", "parachute"}) && line.delimited;
+      const bool free_text = is_word_key(*key) && line.delimited;
       if (!free_text && (!numeric || (*key != "theta" && numbers != 1))) return false;
       add({BlockKind::setting, line.number, label, joined(rest)});
     } else if (const auto array = array_name(label); array && (numeric || bare)) {

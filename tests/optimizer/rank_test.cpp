@@ -6,6 +6,7 @@
 
 #include <tabopt/optimizer/rank.hpp>
 #include <tabopt/tableau/catalogue.hpp>
+#include <tabopt/tableau/detail/geometric_mean.hpp>
 
 #include "test_equation.hpp"
 #include "thread_cluster.hpp"
@@ -169,7 +170,7 @@ TEST_CASE("rank agrees with a scan of every number of steps") {
       while (error_of(whole, equation.run_one(whole.request(scheme, steps))) <= 1e-5) --steps;
       work.push_back((static_cast<double>(steps) + 0.5) * ranked.work_per_step);
     }
-    CHECK(ranked.work.value() == doctest::Approx(geometric_mean(work)).epsilon(0.03));
+    CHECK(ranked.work.value() == doctest::Approx(analysis::geometric_mean(work)).epsilon(0.03));
     CHECK(ranked.curve.size() >= 6);
     CHECK(ranked.curve.front().error > 1e-4);
     CHECK(ranked.curve.back().error < 1e-6);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include <tabopt/tableau/detail/geometric_mean.hpp>
+
 namespace tabopt::optimizer {
 namespace {
 
@@ -44,8 +46,9 @@ struct CurveArm {
       errors.push_back(std::max(known.at(steps[k]), std::numeric_limits<double>::epsilon()) /
                        course.allowance);
     }
-    const double mean = std::ranges::min(work) == std::ranges::max(work) ? work[0] : geometric_mean(work);
-    points.push_back({mean, geometric_mean(errors), std::ranges::max(errors)});
+    const double mean =
+        std::ranges::min(work) == std::ranges::max(work) ? work[0] : analysis::geometric_mean(work);
+    points.push_back({mean, analysis::geometric_mean(errors), std::ranges::max(errors)});
   }
 
   /// Sets `steps` for the next point, so that those left share the way to the end. False if there is none.

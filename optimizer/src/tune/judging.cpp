@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/tableau/detail/geometric_mean.hpp>
+
 namespace tabopt::optimizer {
 namespace {
 
@@ -17,7 +19,7 @@ constexpr double least_gain_of_a_run = 0.95;
 MeasuredGain gain_in_work(const Standing& scheme, const Standing& rival, double error) {
   std::vector<double> gains(std::min(scheme.crossings.size(), rival.crossings.size()));
   for (std::size_t k = 0; k < gains.size(); ++k) gains[k] = rival.work_on(k) / scheme.work_on(k);
-  MeasuredGain gain{error, rival.entrant->name, scheme.work(), rival.work(), geometric_mean(gains)};
+  MeasuredGain gain{error, rival.entrant->name, scheme.work(), rival.work(), analysis::geometric_mean(gains)};
   gain.worst_gain = std::ranges::min(gains);
   gain.best_gain = std::ranges::max(gains);
   return gain;
@@ -33,7 +35,7 @@ std::optional<MeasuredGain> measure_gain(Track& track, const Standing& scheme, c
   for (std::size_t k = 0; k < gains.size(); ++k)
     gains[k] = std::max(rival.crossings[k].error, track.courses()[k].accuracy) / gains[k];
   MeasuredGain gain = gain_in_work(scheme, rival, error);
-  gain.error_gain = geometric_mean(gains);
+  gain.error_gain = analysis::geometric_mean(gains);
   gain.worst_error_gain = std::ranges::min(gains);
   return gain;
 }

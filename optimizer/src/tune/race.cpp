@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/tableau/detail/geometric_mean.hpp>
 #include <tabopt/tableau/interpolation.hpp>
 #include <tabopt/tableau/text_layout.hpp>
 
@@ -67,17 +68,11 @@ std::vector<const Entrant*> addresses_of(std::span<const Entrant> entrants) {
   return addresses;
 }
 
-double geometric_mean(std::span<const double> values) {
-  double sum = 0;
-  for (const double value : values) sum += std::log(value);
-  return std::exp(sum / static_cast<double>(values.size()));
-}
-
 double Standing::work() const {
   if (!finished()) return endless_work;
   std::vector<double> each(crossings.size());
   for (std::size_t k = 0; k < each.size(); ++k) each[k] = work_on(k);
-  return geometric_mean(each);
+  return analysis::geometric_mean(each);
 }
 
 bool Standing::takes_one_step() const {

@@ -60,8 +60,6 @@ struct Margins {
   double in_the_mean;  ///< Of the first few courses.
 };
 
-double geometric_mean(std::span<const double> values);
-
 /// Measures schemes on some courses. All schemes and courses advance in lockstep, so that the equation gets
 /// large batches, and no run is made twice. Entrants are known by their addresses, and must outlive it.
 class Track {

@@ -6,7 +6,7 @@
 #include <set>
 #include <vector>
 
-#include <tabopt/tableau/order_conditions.hpp>
+#include <tabopt/tableau/detail/order_in_doubles.hpp>
 
 namespace tabopt {
 namespace ode {
@@ -22,21 +22,12 @@ std::vector<double> embedded_weights(const Part& part) {
   return map_entries(part.b_embedded, [](const Coefficient& x) { return x.to_double(); });
 }
 
-/// The order of the first tree on which the weights differ from the embedded ones, or without those from the
-/// exact solution. It only sets the exponent of the step control and the degree of the output, so a coarse
-/// test, which rounded digits pass, is enough.
-int first_differing_order(const Tableau<double>& tableau, const std::vector<double>& embedded) {
-  constexpr int highest = 10;
+/// The order through which the weights agree with the embedded ones, or without those with the exact
+/// solution. It only sets the exponent of the step control and the degree of the output, so rounded digits
+/// may pass.
+int order_of_agreement(const Tableau<double>& tableau, const std::vector<double>& embedded = {}) {
   constexpr double rounding = 1e-5;
-  const Forest forest(Colouring::single, highest);
-  ElementaryWeights<double> weights(forest, tableau.a);
-  for (std::size_t tree = 0; tree < forest.end_of(highest); ++tree) {
-    const double difference = embedded.empty() ? weights.residual(tableau.b, tree)
-                                               : weights.elementary_weight(tableau.b, tree) -
-                                                     weights.elementary_weight(embedded, tree);
-    if (std::abs(difference) * forest[tree].density > rounding) return forest[tree].order;
-  }
-  return highest;
+  return analysis::order_in_doubles(tableau, rounding, analysis::highest_order_in_doubles, embedded);
 }
 
 Matrix<double> with_row(const Matrix<double>& a, const std::vector<double>& row, std::size_t first_column) {
@@ -74,10 +65,9 @@ OdeMethod plan_ode_method(const Tableaux<double>& tableaux) {
 }
 
 int apparent_order(const Tableaux<double>& tableaux) {
-  const auto order = [](const Tableau<double>& tableau) { return first_differing_order(tableau, {}) - 1; };
-  if (!tableaux.has_implicit()) return order(tableaux.explicit_part());
-  if (!tableaux.has_explicit()) return order(tableaux.implicit_part());
-  return std::min(order(tableaux.explicit_part()), order(tableaux.implicit_part()));
+  if (!tableaux.has_implicit()) return order_of_agreement(tableaux.explicit_part());
+  if (!tableaux.has_explicit()) return order_of_agreement(tableaux.implicit_part());
+  return std::min(order_of_agreement(tableaux.explicit_part()), order_of_agreement(tableaux.implicit_part()));
 }
 
 OdeMethod plan_ode_method(const Scheme& scheme, bool adaptive) {
@@ -106,7 +96,7 @@ OdeMethod plan_ode_method(const Scheme& scheme, bool adaptive) {
         embeds && part != nullptr ? embedded_weights(*part) : std::vector<double>();
     if (embeds) a = with_row(a, embedded, method.form.implicit_first_stage ? 1 : 0);
     if (part == nullptr) return;
-    const int order = first_differing_order(tableau, embedded);
+    const int order = order_of_agreement(tableau, embedded) + 1;
     if (method.estimate_order == 0 || order < method.estimate_order) method.estimate_order = order;
   };
   add_estimate(method.form.explicit_a, pair.explicit_part, explicit_part);

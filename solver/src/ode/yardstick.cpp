@@ -8,6 +8,7 @@
 
 #include <tabopt/solver/ode_cases.hpp>
 #include <tabopt/solver/ode_yardstick.hpp>
+#include <tabopt/tableau/detail/geometric_mean.hpp>
 
 #include "ode/ode_method.hpp"
 
@@ -56,12 +57,6 @@ const std::vector<Trial>& trials_of(Yardstick yardstick) {
   return trials;
 }
 
-double geometric_mean(const std::vector<double>& values) {
-  double sum = 0;
-  for (const double value : values) sum += std::log(value);
-  return std::exp(sum / values.size());
-}
-
 JudgedCase judged_on(const Trial& trial, const Scheme& scheme) {
   const std::size_t fewest = trial.ode_case->steps;
   JudgedCase judged{trial.ode_case->name, trial.epsilon, {fewest, 2 * fewest, 4 * fewest}, {}};
@@ -95,7 +90,7 @@ Yardstick yardstick_for(const Scheme& scheme) {
 }
 
 double JudgedCase::mean_error() const {
-  return geometric_mean(errors);
+  return analysis::geometric_mean(errors);
 }
 
 std::string JudgedCase::label() const {
@@ -115,14 +110,14 @@ Gain gain(const std::vector<JudgedCase>& old_scheme, const std::vector<JudgedCas
     throw std::invalid_argument("a gain needs the errors of two schemes on one yardstick");
   }
   const auto counted = [](const JudgedCase& judged) {
-    return geometric_mean(
+    return analysis::geometric_mean(
         map_entries(judged.errors, [](double e) { return std::clamp(e, ode_error_floor, 1.0); }));
   };
   Gain result;
   for (std::size_t k = 0; k < old_scheme.size(); ++k) {
     result.cases.push_back(counted(old_scheme[k]) / counted(new_scheme[k]));
   }
-  result.mean = geometric_mean(result.cases);
+  result.mean = analysis::geometric_mean(result.cases);
   result.worst = std::min_element(result.cases.begin(), result.cases.end()) - result.cases.begin();
   return result;
 }

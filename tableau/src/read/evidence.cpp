@@ -7,7 +7,7 @@
 
 #include <fmt/format.h>
 
-#include <tabopt/tableau/order_conditions.hpp>
+#include <tabopt/tableau/detail/order_in_doubles.hpp>
 
 #include "read/draft.hpp"
 #include "sequences.hpp"
@@ -127,13 +127,7 @@ bool Choices::next() {
 }
 
 int rough_order(const Tableau<double>& tableau, double slack) {
-  static const Forest forest(Colouring::single, highest_rough_order);
-  ElementaryWeights<double> phi(forest, tableau.a);
-  for (std::size_t t = 0; t < forest.end_of(highest_rough_order); ++t) {
-    if (!(std::abs(phi.residual(tableau.b, t)) * static_cast<double>(forest[t].density) <= slack))
-      return forest[t].order - 1;
-  }
-  return highest_rough_order;
+  return analysis::order_in_doubles(tableau, slack, highest_rough_order);
 }
 
 int rough_order(const Matrix<Coefficient>& a, const Numbers& b, double slack) {

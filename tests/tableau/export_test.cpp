@@ -253,3 +253,16 @@ TEST_CASE("every format keeps the mark of a probed scheme") {
   CHECK(is_probed(scheme));
   check_round_trips(scheme);
 }
+
+TEST_CASE("blank cells after a title are no part of it") {
+  for (const char* separator : {", ", "; ", " , ", "\t "}) {
+    std::string text;
+    for (const char c : std::string_view("name: Heun 2,,\nsource: a book,,\n0,0,0\n1,1,0\nb,0.5,0.5\n"))
+      text += c == ',' ? separator : std::string(1, c);
+    INFO(text);
+    const Scheme scheme = parse_scheme(text).scheme;
+    CHECK(scheme.name == "Heun 2");
+    CHECK(scheme.source == "a book");
+    CHECK(summary_of(scheme) == "explicit 0,0;1,0 b 1/2,1/2");
+  }
+}

@@ -287,9 +287,9 @@ std::vector<Line> text_lines(std::string_view text) {
   const Punctuation punctuation = declared != '\0' ? Punctuation{declared} : punctuation_of(lines);
   for (Line& line : lines) {
     if (!line.comment) plain_corner(line.text);
-    // A spreadsheet pads a title with empty cells.
+    // A spreadsheet pads a title with empty cells, which may hold blanks.
     if (punctuation.delimiter != ' ' && title_of(line.text))
-      line.text.erase(line.text.find_last_not_of(punctuation.delimiter) + 1);
+      line.text.erase(line.text.find_last_not_of(std::string{punctuation.delimiter, ' ', '\t'}) + 1);
     if (line.comment || line.rule || title_of(line.text)) continue;
     const bool assignment = has(line.text, " = ") && !has_any_of(line.text, "\"");
     if (punctuation.delimiter == ' ' || assignment) {

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <utility>
 
 #include <fmt/format.h>
@@ -180,9 +181,15 @@ void label(Scheme& scheme, const Request& request, const SearchOptions& options,
                   name_of(summary.stopped), start));
 }
 
-/// Whether work before the starts is to be given up. Ranks must reach the driver together.
-bool is_overdue(const SearchOptions& options) {
-  return options.cluster == nullptr && options.deadline.seconds_late() > seconds_until_finishing_ends;
+/// Whether work before or after the starts is to be given up.
+bool is_overdue(const Deadline& deadline) {
+  return deadline.seconds_late() > seconds_until_finishing_ends;
+}
+
+/// Does work that precedes the starts, and returns false if it was given up. The ranks of a cluster never
+/// give up, since they must reach the driver together.
+bool set_up_in_time(const SearchOptions& options, const std::function<void()>& work) {
+  return finish_before([&] { return options.cluster == nullptr && is_overdue(options.deadline); }, work);
 }
 
 Outcome run_starts(const Request& request, SearchOptions options, std::string identity, bool work_follows) {
@@ -191,10 +198,27 @@ Outcome run_starts(const Request& request, SearchOptions options, std::string id
         std::min(share_for_finishing * options.deadline.seconds_left(), most_seconds_for_finishing));
   }
   Plan plan;
-  if (!finish_before([&] { return is_overdue(options); },
-                     [&] { plan = plan_of(request, options, std::move(identity)); }))
+  if (!set_up_in_time(options, [&] { plan = plan_of(request, options, std::move(identity)); }))
     return stopped_before_any_start(options.deadline);
   return run_plan(std::move(plan), options);
+}
+
+// The two ways to a scheme. The outcome of each has its objective on all of `spectrum`, or else its advice.
+
+Outcome run_restarts(const Request& request, const SearchOptions& options, std::string identity,
+                     const std::vector<std::complex<double>>& spectrum) {
+  const Problem& problem = request.problem;
+  const bool thinned = spectrum.size() > max_deciding_eigenvalues;
+  Outcome outcome =
+      run_starts(request, options, std::move(identity),
+                 thinned || problem.embedded_order.value_or(0) > 0 || problem.dense_order.value_or(0) > 0);
+  SearchSummary& summary = outcome.summary;
+  if (summary.scheme && thinned) {
+    summary.objective = longest_stable_step(summary.scheme->explicit_part.value().tableau, spectrum,
+                                            [&] { return is_overdue(options.deadline); });
+  }
+  if (!summary.scheme && !outcome.cut_short) summary.advice += " " + what_to_relax(problem);
+  return outcome;
 }
 
 /// The direct construction of a method with the longest step, where that applies.
@@ -202,8 +226,7 @@ std::optional<Outcome> run_directly(const Request& request, const SearchOptions&
                                     const std::vector<std::complex<double>>& spectrum) {
   if (!is_direct(request.problem, options, request.has_user_parts())) return std::nullopt;
   std::optional<SearchSummary> summary;
-  if (!finish_before([&] { return is_overdue(options); },
-                     [&] { summary = design_directly(request.problem, options, spectrum); }))
+  if (!set_up_in_time(options, [&] { summary = design_directly(request.problem, options, spectrum); }))
     return stopped_before_any_start(options.deadline);
   if (!summary) return std::nullopt;
   Outcome outcome;
@@ -221,25 +244,19 @@ SearchSummary run(Request request, const SearchOptions& options) {
     spectrum = outermost_eigenvalues(problem.spectrum);
     problem.spectrum = deciding_eigenvalues(spectrum);
   }
-  const bool thinned = spectrum.size() > max_deciding_eigenvalues;
-  const std::optional<Outcome> direct = run_directly(request, options, spectrum);
-  Outcome outcome = direct ? *direct
-                           : run_starts(request, options, std::move(identity),
-                                        thinned || problem.embedded_order.value_or(0) > 0 ||
-                                            problem.dense_order.value_or(0) > 0);
+  std::optional<Outcome> direct = run_directly(request, options, spectrum);
+  Outcome outcome =
+      direct ? std::move(*direct) : run_restarts(request, options, std::move(identity), spectrum);
   SearchSummary& summary = outcome.summary;
   std::ranges::copy(idle_settings(problem), std::back_inserter(summary.warnings));
   summary.notes = std::move(notes);
   if (!summary.scheme) {
-    if (!outcome.cut_short && !direct) summary.advice += " " + what_to_relax(problem);
     if (!outcome.cut_short && request.has_user_parts())
       summary.advice += " The search ran" + request.user_parts().substr(1) + ".";
     return summary;
   }
   Scheme& scheme = *summary.scheme;
-  const auto overdue = [&] { return options.deadline.seconds_late() > seconds_until_finishing_ends; };
-  if (thinned && !direct)
-    summary.objective = longest_stable_step(scheme.explicit_part.value().tableau, spectrum, overdue);
+  const auto overdue = [&] { return is_overdue(options.deadline); };
   // The weights that the search found are certified already, and these only better them.
   finish_before(overdue, [&] {
     if (summary.stopped != StopReason::interrupt) refit_estimate(scheme, problem, options);

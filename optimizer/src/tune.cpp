@@ -15,6 +15,7 @@
 #include "tune/label.hpp"
 #include "tune/split.hpp"
 #include "tune/tuning.hpp"
+#include "tune/unmet.hpp"
 #include "tune/verdict.hpp"
 
 namespace tabopt {

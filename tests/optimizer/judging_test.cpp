@@ -5,10 +5,12 @@
 #include <nlohmann/json.hpp>
 
 #include <tabopt/tableau/catalogue.hpp>
+#include <tabopt/tableau/load.hpp>
 
 #include "test_equation.hpp"
 #include "thread_cluster.hpp"
 #include "tune/tuning.hpp"
+#include "tune/unmet.hpp"
 
 using namespace tabopt;
 using namespace tabopt::optimizer;
@@ -261,6 +263,29 @@ TEST_CASE("a published result is said to lack what was asked of a tuned one") {
   const TuneSummary summary = tune_with(equation, options, giving({}));
   CHECK(any_says(summary.warnings, "it lacks: the form of the family 2n, exactly 7 stages"));
   CHECK(any_says(summary.warnings, "was not checked against `max_entry`"));
+}
+
+TEST_CASE("the properties say what a published scheme lacks") {
+  const auto lacks = [](const Scheme& scheme, const TuneOptions& options = {}) {
+    const Terms terms = terms_of(rounded_tableaux(scheme));
+    TuneSummary summary;
+    warn_of_unmet_constraints(entrant_of("it", scheme, terms),
+                              family_for(testing::pendulum_equation(1).about, {}, terms), options, summary);
+    return summary.warnings.empty() ? "" : summary.warnings[0].substr(summary.warnings[0].rfind(": ") + 2);
+  };
+  for (const char* name : {"ars121", "ars222", "ars443", "ark436l2sa", "sdirk43", "rk4", "dopri87"}) {
+    CAPTURE(name);
+    CHECK(lacks(catalogue_scheme(name).value()) == "");
+  }
+  // The third abscissa of ARK4(3)6L[2]SA is 0.332.
+  TuneOptions late;
+  late.constraints.min_abscissa = 0.4;
+  CHECK(lacks(catalogue_scheme("ark436l2sa").value(), late) == "abscissae within their bounds");
+  // The implicit midpoint rule has R(infinity) = -1, whatever its file claims.
+  CHECK(lacks(parse_scheme(R"({"stability": "l", "implicit": {"A": [[0.5]], "b": [1]}})").scheme) ==
+        "L-stability");
+  CHECK(lacks(parse_scheme(R"({"implicit": {"A": [[2], [0.5, 0.5]], "b": [0.5, 0.5]}})").scheme) ==
+        "equal diagonal entries, abscissae within their bounds");
 }
 
 TEST_CASE("the size of a step is not stated for an equation that is only run as a whole") {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include <tabopt/verify/claims.hpp>
+
 #include "design/three_star.hpp"
 #include "properties/properties.hpp"
 
@@ -10,17 +12,14 @@ namespace tabopt::optimizer {
 
 // Each is defined in its own file.
 extern const Property largest_entry_property;
-extern const Property abscissae_property;
 extern const Property unused_slopes_property;
 extern const Property stiff_accuracy_property;
-extern const Property equal_diagonals_property;
 extern const Property same_weights_property;
 extern const Property same_abscissae_property;
 extern const Property further_orders_property;
 extern const Property stage_order_property;
 extern const Property weak_stage_order_property;
 extern const Property low_storage_property;
-extern const Property stability_property;
 extern const Property algebraic_stability_property;
 extern const Property real_interval_property;
 extern const Property imaginary_interval_property;
@@ -157,6 +156,23 @@ std::vector<NearProperty> near_properties(const Scheme& scheme, double tolerance
   Reading reading(scheme, tolerance, trait, spec);
   read_all(reading);
   return std::move(reading).near_properties();
+}
+
+bool meets(const Scheme& scheme, const Property& property, const Problem& problem, double tolerance) {
+  Specification spec = zeros_of(scheme);
+  property.impose(problem, spec);
+  const std::vector<Coefficient> entries = flatten(scheme, spec.layout);
+  const auto holds = [&](const Constraint* constraint) {
+    return constraint->holds(spec, entries, tolerance);
+  };
+  return std::ranges::all_of(constraints_of(spec), holds) &&
+         check_claims(assemble(spec, entries), {Tolerances::scaled_to(tolerance)}).ok();
+}
+
+bool has_pattern(const Scheme& scheme, const Property& property, double tolerance) {
+  Specification spec = zeros_of(scheme);
+  Reading reading(scheme, tolerance, Trait::pattern, spec);
+  return property.read(reading);
 }
 
 }  // namespace tabopt::optimizer

@@ -30,8 +30,4 @@ void qualify_gain(const Evidence& evidence, const Equation::Description& equatio
 
 void warn_of_few_starts(TuneSummary& summary);
 
-/// For a result that was not tuned: says what it lacks of the constraints on a tuned scheme.
-void warn_of_unmet_constraints(const Entrant& result, Family family, const TuneOptions& options,
-                               TuneSummary& summary);
-
 }  // namespace tabopt::optimizer

@@ -16,6 +16,8 @@
 #include "tune/training/model_problems.hpp"
 #include "tune/training/regression.hpp"
 #include "tune/training/spectrum.hpp"
+#include "tune/training/windows.hpp"
+#include "tune/tuning.hpp"
 
 using namespace tabopt;
 using namespace tabopt::optimizer;
@@ -165,6 +167,40 @@ TEST_CASE("a scheme that blows up shows the mode that did it") {
   const MeasuredSpectrum::Mode found = spectrum.modes().at(0);
   CHECK(std::abs(found.explicit_rate.imag()) == doctest::Approx(40).epsilon(1e-6));
   CHECK(std::abs(found.implicit_rate + 3.0) < 1e-5);
+}
+
+TEST_CASE("where whole paths cost too much, short windows stand for them") {
+  TestEquation equation = testing::pendulum_equation(3, Terms::explicit_only);
+  equation.about.final_time = 24;
+  TuneOptions options;
+  options.error = 1e-9;
+  options.search.restarts = 1;
+  const auto examine = [&](Runner& runner, const TrainingSet& set, const TuneOptions&, const Deadline& end) {
+    Random random{1};
+    const double path_work = set.precedents.front().work.value();
+    CHECK(Windows(runner, set, 10 * path_work, random, end).are_whole());
+    Windows windows(runner, set, path_work / 10, random, end);
+    REQUIRE(!windows.are_whole());
+
+    // The windows must tell what the whole paths do: that the rival just reaches the error, and that the
+    // error of RK4 falls 16-fold when its step is halved.
+    const Tableaux<double> rk4 = rounded_tableaux(catalogue_scheme("rk4").value());
+    const std::vector<Attempt> attempts = {rival_of(set), {rk4, 4, 600}, {rk4, 4, 1200}};
+    double longest = 0;
+    equation.tamper = [&](const RunRequest& request, RunOutcome&) {
+      longest = std::max(longest, request.to - request.from);
+    };
+    const std::vector<double> errors = map_entries(
+        windows.errors(attempts, end), [](const WindowErrors& found) { return view(found.sketch).norm(); });
+    equation.tamper = nullptr;
+    CHECK(longest < equation.about.final_time / 2);
+    const std::vector<double> whole = windows.whole_errors(attempts, end);
+    CHECK(errors[0] == doctest::Approx(std::min(whole[0], 1.0)).epsilon(0.2));
+    CHECK(errors[1] / errors[2] == doctest::Approx(16).epsilon(0.2));
+    CHECK(whole[1] / whole[2] == doctest::Approx(16).epsilon(0.2));
+    return Trained{{}, 1, "It was examined.", {}};
+  };
+  CHECK(tune_with(equation, options, examine).advice == "It was examined.");
 }
 
 TEST_CASE("a tuned pair is certified, and gains what it claims from a start that it never saw") {

@@ -43,6 +43,32 @@ double share_of_span(const Runner& runner, double from, double to) {
   return (to - from) / (runner.description().final_time - runner.description().start_time);
 }
 
+std::size_t fewest_segments(const std::vector<Path>& paths) {
+  return std::ranges::min(map_entries(paths, [](const Path& path) { return path.segments(); }));
+}
+
+/// The segments in a window, or nothing if the windows are whole paths. `work` is for all windows together.
+std::optional<std::size_t> window_length(const std::vector<Path>& paths, double work, double path_work) {
+  if (work >= static_cast<double>(std::min(least_windows, paths.size())) * path_work) return std::nullopt;
+  const std::size_t segments = fewest_segments(paths);
+  const double share = std::max(work / windows_if_not_whole, least_work_in_a_window) / path_work;
+  const auto length = static_cast<std::size_t>(std::ceil(share * static_cast<double>(segments)));
+  return length < segments ? std::optional(length) : std::nullopt;
+}
+
+/// As many as the work pays for, or more if a small system needs them and the paths have them.
+std::size_t window_count(const std::vector<Path>& paths, std::optional<std::size_t> length,
+                         double affordable_paths) {
+  const std::size_t segments = fewest_segments(paths);
+  const std::size_t affordable = length ? std::min(windows_if_not_whole, paths.size() * (segments / *length))
+                                        : static_cast<std::size_t>(std::clamp<double>(
+                                              affordable_paths, std::min(least_windows, paths.size()),
+                                              std::min(most_windows, paths.size())));
+  const std::size_t distinct = paths.size() * (length ? segments - *length + 1 : 1 + segments / most_delay);
+  const std::size_t needed = least_residuals / paths.front().states.back().size();
+  return std::max(affordable, std::min({needed, most_windows, distinct}));
+}
+
 }  // namespace
 
 Attempt rival_of(const TrainingSet& set) {
@@ -53,41 +79,35 @@ Attempt rival_of(const TrainingSet& set) {
 Windows::Windows(Runner& runner, const TrainingSet& set, double work, Random& random,
                  const Deadline& deadline)
     : runner_(runner), set_(set) {
-  const std::vector<Path>& paths = set.paths;
-  const std::size_t segments =
-      std::ranges::min(map_entries(paths, [](const Path& p) { return p.segments(); }));
+  const Path& first = set.paths.front();
   const double path_work = set.precedents.front().work.value() / expected_gain *
-                           share_of_span(runner, paths.front().times.front(), paths.front().times.back());
-  const std::size_t fewest = std::min<std::size_t>(least_windows, paths.size());
-  const double wanted = std::max(work / windows_if_not_whole, least_work_in_a_window) / path_work;
-  const auto length = static_cast<std::size_t>(std::ceil(wanted * static_cast<double>(segments)));
-  const bool whole = work >= static_cast<double>(fewest) * path_work || length >= segments;
-  const std::size_t affordable = whole ? static_cast<std::size_t>(std::clamp<double>(
-                                             work / path_work, fewest, std::min(most_windows, paths.size())))
-                                       : std::min(windows_if_not_whole, paths.size() * (segments / length));
-  const std::size_t distinct = paths.size() * (whole ? 1 + segments / most_delay : segments - length + 1);
-  const std::size_t count = std::max(
-      affordable, std::min({least_residuals / paths.front().states.back().size(), most_windows, distinct}));
+                           share_of_span(runner, first.times.front(), first.times.back());
+  const std::optional<std::size_t> length = window_length(set.paths, work, path_work);
+  spread(window_count(set.paths, length, work / path_work), length, random);
+  if (!length) return;
+  for (std::size_t path = 0; path < std::min(set.paths.size(), whole_paths_to_check); ++path)
+    wholes_.push_back(window(path, 0, set.paths[path].segments()));
+  calibrate(random, deadline);
+}
 
+/// Makes windows of `length` segments, or without a length ones that run to the end of their paths.
+void Windows::spread(std::size_t count, std::optional<std::size_t> length, Random& random) {
+  const std::vector<Path>& paths = set_.paths;
   // The golden ratio spreads the windows evenly over time, on each path and over all.
   double place = random.uniform();
   for (std::size_t k = 0; k < count; ++k, place = std::fmod(place + std::numbers::phi, 1.0)) {
     const std::size_t path = k % paths.size();
     const std::size_t all = paths[path].segments();
     const std::size_t first =
-        whole ? k / paths.size() : static_cast<std::size_t>(place * static_cast<double>(all - length + 1));
-    windows_.push_back(window(path, first, whole ? all : first + length));
+        length ? static_cast<std::size_t>(place * static_cast<double>(all - *length + 1)) : k / paths.size();
+    windows_.push_back(window(path, first, length ? first + *length : all));
     // A whole path is examined somewhere along it.
     const auto known = std::max<std::size_t>(
-        whole ? static_cast<std::size_t>(place * place * static_cast<double>(all)) : first,
+        length ? first : static_cast<std::size_t>(place * place * static_cast<double>(all)),
         paths[path].states.front().empty() ? 1 : 0);
     if (known < all) resumable_.push_back(window(path, known, known + 1));
   }
   if (resumable_.size() != count) resumable_.clear();
-  if (whole) return;
-  for (std::size_t path = 0; path < std::min(paths.size(), whole_paths_to_check); ++path)
-    wholes_.push_back(window(path, 0, paths[path].segments()));
-  calibrate(random, deadline);
 }
 
 Window Windows::window(std::size_t path, std::size_t first, std::size_t last) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -57,6 +58,7 @@ class Windows {
     double error = 0;       ///< With that correction.
   };
 
+  void spread(std::size_t count, std::optional<std::size_t> length, Random& random);
   [[nodiscard]] Window window(std::size_t path, std::size_t first, std::size_t last) const;
   std::vector<Result> run(std::span<const Attempt> attempts, const std::vector<Window>& windows,
                           const Deadline& deadline);

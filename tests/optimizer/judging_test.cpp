@@ -168,6 +168,10 @@ TEST_CASE("the whole of a single path can lessen or refute the gain on its stret
     CHECK(summary.gains.at(0).gain > 2);
     CHECK(summary.gain == doctest::Approx(std::max(1.0, 2.4 * boost)).epsilon(0.05));
     CHECK(any_says(summary.tuned ? summary.warnings : std::vector{summary.advice}, "whole path"));
+    std::string report = render_text(summary);
+    std::ranges::replace(report, '\n', ' ');
+    CHECK(any_says({report}, "That is the gain on the whole path") == summary.tuned);
+    CHECK(!any_says({report}, "In the worst run"));
   }
 }
 

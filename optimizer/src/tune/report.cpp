@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <string>
+#include <string_view>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -50,6 +51,24 @@ std::string shape_in_words(const Scheme& scheme, bool work_is_solves) {
   return text;
 }
 
+/// Removes every column with this heading.
+void drop_column(std::vector<std::vector<std::string>>& rows, std::string_view heading) {
+  for (std::size_t column = rows.front().size(); column-- > 0;) {
+    if (rows.front()[column] != heading) continue;
+    for (std::vector<std::string>& row : rows) row.erase(row.begin() + static_cast<std::ptrdiff_t>(column));
+  }
+}
+
+/// What follows the stated gain. A single run is not the worst of any.
+std::string spread_in_words(const TuneSummary& summary) {
+  const MeasuredGain& held_out = summary.gains.front();
+  if (summary.gain < held_out.gain) return " That is the gain on the whole path from the single start.";
+  if (summary.held_out_runs == 1) return "";
+  return fmt::format(" {} the gain is {:.2f}.",
+                     summary.held_out_are_stretches ? "On the worst held-out stretch" : "In the worst run",
+                     held_out.worst_gain);
+}
+
 std::string gains_table(const TuneSummary& summary) {
   const std::string unit = unit_of_work(summary.work_is_solves);
   std::vector<std::vector<std::string>> rows = {
@@ -62,6 +81,7 @@ std::string gains_table(const TuneSummary& summary) {
   };
   for (const MeasuredGain& gain : summary.gains) add(gain, gain.rival);
   if (summary.over_replaced) add(*summary.over_replaced, "yours");
+  if (summary.held_out_runs == 1) drop_column(rows, "worst run");
   return layout_table(rows, "  ", study_report_width);
 }
 
@@ -144,6 +164,7 @@ std::string render_text(const RankSummary& summary) {
                     fmt::format("{:.2f}", *scheme.work / least),
                     scheme.limited_by_stability ? "stability" : "error"});
   }
+  if (summary.starts == 1) drop_column(rows, "worst run");
   if (least > 0) {
     text += "\n" + layout_table(rows, "  ", study_report_width);
     if (!others.empty())
@@ -189,10 +210,9 @@ std::string render_text(const TuneSummary& summary) {
   } else {
     verdict = fmt::format(
         "On {}, the tuned scheme reaches an error of {:g} with {:.2f} times fewer {} than {}, the best "
-        "published "
-        "one. In the worst run the gain is {:.2f}.",
+        "published one.{}",
         equation, summary.error, summary.gain, unit_of_work(summary.work_is_solves), summary.rival,
-        std::min(summary.gain, summary.gains.front().worst_gain));
+        spread_in_words(summary));
   }
   if (summary.scheme)
     verdict += fmt::format(" It has {}.", shape_in_words(*summary.scheme, summary.work_is_solves));

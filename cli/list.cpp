@@ -26,6 +26,10 @@ std::string cell(const Json& value) {
   return value.is_null() ? "-" : value.dump();
 }
 
+constexpr const char* note_on_commands =
+    "The source of a scheme that tabopt found is the command that found it, in the release of that time. "
+    "This release may give another tableau for the same command.";
+
 struct ListArguments {
   bool json = false;
   bool sources = false;
@@ -50,7 +54,8 @@ ExitStatus run_list(const ListArguments& arguments) {
     for (const std::string& key : keys) rows.back().push_back(cell(scheme[key]));
   }
   fmt::print("{}", format_table(rows));
-  if (!arguments.sources) fmt::print("\n{}\n", wrap("'tabopt list --sources' says where each comes from."));
+  fmt::print("\n{}\n", wrap(arguments.sources ? note_on_commands
+                                              : "'tabopt list --sources' says where each comes from."));
   return ExitStatus::done;
 }
 
@@ -60,8 +65,7 @@ std::unique_ptr<Command> list_command() {
   auto command = std::make_unique<Command>("list", "Show the built-in schemes");
   auto arguments = std::make_shared<ListArguments>();
   command->describe(
-      "Any command takes the name in the first column in place of a file. The source of a scheme that tabopt "
-      "found is the command that finds it.");
+      fmt::format("Any command takes the name in the first column in place of a file. {}", note_on_commands));
   command->flag("--sources", arguments->sources, "Show where each scheme comes from");
   command->flag("--json", arguments->json, "Print one JSON object");
   command->example("tabopt list");

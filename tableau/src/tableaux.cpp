@@ -20,15 +20,6 @@ Tableaux<double> rounded_tableaux(const Scheme& scheme) {
   return {std::nullopt, std::move(only)};
 }
 
-Scheme scheme_of(const Tableaux<double>& tableaux) {
-  Scheme scheme;
-  if (tableaux.has_explicit())
-    scheme.explicit_part.emplace().tableau = map_entries(tableaux.explicit_part(), to_coefficient);
-  if (tableaux.has_implicit())
-    scheme.implicit_part.emplace().tableau = map_entries(tableaux.implicit_part(), to_coefficient);
-  return scheme;
-}
-
 int work_per_step(const Tableaux<double>& tableaux) {
   const Tableau<double>& tableau =
       tableaux.has_implicit() ? tableaux.implicit_part() : tableaux.explicit_part();

@@ -45,9 +45,6 @@ Coefficient to_coefficient(double x);
 /// whichever part holds it.
 Tableaux<double> rounded_tableaux(const Scheme& scheme);
 
-/// The scheme with exactly these doubles, and no claims.
-Scheme scheme_of(const Tableaux<double>& tableaux);
-
 /// The work of one step of a diagonally implicit scheme: its implicit solves, or if it has none its
 /// evaluations. No weight or stage reads a first-same-as-last stage, so that counts once.
 int work_per_step(const Tableaux<double>& tableaux);

@@ -1,9 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string_view>
-
-#include "sequences.hpp"
 
 namespace tabopt {
 
@@ -12,7 +11,7 @@ inline constexpr auto functions = std::to_array<std::string_view>(
     {"sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"});
 
 inline bool is_function(std::string_view name) {
-  return whole::contains(functions, name);
+  return std::ranges::count(functions, name) > 0;
 }
 
 }  // namespace tabopt

@@ -11,7 +11,6 @@
 
 #include "characters.hpp"
 #include "read/evidence.hpp"
-#include "sequences.hpp"
 #include "symbolic.hpp"
 
 namespace tabopt::reading {
@@ -32,7 +31,7 @@ Numbers shifted_weights(const Part& part, std::string_view formula, WorkBudget& 
 auto likelihood(const Part& part, const Numbers& weights) {
   long length = 0;
   for (const Coefficient& x : weights) {
-    if (has_only(x.text(), "-/0123456789")) length += whole::count_if(x.text(), is_digit);
+    if (has_only(x.text(), "-/0123456789")) length += std::ranges::count_if(x.text(), is_digit);
   }
   return std::tuple(rough_order(part.tableau.a, weights), -length,
                     is_zero(part.tableau.b.back()) && weights.back().to_double() > 0);
@@ -96,7 +95,7 @@ void add_final_stage(Scheme& scheme, Notes& assumed) {
     return std::max(part->b_embedded.size(), part->b_dense.size()) == part->tableau.stages() + 1;
   };
   const auto is_whole = [](const Part* part) { return part->tableau.a.size() == part->tableau.stages(); };
-  if (whole::none_of(parts, has_extra) || !whole::all_of(parts, is_whole)) return;
+  if (std::ranges::none_of(parts, has_extra) || !std::ranges::all_of(parts, is_whole)) return;
   for (Part* part : parts) {
     const std::size_t s = part->tableau.stages();
     part->tableau.a = with_update_row(part->tableau);

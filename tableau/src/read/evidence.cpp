@@ -10,7 +10,6 @@
 #include <tabopt/tableau/detail/order_in_doubles.hpp>
 
 #include "read/draft.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -32,7 +31,8 @@ bool agrees_with_abscissae(const Tableau<Coefficient>& tableau, const Numbers& c
     // Named constants leave out the first abscissa, and those that are 1.
     if (is_zero(c[i]) && (i == 0 || roughly_equal(sum, 1))) continue;
     const bool same = !is_zero(c[i]) && roughly_equal(sum, c[i].to_double());
-    const bool full = whole::none_of(tableau.a.row(i).first(i), [](const auto& x) { return is_zero(x); });
+    const bool full =
+        std::ranges::none_of(tableau.a.row(i).first(i), [](const auto& x) { return is_zero(x); });
     if (!same && !full && (is_zero(c[i]) || std::abs(sum - c[i].to_double()) > largest_typo)) return false;
     ++(same ? agreeing : mistyped);
   }
@@ -44,7 +44,7 @@ bool agrees_with_abscissae(const Tableau<Coefficient>& tableau, const Numbers& c
 bool has_empty_row(const Tableau<Coefficient>& tableau) {
   bool empty = false;
   for (std::size_t i = 1; i < tableau.stages(); ++i) {
-    empty = empty || whole::all_of(tableau.a.row(i), [](const Coefficient& x) { return is_zero(x); });
+    empty = empty || std::ranges::all_of(tableau.a.row(i), [](const Coefficient& x) { return is_zero(x); });
     if (empty && !is_zero(tableau.b[i])) return true;
   }
   return false;
@@ -64,7 +64,7 @@ struct Support {
 
 Support support_of(const Reading& reading) {
   const Scheme& scheme = reading.loaded.scheme;
-  const bool bold = whole::any_of(reading.guesses, [](const Guess& guess) { return guess.bold; });
+  const bool bold = std::ranges::any_of(reading.guesses, [](const Guess& guess) { return guess.bold; });
   Support support{.simplicity = -static_cast<int>(reading.guesses.size())};
   const std::vector<const Part*> parts = present_parts(scheme);
   for (const Part* part : parts) {
@@ -107,7 +107,7 @@ bool same_method(const Scheme& x, const Scheme& y) {
 }
 
 Unconfirmed refusal(const Reading& reading, const std::string& cause) {
-  const auto bold = whole::find_if(reading.guesses, [](const Guess& guess) { return guess.bold; });
+  const auto bold = std::ranges::find_if(reading.guesses, [](const Guess& guess) { return guess.bold; });
   const Guess& guess = bold == reading.guesses.end() ? reading.guesses.front() : *bold;
   return {line_place(guess.line),
           fmt::format("if {}, {}; write out A and b in full, or {}", guess.text, cause, probe_advice)};

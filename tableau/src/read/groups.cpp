@@ -11,7 +11,6 @@
 
 #include "characters.hpp"
 #include "read/draft.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -75,14 +74,14 @@ class Grouper {
       if (!taken_[i] && !consumers.contains(v.scope)) by_scope[v.scope].push_back(i);
     }
     for (auto& [scope, indices] : by_scope) {
-      whole::sort_by(indices, [&](std::size_t i) { return variables_[i].line; });
+      std::ranges::stable_sort(indices, {}, [&](std::size_t i) { return variables_[i].line; });
       // Beside a matrix, alpha_SSP and the like restate its method. Alone they are one.
       std::vector<std::size_t> others = indices;
       std::erase_if(
           others, [&](std::size_t i) { return restatement_key(last_part(variables_[i].name)).has_value(); });
       sort_scope(scope, others.size() == indices.size() || stems_of(others).empty() ? indices : others);
     }
-    whole::sort_by(groups_, [](const Group& group) { return group.line; });
+    std::ranges::stable_sort(groups_, {}, [](const Group& group) { return group.line; });
     note_members();
     join_consumers(consumers);
     adopt();
@@ -197,7 +196,7 @@ class Grouper {
   }
 
   void add_segments(std::size_t scope, const std::string& stem, std::vector<Member> members) {
-    const bool large = whole::any_of(members, [&](const Member& m) {
+    const bool large = std::ranges::any_of(members, [&](const Member& m) {
       return m.name && (variables_[m.variable].value.is_array() || variables_[m.variable].meant_as_array) &&
              is_seed(m);
     });
@@ -230,7 +229,7 @@ class Grouper {
     }
     const std::size_t before = groups_.size();
     for (std::vector<Member>& segment : segments) {
-      const auto seed = whole::find_if(segment, [&](const Member& m) { return is_seed(m); });
+      const auto seed = std::ranges::find_if(segment, [&](const Member& m) { return is_seed(m); });
       if (seed != segment.end()) {
         const std::size_t line = variables_[seed->variable].line;
         if (is_method(segment)) groups_.push_back({scope, line, stem, std::move(segment)});
@@ -238,7 +237,9 @@ class Grouper {
         continue_group(std::move(segment));
       }
     }
-    const auto has_weights = [](const Group& group) { return whole::any_of(group.members, is_weights); };
+    const auto has_weights = [](const Group& group) {
+      return std::ranges::any_of(group.members, is_weights);
+    };
     const bool weighted = std::any_of(groups_.begin() + before, groups_.end(), has_weights);
     for (std::size_t k = before; k < groups_.size(); ++k)
       groups_[k].needs_weights = weighted && groups_.size() > before + 1;
@@ -248,11 +249,11 @@ class Grouper {
   void continue_group(std::vector<Member> segment) {
     const Group last = groups_.back();
     const auto is_passed = [&](const Member& m) { return passed_at_[m.variable] != no_index && is_seed(m); };
-    const auto passed = whole::find_if(last.members, is_passed);
-    const auto weights = whole::find_if(
+    const auto passed = std::ranges::find_if(last.members, is_passed);
+    const auto weights = std::ranges::find_if(
         segment, [&](const Member& m) { return is_weights(m) && m.name->meaning.marks.empty(); });
     if (passed == last.members.end() || weights == segment.end() ||
-        !whole::any_of(last.members, is_weights)) {
+        !std::ranges::any_of(last.members, is_weights)) {
       groups_.back().members.insert(groups_.back().members.end(), segment.begin(), segment.end());
     } else if (const Variable& b = variables_[weights->variable]; b.error.empty()) {
       segment.insert(segment.begin(), *passed);
@@ -279,12 +280,12 @@ class Grouper {
       }
     }
     return matrix || (weights > 0 && (!number || weights == 1)) ||
-           (list && whole::any_of(segment, is_weights));
+           (list && std::ranges::any_of(segment, is_weights));
   }
 
   /// Matrices whose names say nothing: whole Butcher arrays, or one matrix whose vectors are told by value.
   void add_unnamed(std::size_t scope, const std::vector<std::size_t>& indices) {
-    const bool has_vector = whole::any_of(indices, [&](std::size_t i) {
+    const bool has_vector = std::ranges::any_of(indices, [&](std::size_t i) {
       return variables_[i].value.is_array() && variables_[i].value.is_vector();
     });
     std::set<std::size_t> read;
@@ -331,7 +332,7 @@ class Grouper {
       owners[scope] = k;
       const std::string& label = scopes_[scope].label;
       if (!label.empty() && (groups_[k].label.empty() || groups_[k].label == title_of(groups_[k].scope)) &&
-          whole::count_if(groups_, [&](const Group& g) { return g.scope == groups_[k].scope; }) > 1 &&
+          std::ranges::count_if(groups_, [&](const Group& g) { return g.scope == groups_[k].scope; }) > 1 &&
           labelled.insert(k).second)
         groups_[k].label = label;
     }
@@ -371,7 +372,7 @@ class Grouper {
       const Member member = adopted(i);
       // A second b, in a function or a class of its own, is another method's.
       if (elsewhere && is_weights(member) && member.name->meaning.marks.empty() &&
-          whole::any_of(groups_[k].members, is_weights))
+          std::ranges::any_of(groups_[k].members, is_weights))
         continue;
       if (member.key ? elsewhere : !v.value.is_array() && !v.meant_as_array) continue;
       if (elsewhere && !(member.name && code_name(last_part(v.name)))) continue;
@@ -381,7 +382,7 @@ class Grouper {
   }
 
   [[nodiscard]] const Variable& matrix_in(const Group& group) const {
-    const auto seed = whole::find_if(group.members, [&](const Member& m) { return is_seed(m); });
+    const auto seed = std::ranges::find_if(group.members, [&](const Member& m) { return is_seed(m); });
     return variables_[(seed == group.members.end() ? group.members[0] : *seed).variable];
   }
 
@@ -391,10 +392,10 @@ class Grouper {
     const std::string base = without_punctuation(p.base);
     const bool unnamed = !first.members[0].name && !first.members[0].key && !second.members[0].name;
     const bool together = first.scope == second.scope;
-    const bool alone =
-        groups_.size() == 2 || (together && first.scope != 0 && whole::count_if(groups_, [&](const Group& g) {
-                                                                  return g.scope == first.scope;
-                                                                }) == 2);
+    const bool alone = groups_.size() == 2 ||
+                       (together && first.scope != 0 && std::ranges::count_if(groups_, [&](const Group& g) {
+                                                          return g.scope == first.scope;
+                                                        }) == 2);
     // Among many methods, ExplicitMidpoint and ImplicitMidpoint are two.
     const bool family = has(base, "imex") || has(base, "ark") || has(base, "ars") || p.last || q.last ||
                         (p.marked && code_name("a" + base));
@@ -441,14 +442,14 @@ class Grouper {
       for (const std::size_t source : v.sources) taken_[source] = taken_[source] || v.value.is_array();
     }
     for (const auto& [scope, indices] : by_scope) {
-      const auto lone = whole::find_if(indices, [&](std::size_t i) {
+      const auto lone = std::ranges::find_if(indices, [&](std::size_t i) {
         const Variable& v = variables_[i];
         const auto name =
             v.value.is_array() && !taken_[i] && !v.alias ? code_name(last_part(v.name)) : std::nullopt;
         return is_weights({i, name}) && name->meaning.marks.empty() &&
                roughly_equal(sum_of(v.value.entries), 1);
       });
-      if (lone == indices.end() || whole::any_of(groups_, [&, own = scope](const Group& g) {
+      if (lone == indices.end() || std::ranges::any_of(groups_, [&, own = scope](const Group& g) {
             return g.scope == own || (g.needs_weights && g.scope == scopes_[own].parent);
           }))
         continue;
@@ -460,7 +461,8 @@ class Grouper {
           group.members.push_back(key ? Member{i, {}, key} : adopted(i));
         taken_[i] = true;
       }
-      groups_.insert(whole::find_if(groups_, [&](const Group& g) { return g.line > group.line; }), group);
+      groups_.insert(std::ranges::find_if(groups_, [&](const Group& g) { return g.line > group.line; }),
+                     group);
     }
   }
 
@@ -477,7 +479,7 @@ class Grouper {
       stray = stray || !taken_[i];
     }
     for (Group& group : groups_) {
-      if (whole::any_of(group.members, is_weights) && !group.needs_weights) continue;
+      if (std::ranges::any_of(group.members, is_weights) && !group.needs_weights) continue;
       group.needs_weights = group.needs_weights || stray;
       for (std::size_t scope = group.scope; scope != 0; scope = scopes_[scope].parent)
         group.needs_weights = group.needs_weights || scopes.contains(scopes_[scope].parent);

@@ -14,7 +14,6 @@
 #include "keys.hpp"
 #include "read/groups.hpp"
 #include "read/text/grid.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -68,11 +67,11 @@ class MethodReader {
       for (std::size_t i = 0; i < given.size(); ++i) part->c[i] = is_zero(given[i]) ? part->c[i] : given[i];
     }
     if (estimator_order_ &&
-        whole::all_of(present_parts(scheme), [](Part* x) { return x->b_embedded.empty(); }))
+        std::ranges::all_of(present_parts(scheme), [](Part* x) { return x->b_embedded.empty(); }))
       scheme.claims.embedded_order.reset();
     for (const std::string& note : listing_.assumptions) note_assumption(loaded, note);
     const auto rounded =
-        whole::find_if(used_, [&](std::size_t i) { return !listing_.variables[i].warning.empty(); });
+        std::ranges::find_if(used_, [&](std::size_t i) { return !listing_.variables[i].warning.empty(); });
     if (rounded != used_.end()) note_unused(loaded, listing_.variables[*rounded].warning);
     return loaded;
   }
@@ -127,7 +126,7 @@ class MethodReader {
     return !m.adopted && (v.value.is_matrix() || (v.gathered && v.value.rows > 1) || !v.error.empty());
   }
   [[nodiscard]] bool any_square(Letter letter) const {
-    return whole::any_of(open_, [&](const Member& m) { return is(m, letter) && is_square(m); });
+    return std::ranges::any_of(open_, [&](const Member& m) { return is(m, letter) && is_square(m); });
   }
 
   /// What to add to the refusal of a matrix of this scope, if a branch within it has weights.
@@ -157,9 +156,10 @@ class MethodReader {
       read_named({Letter::b}, {Letter::c});
       return;
     }
-    const bool weighted = whole::any_of(
+    const bool weighted = std::ranges::any_of(
         open_, [&](const Member& m) { return is(m, Letter::b) && at(m).value.is_vector() && !is_square(m); });
-    const bool has_a = whole::any_of(open_, [&](const Member& m) { return is(m, Letter::a) && !m.adopted; });
+    const bool has_a =
+        std::ranges::any_of(open_, [&](const Member& m) { return is(m, Letter::a) && !m.adopted; });
     const bool fehlberg = !any_square(Letter::a) &&
                           (any_square(Letter::beta) || (any_square(Letter::b) && !(has_a && weighted)));
     const Member first = open_.empty() ? Member{} : open_[0];
@@ -201,7 +201,8 @@ class MethodReader {
 
   void read_matrices(const std::vector<Member>& matrices, bool named) {
     const auto has_role = [&](Role role) {
-      return whole::any_of(matrices, [&](const Member& m) { return m.name && m.name->meaning.role == role; });
+      return std::ranges::any_of(matrices,
+                                 [&](const Member& m) { return m.name && m.name->meaning.role == role; });
     };
     const bool labelled = has_role(Role::explicit_part) && has_role(Role::implicit_part);
     for (const Member& member : matrices) {
@@ -212,12 +213,12 @@ class MethodReader {
       ++tables_;
       if (gathered_) note_gathered(member);
       if (matrix_.rows > 1 && matrix_.is_zero_from(0)) offer_diagonals(at(member));
-      const bool weighted = whole::any_of(open_, [&](const Member& m) {
+      const bool weighted = std::ranges::any_of(open_, [&](const Member& m) {
         const Array& x = at(m).value;
         return (m.name && (named || x.entries.size() <= matrix_.rows + 1)) ||
                (x.is_vector() && x.entries.size() + 1 >= matrix_.rows && sums_to_one(x));
       });
-      const bool named_weights = whole::any_of(open_, [&](const Member& m) {
+      const bool named_weights = std::ranges::any_of(open_, [&](const Member& m) {
         return is(m, Letter::b) || is(m, Letter::alpha) ||
                (at(m).value.is_vector() && sums_to_one(at(m).value) && !is(m, Letter::c));
       });
@@ -246,14 +247,14 @@ class MethodReader {
   void note_gathered(const Member& member) {
     const Variable& v = at(member);
     const Array& x = v.value;
-    std::ptrdiff_t absent =
-        -whole::count_if(v.sources, [&](std::size_t i) { return listing_.variables[i].value.all_zero(); });
+    std::ptrdiff_t absent = -std::ranges::count_if(
+        v.sources, [&](std::size_t i) { return listing_.variables[i].value.all_zero(); });
     bool scaled = false;
     for (std::size_t i = 0; i < x.rows; ++i) {
       const Numbers row = x.row(i);
-      absent += whole::count_if(std::span(row).first(std::min(i, row.size())),
-                                [](const auto& y) { return is_zero(y); });
-      scaled = scaled || (whole::all_of(row, is_whole) && std::abs(sum_of(row)) > 1);
+      absent += std::ranges::count_if(std::span(row).first(std::min(i, row.size())),
+                                      [](const auto& y) { return is_zero(y); });
+      scaled = scaled || (std::ranges::all_of(row, is_whole) && std::abs(sum_of(row)) > 1);
     }
     const std::string note =
         fmt::format("names such as {} are taken as the entries of one array, and those that are missing as 0",
@@ -301,7 +302,7 @@ class MethodReader {
 
   void read_named(std::initializer_list<Letter> weights, std::initializer_list<Letter> nodes) {
     const auto among = [&](const Member& m, std::initializer_list<Letter> letters) {
-      return m.name && whole::contains(letters, m.name->letter);
+      return m.name && std::ranges::count(letters, m.name->letter) > 0;
     };
     for (const Member& member : pick([](const Member& m) { return m.name && !m.adopted; })) {
       const Variable& v = at(member);
@@ -347,7 +348,7 @@ class MethodReader {
                                               ? -std::stoi("0" + name.substr(first))
                                               : 0);
     };
-    whole::sort_by(open_, number);
+    std::ranges::stable_sort(open_, {}, number);
     for (const Member& member : open_) {
       const Variable& v = at(member);
       if (!v.error.empty() && is(member, Letter::b) && !filled_.contains(Slot::weights)) take(member);
@@ -387,7 +388,8 @@ class MethodReader {
                   roughly_equal(std::span(x.entries).last(n - 1), std::span(sums).first(n - 1)));
         }();
     // Whole numbers that are set one by one are options or counts.
-    if (x.sparse ? !is(member, Letter::b) && whole::all_of(x.entries, is_whole) : !sized) return std::nullopt;
+    if (x.sparse ? !is(member, Letter::b) && std::ranges::all_of(x.entries, is_whole) : !sized)
+      return std::nullopt;
     if ((sums_rows && !is(member, Letter::b)) || is(member, Letter::c))
       return filled_.contains(Slot::abscissae) ? std::nullopt : std::optional(Slot::abscissae);
     if (!filled_.contains(Slot::weights) && !are_error_weights(x.entries)) {
@@ -429,7 +431,7 @@ class MethodReader {
     if (tables_ < 2 || member.key == "theta") return tables_ == 2 && is_theta(member);
     const bool stated = at(member).scope == 0 || !listing_.header.empty();
     return !used_.contains(member.variable) &&
-           (whole::any_of(members, is_theta) || (stated && sum_of(at(member).value.entries) >= 0));
+           (std::ranges::any_of(members, is_theta) || (stated && sum_of(at(member).value.entries) >= 0));
   }
 
   void read_settings(const Group& group) {
@@ -501,7 +503,7 @@ class MethodReader {
 
 /// A matrix that fails on its own, without weights beside it, is more likely something else than a method.
 bool is_doubtful(const Listing& listing, const Group& group) {
-  const auto named = whole::count_if(group.members, [&](const Member& m) {
+  const auto named = std::ranges::count_if(group.members, [&](const Member& m) {
     const Variable& v = listing.variables[m.variable];
     return m.name && !m.adopted && (v.value.is_array() || v.meant_as_array);
   });
@@ -516,7 +518,7 @@ bool is_missed(const Listing& listing, const Group& group, const std::vector<Gro
     return other.scope == group.scope || (!other.partner.empty() && other.partner[0].scope == group.scope);
   };
   const bool triangle = v.value.is_matrix() && v.value.is_zero_from(1);
-  return whole::count_if(groups, shares_scope) == 1 &&
+  return std::ranges::count_if(groups, shares_scope) == 1 &&
          (group.lacks_matrix ||
           (v.gathered ? v.value.rows > 1 : v.numbers && (group.members[0].name || triangle)));
 }
@@ -559,7 +561,7 @@ bool looks_like_coefficients(const Variable& v, bool beside) {
   if (!v.value.is_array() && !v.meant_as_array)
     return beside && (names_entry(v.name) || names_diagonal(v.name));
   const bool named = split_stem(v.name, v.value.is_matrix()).has_value();
-  if (!v.error.empty() || whole::all_of(v.value.entries, is_whole))
+  if (!v.error.empty() || std::ranges::all_of(v.value.entries, is_whole))
     return named && (beside || !v.error.empty());
   const bool triangle = v.value.is_matrix() && v.value.is_zero_from(1);
   return !names_run_data(v.name) && (named || triangle || (beside && v.value.entries.size() > 2));
@@ -605,8 +607,8 @@ std::vector<ListedMethod> methods_of(Listing listing, const Relist& relist) {
   gather_families(listing);
   const std::vector<Group> groups = groups_of(listing);
   if (groups.empty()) {
-    const auto first =
-        whole::find_if(listing.variables, [](const Variable& v) { return v.numbers || !v.error.empty(); });
+    const auto first = std::ranges::find_if(listing.variables,
+                                            [](const Variable& v) { return v.numbers || !v.error.empty(); });
     throw NoTableau(first == listing.variables.end() ? 0 : first->line);
   }
   if (groups.size() > 1) listing.header.clear();

@@ -16,7 +16,6 @@
 #include "read/json/tree.hpp"
 #include "read/notation.hpp"
 #include "read/readers.hpp"
-#include "sequences.hpp"
 
 namespace tabopt {
 namespace {
@@ -62,7 +61,7 @@ const JsonNode* member(const JsonNode& object, std::string_view key) {
 /// Names a required key that is absent, and the unknown key that may have been meant for it.
 [[noreturn]] void fail_missing(const std::string& place, std::string_view key, const ExtraKeys& extra) {
   const std::string cause = fmt::format("\"{}\" is missing", key);
-  const auto meant = whole::find_if(
+  const auto meant = std::ranges::find_if(
       extra, [&](const auto& other) { return likely_meant(other.first, std::array{key}).has_value(); });
   if (meant == extra.end()) throw OtherShape(place, cause);
   throw MisspeltKey(place, fmt::format("{}; is {} a misspelling of it?", cause, excerpt(meant->first)));
@@ -138,7 +137,7 @@ class JsonReader {
       const auto is_key = [&](const auto& extra) { return extra.first == node.key; };
       const auto name = code_name(node.key);
       if (!name || node.kind != NodeKind::array || node.key == "b_dense" ||
-          whole::none_of(part.extra, is_key))
+          std::ranges::none_of(part.extra, is_key))
         continue;
       const Slot slot = name->meaning.slot;
       const bool weights =
@@ -355,7 +354,7 @@ class JsonReader {
 Coefficient reading::json_number(const JsonNode& node, const std::string& place, WorkBudget& budget) {
   if (node.kind != NodeKind::number && node.kind != NodeKind::string)
     throw InputError(place, "expected a number or a string, found " + excerpt(dump_json_tree(node)));
-  const bool typed = has_decimal_comma(node.text) || whole::any_of(node.text, is_beyond_ascii);
+  const bool typed = has_decimal_comma(node.text) || std::ranges::any_of(node.text, is_beyond_ascii);
   return at_place(place, [&] {
     return evaluate_expression(typed ? strict_expression(tokens_of(plain_symbols(node.text))) : node.text, {},
                                budget);

@@ -1,12 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include <tabopt/tableau/expression.hpp>
-
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 
@@ -21,7 +20,7 @@ struct JsonNode {
 
   /// Null if there is none with this key.
   [[nodiscard]] const JsonNode* child(std::string_view name) const {
-    const auto found = whole::find_if(children, [&](const JsonNode& node) { return node.key == name; });
+    const auto found = std::ranges::find_if(children, [&](const JsonNode& node) { return node.key == name; });
     return found == children.end() ? nullptr : &*found;
   }
 };

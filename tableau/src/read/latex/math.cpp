@@ -13,7 +13,6 @@
 #include "functions.hpp"
 #include "read/draft.hpp"
 #include "read/notation.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -145,7 +144,7 @@ void LatexMath::add_fraction(const LatexTokens& top, const LatexTokens& bottom) 
 /// Braces show nothing, unless \over makes a fraction of them.
 void LatexMath::add_group(const LatexTokens& tokens) {
   int depth = 0;
-  const auto over = whole::find_if(tokens, [&](const LatexToken& token) {
+  const auto over = std::ranges::find_if(tokens, [&](const LatexToken& token) {
     depth += token.text == "{" ? 1 : token.text == "}" ? -1 : 0;
     return depth == 0 && token.text == "\\over";
   });
@@ -182,7 +181,7 @@ bool LatexMath::skip_decoration(std::string_view name) {
     for (int unit = 0; unit < 2 && is_letter(character_at(source_.peek(), 0)); ++unit) source_.next();
     return true;
   }
-  const auto* found = whole::find_if(decorations, [&](const Decoration& d) { return d.name == name; });
+  const auto* found = std::ranges::find_if(decorations, [&](const Decoration& d) { return d.name == name; });
   if (found == decorations.end()) return changes_only_looks(name);
   if (source_.peek() == "*") source_.next();
   source_.optional_argument();
@@ -234,7 +233,7 @@ bool LatexMath::add_command(std::string_view name) {
 void LatexMath::add(const LatexToken& token) {
   const std::string_view text = token.text;
   // The user's control characters must not pass for the marks around a fraction.
-  if (whole::any_of(text, [](char c) { return c == soft_open || c == soft_close; })) return;
+  if (std::ranges::any_of(text, [](char c) { return c == soft_open || c == soft_close; })) return;
   if (text.starts_with('\\')) {
     if (!add_command(text.substr(1))) text_.append(text).append(" ");
   } else if (text == "{") {

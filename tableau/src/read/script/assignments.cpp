@@ -9,7 +9,6 @@
 #include "functions.hpp"
 #include "read/draft.hpp"
 #include "read/script/interpreter.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 
@@ -148,7 +147,7 @@ void Interpreter::assign_several(Span left, Span right, Span statement) {
 
 /// Gives each name one number of a list.
 bool Interpreter::unpack(const std::vector<Span>& lefts, Span right) {
-  if (!obstacle("", 0).empty() || whole::any_of(lefts, [](Span side) { return side.size() != 1; }))
+  if (!obstacle("", 0).empty() || std::ranges::any_of(lefts, [](Span side) { return side.size() != 1; }))
     return false;
   evaluator_.reset(right.begin);
   Array values;
@@ -560,7 +559,7 @@ void Interpreter::assign_part(const Target& target, std::string_view sign, Span 
           calculator.apply(calculator.index(v.value, subscripts), sign.substr(0, sign.size() - 1), values);
     const bool one =
         subscripts[0].positions.size() == 1 && subscripts.back().positions.size() == 1 && values.is_scalar();
-    if (one && !whole::contains(evaluator_.reads(), *found) && sign == "=") {
+    if (one && std::ranges::count(evaluator_.reads(), *found) == 0 && sign == "=") {
       const auto [earlier, fresh] = entries_.try_emplace(
           {*found, subscripts[0].positions[0], subscripts.back().positions[0]}, line, values.entries[0]);
       const auto [old_line, old_value] = std::exchange(earlier->second, {line, values.entries[0]});

@@ -5,7 +5,6 @@
 #include "characters.hpp"
 #include "read/draft.hpp"
 #include "read/script/interpreter.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 
@@ -104,7 +103,7 @@ void Interpreter::run_brackets(Span span, const std::string& name) {
     if (defines && title.empty()) title = before;
     if (subscript || defines) continue;
     const auto* signature =
-        whole::find_if(signatures, [&](const Signature& s) { return s.function == before; });
+        std::ranges::find_if(signatures, [&](const Signature& s) { return s.function == before; });
     const Place place =
         signature != signatures.end() ? signature->place
         : body                        ? (title.empty() ? Place::block : Place::definition)

@@ -10,7 +10,6 @@
 
 #include "characters.hpp"
 #include "read/text/lines.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -88,7 +87,7 @@ std::string outline(std::string_view whole_line, bool& in_comment) {
 }  // namespace
 
 const Dialect& dialect_of(Language language) {
-  return *whole::find_if(dialects, [&](const Dialect& dialect) { return dialect.is(language); });
+  return *std::ranges::find_if(dialects, [&](const Dialect& dialect) { return dialect.is(language); });
 }
 
 DialectGuess guess_dialect(std::string_view text, std::string_view extension) {
@@ -107,7 +106,7 @@ DialectGuess guess_dialect(std::string_view text, std::string_view extension) {
     const std::string line = skipped ? "" : outline(raw, in_comment);
     bool code = false;
     for (std::size_t k = 0; k < dialects.size() && line.size() > 2; ++k) {
-      if (whole::none_of(clues[k], [&](std::string_view clue) { return has(line, clue); })) continue;
+      if (std::ranges::none_of(clues[k], [&](std::string_view clue) { return has(line, clue); })) continue;
       votes[k] += dialects[k].votes;
       code = true;
     }

@@ -6,7 +6,6 @@
 #include "characters.hpp"
 #include "read/draft.hpp"
 #include "read/script/interpreter.hpp"
-#include "sequences.hpp"
 
 // The rule that keeps the interpreter sound: whatever a statement could change in a way that is not followed
 // loses its value, under all its names.
@@ -274,8 +273,8 @@ void Interpreter::note_call(const std::string& function, Span inside, bool has_v
       return keyword.empty() ? position == k
                              : position < parameters.size() && parameters[position] == keyword;
     };
-    const bool changed =
-        (defined && whole::any_of(own->second.changed, is_changed)) || keyword == "out" || (marked && k == 0);
+    const bool changed = (defined && std::ranges::any_of(own->second.changed, is_changed)) ||
+                         keyword == "out" || (marked && k == 0);
     if (trusted && !changed) continue;
     // Fortran passes single numbers by reference too, where b(1) may stand for all of b, and C++ may.
     const bool section =

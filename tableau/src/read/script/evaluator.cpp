@@ -9,7 +9,6 @@
 
 #include "characters.hpp"
 #include "read/draft.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 
@@ -400,11 +399,11 @@ Array Evaluator::call(const std::string& function, std::vector<Array> arguments,
 Array Evaluator::nested(const std::vector<Array>& items) {
   if (items.size() == 1 && items[0].is_matrix()) return items[0];
   const auto is_row = [](const Array& x) { return x.bracketed || x.entries.size() > 1; };
-  if (dialect_.is(Language::fortran) || whole::none_of(items, is_row)) {
+  if (dialect_.is(Language::fortran) || std::ranges::none_of(items, is_row)) {
     const Array row = calculator_.concatenate({items});
     return dialect_.is(Language::julia) ? calculator_.transpose(row) : row;
   }
-  if (!whole::all_of(items, [&](const Array& x) { return is_row(x) && !x.is_matrix(); }))
+  if (!std::ranges::all_of(items, [&](const Array& x) { return is_row(x) && !x.is_matrix(); }))
     throw ScriptError(Cause::no_array, "this list mixes numbers, rows or matrices");
   const auto rows = map_entries(items, [](const Array& x) { return x.entries; });
   return calculator_.convert(calculator_.stack(rows, dialect_.has(Dialect::has_braces)),
@@ -531,7 +530,7 @@ std::vector<Subscript> Evaluator::subscripts(Span brackets, const Array& array) 
     for (const Span& piece : source_.split(inner, ",")) pieces.push_back(piece);
   }
   if (pieces.empty() || pieces.size() > 2) throw InputError("expected one or two indices");
-  if (dialect_.is(Language::python) && pieces.size() == 2 && whole::all_of(pieces, [&](Span piece) {
+  if (dialect_.is(Language::python) && pieces.size() == 2 && std::ranges::all_of(pieces, [&](Span piece) {
         return source_.find(piece, {":"}) == piece.end && single(piece).is_array();
       }))
     throw InputError("pairs of indices are not supported");

@@ -10,7 +10,6 @@
 
 #include "characters.hpp"
 #include "read/draft.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 
@@ -33,8 +32,8 @@ Listing Interpreter::run() {
 }
 
 void Interpreter::read_header() {
-  const auto first =
-      whole::find_if(source_.tokens, [](const ScriptToken& t) { return t.is("=") || t.kind == Kind::end; });
+  const auto first = std::ranges::find_if(
+      source_.tokens, [](const ScriptToken& t) { return t.is("=") || t.kind == Kind::end; });
   for (const auto& [line, comment] : source_.comments) {
     const std::string_view text =
         trimmed(std::string_view(comment).substr(std::min(comment.find_first_not_of(" *"), comment.size())));
@@ -354,7 +353,8 @@ void Interpreter::run_statement(Span span, std::string_view parameter) {
 
 void Interpreter::note_heading(const std::string& text) {
   const auto names_role = [](const std::string& prose) { return label_of(prose).role != Role::unknown; };
-  if (text.size() <= 200 && whole::any_of(text, is_letter) && (names_role(text) || !names_role(heading_)))
+  if (text.size() <= 200 && std::ranges::any_of(text, is_letter) &&
+      (names_role(text) || !names_role(heading_)))
     heading_ = trimmed(text);
 }
 

@@ -14,7 +14,6 @@
 #include "read/names.hpp"
 #include "read/notation.hpp"
 #include "read/script/preprocessor.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -24,11 +23,11 @@ constexpr std::size_t npos = std::string_view::npos;
 
 /// Fortran 77 marks comments in the first column, and continued lines in the sixth.
 bool is_fixed_form(const std::vector<std::string_view>& lines) {
-  return whole::all_of(lines,
-                       [](std::string_view line) {
-                         return line.empty() || is_one_of(line[0], "cC*!#0123456789 \t");
-                       }) &&
-         whole::any_of(lines, [](std::string_view line) { return line.starts_with("      "); });
+  return std::ranges::all_of(lines,
+                             [](std::string_view line) {
+                               return line.empty() || is_one_of(line[0], "cC*!#0123456789 \t");
+                             }) &&
+         std::ranges::any_of(lines, [](std::string_view line) { return line.starts_with("      "); });
 }
 
 class Scanner {

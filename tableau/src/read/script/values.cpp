@@ -15,7 +15,6 @@
 
 #include "characters.hpp"
 #include "functions.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -133,7 +132,7 @@ Array Calculator::convert(Array x, NumberType type) {
 
 NumberType Calculator::common_type(std::span<const Array> values) const {
   const auto any = [&](NumberType type) {
-    return whole::any_of(values, [&](const Array& x) { return x.type == type; });
+    return std::ranges::any_of(values, [&](const Array& x) { return x.type == type; });
   };
   // NumPy and MATLAB do not widen single precision for a plain number.
   const bool stays_single = dialect_.is(Language::python) || dialect_.is(Language::matlab);
@@ -178,7 +177,7 @@ Array Calculator::entrywise(const Array& left, char operation, const Array& righ
   result.list = false;
   result.type = common_type(std::array{Array{.type = left.type}, Array{.type = right.type}});
   if (result.type != NumberType::whole) return convert(std::move(result), NumberType::unknown);
-  const bool fractions = !whole::all_of(result.entries, is_whole);
+  const bool fractions = !std::ranges::all_of(result.entries, is_whole);
   if (operation == '/' ? fractions || !dialect_.has(Dialect::divides_whole) : fractions)
     result.type = NumberType::real;
   return result;
@@ -230,7 +229,7 @@ Array Calculator::apply(const Array& left, std::string_view operation, const Arr
                              ? python
                              : is_one_of(operation, {"/", "^"}) && left.type == NumberType::whole &&
                                    right.type == NumberType::whole && dialect_.has(Dialect::divides_whole);
-  if (truncates && !whole::all_of(result.entries, is_whole)) {
+  if (truncates && !std::ranges::all_of(result.entries, is_whole)) {
     throw InputError(
         fmt::format("{} is ambiguous: this language drops the remainder of whole numbers; write {}",
                     excerpt(left.entries[0].text() + std::string(operation) + right.entries[0].text()),
@@ -349,7 +348,7 @@ std::optional<Array> Calculator::construct(std::string_view name, std::vector<Ar
   }
   if (is_one_of(name, {"svector", "mvector", "hcat"}) && (n > 1 || name == "hcat"))
     return concatenate({arguments});
-  const bool lists = whole::none_of(arguments, std::mem_fn(&Array::is_matrix));
+  const bool lists = std::ranges::none_of(arguments, std::mem_fn(&Array::is_matrix));
   if (name == "hstack" || (lists && is_one_of(name, {"append", "concatenate", "join"})))
     return concatenate({arguments});
   if (is_one_of(name, {"vstack", "vcat"}))

@@ -10,7 +10,6 @@
 #include "keys.hpp"
 #include "read/names.hpp"
 #include "read/text/grid.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -29,7 +28,7 @@ bool is_filled(const Cell& cell) {
 bool is_numbering(std::string_view text) {
   if (text.starts_with('(') && text.ends_with(')')) return has_only(text, "().0123456789");
   return has_only(text, "-./0123456789") &&
-         whole::count_if(text, [&](char c) { return !is_digit(c) && &c != text.data(); }) >= 2 &&
+         std::ranges::count_if(text, [&](char c) { return !is_digit(c) && &c != text.data(); }) >= 2 &&
          text.size() <= 10 && (!has(text, ".") || !has_any_of(text, "-/"));
 }
 
@@ -96,7 +95,8 @@ class Sorter {
       return !has(cell.text, "=") && has(line.text, "=" + cell.text);
     };
     if (!found.empty() && line.delimited && line.cells.size() < 200 &&
-        whole::any_of(line.cells, [&](const Cell& cell) { return is_filled(cell) && is_formula(cell); }))
+        std::ranges::any_of(line.cells,
+                            [&](const Cell& cell) { return is_filled(cell) && is_formula(cell); }))
       found.clear();
     return found;
   }
@@ -131,7 +131,7 @@ class Sorter {
   /// Starts an array whose entries are on this line, on the following ones, or both.
   void add_array(const Line& line, std::string_view name, Slot slot, std::vector<Cell> cells) {
     add({slot == Slot::matrix ? BlockKind::rows : BlockKind::vector, line.number, std::string(name), ""});
-    const bool filled = whole::any_of(cells, is_filled);
+    const bool filled = std::ranges::any_of(cells, is_filled);
     open_ = slot == Slot::matrix || !filled;
     if (filled) append(line, std::move(cells));
   }
@@ -140,7 +140,7 @@ class Sorter {
     Block& block = blocks_.back();
     const bool zeros = block.kind == BlockKind::vector && line.quiet_blanks;
     while (!zeros && !cells.empty() && cells.back().text.empty()) cells.pop_back();
-    const auto bars = static_cast<std::size_t>(whole::count_if(cells, is_bar));
+    const auto bars = static_cast<std::size_t>(std::ranges::count_if(cells, is_bar));
     check_grid_size(line.number, block.rows.size() + 1, std::max(bars, cells.size() - bars));
     block.rows.push_back({line.number, std::move(cells), std::exchange(ruled_, false), line.order});
     block.delimited = line.delimited;
@@ -156,7 +156,7 @@ class Sorter {
   void add_prose(const Line& line) {
     const bool waiting = open_ && blocks_.back().rows.empty();
     if (waiting && has_only(line.text, "([{ \t")) return;
-    const bool numbers = whole::any_of(line.cells, [](const Cell& cell) {
+    const bool numbers = std::ranges::any_of(line.cells, [](const Cell& cell) {
       return has_any_of(cell.text, "./") && has_only(cell.text, "+-./0123456789") &&
              has_any_of(cell.text, "0123456789");
     });
@@ -233,16 +233,16 @@ class Sorter {
       add_array(line, trimmed(line.text), array->slot, {});
       return true;
     }
-    const auto first = whole::find_if(line.cells, is_filled);
+    const auto first = std::ranges::find_if(line.cells, is_filled);
     if (first == line.cells.end()) return false;
     const std::string label(without_decoration(first->text));
     if (label.empty() || !(is_letter(label[0]) || is_beyond_ascii(label[0])) || parameters_.defines(label))
       return false;
     std::vector<Cell> rest(first + 1, line.cells.end());
-    const auto bars = whole::count_if(line.cells, is_bar);
+    const auto bars = std::ranges::count_if(line.cells, is_bar);
     std::size_t numbers = 0;
     const bool numeric = mostly_numbers(rest, numbers);
-    const bool bare = whole::none_of(rest, is_filled);
+    const bool bare = std::ranges::none_of(rest, is_filled);
 
     if (restatement_key(label) && (numeric || bare)) {
       add({BlockKind::setting, line.number, label, joined(rest)});
@@ -253,7 +253,7 @@ class Sorter {
       add({BlockKind::setting, line.number, label, joined(rest)});
     } else if (const auto array = array_name(label); array && (numeric || bare)) {
       const bool repeated =
-          whole::any_of(rest, [](const Cell& cell) { return array_name(cell.text).has_value(); });
+          std::ranges::any_of(rest, [](const Cell& cell) { return array_name(cell.text).has_value(); });
       if (repeated || (bars > 1 && array->slot != Slot::matrix && open_ && !has(label, "c"))) return false;
       if (array->slot == Slot::matrix && (line.delimited || bars > 0)) {
         rest = line.cells;
@@ -285,7 +285,7 @@ class Sorter {
       if (weights && array && array->slot != Slot::abscissae && !parameters_.defines(cell.text))
         cell.text.clear();
     }
-    const auto bar = whole::find_if(cells, is_bar);
+    const auto bar = std::ranges::find_if(cells, is_bar);
     if (bar != cells.end() && bar != cells.begin() && !delimited) {
       for (auto cell = cells.begin() + 1; cell != bar; ++cell) cells[0].text += " " + cell->text;
       cells.erase(cells.begin() + 1, bar);
@@ -301,11 +301,11 @@ class Sorter {
   bool add_row(const Line& line) {
     std::size_t numbers = 0;
     const bool numeric = mostly_numbers(line.cells, numbers);
-    const bool barred = whole::any_of(line.cells, is_bar);
+    const bool barred = std::ranges::any_of(line.cells, is_bar);
     const bool within = open_ && !blocks_.back().rows.empty();
-    const auto first = whole::find_if(line.cells, is_filled);
+    const auto first = std::ranges::find_if(line.cells, is_filled);
     if (numbers == 0) return false;
-    const auto filled = static_cast<std::size_t>(whole::count_if(line.cells, is_filled));
+    const auto filled = static_cast<std::size_t>(std::ranges::count_if(line.cells, is_filled));
     const bool starts_as_number = parameters_.looks_like_number(first->text);
     const bool continues =
         within && (line.quiet_blanks || (starts_as_number && (line.delimited || filled <= 2 * numbers)));

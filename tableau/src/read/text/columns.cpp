@@ -12,7 +12,6 @@
 #include <tabopt/tableau/text_decoding.hpp>
 
 #include "characters.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -56,7 +55,7 @@ bool is_number(const Cell& cell) {
 }
 
 bool has_list(std::span<const Column> columns, std::initializer_list<std::string_view> names) {
-  return whole::any_of(columns, [&](const Column& c) {
+  return std::ranges::any_of(columns, [&](const Column& c) {
     return c.kind == ColumnKind::list && is_one_of(lower_case(c.name), names);
   });
 }
@@ -90,11 +89,11 @@ void put_in_order(std::span<const Column> columns, const Line& header, std::span
   const auto rank = [&](std::size_t j) {
     return columns[j].kind == ColumnKind::entry ? columns[j].number + 1 : 0;
   };
-  whole::sort_by(order, rank);
+  std::ranges::stable_sort(order, {}, rank);
   const bool sorted = std::is_sorted(order.begin(), order.end());
   const std::vector<Cell> headings = without_bars(header.cells);
   const auto is_extra = [&](std::size_t j) {
-    return !headings[j].text.empty() && !whole::contains(order, j);
+    return !headings[j].text.empty() && std::ranges::count(order, j) == 0;
   };
   bool extra = false;
   for (std::size_t j = 0; j < columns.size(); ++j) extra = extra || is_extra(j);
@@ -115,7 +114,7 @@ void put_in_order(std::span<const Column> columns, const Line& header, std::span
     row.delimited = true;
     row.text.clear();
     for (std::size_t j = 0; j < cells.size(); ++j) {
-      if (whole::contains(order, j)) continue;
+      if (std::ranges::count(order, j) > 0) continue;
       if (array_name(cells[j].text) && row.cells[0].text.empty()) row.cells[0] = cells[j];
       if (columns[j].kind != ColumnKind::index && is_number(cells[j]))
         draft.leave_unused(row.number, fmt::format("{} under {} is not used", excerpt(cells[j].text),
@@ -149,8 +148,8 @@ void define_indexed_lines(std::vector<Line>& lines) {
   const auto definitions =
       map_entries(lines, [](const Line& line) { return as_definition(line.text).value_or(""); });
   const auto count = [&](std::string_view start) {
-    return whole::count_if(definitions,
-                           [&](const std::string& x) { return lower_case(x).starts_with(start); });
+    return std::ranges::count_if(definitions,
+                                 [&](const std::string& x) { return lower_case(x).starts_with(start); });
   };
   if (count("a_") == 0 || count("b_") < 2) return;
   for (std::size_t i = 0; i < lines.size(); ++i) {
@@ -166,7 +165,7 @@ void follow_headers(std::vector<Line>& lines, Draft& draft) {
     Line& header = lines[at];
     const std::vector<Cell> headings = without_bars(header.cells);
     if (headings.size() < 2 || headings.size() > 2 * limits::stages || has(header.text, "=") ||
-        whole::any_of(headings, is_number))
+        std::ranges::any_of(headings, is_number))
       continue;
     std::size_t end = at + 1;
     bool full = true;
@@ -174,16 +173,17 @@ void follow_headers(std::vector<Line>& lines, Draft& draft) {
       const std::vector<Cell> cells = without_bars(lines[end].cells);
       if (lines[end].rule) continue;
       if (cells.size() > headings.size() || has(lines[end].text, "=") ||
-          2 * whole::count_if(cells, is_number) < std::ssize(cells) - 1 || whole::none_of(cells, is_number))
+          2 * std::ranges::count_if(cells, is_number) < std::ssize(cells) - 1 ||
+          std::ranges::none_of(cells, is_number))
         break;
       full = full && cells.size() == headings.size();
     }
     const std::span<Line> rows(lines.data() + at + 1, lines.data() + end);
-    if (whole::all_of(rows, [](const Line& row) { return row.rule; })) continue;
+    if (std::ranges::all_of(rows, [](const Line& row) { return row.rule; })) continue;
     const std::vector<Column> columns =
         map_entries(headings, [](const Cell& cell) { return column_of(cell.text); });
     const auto count = [&](ColumnKind kind) {
-      return whole::count_if(columns, [&](const Column& c) { return c.kind == kind; });
+      return std::ranges::count_if(columns, [&](const Column& c) { return c.kind == kind; });
     };
     if (count(ColumnKind::entry) > 1) {
       put_in_order(columns, header, rows, draft);

@@ -13,7 +13,6 @@
 #include "read/text/blocks.hpp"
 #include "read/text/columns.hpp"
 #include "read/text/grid.hpp"
-#include "sequences.hpp"
 
 namespace tabopt::reading {
 namespace {
@@ -36,7 +35,7 @@ void refuse_lookalikes(std::string_view text) {
     const auto is_field = [](std::string_view part) {
       return part.size() <= 4 && !part.empty() && has_only(part, "0123456789");
     };
-    if (parts.size() == 3 && whole::all_of(parts, is_field) &&
+    if (parts.size() == 3 && std::ranges::all_of(parts, is_field) &&
         (parts[0].size() == 4 || (separator == '/' ? parts[2].size() >= 2 : parts[2].size() == 4)))
       throw InputError(
           excerpt(text) +
@@ -65,11 +64,11 @@ class TableReader {
     follow_headers(lines_, draft_);
     blocks_ = blocks_of(lines_, parameters_);
     for (const auto& [name, value] : replaced) parameters_.replace(name, value);
-    only_definitions_ = whole::none_of(blocks_, [](const Block& block) {
+    only_definitions_ = std::ranges::none_of(blocks_, [](const Block& block) {
       return block.kind == BlockKind::rows && (block.name.empty() || block.rows.size() > 1);
     });
     // Beside real arrays, a lone "a = 1/2" or "b1 = 0" is a parameter, and a lone row is no tableau.
-    const bool large = whole::any_of(
+    const bool large = std::ranges::any_of(
         blocks_, [](const Block& block) { return block.kind == BlockKind::rows && block.rows.size() > 1; });
     for (Block& block : blocks_) {
       const bool array = block.kind == BlockKind::rows || block.kind == BlockKind::vector;
@@ -230,7 +229,7 @@ class TableReader {
         return other.kind == BlockKind::vector && other.name == block.name &&
                labels_put_second_first(order, other.rows.at(0).order);
       };
-      if (whole::any_of(blocks_, is_main)) origin.meaning.slot = Slot::embedded;
+      if (std::ranges::any_of(blocks_, is_main)) origin.meaning.slot = Slot::embedded;
       origin.order = order;
     }
     draft_.add_piece(origin, Array::row_of(read_vector(block)));
@@ -283,7 +282,8 @@ class TableReader {
     const auto is_full = [&](const GridRow& row) {
       return row.bars.empty() && row.entries.size() == grid.rows.size();
     };
-    grid.without_weights = grid.without_weights || (!block.name.empty() && whole::all_of(grid.rows, is_full));
+    grid.without_weights =
+        grid.without_weights || (!block.name.empty() && std::ranges::all_of(grid.rows, is_full));
     read_grid(std::move(grid), heading_, draft_);
   }
 

@@ -7,6 +7,7 @@
 #include <tabopt/tableau/catalogue.hpp>
 #include <tabopt/tableau/exact.hpp>
 #include <tabopt/tableau/export.hpp>
+#include <tabopt/tableau/probed.hpp>
 #include <tabopt/tableau/three_star.hpp>
 #include <tabopt/tableau/tvd.hpp>
 
@@ -54,6 +55,7 @@ void check_round_trip(const Scheme& scheme, ExportFormat format, bool exact) {
   CHECK(again.scheme.claims.dense_order == scheme.claims.dense_order);
   CHECK(again.scheme.claims.stability == scheme.claims.stability);
   CHECK(again.scheme.claims.ssp == scheme.claims.ssp);
+  CHECK(is_probed(again.scheme) == is_probed(scheme));
 }
 
 void check_round_trips(const Scheme& scheme) {
@@ -241,4 +243,26 @@ TEST_CASE("the blend as a plain pair has the convex coefficients and the same ce
 TEST_CASE("rounding shortens decimals only") {
   const Scheme scheme = parse_scheme("A = [0 0; 0.123456 0]; b = [1/3 0.50]").scheme;
   CHECK(summary_of(with_rounded_decimals(scheme, 3)) == "explicit 0,0;123/1000,0 b 1/3,1/2");
+}
+
+TEST_CASE("every format keeps the mark of a probed scheme") {
+  Scheme scheme = catalogue_scheme("ars222").value();
+  scheme.extra = {{"probed", R"("on Monday")"}};
+  CHECK(!is_probed(scheme));
+  set_probed(scheme, true);
+  CHECK(is_probed(scheme));
+  check_round_trips(scheme);
+}
+
+TEST_CASE("blank cells after a title are no part of it") {
+  for (const char* separator : {", ", "; ", " , ", "\t "}) {
+    std::string text;
+    for (const char c : std::string_view("name: Heun 2,,\nsource: a book,,\n0,0,0\n1,1,0\nb,0.5,0.5\n"))
+      text += c == ',' ? separator : std::string(1, c);
+    INFO(text);
+    const Scheme scheme = parse_scheme(text).scheme;
+    CHECK(scheme.name == "Heun 2");
+    CHECK(scheme.source == "a book");
+    CHECK(summary_of(scheme) == "explicit 0,0;1,0 b 1/2,1/2");
+  }
 }

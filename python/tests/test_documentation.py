@@ -4,6 +4,7 @@ import ast
 import contextlib
 import doctest
 import importlib
+import inspect
 import io
 import os
 import pkgutil
@@ -19,6 +20,13 @@ from tabopt import _core
 
 
 class Documentation(unittest.TestCase):
+    def run_examples(self, page: str) -> None:
+        blocks = re.findall(r"```pycon\n(.*?)```", page, re.S)
+        examples = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, "manual", None, 0)
+        result = doctest.DocTestRunner().run(examples)
+        self.assertEqual(result.failed, 0)
+        self.assertGreater(result.attempted, 10)
+
     def test_docstrings(self) -> None:
         names = ["tabopt"] + [f"tabopt.{module.name}" for module in pkgutil.iter_modules(tabopt.__path__)]
         results = [doctest.testmod(importlib.import_module(name), extraglobs=vars(tabopt)) for name in names]
@@ -26,11 +34,19 @@ class Documentation(unittest.TestCase):
         self.assertGreater(sum(result.attempted for result in results), 25)
 
     def test_manual(self) -> None:
-        blocks = re.findall(r"```pycon\n(.*?)```", Path("python.md").read_text() + Path("probe.md").read_text(), re.S)
-        examples = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, "manual", None, 0)
-        result = doctest.DocTestRunner().run(examples)
-        self.assertEqual(result.failed, 0)
-        self.assertGreater(result.attempted, 10)
+        self.run_examples(Path("python.md").read_text() + Path("probe.md").read_text())
+
+    def test_the_manual_of_release_1_1_0(self) -> None:
+        self.run_examples(Path("release-1.1.0/python.md").read_text())
+
+    def test_the_names_of_release_1_1_0(self) -> None:
+        lines = Path("release-1.1.0/python-names.txt").read_text().splitlines()
+        self.assertEqual(len(lines), 18)
+        for name, *then in map(str.split, lines):
+            thing = getattr(tabopt, name)
+            now = ([*dir(thing), *inspect.get_annotations(thing)] if inspect.isclass(thing)
+                   else inspect.signature(thing).parameters)
+            self.assertLessEqual(set(then), set(now), name)
 
     def test_manual_is_well_typed(self) -> None:
         blocks = re.findall(r"```pycon\n(.*?)```", Path("python.md").read_text(), re.S)

@@ -9,5 +9,6 @@ trap 'rm -rf "$work"' EXIT
 "$root/scripts/python-env" "$1" "$work/env"
 "$work/env/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile mypy scipy-stubs
 cp "$root"/python/tests/*.py "$root"/docs/{python,probe,tutorial}.md "$work"
+cp -r "$root/tests/release-1.1.0" "$work"
 cd "$work"
 MPLBACKEND=agg PATH=$work/env/bin:$PATH python -m unittest

@@ -22,6 +22,7 @@
 #include <fmt/format.h>
 
 #include <tabopt/tableau/catalogue.hpp>
+#include <tabopt/tableau/detail/geometric_mean.hpp>
 
 #include "arkode/runs.hpp"
 #include "arkode/work_precision.hpp"
@@ -75,12 +76,6 @@ std::vector<double> gains(const Results& ours, const std::vector<const Results*>
   return all;
 }
 
-double geometric_mean(std::span<const double> values) {
-  double sum = 0;
-  for (const double value : values) sum += std::log(value);
-  return std::exp(sum / values.size());
-}
-
 double percent_failed(const std::vector<const Results*>& pairs) {
   double runs = 0;
   double failed = 0;
@@ -96,7 +91,8 @@ double percent_failed(const std::vector<const Results*>& pairs) {
 void report_gains(const std::string& row, std::string_view rivals, const std::vector<double>& all,
                   const std::vector<Case>& cases) {
   const std::size_t worst = std::ranges::min_element(all) - all.begin();
-  higher_is_better(row, fmt::format("gain, {}", rivals), geometric_mean(all), Margin::repeatable);
+  higher_is_better(row, fmt::format("gain, {}", rivals), tabopt::analysis::geometric_mean(all),
+                   Margin::repeatable);
   higher_is_better(row, fmt::format("worst, {}", rivals), all[worst], Margin::repeatable);
   fmt::print("The worst case is {} at epsilon = {:g}.\n", cases[worst].ode_case->name, cases[worst].epsilon);
 }

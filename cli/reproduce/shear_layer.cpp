@@ -12,7 +12,7 @@ namespace tabopt::cli::paper {
 namespace {
 
 /// Table 4, for M = 1e-1, 1e-2, ...
-constexpr std::array printed = {2.94e-2, 2.98e-4, 2.96e-6, 2.97e-8, 2.97e-10, 2.97e-12, 2.94e-14};
+constexpr std::array printed_errors = {2.94e-2, 2.98e-4, 2.96e-6, 2.97e-8, 2.97e-10, 2.97e-12, 2.94e-14};
 
 constexpr double figure_mach = 1e-6;
 
@@ -26,7 +26,7 @@ EulerOptions coarse_options(double mach) {
 Comparison table_4(Lab& lab) {
   Comparison table{"table-4", "Table 4: the density's distance from its mean, on 25 × 25 cells"};
   std::vector<double> ours;
-  for (const double paper : printed) {
+  for (const double paper : printed_errors) {
     const double mach = std::pow(10.0, -1.0 - static_cast<double>(ours.size()));
     ours.push_back(density_deviation(lab.run(coarse_options(mach)).flow));
     table.rows.push_back({fmt::format("M = {:g}", mach), Rule::value, paper, ours.back()});

@@ -32,7 +32,7 @@ constexpr const char* tails =
     "one step is more so. See the other settings below.";
 
 /// Table 3.
-constexpr std::array<PrintedLine, 4> printed = {
+constexpr std::array<PrintedLine, 4> printed_lines = {
     {{1, {2.29e-1, 2.29e-1, 1.00}, {5.20e-1, 5.20e-1, 1.00}, ""},
      {1e-1, {3.41e-3, 3.91e-3, 0.87}, {1.80e-4, 1.99e-5, 0.90}, swapped},
      {1e-2, {3.03e-7, 1.46e-8, 20.8}, {1.41e-6, 1.30e-7, 10.8}, tails},
@@ -64,7 +64,7 @@ Findings space_time(Lab& lab) {
                   {{"ε", "λ", "parachute", "mean under MOOD", "maximum under MOOD", "fallbacks", "steps",
                     "mean alone", "maximum alone"}}};
   const Scheme pair = tvd34.method().scheme;
-  for (const PrintedLine& line : printed) {
+  for (const PrintedLine& line : printed_lines) {
     for (const double lambda : {quoted_lambda, 0.5}) {
       std::vector<AdvectionSummary> runs;
       for (const Scheme& parachute : {substepped_imex1(4), pair, substepped_imex1(1)}) {

@@ -19,15 +19,15 @@ constexpr double largest_step = 0.547107619068017;
 constexpr double acoustic_step = 0.0009;
 
 /// Table 2. The last line is the yardstick of the costs.
-constexpr std::array<PrintedLine, 9> printed = {{{mood34, largest_step, 0.0101, 0.217},
-                                                 {mood34, 0.25, 0.0222, 0.111},
-                                                 {mood34, 0.05, 0.0953, 0.0591},
-                                                 {mood34, 0.01, 0.659, 0.0488},
-                                                 {mood34, 0.002, 1.63, 0.0253},
-                                                 {mood34, acoustic_step, 3.64, 0.0253},
-                                                 {cggs3, acoustic_step, 1.25, 0.0253},
-                                                 {cggs5, acoustic_step, 1.25, 0.0253},
-                                                 {ars233, acoustic_step, 1.17, 0.0253}}};
+constexpr std::array<PrintedLine, 9> printed_runs = {{{mood34, largest_step, 0.0101, 0.217},
+                                                      {mood34, 0.25, 0.0222, 0.111},
+                                                      {mood34, 0.05, 0.0953, 0.0591},
+                                                      {mood34, 0.01, 0.659, 0.0488},
+                                                      {mood34, 0.002, 1.63, 0.0253},
+                                                      {mood34, acoustic_step, 3.64, 0.0253},
+                                                      {cggs3, acoustic_step, 1.25, 0.0253},
+                                                      {cggs5, acoustic_step, 1.25, 0.0253},
+                                                      {ars233, acoustic_step, 1.17, 0.0253}}};
 
 AdvectionSummary run_line(Lab& lab, const Named& named, double lambda) {
   AdvectionOptions options = square_options(named.method(), 1e-3, lambda, AdvectionSpace::upwind);
@@ -42,8 +42,8 @@ AdvectionSummary run_line(Lab& lab, const Named& named, double lambda) {
 
 Findings time_step(Lab& lab) {
   std::vector<AdvectionSummary> runs;
-  runs.reserve(printed.size());
-  for (const PrintedLine& line : printed) runs.push_back(run_line(lab, line.named, line.lambda));
+  runs.reserve(printed_runs.size());
+  for (const PrintedLine& line : printed_runs) runs.push_back(run_line(lab, line.named, line.lambda));
 
   Comparison errors{"table-2-errors", "Table 2: L1 errors"};
   Comparison costs{"table-2-costs", "Table 2: CPU times, over that of ARS(2,3,3)"};
@@ -51,8 +51,8 @@ Findings time_step(Lab& lab) {
   DataTable table{"table-2-runs",
                   "The runs of Table 2",
                   {{"scheme", "λ", "steps", "fallbacks", "seconds", "the paper's seconds"}}};
-  for (std::size_t k = 0; k < printed.size(); ++k) {
-    const PrintedLine& line = printed.at(k);
+  for (std::size_t k = 0; k < printed_runs.size(); ++k) {
+    const PrintedLine& line = printed_runs.at(k);
     const AdvectionSummary& run = runs[k];
     const std::string label = fmt::format("{}, λ = {:.3g}", line.named.name, line.lambda);
     const std::size_t fallbacks = run.fallbacks();
@@ -61,9 +61,9 @@ Findings time_step(Lab& lab) {
                                ? ""
                                : "The error turns on which steps fall back, and so on the detector's slack "
                                  "for round-off, which the paper does not give."});
-    if (k + 1 < printed.size()) {
+    if (k + 1 < printed_runs.size()) {
       costs.rows.push_back(
-          {label, Rule::cost, line.seconds / printed.back().seconds, run.seconds / runs.back().seconds,
+          {label, Rule::cost, line.seconds / printed_runs.back().seconds, run.seconds / runs.back().seconds,
            "Another program on another machine. Ratios of run times also vary from run to run."});
     }
     if (line.lambda == largest_step || line.lambda == acoustic_step) {

@@ -21,30 +21,31 @@ struct Printed {
   std::array<std::array<double, grids.size()>, contenders.size()> errors;
 };
 
-constexpr std::array<Printed, 4> printed = {{{1,
-                                              Field::density,
-                                              {{{9.3341e-2, 7.8932e-2, 5.5151e-2, 3.3467e-2, 1.8537e-2},
-                                                {6.6294e-2, 4.6333e-2, 2.7308e-2, 1.4807e-2, 7.7068e-3},
-                                                {8.6135e-3, 1.2551e-3, 1.5960e-4, 1.9983e-5, 2.4984e-6},
-                                                {8.8933e-3, 1.2763e-3, 1.6006e-4, 2.0009e-5, 2.5000e-6}}}},
-                                             {1,
-                                              Field::momentum,
-                                              {{{1.9198e-1, 1.3749e-1, 8.7173e-2, 5.0456e-2, 2.7482e-2},
-                                                {1.1685e-1, 7.0170e-2, 3.8583e-2, 2.0241e-2, 1.0369e-2},
-                                                {1.5170e-2, 2.5326e-3, 3.4026e-4, 4.2863e-5, 5.3514e-6},
-                                                {1.5150e-2, 2.5303e-3, 3.4002e-4, 4.2830e-5, 5.3475e-6}}}},
-                                             {1e-2,
-                                              Field::density,
-                                              {{{1.1436e-5, 1.1999e-5, 1.2144e-5, 1.2176e-5, 1.2142e-5},
-                                                {1.1209e-5, 1.1936e-5, 1.2123e-5, 1.2128e-5, 1.1922e-5},
-                                                {3.9985e-5, 3.2590e-6, 2.1278e-6, 3.8307e-7, 3.1589e-8},
-                                                {2.2628e-5, 5.9049e-7, 1.4548e-8, 2.1014e-9, 3.1684e-10}}}},
-                                             {1e-2,
-                                              Field::momentum,
-                                              {{{3.0298e-1, 3.0321e-1, 3.0262e-1, 2.9956e-1, 2.9057e-1},
-                                                {2.9833e-1, 3.0141e-1, 2.9919e-1, 2.9045e-1, 2.6835e-1},
-                                                {1.7403e-2, 2.8634e-3, 3.8734e-4, 4.8787e-5, 6.0834e-6},
-                                                {1.7428e-2, 2.8633e-3, 3.8663e-4, 4.8741e-5, 6.0791e-6}}}}}};
+constexpr std::array<Printed, 4> printed_parts = {
+    {{1,
+      Field::density,
+      {{{9.3341e-2, 7.8932e-2, 5.5151e-2, 3.3467e-2, 1.8537e-2},
+        {6.6294e-2, 4.6333e-2, 2.7308e-2, 1.4807e-2, 7.7068e-3},
+        {8.6135e-3, 1.2551e-3, 1.5960e-4, 1.9983e-5, 2.4984e-6},
+        {8.8933e-3, 1.2763e-3, 1.6006e-4, 2.0009e-5, 2.5000e-6}}}},
+     {1,
+      Field::momentum,
+      {{{1.9198e-1, 1.3749e-1, 8.7173e-2, 5.0456e-2, 2.7482e-2},
+        {1.1685e-1, 7.0170e-2, 3.8583e-2, 2.0241e-2, 1.0369e-2},
+        {1.5170e-2, 2.5326e-3, 3.4026e-4, 4.2863e-5, 5.3514e-6},
+        {1.5150e-2, 2.5303e-3, 3.4002e-4, 4.2830e-5, 5.3475e-6}}}},
+     {1e-2,
+      Field::density,
+      {{{1.1436e-5, 1.1999e-5, 1.2144e-5, 1.2176e-5, 1.2142e-5},
+        {1.1209e-5, 1.1936e-5, 1.2123e-5, 1.2128e-5, 1.1922e-5},
+        {3.9985e-5, 3.2590e-6, 2.1278e-6, 3.8307e-7, 3.1589e-8},
+        {2.2628e-5, 5.9049e-7, 1.4548e-8, 2.1014e-9, 3.1684e-10}}}},
+     {1e-2,
+      Field::momentum,
+      {{{3.0298e-1, 3.0321e-1, 3.0262e-1, 2.9956e-1, 2.9057e-1},
+        {2.9833e-1, 3.0141e-1, 2.9919e-1, 2.9045e-1, 2.6835e-1},
+        {1.7403e-2, 2.8634e-3, 3.8734e-4, 4.8787e-5, 6.0834e-6},
+        {1.7428e-2, 2.8633e-3, 3.8663e-4, 4.8741e-5, 6.0791e-6}}}}}};
 
 /// By scheme, and then by grid.
 using Errors = std::array<std::vector<EulerErrors>, contenders.size()>;
@@ -85,7 +86,7 @@ const char* cause_for(const Printed& part, const Named& named) {
 }
 
 void add_part(std::size_t index, const Errors& errors, Findings& findings) {
-  const Printed& part = printed.at(index);
+  const Printed& part = printed_parts.at(index);
   const char letter = static_cast<char>('a' + index);
   const std::string subject =
       fmt::format("{}, M = {:g}", part.field == Field::density ? "density" : "momentum", part.mach);
@@ -152,8 +153,8 @@ Findings vortex(Lab& lab) {
   DataTable table{"vortex-runs",
                   "The runs of Table 5, with their errors in L²",
                   {{"M", "scheme", "cells along x", "density", "momentum", "steps", "below the top level"}}};
-  for (std::size_t index = 0; index < printed.size(); index += 2) {
-    const Errors errors = run_all(lab, printed.at(index).mach, grid_count, table);
+  for (std::size_t index = 0; index < printed_parts.size(); index += 2) {
+    const Errors errors = run_all(lab, printed_parts.at(index).mach, grid_count, table);
     add_part(index, errors, findings);
     add_part(index + 1, errors, findings);
   }

@@ -15,7 +15,7 @@
 namespace tabopt::cli {
 namespace {
 
-struct Settings {
+struct VerifySettings {
   std::vector<std::string> schemes;
   double tolerance = Tolerances().order;
   int digits = VerifyOptions().digits;
@@ -28,7 +28,7 @@ struct Settings {
   std::string plot;
 };
 
-VerifyOptions checked_options(const Settings& settings) {
+VerifyOptions checked_options(const VerifySettings& settings) {
   if (settings.order.value_or(0) < 0) throw InputError("--order", "must not be negative");
   if (settings.dense_order.value_or(0) < 0) throw InputError("--dense-order", "must not be negative");
   if (settings.embedded_order.value_or(0) < 0) throw InputError("--embedded-order", "must not be negative");
@@ -40,7 +40,7 @@ VerifyOptions checked_options(const Settings& settings) {
   return options;
 }
 
-Claims with_given_claims(Claims claims, const Settings& settings) {
+Claims with_given_claims(Claims claims, const VerifySettings& settings) {
   if (settings.order) claims.order = settings.order;
   if (settings.embedded_order) claims.embedded_order = settings.embedded_order;
   if (settings.dense_order) claims.dense_order = settings.dense_order;
@@ -48,13 +48,13 @@ Claims with_given_claims(Claims claims, const Settings& settings) {
   return claims;
 }
 
-Verified verify_order_run(const std::string& where, const MeasuredRun& run, const Settings& settings) {
+Verified verify_order_run(const std::string& where, const MeasuredRun& run, const VerifySettings& settings) {
   if (!settings.plot.empty())
     throw InputError("--plot", "needs a tableau, which the order test does not give");
   return verify_measured(where, run, with_given_claims({}, settings), settings.strict);
 }
 
-Verified verify_method(const std::string& where, LoadedScheme loaded, const Settings& settings,
+Verified verify_method(const std::string& where, LoadedScheme loaded, const VerifySettings& settings,
                        const VerifyOptions& options) {
   // The report itself has the assumptions and the unused numbers, but JSON is not for reading.
   for (const std::string& remark : loaded.remarks) warn(remark);
@@ -64,7 +64,7 @@ Verified verify_method(const std::string& where, LoadedScheme loaded, const Sett
 }
 
 /// An unusable file or method ends the command only when it is the only one.
-std::vector<Verified> verify_all(const Settings& settings, const VerifyOptions& options) {
+std::vector<Verified> verify_all(const VerifySettings& settings, const VerifyOptions& options) {
   std::vector<Verified> all;
   const auto add_unusable = [&](const std::string& where, const std::string& error) {
     all.push_back({where, {}, {}, error});
@@ -100,7 +100,7 @@ std::vector<Verified> verify_all(const Settings& settings, const VerifyOptions& 
   return all;
 }
 
-ExitStatus run(const Settings& settings) {
+ExitStatus run_verify(const VerifySettings& settings) {
   const VerifyOptions options = checked_options(settings);
   const std::vector<Verified> all = verify_all(settings, options);
   const Verified& first = all.front();
@@ -123,7 +123,7 @@ ExitStatus run(const Settings& settings) {
 
 std::unique_ptr<Command> verify_command() {
   auto command = std::make_unique<Command>("verify", "Check a scheme's order, stability and TVD certificate");
-  auto settings = std::make_shared<Settings>();
+  auto settings = std::make_shared<VerifySettings>();
   command->describe(
       "Analyses an IMEX pair or a single Runge-Kutta method in exact or multiprecision arithmetic, checks "
       "what its file claims, and explains what fails. Several schemes, or a file of several, give one table, "
@@ -156,7 +156,7 @@ std::unique_ptr<Command> verify_command() {
   command->example("tabopt verify my-tableau.txt --order 4");
   command->example("tabopt verify --strict tableaux/*.json");
   command->example("./a.out | tabopt verify - --order 4");
-  command->on_run([settings] { return run(*settings); });
+  command->on_run([settings] { return run_verify(*settings); });
   return command;
 }
 

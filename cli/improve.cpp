@@ -51,7 +51,7 @@ void add_errors(const JudgedPair& pair, const char* key, Result& result) {
                      {"gain", won.cases[i]}});
   }
   result.tables.push_back(std::move(table));
-  result.facts.push_back({fmt::format("gain on {}", pair.heading()),
+  result.facts.push_back({fmt::format("error ratio on {}", pair.heading()),
                           fmt::format("{:.2f} in the geometric mean; at worst {:.2f} ({})", won.mean,
                                       won.cases[won.worst], before[won.worst].label())});
   result.json[key] = {{"gain", won.mean}, {"worst", won.cases[won.worst]}, {"cases", cases}};

@@ -85,7 +85,7 @@ std::unique_ptr<Command> search_command() {
   SearchOptions& options = arguments->options;
   command->describe(
       "Optimises under the order conditions and the structure, stability or TVD certificate asked for, from "
-      "random starts and from "
+      "random points and from "
       "changes to the best points. With a fixed number of restarts, a seed gives the same file on any number "
       "of threads or MPI ranks. Ctrl-C keeps the best scheme so far.");
   add_problem_options(*command, problem);

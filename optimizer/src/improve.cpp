@@ -269,7 +269,7 @@ class Improver {
 
   static std::string search_text(const ImproveSummary& summary) {
     if (summary.gain > 1.001) {
-      return fmt::format("the best that {} starts found with its properties gains only {:.3f}.",
+      return fmt::format("the best that {} restarts found with its properties gains only {:.3f}.",
                          summary.restarts, summary.gain);
     }
     return fmt::format("none of {} starts gave a certified scheme with its properties and less error.",

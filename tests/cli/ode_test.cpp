@@ -85,7 +85,7 @@ TEST_CASE("ode: solve and compare write tables and plots") {
   CHECK(contains(folder.read("a.svg"), "accepted steps"));
   const Outcome compared = run_tabopt({"compare", "van-der-pol", "--scheme", "ars343", "--scheme", "bhr553",
                                        "-o", folder.path("b.csv"), "--plot", folder.path("b.svg")});
-  CHECK(contains(compared.out, "bhr553 over ars343: a gain of"));
+  CHECK(contains(compared.out, "bhr553 over ars343: an error ratio of"));
   CHECK(contains(folder.read("b.csv"), "\nbhr553,1e-06,,160,0,640,"));
   CHECK(contains(folder.read("b.svg"), "observed order of z"));
 }

@@ -50,7 +50,7 @@ std::string releases_text(const Releases& releases, double vanishing_gain) {
                                     fmt::join(map_entries(releases.gaining, way), "; ")));
   } else if (releases.fruitless > 0) {
     sentences.push_back(fmt::format(
-        "Releasing {} of its properties in turn{} found no gain in {} starts each.", releases.fruitless,
+        "Releasing {} of its properties in turn{} found no gain in {} restarts each.", releases.fruitless,
         releases.all_fruitless ? ", and then all together," : "", starts_per_probe));
   }
   if (!releases.undecided.empty()) {

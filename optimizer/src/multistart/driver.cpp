@@ -74,7 +74,7 @@ class Driver {
       report(*best_);
     } else if (pool.members.empty() && !hurried_) {
       summary_.advice =
-          cut_short ? none_found_yet : fmt::format("none of {} starts met the constraints.", pool.starts);
+          cut_short ? none_found_yet : fmt::format("none of {} restarts met the constraints.", pool.starts);
     } else {
       summary_.advice = cut_short ? "the search was stopped before it had certified one. Give it more time."
                                   : "the points found could not be certified exactly.";

@@ -188,7 +188,7 @@ std::optional<std::string> lost_stiff_order(const Problem& problem, const Scheme
 
 std::vector<std::string> notes_on_effort(const SearchSummary& summary) {
   if (summary.hits != 1 || summary.restarts < 2 || summary.stopped == StopReason::target) return {};
-  return {"A single start found the best value, so more `restarts` may pay."};
+  return {"A single restart found the best value, so more `restarts` may pay."};
 }
 
 std::vector<std::string> notes_on(const Problem& problem, const SearchSummary& summary) {

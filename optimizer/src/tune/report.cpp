@@ -72,7 +72,7 @@ std::string spread_in_words(const TuneSummary& summary) {
 std::string gains_table(const TuneSummary& summary) {
   const std::string unit = unit_of_work(summary.work_is_solves);
   std::vector<std::vector<std::string>> rows = {
-      {"error", "rival", "its " + unit, "tuned", "gain", "worst run", "gain in error", "worst run"}};
+      {"error", "rival", "its " + unit, "tuned", "gain", "worst run", "error ratio", "worst run"}};
   const auto add = [&](const MeasuredGain& gain, const std::string& rival) {
     rows.push_back({fmt::format("{:g}", gain.error), printable(rival), work_in_words(gain.rival_work),
                     work_in_words(gain.work), fmt::format("{:.2f}", gain.gain),
@@ -92,9 +92,8 @@ std::string basis_in_words(const TuneSummary& summary) {
           : counted(summary.held_out_runs, "start", "starts");
   return fmt::format(
       "These are {} {}, which neither trained nor chose the scheme. The rival is the best "
-      "published scheme on those runs. The gain is its {} over the tuned scheme's, and the gain in error is "
-      "its "
-      "error over the tuned scheme's at equal {}.{}",
+      "published scheme on those runs. The gain is its {} over the tuned scheme's, and the error ratio is "
+      "its error over the tuned scheme's at equal {}.{}",
       summary.held_out_runs == 1 ? "the figures of" : "geometric means over", runs,
       unit_of_work(summary.work_is_solves), unit_of_work(summary.work_is_solves),
       summary.held_out_are_stretches ? " Work and errors are scaled to the whole path." : "");

@@ -150,14 +150,13 @@ Judgement judge_improvement(const Scheme& given, const Scheme& improved, const D
   if (yardstick == Yardstick::stiff) {
     judgement.other_kinds = run(Yardstick::other_stiff);
     judgement.notes.emplace_back(
-        "The judging problems have the form of those that the search trains on, so the gain on other kinds "
+        "The judging problems have the form of those that the search trains on, so the ratio on other kinds "
         "is the better guide to your own.");
   }
   if (improved.stages() > given.stages()) {
     judgement.notes.push_back(
-        fmt::format("The gains are at equal steps, but a step now has {} stages instead of {}. 'tabopt "
-                    "compare' runs both "
-                    "schemes at equal work.",
+        fmt::format("The error ratios are at equal steps, but a step now has {} stages instead of {}. "
+                    "'tabopt compare' runs both schemes at equal work.",
                     improved.stages(), given.stages()));
   }
   return judgement;

@@ -83,7 +83,8 @@ std::string ode_ranking_text(const CaseComparison& compared, std::size_t width) 
     const std::optional<study::OdeGain> gain = compared.ode.gain(scheme);
     std::string line = fmt::format("{} over {}: ", printable(compared.schemes[scheme].label),
                                    printable(compared.schemes[0].label));
-    line += gain ? fmt::format("a gain of {:.3g}", gain->mean) : "no finished runs share a range of work";
+    line +=
+        gain ? fmt::format("an error ratio of {:.3g}", gain->mean) : "no finished runs share a range of work";
     if (gain && compared.ode.levels.size() > 1) {
       line += fmt::format(" in the geometric mean, and {:.3g} at worst, at epsilon {}", gain->worst,
                           epsilon_text(compared.ode.levels[gain->worst_level]));

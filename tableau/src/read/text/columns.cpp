@@ -18,9 +18,9 @@ namespace tabopt::reading {
 namespace {
 
 struct Column {
-  enum class ColumnKind : std::uint8_t { other, index, entry, list };
+  enum class Kind : std::uint8_t { other, index, entry, list };
 
-  ColumnKind kind = ColumnKind::other;
+  Kind kind = Kind::other;
   std::string name{};      ///< Of a list, without its subscripts.
   std::size_t number = 0;  ///< Of a column of A, or else how many subscripts the list has.
 };

@@ -9,12 +9,13 @@ else()
   add_subdirectory(.. tabopt)
 endif()
 
-find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 find_package(fmt REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
-nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${sources})
+# STABLE_ABI takes effect only if the wheel asks for it, as those of scripts/wheel do from Python 3.12 on.
+nanobind_add_module(_core STABLE_ABI NB_SUPPRESS_WARNINGS ${sources})
 target_compile_features(_core PRIVATE cxx_std_20)
 set_target_properties(_core PROPERTIES UNITY_BUILD ON) # The headers cost far more than the sources.
 target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow $<$<BOOL:${TABOPT_WERROR}>:-Werror>)
@@ -22,5 +23,6 @@ target_link_libraries(_core PRIVATE tabopt::optimizer tabopt::solver tabopt::ver
 
 install(TARGETS _core LIBRARY DESTINATION tabopt)
 if(SKBUILD)
-  install(PROGRAMS $<TARGET_FILE:tabopt::tabopt> DESTINATION ${SKBUILD_SCRIPTS_DIR})
+  install(PROGRAMS $<TARGET_FILE:tabopt::tabopt> DESTINATION tabopt/bin)
+  install(PROGRAMS launcher.py DESTINATION ${SKBUILD_SCRIPTS_DIR} RENAME tabopt)
 endif()

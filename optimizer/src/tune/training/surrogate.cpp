@@ -73,8 +73,8 @@ class Prediction final : public Routine {
     }
     Eigen::Map<Dense> result(jacobian.data(), n, at_centre_.size());
     result.setZero();
-    const Dense product = Dense(gradients(used, Eigen::all)) * slopes_.transpose();
-    result(used, Eigen::all) = product;
+    const Dense product = Dense(gradients(used, Eigen::indexing::all)) * slopes_.transpose();
+    result(used, Eigen::indexing::all) = product;
   }
 
  private:

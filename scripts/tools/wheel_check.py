@@ -15,6 +15,7 @@ import subprocess
 import sys
 import time
 import unittest
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -85,13 +86,13 @@ class Command(unittest.TestCase):
         self.assertIn("subroutine", command("probe fortran").stdout)
 
     def test_statuses_and_standard_input(self) -> None:
-        text = command("export ars443 --format json").stdout
+        text = command("export ars443 --to json").stdout
         command("verify - --order 3", 0, text)
         command("verify - --order 4", 1, text)
         command("verify missing.json", 2)
 
     def test_a_file_in_utf_16(self) -> None:
-        Path("wide.json").write_text(command("export ars443 --format json").stdout, "utf-16")
+        Path("wide.json").write_text(command("export ars443 --to json").stdout, "utf-16")
         command("verify wide.json --order 3")
 
     def test_a_launcher_is_refused(self) -> None:
@@ -123,6 +124,8 @@ class Module(unittest.TestCase):
         threads = len(os.listdir("/proc/self/task"))
         ctypes.CDLL(str(runtime)).GOMP_parallel(ctypes.CDLL(None).getpid, None, 2, 0)
         self.assertGreater(len(os.listdir("/proc/self/task")), threads)
+        # Other warnings are errors here, among them the one that the runs stayed in this process.
+        warnings.filterwarnings("ignore", ".* was chosen by its work alone")
         starts = [[1, speed] for speed in numpy.linspace(0, 1, 8)]
         found = tabopt.tune((0, 2), starts, error=1e-3, f_explicit=pendulum, stages=3, order=3, restarts=1, threads=2)
         self.assertGreaterEqual(found.gain, 1)

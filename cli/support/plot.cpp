@@ -130,7 +130,12 @@ std::vector<double> short_log_ticks(Range range) {
   const double step = unit * (longest_step >= 5 * unit ? 5 : longest_step >= 2 * unit ? 2 : 1);
   const double first = std::ceil(range.from / step);
   ticks.clear();
-  for (int k = 0; (first + k) * step <= range.to; ++k) ticks.push_back((first + k) * step);
+  // They crowd together towards the upper end, and a label may need a seventh of the axis.
+  const double least_ratio = std::pow(range.to / range.from, 1.0 / 7);
+  for (int k = 0; (first + k) * step <= range.to; ++k) {
+    const double tick = (first + k) * step;
+    if (ticks.empty() || tick >= least_ratio * ticks.back()) ticks.push_back(tick);
+  }
   return ticks;
 }
 

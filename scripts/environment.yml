@@ -1,5 +1,5 @@
 # All that builds and tests tabopt, from conda-forge. docs/install.md shows how to use it.
-# Each name exists for Linux and macOS. scripts/wheel appends to the last list.
+# No name is tied to one system. scripts/wheel appends to the last list.
 name: tabopt
 channels:
   - conda-forge

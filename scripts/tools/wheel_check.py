@@ -2,7 +2,6 @@
 
 Usage: wheel_check.py FOLDER_OF_WHEELS
 """
-import ctypes
 import importlib
 import importlib.metadata
 import json
@@ -108,10 +107,16 @@ class Command(unittest.TestCase):
 
 
 class Module(unittest.TestCase):
-    def test_search_verify_and_integrate(self) -> None:
+    def test_the_main_job(self) -> None:
         found = tabopt.search(stages=4, order=3, objective="weight", restarts=100)
         self.assertAlmostEqual(found.objective, BEST_LAST_WEIGHT, 4)
         self.assertTrue(tabopt.verify(found.scheme, order=3).ok)
+        wave = tabopt.solve("square", found.scheme, mode="tvd", cells=400, epsilon=0.1)
+        self.assertLessEqual(wave.fields["w"].max(), wave.reference["w"].max() + 1e-12)
+        race = tabopt.compare("sine", {"first": "imex1", "third": "ars443"}, mode="unlimited", cells=100)
+        self.assertEqual(list(race.ranking), ["third", "first"])
+
+    def test_integrate(self) -> None:
         run = tabopt.integrate("ark436l2sa", (0, 1), [1.0], rtol=1e-8, f_explicit=lambda t, y: -numpy.sin(t),
                                f_implicit=lambda t, y: 1e4 * (numpy.cos(t) - y))
         self.assertAlmostEqual(run.y[0, -1], numpy.cos(1), 6)
@@ -120,12 +125,11 @@ class Module(unittest.TestCase):
         self.assertRaisesRegex(ValueError, "missing.json", tabopt.load, "missing.json")
 
     def test_tune_forks_after_openmp_has_run(self) -> None:
-        (runtime,) = Path(site.getusersitepackages()).glob("tabopt.libs/libgomp*")
         threads = len(os.listdir("/proc/self/task"))
-        ctypes.CDLL(str(runtime)).GOMP_parallel(ctypes.CDLL(None).getpid, None, 2, 0)
+        tabopt.solve("vortex", cells=32, threads=2)
         self.assertGreater(len(os.listdir("/proc/self/task")), threads)
         # Other warnings are errors here, among them the one that the runs stayed in this process.
-        warnings.filterwarnings("ignore", ".* was chosen by its work alone")
+        warnings.filterwarnings("ignore", ".* was (chosen by its work alone|not checked against)")
         starts = [[1, speed] for speed in numpy.linspace(0, 1, 8)]
         found = tabopt.tune((0, 2), starts, error=1e-3, f_explicit=pendulum, stages=3, order=3, restarts=1, threads=2)
         self.assertGreaterEqual(found.gain, 1)

@@ -2,6 +2,7 @@
 
 Usage: wheel_check.py FOLDER_OF_WHEELS
 """
+import ctypes
 import importlib
 import importlib.metadata
 import json
@@ -113,7 +114,9 @@ class Module(unittest.TestCase):
         self.assertTrue(tabopt.verify(found.scheme, order=3).ok)
         wave = tabopt.solve("square", found.scheme, mode="tvd", cells=400, epsilon=0.1)
         self.assertLessEqual(wave.fields["w"].max(), wave.reference["w"].max() + 1e-12)
-        race = tabopt.compare("sine", {"first": "imex1", "third": "ars443"}, mode="unlimited", cells=100)
+        with self.assertWarnsRegex(UserWarning, "not certified to be TVD"):
+            race = tabopt.compare("sine", {"first": "imex1", "third": "ars443"}, mode="unlimited", cells=100,
+                                  solves=2000)
         self.assertEqual(list(race.ranking), ["third", "first"])
 
     def test_integrate(self) -> None:
@@ -125,9 +128,12 @@ class Module(unittest.TestCase):
         self.assertRaisesRegex(ValueError, "missing.json", tabopt.load, "missing.json")
 
     def test_tune_forks_after_openmp_has_run(self) -> None:
-        threads = len(os.listdir("/proc/self/task"))
         tabopt.solve("vortex", cells=32, threads=2)
-        self.assertGreater(len(os.listdir("/proc/self/task")), threads)
+        # The team of that call has ended with it, so this leaves one waiting in the thread that forks.
+        (runtime,) = Path(site.getusersitepackages()).glob("tabopt.libs/libgomp*")
+        threads = set(os.listdir("/proc/self/task"))
+        ctypes.CDLL(str(runtime)).GOMP_parallel(ctypes.CDLL(None).getpid, None, 2, 0)
+        self.assertTrue(set(os.listdir("/proc/self/task")) - threads)
         # Other warnings are errors here, among them the one that the runs stayed in this process.
         warnings.filterwarnings("ignore", ".* was (chosen by its work alone|not checked against)")
         starts = [[1, speed] for speed in numpy.linspace(0, 1, 8)]

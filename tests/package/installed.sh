@@ -88,8 +88,9 @@ completes 'search solve' s &&
   completes 'my scheme.json' verify tvd3 my || exit
 set -e
 
-if ! command -v dpkg-shlibdeps > /dev/null; then
-  echo "Skipped the .deb, which needs dpkg-dev."
+gmp=$(sed -n 's/^TABOPT_GMP_LIBRARY:FILEPATH=//p' "$build/CMakeCache.txt")
+if ! command -v dpkg-shlibdeps > /dev/null || ! dpkg-query --search "$gmp" &> /dev/null; then
+  echo "Skipped the .deb, which needs dpkg-dev and a build on Debian's libraries."
   exit
 fi
 cpack --config "$build/CPackConfig.cmake" -B package > /dev/null

@@ -6,7 +6,7 @@ option(TABOPT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(TABOPT_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(TABOPT_BENCHMARKS "Build the benchmarks" OFF)
 option(TABOPT_MPI "Let search run under mpirun, if MPI is found" ON)
-option(TABOPT_WERROR "Treat compiler warnings as errors" OFF)
+option(TABOPT_WERROR "Turn the compiler's warnings on, as errors" OFF)
 # A compiler cache does best with one source at a time.
 string(COMPARE EQUAL "${CMAKE_CXX_COMPILER_LAUNCHER}" "" without_cache)
 option(TABOPT_BATCHES "Compile several sources at once, which shortens a full build" ${without_cache})

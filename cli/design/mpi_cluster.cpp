@@ -104,8 +104,7 @@ std::unique_ptr<Cluster> join_cluster([[maybe_unused]] int& threads) {
   throw InputError(fmt::format(
       "this tabopt was built without MPI, so all {} tasks would repeat one search and write the same files; "
       "run it without the launcher, where it uses every core of one machine, or build it from source with "
-      "your "
-      "MPI library, or, {}",
+      "your MPI library, or, {}",
       tasks.tasks, independent_tasks_advice));
 #endif
 }

@@ -1,7 +1,7 @@
 # Compiles a target's sources in batches. Most of a file's time goes into the same headers and templates, and a batch
 # pays for them once. CMake's own batches would join files whose private names collide, so these are chosen by name.
 
-set(tabopt_batch_size 16) # More saves little, and leaves cores idle at the end.
+set(tabopt_batch_size 24) # More saves little, and leaves cores idle at the end.
 set(tabopt_precompile_from 10) # With fewer sources, a precompiled header costs more than it saves.
 
 # The names that lines of `text` define from the first column, where clang-format puts namespace scope.
@@ -70,17 +70,6 @@ function(tabopt_compile_in_batches target)
     list(APPEND declared ${names})
   endforeach()
 
-  # Eigen's templates cost the most, so the sources that use them come first, and share a batch.
-  set(with_eigen "")
-  foreach(source IN LISTS sources)
-    file(STRINGS ${source} uses REGEX "Eigen|VectorXd" LIMIT_COUNT 1)
-    if(uses)
-      list(APPEND with_eigen ${source})
-    endif()
-  endforeach()
-  list(PREPEND sources ${with_eigen})
-  list(REMOVE_DUPLICATES sources)
-
   set(batches "")
   foreach(source IN LISTS sources)
     file(READ ${source} text)
@@ -97,11 +86,15 @@ function(tabopt_compile_in_batches target)
     list(TRANSFORM constants REPLACE "^.* ([A-Za-z_0-9]+) ?.$" "\\1")
     string(REGEX MATCHALL "[a-z_][a-z_0-9]*" words "${text}")
 
+    # Eigen's templates cost the most, so the sources that use them share batches of their own.
+    string(REGEX MATCH Eigen kind "${text}")
+
     list(LENGTH batches chosen)
     foreach(batch IN LISTS batches)
       tabopt_lists_meet(names names_${batch} collides)
       tabopt_lists_meet(constants_${batch} words shadows)
-      if(NOT collides AND NOT shadows AND size_${batch} LESS tabopt_batch_size)
+      if(NOT collides AND NOT shadows AND "${kind}" STREQUAL "${kind_${batch}}"
+         AND size_${batch} LESS tabopt_batch_size)
         set(chosen ${batch})
         break()
       endif()
@@ -109,6 +102,7 @@ function(tabopt_compile_in_batches target)
     if(NOT chosen IN_LIST batches)
       list(APPEND batches ${chosen})
       set(size_${chosen} 0)
+      set(kind_${chosen} "${kind}")
       set(constants_${chosen} "")
     endif()
     math(EXPR size_${chosen} "${size_${chosen}} + 1")

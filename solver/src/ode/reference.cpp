@@ -18,7 +18,7 @@ namespace tabopt {
 namespace ode {
 namespace {
 
-constexpr std::size_t stages = 5;
+constexpr std::size_t radau_stages = 5;
 constexpr double tolerance = 1e-14;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
@@ -27,17 +27,17 @@ Tableau<double> radau_iia() {
   const auto node_polynomial = [](long double c) {
     long double lower = 1;
     long double upper = 2 * c - 1;
-    for (std::size_t k = 1; k < stages; ++k) {
+    for (std::size_t k = 1; k < radau_stages; ++k) {
       lower = ((2 * k + 1) * (2 * c - 1) * upper - k * lower) / (k + 1);
       std::swap(lower, upper);
     }
     return upper - lower;
   };
-  std::array<long double, stages> c{};
+  std::array<long double, radau_stages> c{};
   c.back() = 1;
   constexpr int brackets = 64;
   std::size_t found = 0;
-  for (int bracket = 0; found + 1 < stages; ++bracket) {
+  for (int bracket = 0; found + 1 < radau_stages; ++bracket) {
     long double low = static_cast<long double>(bracket) / brackets;
     long double high = low + 1.0L / brackets;
     if (node_polynomial(low) * node_polynomial(high) > 0) continue;
@@ -48,21 +48,21 @@ Tableau<double> radau_iia() {
     c[found++] = high;
   }
   // Gauss's rule of three points is exact for these quartics, and has none of the cancellation of monomials.
-  static_assert(stages <= 6);
+  static_assert(radau_stages <= 6);
   const long double offset = std::sqrt(0.15L);
-  Tableau<double> method = zero_tableau<double>(stages);
-  for (std::size_t j = 0; j < stages; ++j) {
+  Tableau<double> method = zero_tableau<double>(radau_stages);
+  for (std::size_t j = 0; j < radau_stages; ++j) {
     const auto lagrange = [&](long double x) {
       long double product = 1;
-      for (std::size_t k = 0; k < stages; ++k) product *= k == j ? 1 : (x - c[k]) / (c[j] - c[k]);
+      for (std::size_t k = 0; k < radau_stages; ++k) product *= k == j ? 1 : (x - c[k]) / (c[j] - c[k]);
       return product;
     };
 
-    for (std::size_t i = 0; i < stages; ++i) {
+    for (std::size_t i = 0; i < radau_stages; ++i) {
       const long double sides = lagrange(c[i] * (0.5L - offset)) + lagrange(c[i] * (0.5L + offset));
       method.a(i, j) = static_cast<double>(c[i] * (5 * sides + 8 * lagrange(c[i] / 2)) / 18);
     }
-    method.b[j] = method.a(stages - 1, j);
+    method.b[j] = method.a(radau_stages - 1, j);
   }
   return method;
 }
@@ -113,7 +113,7 @@ State reference_solution(const OdeProblem& problem, const ProgressHandler& progr
       }
       t = next;
     }
-    h *= std::clamp(0.85 * std::pow(error, -0.5 / ode::stages), 0.25, 3.0);
+    h *= std::clamp(0.85 * std::pow(error, -0.5 / ode::radau_stages), 0.25, 3.0);
     if (progress && !progress({attempt, t, (t - problem.start_time) / duration}) && t < problem.final_time) {
       throw InputError(fmt::format("the reference solution was stopped at time {:.6g}", t));
     }

@@ -58,7 +58,7 @@ std::vector<OdeParameters> levels_of(const OdeSweep& sweep, bool all_implicit) {
 }
 
 /// Runs on one budget of solves count as equal in work, though whole steps leave a little of it unspent.
-void rank(OdeLevel& level, bool on_budget) {
+void rank_level(OdeLevel& level, bool on_budget) {
   std::vector<std::vector<Sample>> curves;
   for (const OdeSeries& series : level.series) {
     std::vector<Sample>& samples = curves.emplace_back();
@@ -174,7 +174,7 @@ OdeStudy sweep_ode(std::span<const Scheme> schemes, const OdeSweep& sweep, const
                                                static_cast<double>(work)});
       }
     }
-    rank(level, !sweep.solves.empty());
+    rank_level(level, !sweep.solves.empty());
   }
   return study;
 }

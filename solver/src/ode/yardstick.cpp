@@ -21,16 +21,16 @@ constexpr double judging_share = 0.3;
 /// How long after a deadline the judging may go on.
 constexpr double judging_grace = 0.5;
 
-struct Trial {
+struct YardstickTrial {
   const OdeCase* ode_case;
   std::optional<double> epsilon;
   OdeProblem problem;
   std::shared_future<State> reference;  ///< Computed when it is first asked for.
 };
 
-std::vector<Trial> prepare(std::initializer_list<std::string_view> names,
-                           std::initializer_list<double> epsilons) {
-  std::vector<Trial> trials;
+std::vector<YardstickTrial> prepare(std::initializer_list<std::string_view> names,
+                                    std::initializer_list<double> epsilons) {
+  std::vector<YardstickTrial> trials;
   for (const std::string_view name : names) {
     for (const double value : epsilons) {
       const OdeCase* ode_case = find_ode_case(name);
@@ -44,7 +44,7 @@ std::vector<Trial> prepare(std::initializer_list<std::string_view> names,
   return trials;
 }
 
-const std::vector<Trial>& trials_of(Yardstick yardstick) {
+const std::vector<YardstickTrial>& trials_of(Yardstick yardstick) {
   if (yardstick == Yardstick::stiff) {
     static const auto trials = prepare({"kaps", "van-der-pol", "pareschi-russo"}, {1, 1e-3, 1e-6});
     return trials;
@@ -57,7 +57,7 @@ const std::vector<Trial>& trials_of(Yardstick yardstick) {
   return trials;
 }
 
-JudgedCase judged_on(const Trial& trial, const Scheme& scheme) {
+JudgedCase judged_on(const YardstickTrial& trial, const Scheme& scheme) {
   const std::size_t fewest = trial.ode_case->steps;
   JudgedCase judged{trial.ode_case->name, trial.epsilon, {fewest, 2 * fewest, 4 * fewest}, {}};
   for (const std::size_t steps : judged.steps) {
@@ -70,7 +70,7 @@ JudgedCase judged_on(const Trial& trial, const Scheme& scheme) {
 std::optional<JudgedPair> judged_pair(const Scheme& given, const Scheme& improved, Yardstick yardstick,
                                       const Deadline& deadline) {
   JudgedPair pair{yardstick, {}, {}, {}};
-  for (const Trial& trial : trials_of(yardstick)) {
+  for (const YardstickTrial& trial : trials_of(yardstick)) {
     if (deadline.passed()) return std::nullopt;
     pair.given.push_back(judged_on(trial, given));
     pair.improved.push_back(judged_on(trial, improved));
@@ -98,7 +98,8 @@ std::string JudgedCase::label() const {
 }
 
 std::vector<JudgedCase> judge(const Scheme& scheme, Yardstick yardstick) {
-  return map_entries(trials_of(yardstick), [&](const Trial& trial) { return judged_on(trial, scheme); });
+  return map_entries(trials_of(yardstick),
+                     [&](const YardstickTrial& trial) { return judged_on(trial, scheme); });
 }
 
 Gain gain(const std::vector<JudgedCase>& old_scheme, const std::vector<JudgedCase>& new_scheme) {

@@ -24,6 +24,8 @@ def l1_error(case: str, method: str) -> float:
 
 
 def error(scheme: str, mode: str) -> str:
+    if f"{scheme}:{mode}".removesuffix(":mood") in WAVE_METHODS:
+        return "above"
     return f"{l1_error('box-bump', f'{scheme}:{mode}'):.3f}"
 
 

@@ -43,9 +43,11 @@ ExitStatus run_compare(CompareArguments& arguments) {
   CaseComparison comparison = compare_on_case(std::move(arguments.shared.request), hooks_of(monitor));
   monitor.clear();
 
-  // The tables come first, so that a file that cannot be written does not cost them.
+  // The tables and the failures come first, so that a file that cannot be written does not cost them.
   std::FILE* const text = arguments.output == "-" ? stderr : stdout;
   if (!arguments.json) fmt::print(text, "{}", render_text(comparison, terminal_width()));
+  std::fflush(stdout);
+  for (const std::string& failure : comparison.failures) print_message("error: " + failure);
   std::vector<std::string>& files = comparison.files;
   if (arguments.output) write_output(files.emplace_back(*arguments.output), render_csv(comparison));
   std::erase(files, "-");
@@ -62,8 +64,6 @@ ExitStatus run_compare(CompareArguments& arguments) {
   } else {
     for (const std::string& file : files) fmt::print(text, "wrote {}\n", printable(file));
   }
-  std::fflush(stdout);
-  for (const std::string& failure : comparison.failures) print_message("error: " + failure);
   return comparison.ok() ? ExitStatus::done : ExitStatus::failed;
 }
 

@@ -109,14 +109,11 @@ std::optional<std::string> rescue(const Flow& flow, const AnyCase& problem) {
 /// --snapshots skips those that the first run wrote, and goes on counting.
 std::size_t prepare_snapshots(SolveArguments& arguments, const Command& command) {
   CaseRequest& request = arguments.shared.request;
-  std::vector<double>& times = request.snapshots;
-  std::sort(times.begin(), times.end());
-  times.erase(std::unique(times.begin(), times.end()), times.end());
+  const std::vector<double>& times = request.snapshots;
   if (!times.empty() && arguments.outputs.empty() && !arguments.plot) {
     throw InputError("--snapshots", "give -o FILE or --plot FILE, after which they are named");
   }
-  const double start = request.start ? request.start->time : 0;
-  const std::size_t first = 1 + std::erase_if(times, [&](double time) { return time >= 0 && time < start; });
+  const std::size_t first = 1 + request.order_snapshots();
   std::vector<FileUse> files;
   for (std::size_t number = first; number < first + times.size(); ++number) {
     for (const std::string& output : arguments.outputs)

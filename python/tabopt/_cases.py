@@ -71,7 +71,10 @@ def _flow_table(arrays: Mapping[str, Any]) -> bytes:
         raise ValueError(f"initial: a flow has the keys {', '.join(_FLOW_COLUMNS)}, not {', '.join(map(str, arrays))}")
     x, y, *fields = (_real(arrays[key], f"initial[{key!r}]") for key in _FLOW_COLUMNS)
     if x.ndim == y.ndim == 1:
-        x, y = np.meshgrid(x, y)
+        if len(np.unique(x)) < len(x) or len(np.unique(y)) < len(y):
+            raise ValueError("initial: x and y are the cell centres along each axis, so no value may repeat; reshape "
+                             "a table's columns to (ny, nx)")
+        x, y = np.meshgrid(x, y, copy=False)
     for key, values in zip(_FLOW_COLUMNS[1:], [y, *fields]):
         if values.shape not in (x.shape, (1,)):
             raise ValueError(f"initial[{key!r}]: it has the shape {values.shape}, and the grid has {x.shape}")
@@ -177,11 +180,12 @@ def compare(case: str, scheme: SchemeInMode | Iterable[SchemeInMode] | Mapping[s
     >>> list(compare("sine", ["tvd3-4:tvd", "ars222"], cells=50, solves=800).ranking)
     ['ars222', 'tvd3-4:tvd']
 
-    `scheme` is a list, or a dictionary from your names for them. Each may come with its mode, as for `solve`.
+    `scheme` is a list, or a dictionary from your names for them. Each may come with its mode, as for `solve`, and
+    its name in the result then ends in that mode, as in "mine:repair".
     `cells` lists the grids. `solves` gives each scheme as many equal steps as that many implicit solves pay for, and
-    `steps` that many steps; each is one value, or one for each run. An ODE case takes several `epsilon`. `norm` is
-    that of the ranking and the plots, and `output` names a CSV file for all figures. For "profile", `initial` may be
-    an array of cell averages. The cases, and the other keywords, are:
+    `steps` that many steps; each is one value, or one for each run. The lists are paired in rising order. An ODE case
+    takes several `epsilon`. `norm` is that of the ranking and the plots, and `output` names a CSV file for all figures.
+    For "profile", `initial` may be an array of cell averages. The cases, and the other keywords, are:
 
     """
     arguments = _arguments(dict(locals()))

@@ -169,7 +169,8 @@ class States(InFolder):
 
     def test_restart_continues_exactly(self):
         whole = tabopt.solve("explosion", cells=16, snapshots=[0.05])
-        rest = tabopt.solve("explosion", restart=whole.snapshots[0])
+        rest = tabopt.solve("explosion", restart=whole.snapshots[0], snapshots=[0.01])
+        self.assertEqual(rest.snapshots, ())  # As in the command, those of the first run are skipped.
         self.assertEqual(whole.snapshots[0].time, 0.05)
         np.testing.assert_array_equal(rest.fields["density"], whole.fields["density"])
         self.assertAlmostEqual(abs(whole.fields["density"] - whole.reference["density"]).max(),
@@ -252,6 +253,7 @@ class BadInput(InFolder):
                 ("custom", {"initial": {**flow, "density": -1}, "final_time": 1}, "density"),
                 ("vortex", {"restart": tabopt.solve("kaps")}, "restart: expected"),
                 ("vortex", {"cells": (4, 4, 4)}, "two for x and y"),
+                ("custom", {"initial": {"x": [1, 2, 1, 2], "y": [1, 1, 2, 2], "density": 1, "u": 0, "v": 0}}, "repeat"),
                 ("kaps", {"mode": "mood"}, "no bounds to keep")]:
             with self.subTest(message), self.assertRaisesRegex(ValueError, message):
                 tabopt.solve(case, **options)

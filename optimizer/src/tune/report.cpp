@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include <tabopt/optimizer/tune.hpp>
+#include <tabopt/tableau/detail/json_values.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/text_layout.hpp>
 
@@ -134,9 +135,9 @@ StudyJson json_of_gain(const MeasuredGain& gain) {
           {"worst_error_gain", gain.worst_error_gain}};
 }
 
-/// The library writes null for a number that is not finite. A failure may quote bytes that are no UTF-8.
+/// The library writes null for a number that is not finite.
 std::string study_json_text(const StudyJson& json) {
-  return json.dump(2, ' ', false, StudyJson::error_handler_t::replace) + "\n";
+  return detail::json_text(json) + "\n";
 }
 
 }  // namespace

@@ -44,7 +44,7 @@ std::vector<CaseField> case_fields(CaseTask task) {
        "mood: the candidate, or the scheme's TVD parachute where that is rejected. repair: the candidate "
        "with "
        "its overshoots repaired, or the parachute where that fails. tvd: the parachute alone. unlimited: the "
-       "candidate alone (default: mood)"},
+       "candidate alone (default: mood, but unlimited for an ODE)"},
       {"candidate", &Request::candidate, Topic::method, bounded,
        "The pair at the top level. By default the scheme's own; under mood and repair the Euler cases take "
        "ars443 in place of one that is not A-stable",

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <filesystem>
 
 #include <fmt/format.h>
@@ -100,7 +101,7 @@ void check_schemes(const CaseRequest& request, CaseTask task) {
       throw InputError("`candidate`", "the ending :tvd runs the blend alone");
     return;
   }
-  if (schemes.empty()) throw InputError("name the schemes, as in `scheme` ars222 `scheme` ars443");
+  if (schemes.empty()) throw InputError("name the schemes to compare with `scheme`");
   for (const NamedScheme& scheme : schemes) {
     if (std::ranges::count(schemes, scheme.label(), &NamedScheme::label) > 1)
       throw InputError("`scheme`", excerpt(scheme.label()) + " is given twice");
@@ -110,8 +111,7 @@ void check_schemes(const CaseRequest& request, CaseTask task) {
 void read_start(CaseRequest& request) {
   const bool custom = request.problem == AnyCase(EulerCase::custom);
   const std::optional<std::string> path = request.initial ? request.initial : request.restart;
-  if (custom && !path && !request.start)
-    throw InputError("the case 'custom' needs `initial` FILE or `restart` FILE");
+  if (custom && !path && !request.start) throw InputError("the case 'custom' needs `initial` or `restart`");
   if (custom && !request.final_time) throw InputError("the case 'custom' needs `final_time`");
   if (path && !request.start) {
     LoadedFlow loaded = load_flow(*path);
@@ -149,6 +149,14 @@ void CaseRequest::only_for(const std::vector<CaseKind>& kinds, const std::string
                                        case_name(problem)));
 }
 
+std::size_t CaseRequest::order_snapshots() {
+  if (std::ranges::any_of(snapshots, [](double time) { return std::isnan(time); }))
+    throw InputError("`snapshots`", "a time is not a number");
+  std::ranges::sort(snapshots);
+  snapshots.erase(std::unique(snapshots.begin(), snapshots.end()), snapshots.end());
+  return std::erase_if(snapshots, [&](double time) { return start && time >= 0 && time < start->time; });
+}
+
 void CaseRequest::prepare(CaseTask task) {
   check_given_fields(*this, task);
   const bool own_wave = problem == AnyCase(AdvectionCase::profile);
@@ -168,7 +176,8 @@ void CaseRequest::prepare(CaseTask task) {
     throw InputError("`velocity`", "give two components, as in 1,0.5");
   if (kind() == CaseKind::euler) read_start(*this);
   if (own_wave && profile.empty()) {
-    if (!initial) throw InputError("the case 'profile' needs `initial` FILE, a CSV table with a column w");
+    if (!initial)
+      throw InputError("the case 'profile' needs `initial`, which names a CSV table with a column w");
     profile = read_profile(*initial);
   }
 }

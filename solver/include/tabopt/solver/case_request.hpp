@@ -95,6 +95,10 @@ struct CaseRequest {
   /// Throws InputError, which names `option`, unless the case is of one of these kinds.
   void only_for(const std::vector<CaseKind>& kinds, const std::string& option) const;
 
+  /// Sorts the snapshots, and drops repeats and those that an earlier run took before `start`. Returns how
+  /// many of the latter there were.
+  std::size_t order_snapshots();
+
   /// Throws InputError for fields that do not suit the case, the task or each other, and then reads the
   /// files.
   void prepare(CaseTask task);

@@ -216,6 +216,8 @@ class Stopping(InFolder):
         self.assertIn("stopped after step", run.failure)
 
     def test_ctrl_c(self):
+        # A background job starts with the signal ignored.
+        self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
         run = tabopt.solve("square", progress=lambda now: os.kill(os.getpid(), signal.SIGINT), **ENDLESS)
         self.assertTrue(run.interrupted)
         self.assertLess(run.time, 1)

@@ -131,7 +131,7 @@ TEST_CASE("export warns when rounding breaks a claim") {
   const Outcome outcome = run_tabopt({"export", "ars343", "--digits", "10"});
   CHECK(outcome.status == 0);
   CHECK(contains(outcome.out, "\n0.4358665215 |"));
-  CHECK(contains(outcome.err, "fails the check 'order 3'"));
+  CHECK(contains(outcome.err, "fails the check 'order 3' only because it is rounded"));
 }
 
 TEST_CASE("export refuses what it cannot do, and leaves the output alone") {

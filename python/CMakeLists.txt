@@ -10,7 +10,7 @@ else()
 endif()
 
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
-find_package(nanobind CONFIG REQUIRED)
+find_package(nanobind CONFIG REQUIRED HINTS ${Python_SITELIB}) # A given CMAKE_PREFIX_PATH replaces that folder.
 find_package(fmt REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)

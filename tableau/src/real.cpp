@@ -98,7 +98,8 @@ double growth_per_stage(const Method<Coefficient>& method) {
   double largest = 0;
   for (const Coefficient& x : entries_of(method))
     largest = std::max(largest, decimal_exponent(x.value().number));
-  return largest + std::log10(2.0 * method.front().stages());
+  // A method whose weights are all 0 has no stage left once the unused ones are dropped.
+  return largest + std::log10(2.0 * std::max<std::size_t>(method.front().stages(), 1));
 }
 
 }  // namespace tabopt::analysis

@@ -141,7 +141,7 @@ std::vector<double> short_log_ticks(Range range) {
 
 std::string log_axis(char axis, const std::optional<Range>& range) {
   constexpr double longest_short_axis = 1e3;  // From here on gnuplot labels three powers of ten or more.
-  const std::string script = fmt::format("set logscale {0}\nset format {0} '%g'\n", axis);
+  std::string script = fmt::format("set logscale {0}\nset format {0} '%g'\n", axis);
   if (!range || !(range->from < range->to && range->to < longest_short_axis * range->from)) return script;
   return script + fmt::format("set {}tics ({:.12e})\n", axis, fmt::join(short_log_ticks(*range), ", "));
 }

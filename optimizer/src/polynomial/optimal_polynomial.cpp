@@ -160,6 +160,7 @@ class WorkingSet {
       const Complex value(r_.taylor_part(w) + free_part);
       const double weight = excess_.weight(w);
       f.constant[j] = excess_(w, free_part);
+      if (is_fixed()) continue;
       f.linear.row(j) = 2 / weight * (value.real() * f.first.row(j) + value.imag() * f.second.row(j));
       f.first.row(j) /= std::sqrt(weight);
       f.second.row(j) /= std::sqrt(weight);
@@ -192,6 +193,9 @@ class WorkingSet {
   }
 
  private:
+  /// Whether the order leaves no coefficient free. The matrices are then empty, and have no rows to point to.
+  [[nodiscard]] bool is_fixed() const { return to_basis_.cols() == 0; }
+
   void move(const Eigen::VectorXd& x) {
     const Eigen::VectorXd change = to_basis_ * x;
     for (std::size_t k = 0; k < r_.coefficients.size(); ++k)
@@ -199,6 +203,7 @@ class WorkingSet {
   }
 
   void fit_least_squares() {
+    if (is_fixed()) return;
     Eigen::VectorXd products = Eigen::VectorXd::Zero(to_basis_.cols());
     for (std::size_t j = 0; j < r_.sample.size(); ++j) {
       const Complex value(r_.taylor_part(points_[j]) + r_.free_part(points_[j]));

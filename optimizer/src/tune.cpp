@@ -35,9 +35,8 @@ constexpr std::uint64_t measuring_runs_per_start = 50;
 /// The steps of `tune`, in their order.
 class Tuning {
  public:
-  Tuning(Equation& equation, const TuneOptions& options)
-      : options_(options), deadline_(options.search.deadline), runner_(equation, options) {
-    const Equation::Description& description = runner_.description();
+  Tuning(Equation& equation, const TuneOptions& options) : contest_(equation, options) {
+    const Equation::Description& description = contest_.runner.description();
     check_study(description, options);
     if (options.replace) check_shape(*options.replace);
     contest_.set.family =
@@ -48,56 +47,59 @@ class Tuning {
       const std::string& name = options.replace->name;
       contest_.replaced = entrant_of(name.empty() ? "the scheme to replace" : name, *options.replace, terms);
     }
-    check_training(runner_, contest_.set.family, options);
+    check_training(contest_.runner, contest_.set.family, options);
     require(description.starts > 1 || description.resumes, single_start_fault);
     contest_.published = catalogue_entrants(terms);
-    summary_.equation = description.name;
-    summary_.error = options.error;
-    summary_.work_is_solves = terms != Terms::explicit_only;
+    contest_.summary.equation = description.name;
+    contest_.summary.error = options.error;
+    contest_.summary.work_is_solves = terms != Terms::explicit_only;
   }
 
   TuneSummary run(const Trainer& trainer) {
-    expect_runs(runner_.description().starts);
-    if (hold_races(runner_, options_, contest_, summary_)) {
-      if (const Entrant* chosen = choose(train_by(trainer)))
-        hold_final_trial(*chosen, runner_, options_, contest_, summary_);
+    expect_runs(contest_.runner.description().starts);
+    if (hold_races(contest_)) {
+      if (const Entrant* chosen = choose(train_by(trainer))) hold_final_trial(*chosen, contest_);
     } else {
-      summary_.stopped = stop_reason(runner_, deadline_);
+      contest_.summary.stopped = stop_reason(contest_.runner, contest_.deadline);
       require(
-          summary_.stopped != StopReason::restarts,
+          contest_.summary.stopped != StopReason::restarts,
           fmt::format("no published scheme reaches an error of {:g} on every run; the runs may not repeat, "
                       "or may fail at random",
-                      options_.error));
-      summary_.advice = summary_.stopped == StopReason::interrupt
-                            ? "It was interrupted before training began."
-                            : "The time ended before training began. Allow more time, or give a smaller "
-                              "problem: a coarser grid or an earlier final time.";
+                      contest_.options.error));
+      contest_.summary.advice =
+          contest_.summary.stopped == StopReason::interrupt
+              ? "It was interrupted before training began."
+              : "The time ended before training began. Allow more time, or give a smaller "
+                "problem: a coarser grid or an earlier final time.";
     }
-    summary_.keeps_replaced = !summary_.tuned && contest_.replaced_standing &&
-                              contest_.replaced_standing->work() < contest_.rivals.front().standing.work();
-    if (!summary_.tuned && contest_.fallback != nullptr) {
-      const Entrant& result = summary_.keeps_replaced ? contest_.replaced.value() : *contest_.fallback;
-      summary_.scheme = result.scheme;
-      warn_of_unmet_constraints(result, contest_.set.family, options_, summary_);
+    contest_.summary.keeps_replaced =
+        !contest_.summary.tuned && contest_.replaced_standing &&
+        contest_.replaced_standing->work() < contest_.rivals.front().standing.work();
+    if (!contest_.summary.tuned && contest_.fallback != nullptr) {
+      const Entrant& result =
+          contest_.summary.keeps_replaced ? contest_.replaced.value() : *contest_.fallback;
+      contest_.summary.scheme = result.scheme;
+      warn_of_unmet_constraints(result, contest_.set.family, contest_.options, contest_.summary);
     }
-    if (runner_.agreed(deadline_.interrupted() ? 1 : 0) > 0) summary_.stopped = StopReason::interrupt;
-    summary_.runs = runner_.runs();
-    summary_.failed_runs = runner_.failed_runs();
-    summary_.seconds = runner_.seconds();
-    return std::move(summary_);
+    if (contest_.runner.agreed(contest_.deadline.interrupted() ? 1 : 0) > 0)
+      contest_.summary.stopped = StopReason::interrupt;
+    contest_.summary.runs = contest_.runner.runs();
+    contest_.summary.failed_runs = contest_.runner.failed_runs();
+    contest_.summary.seconds = contest_.runner.seconds();
+    return std::move(contest_.summary);
   }
 
  private:
   void expect_runs(std::size_t starts) {
-    const std::optional<std::uint64_t> rounds = options_.search.restarts;
-    runner_.expect_runs(
+    const std::optional<std::uint64_t> rounds = contest_.options.search.restarts;
+    contest_.runner.expect_runs(
         rounds ? std::optional(*rounds * runs_per_round + starts * measuring_runs_per_start) : std::nullopt,
-        deadline_);
+        contest_.deadline);
   }
 
   /// What choosing and judging will take, by the cost of the races.
   double seconds_for_judging() {
-    const double seconds = runner_.agreed(runner_.seconds() - contest_.seconds_before_races);
+    const double seconds = contest_.runner.agreed(contest_.runner.seconds() - contest_.seconds_before_races);
     const auto share_of_span = [](const Track& track) {
       double sum = 0;
       for (const Course& course : track.courses()) sum += course.share;
@@ -107,45 +109,43 @@ class Tuning {
         runs_to_choose * (share_of_span(contest_.training.value()) + (contest_.whole ? 1 : 0)) +
         runs_to_judge * share_of_span(contest_.held_out.value());
     const double share =
-        runs * contest_.training_leader.work() / (runner_.work() - contest_.work_before_races);
+        runs * contest_.training_leader.work() / (contest_.runner.work() - contest_.work_before_races);
     return std::min(std::max(share, judging_over_racing) * seconds + seconds_to_label,
-                    most_share_for_judging * runner_.seconds_left(deadline_));
+                    most_share_for_judging * contest_.runner.seconds_left(contest_.deadline));
   }
 
   Trained train_by(const Trainer& trainer) {
-    const Deadline end = deadline_.reserving(seconds_for_judging());
+    const Deadline end = contest_.deadline.reserving(seconds_for_judging());
     expect_runs(contest_.set.paths.size() / 2);
-    runner_.announce("training");
-    Trained trained = trainer(runner_, contest_.set, options_, end);
-    const bool made_all_rounds = options_.search.restarts && trained.rounds >= *options_.search.restarts;
-    summary_.stopped = made_all_rounds || std::isinf(deadline_.seconds_left()) ? StopReason::restarts
-                                                                               : StopReason::time_limit;
-    summary_.rounds = trained.rounds;
-    std::ranges::copy(trained.warnings, std::back_inserter(summary_.warnings));
-    runner_.expect_runs(measuring_runs_per_start * summary_.held_out_runs, {});
+    contest_.runner.announce("training");
+    Trained trained = trainer(contest_.runner, contest_.set, contest_.options, end);
+    const bool made_all_rounds =
+        contest_.options.search.restarts && trained.rounds >= *contest_.options.search.restarts;
+    contest_.summary.stopped = made_all_rounds || std::isinf(contest_.deadline.seconds_left())
+                                   ? StopReason::restarts
+                                   : StopReason::time_limit;
+    contest_.summary.rounds = trained.rounds;
+    std::ranges::copy(trained.warnings, std::back_inserter(contest_.summary.warnings));
+    contest_.runner.expect_runs(measuring_runs_per_start * contest_.summary.held_out_runs, {});
     return trained;
   }
 
   /// On the training paths alone.
   const Entrant* choose(const Trained& trained) {
     if (trained.schemes.empty()) {
-      summary_.advice = trained.advice.empty() ? "Training found no scheme." : trained.advice;
+      contest_.summary.advice = trained.advice.empty() ? "Training found no scheme." : trained.advice;
       return nullptr;
     }
     for (const Scheme& scheme : trained.schemes)
       trained_.push_back(entrant_of("tuned", scheme, terms_of(contest_.set.family)));
     if (trained_.size() == 1) return &trained_.front();
-    runner_.announce("choosing among the trained schemes");
+    contest_.runner.announce("choosing among the trained schemes");
     const std::vector<Standing> standings = contest_.training.value().measure(
-        addresses_of(trained_), options_.error, most_work_over_rival * contest_.training_leader.work(),
-        deadline_.share(share_for_choosing));
+        addresses_of(trained_), contest_.options.error,
+        most_work_over_rival * contest_.training_leader.work(), contest_.deadline.share(share_for_choosing));
     return standings.empty() ? &trained_.front() : choose_among(standings, contest_.training_leader);
   }
 
-  const TuneOptions& options_;
-  const Deadline& deadline_;
-  Runner runner_;
-  TuneSummary summary_;
   Contest contest_;
   std::vector<Entrant> trained_;
 };

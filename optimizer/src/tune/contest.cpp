@@ -30,69 +30,68 @@ constexpr double share_for_other_errors = 0.1;
 /// What precedes training.
 class OpeningRaces {
  public:
-  OpeningRaces(Runner& runner, const TuneOptions& options, Contest& contest, TuneSummary& summary)
-      : runner_(runner),
-        options_(options),
-        deadline_(options.search.deadline),
-        contest_(contest),
-        summary_(summary) {}
+  explicit OpeningRaces(Contest& contest) : contest_(contest) {}
 
   /// Computes the references, and splits them.
   bool prepare() {
-    std::vector<Reference> references = find_references(runner_, terms_of(contest_.set.family), options_,
-                                                        StartsUse::tuning, deadline_, summary_.warnings);
+    std::vector<Reference> references =
+        find_references(contest_.runner, terms_of(contest_.set.family), contest_.options, StartsUse::tuning,
+                        contest_.deadline, contest_.summary.warnings);
     if (references.empty()) return false;
     const bool single = references.size() == 1;
-    summary_.training_starts = single ? 1 : training_starts_of(references.size());
-    summary_.held_out_are_stretches = single;
-    divide_paths(runner_, std::span(references).first(summary_.training_starts), options_.error, deadline_,
-                 summary_.warnings);
-    if (runner_.passed(deadline_)) return false;
-    runner_.announce("ranking the published schemes");
-    contest_.seconds_before_races = runner_.seconds();
-    contest_.work_before_races = runner_.work();
+    contest_.summary.training_starts = single ? 1 : training_starts_of(references.size());
+    contest_.summary.held_out_are_stretches = single;
+    divide_paths(contest_.runner, std::span(references).first(contest_.summary.training_starts),
+                 contest_.options.error, contest_.deadline, contest_.summary.warnings);
+    if (contest_.runner.passed(contest_.deadline)) return false;
+    contest_.runner.announce("ranking the published schemes");
+    contest_.seconds_before_races = contest_.runner.seconds();
+    contest_.work_before_races = contest_.runner.work();
     const double racing_work =
         references[0].work_guess *
         (racing_runs_of_first_start + racing_runs_per_start * static_cast<double>(references.size()));
     const double racing_seconds =
-        runner_.agreed(contest_.seconds_before_races) * racing_work / contest_.work_before_races;
-    hasty_ = racing_seconds > most_share_for_racing * runner_.seconds_left(deadline_);
+        contest_.runner.agreed(contest_.seconds_before_races) * racing_work / contest_.work_before_races;
+    hasty_ = racing_seconds > most_share_for_racing * contest_.runner.seconds_left(contest_.deadline);
 
     std::optional<Split> split;
     if (single) {
       if (references[0].path.segments() == 1) {
         std::string reason = single_start_fault;
-        for (const std::string& warning : summary_.warnings) reason.append(". Here ").append(warning);
+        for (const std::string& warning : contest_.summary.warnings) reason.append(". Here ").append(warning);
         throw InputError(reason);
       }
       const std::vector<Standing> standings =
-          race(contest_.whole.emplace(runner_, whole_courses(references)), options_.error, deadline_);
+          race(contest_.whole.emplace(contest_.runner, whole_courses(references)), contest_.options.error,
+               contest_.deadline);
       if (standings.empty()) return false;
       contest_.whole_leader = standings.front();
-      split = split_path(runner_, references[0], contest_.whole_leader, options_.error, deadline_);
+      split = split_path(contest_.runner, references[0], contest_.whole_leader, contest_.options.error,
+                         contest_.deadline);
     } else {
       split = split_starts(references);
     }
     if (!split) return false;
     contest_.set.paths = std::move(split->training_paths);
     for (const Course& course : split->training)
-      contest_.set.errors.push_back(options_.error * course.allowance);
-    summary_.held_out_runs = split->held_out.size();
-    contest_.training.emplace(runner_, std::move(split->training));
-    contest_.held_out.emplace(runner_, std::move(split->held_out));
+      contest_.set.errors.push_back(contest_.options.error * course.allowance);
+    contest_.summary.held_out_runs = split->held_out.size();
+    contest_.training.emplace(contest_.runner, std::move(split->training));
+    contest_.held_out.emplace(contest_.runner, std::move(split->held_out));
     return true;
   }
 
   /// The precedents on the training paths, and the rivals on the held-out runs. The rivals are measured now,
   /// so that little is left to do after an interrupt. Training sees nothing of them.
   bool find_rivals() {
-    std::vector<Standing> standings = race(contest_.training.value(), options_.error, deadline_);
+    std::vector<Standing> standings =
+        race(contest_.training.value(), contest_.options.error, contest_.deadline);
     if (standings.empty()) return false;
     contest_.training_leader = standings.front();
     const std::vector<Standing> on_training_paths = standings;
     if (contest_.replaced) {
       const auto own = measure_against(contest_.training.value(), *contest_.replaced,
-                                       contest_.training_leader, options_.error, deadline_);
+                                       contest_.training_leader, contest_.options.error, contest_.deadline);
       if (own && own->finished()) standings.push_back(*own);
       std::ranges::stable_sort(standings, {}, &Standing::work);
     }
@@ -101,36 +100,37 @@ class OpeningRaces {
       contest_.set.works.push_back(standings.front().work_on(path));
 
     Track& track = contest_.held_out.value();
-    standings = race(track, options_.error, deadline_);
+    standings = race(track, contest_.options.error, contest_.deadline);
     if (standings.empty()) return false;
-    contest_.rivals.push_back({options_.error, standings.front()});
+    contest_.rivals.push_back({contest_.options.error, standings.front()});
     // On a single path, the best scheme is the one that leads on the whole of it.
     fall_back_on(contest_.whole ? contest_.whole_leader.entrant
                                 : leader_on_both(standings, on_training_paths));
     if (const Standing& best = contest_.whole ? contest_.whole_leader : standings.front();
         best.takes_one_step())
-      summary_.warnings.push_back(one_step_warning(best));
+      contest_.summary.warnings.push_back(one_step_warning(best));
     std::vector<Standing> plotted = {standings.front()};
     if (contest_.replaced)
-      contest_.replaced_standing =
-          measure_against(track, *contest_.replaced, standings.front(), options_.error, deadline_);
+      contest_.replaced_standing = measure_against(track, *contest_.replaced, standings.front(),
+                                                   contest_.options.error, contest_.deadline);
 
-    const Deadline soon = deadline_.share(share_for_other_errors);
+    const Deadline soon = contest_.deadline.share(share_for_other_errors);
     const double accuracy = std::ranges::max_element(track.courses(), {}, &Course::accuracy)->accuracy;
     for (const double multiple : other_errors) {
-      const double error = multiple * options_.error;
+      const double error = multiple * contest_.options.error;
       if (error >= 1 || error < least_error_over_reference * accuracy) continue;
       standings = race(track, error, soon);
       if (standings.empty()) continue;
       contest_.rivals.push_back({error, standings.front()});
       const Entrant* leader = standings.front().entrant;
       if (std::ranges::find(plotted, leader, &Standing::entrant) != plotted.end()) continue;
-      if (const auto own = measure_against(track, *leader, plotted.front(), options_.error, soon))
+      if (const auto own = measure_against(track, *leader, plotted.front(), contest_.options.error, soon))
         plotted.push_back(*own);
     }
     if (contest_.replaced_standing) plotted.push_back(*contest_.replaced_standing);
-    summary_.curves = with_curves(track, plotted, options_.error, deadline_.share(share_for_other_errors));
-    return !runner_.passed(deadline_);
+    contest_.summary.curves =
+        with_curves(track, plotted, contest_.options.error, contest_.deadline.share(share_for_other_errors));
+    return !contest_.runner.passed(contest_.deadline);
   }
 
  private:
@@ -145,8 +145,9 @@ class OpeningRaces {
         return std::ranges::count(near, entrant) + std::ranges::count(leaders_, entrant) == 0;
       });
     }
-    std::vector<Standing> standings = track.race(
-        field, leaders_, error, hasty_ || error != options_.error ? hasty_margins : tuning_margins, deadline);
+    std::vector<Standing> standings =
+        track.race(field, leaders_, error,
+                   hasty_ || error != contest_.options.error ? hasty_margins : tuning_margins, deadline);
     std::erase_if(standings, [](const Standing& standing) { return !standing.finished(); });
     if (standings.empty()) return {};
     const Entrant* leader = standings.front().entrant;
@@ -158,22 +159,18 @@ class OpeningRaces {
 
   void fall_back_on(const Entrant* entrant) {
     contest_.fallback = entrant;
-    summary_.rival = entrant->name;
+    contest_.summary.rival = entrant->name;
   }
 
-  Runner& runner_;
-  const TuneOptions& options_;
-  const Deadline& deadline_;
   Contest& contest_;
-  TuneSummary& summary_;
   std::vector<const Entrant*> leaders_;
   bool hasty_ = false;
 };
 
 }  // namespace
 
-bool hold_races(Runner& runner, const TuneOptions& options, Contest& contest, TuneSummary& summary) {
-  OpeningRaces races(runner, options, contest, summary);
+bool hold_races(Contest& contest) {
+  OpeningRaces races(contest);
   return races.prepare() && races.find_rivals();
 }
 

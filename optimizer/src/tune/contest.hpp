@@ -23,8 +23,17 @@ struct Rival {
   Standing standing;
 };
 
-/// What a tuned scheme is up against, and where. Its parts point at its entrants, so it must not move.
+/// The state of one call of `tune`: what a tuned scheme is up against, where, and what is known so far. Its
+/// parts point at each other, so it must not move.
 struct Contest {
+  Contest(Equation& equation, const TuneOptions& request)
+      : options(request), deadline(request.search.deadline), runner(equation, request) {}
+
+  const TuneOptions& options;
+  const Deadline& deadline;
+  Runner runner;
+  TuneSummary summary;
+
   // The caller gives these two, and the family of `set`.
   std::vector<Entrant> published;
   std::optional<Entrant> replaced;
@@ -46,7 +55,7 @@ struct Contest {
 
 /// Computes the references, splits them into training and held-out runs, and races the published schemes on
 /// both. Returns false if the deadline passed, or if none of them reached the error.
-bool hold_races(Runner& runner, const TuneOptions& options, Contest& contest, TuneSummary& summary);
+bool hold_races(Contest& contest);
 
 /// An entrant's standing, unless it is far behind the rival. Empty if the deadline passed.
 std::optional<Standing> measure_against(Track& track, const Entrant& entrant, const Standing& rival,

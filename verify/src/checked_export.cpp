@@ -1,3 +1,4 @@
+#include <optional>
 #include <utility>
 
 #include <fmt/format.h>
@@ -55,14 +56,15 @@ CheckedExport checked_export(Scheme scheme, const ExportOptions& options) {
   if (options.name) scheme.name = *options.name;
   if (format == ExportFormat::arkode || format == ExportFormat::petsc) measure_orders(scheme);
   const bool had_lists = three_star_lists(scheme.explicit_part).has_value();
-  const bool held_unrounded = options.digits && check_claims(scheme).ok();
-  if (options.digits) scheme = with_rounded_decimals(scheme, *options.digits);
+  std::optional<Scheme> unrounded;
+  if (options.digits) unrounded = std::exchange(scheme, with_rounded_decimals(scheme, *options.digits));
   CheckedExport result{export_scheme(scheme, format), export_warnings(scheme, format)};
   if (had_lists && !three_star_lists(scheme.explicit_part))
     result.warnings.emplace_back(
         "the 3S* lists are left out, as with so few digits they no longer give the tableau; ask for more");
   const ClaimsReport report = check_claims(scheme);
   if (const ClaimResult* failure = report.first_failure()) {
+    const bool held_unrounded = unrounded && check_claims(*unrounded).ok();
     result.warnings.push_back(
         fmt::format("the exported scheme fails the check '{}'{}", failure->claim,
                     held_unrounded ? " only because it is rounded; keep more digits if anyone will copy them"

@@ -102,6 +102,8 @@ TEST_CASE("program: a command is words, and a value stays text") {
       R"(run 'a  b' "c \"d\" \e" f\ g '' $HOME * --n={steps} {scheme} {start})");
   CHECK(command.filled({{"{steps}", "3"}, {"{scheme}", "s"}, {"{start}", "x {steps}; rm 'y'"}}) ==
         Words{"run", "a  b", R"(c "d" \e)", "f g", "", "$HOME", "*", "--n=3", "s", "x {steps}; rm 'y'"});
+  CHECK(program::CommandTemplate("run {scheme} \\\n  {steps} \"a\\$b\" 'c\\\n'").filled({}) ==
+        Words{"run", "{scheme}", "{steps}", "a$b", "c\\\n"});
   CHECK(program::CommandTemplate("run -o {output}").filled({}) ==
         Words{"run", "-o", "{output}", "{scheme}", "{steps}", "{start}"});
   const std::vector<std::array<std::string, 2>> faults{{"", "empty"},
@@ -116,6 +118,13 @@ TEST_CASE("program: a command is words, and a value stays text") {
     INFO(fault[0]);
     CHECK(contains(input_error_of([&] { ProgramEquation({.command = fault[0]}); }), fault[1]));
   }
+}
+
+/// Of single-precision numbers. `fields` is the header from the value of 'descr' on.
+std::string npy_file(const std::string& fields, const std::vector<float>& values) {
+  const std::string header = "{'descr': " + fields + ", }\n";
+  return std::string("\x93NUMPY\x01\0", 8) + static_cast<char>(header.size()) + '\0' + header +
+         std::string(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(float));
 }
 
 TEST_CASE("program: a state is read in any common layout, and handed back in it exactly") {
@@ -134,12 +143,35 @@ TEST_CASE("program: a state is read in any common layout, and handed back in it 
   }
   CHECK(program::state_like("# u\n1, 2.0\n", State{0.5, -1}) ==
         "# u\n5.0000000000000000e-01, -1.0000000000000000e+00\n");
-  const std::string header = "{'descr': '<f4', 'fortran_order': False, 'shape': (1, 2), }\n";
-  const std::string npy = std::string("\x93NUMPY\x01\0", 8) + static_cast<char>(header.size()) + '\0' +
-                          header + std::string("\0\0\x80\x3f\0\0\0\x40", 8);
+  const std::string npy = npy_file("'<f4', 'fortran_order': False, 'shape': (1, 2)", {1, 2});
   CHECK(program::read_state(npy) == State{1, 2});
   CHECK(program::read_state(program::state_like(npy, State{0.1, 0.3})) == State{0.1, 0.3});
   CHECK(contains(program::state_like(npy, State{0.1, 0.3}), "(1, 2)"));
+}
+
+TEST_CASE("program: the order in which NumPy stored an array does not change the state") {
+  // np.asfortranarray(np.arange(12).reshape(2, 3, 2)), and np.array([[1j, 2 + 3j], [4 + 5j, 6 + 7j]],
+  // order="F").
+  const std::string cube =
+      npy_file("'<f4', 'fortran_order': True, 'shape': (2, 3, 2)", {0, 6, 2, 8, 4, 10, 1, 7, 3, 9, 5, 11});
+  const State counted{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};
+  CHECK(program::read_state(cube) == counted);
+  CHECK(program::read_state(program::state_like(cube, counted)) == counted);
+  CHECK(program::read_state(npy_file("'<c8', 'fortran_order': True, 'shape': (2, 2)",
+                                     {0, 1, 4, 5, 2, 3, 6, 7})) == State{0, 1, 2, 3, 4, 5, 6, 7});
+}
+
+TEST_CASE("program: Fortran's exponents of three digits, and complex numbers with a part left out") {
+  const std::vector<std::pair<std::string, State>> states{
+      {" 1.2500-100 -0.5000+101\n(1.0000-200,2.0000E+00)", {1.25e-100, -5e100, 1e-200, 2}},
+      {"1.2500-100j 1.2500+100 i", {1.25, -100, 1.25, 100}},
+      {"2j, 1+-2j, 1 - i", {0, 2, 1, -2, 1, -1}}};
+  for (const auto& state : states) {
+    INFO(state.first);
+    CHECK(program::read_state(state.first) == state.second);
+    const State other(state.second.size(), 1e-150);
+    CHECK(program::read_state(program::state_like(state.first, other)) == other);
+  }
 }
 
 TEST_CASE("program: what is not just a state is refused") {
@@ -153,7 +185,9 @@ TEST_CASE("program: what is not just a state is refused") {
                                                        {"[1.5 ... 2.5]", "leaves numbers out"},
                                                        {"[1.5, 2.5", "not closed"},
                                                        {"1,5\n2,5\n", "decimal"},
-                                                       {"1.5-2.5\n", "line 1"}};
+                                                       {"1.5-2.5\n", "line 1"},
+                                                       {"1.5-100\n", "line 1"},
+                                                       {"1.2500-1000\n", "line 1"}};
   for (const auto& fault : faults) {
     INFO(fault[0]);
     CHECK(contains(input_error_of([&] { program::read_state(fault[0]); }), fault[1]));

@@ -59,6 +59,23 @@ std::vector<std::size_t> npy_shape(std::string_view tuple) {
   return shape;
 }
 
+/// The values of an array that was stored with its first index running fastest.
+std::vector<double> in_row_major_order(const NpyArray& stored) {
+  const std::size_t parts = stored.is_complex ? 2 : 1;
+  const std::size_t entries = stored.values.size() / parts;
+  std::vector<double> values(stored.values.size());
+  for (std::size_t from = 0; from < entries; ++from) {
+    std::size_t to = 0;
+    std::size_t rest = from;
+    for (const std::size_t extent : stored.shape) {
+      to = to * extent + rest % extent;
+      rest /= extent;
+    }
+    std::copy_n(&stored.values[from * parts], parts, &values[to * parts]);
+  }
+  return values;
+}
+
 }  // namespace
 
 bool is_npy(std::string_view bytes) {
@@ -81,10 +98,7 @@ NpyArray read_npy(std::string_view bytes) {
   if (description.size() < 3) refuse_npy_header();
   const bool big_endian = description[1] == '>';
   const std::string_view type = description.substr(2, description.find_first_of("'\"", 2) - 2);
-  NpyArray array{npy_shape(npy_field(header, "shape")),
-                 type.starts_with('c'),
-                 npy_field(header, "fortran_order").starts_with("True"),
-                 {}};
+  NpyArray array{npy_shape(npy_field(header, "shape")), type.starts_with('c'), {}};
   double count = array.is_complex ? 2 : 1;
   for (const std::size_t extent : array.shape) count *= static_cast<double>(extent);
   if (type == "f8" || type == "c16") {
@@ -98,6 +112,7 @@ NpyArray read_npy(std::string_view bytes) {
   } else {
     throw InputError("the array's type is not one that can be read; save array.astype(complex)");
   }
+  if (npy_field(header, "fortran_order").starts_with("True")) array.values = in_row_major_order(array);
   return array;
 }
 

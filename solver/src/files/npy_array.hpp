@@ -10,8 +10,9 @@ namespace tabopt {
 struct NpyArray {
   std::vector<std::size_t> shape;
   bool is_complex = false;
-  bool fortran_order = false;
-  std::vector<double> values;  ///< As stored. A complex entry is two: its real and its imaginary part.
+  /// The last index runs fastest, however the file stores them. A complex entry is two: its real and its
+  /// imaginary part.
+  std::vector<double> values;
 };
 
 bool is_npy(std::string_view bytes);

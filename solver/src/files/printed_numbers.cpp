@@ -23,6 +23,12 @@ bool is_ascii_letter(char c) {
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
 }
 
+struct Reading {
+  PrintedNumber number;
+  NumberText real;
+  NumberText imaginary{};
+};
+
 /// A place in a line. A reading that fails leaves it anywhere, so a caller tries one on a copy.
 class NumberCursor {
  public:
@@ -61,7 +67,7 @@ class NumberCursor {
   }
 
   /// Two real numbers in brackets.
-  std::optional<PrintedNumber> pair() {
+  std::optional<Reading> pair() {
     if (!take_one_of("([{")) return std::nullopt;
     skip_blanks();
     const std::optional<Term> real = term();
@@ -72,33 +78,36 @@ class NumberCursor {
     skip_blanks();
     if (!real || !parted || !imaginary || real->imaginary || imaginary->imaginary || !take_one_of(")]}"))
       return std::nullopt;
-    return PrintedNumber{{real->value, imaginary->value}, Form::complex};
+    return Reading{{{real->value, imaginary->value}, Form::complex}, {real->text}, {imaginary->text}};
   }
 
   /// -1.5, 2j, -1+2i, -1.0 + 2.0im or -1. + 2.*I.
-  std::optional<PrintedNumber> number() {
-    const char* const start = rest_.data();
+  std::optional<Reading> number() {
     const std::optional<Term> first = term();
     if (!first) return std::nullopt;
-    if (first->imaginary) return PrintedNumber{{0, first->value}, Form::complex};
+    if (first->imaginary)
+      return Reading{{{0, first->value}, Form::complex}, {first->text.substr(0, 0)}, {first->text, true}};
     NumberCursor after = *this;
     after.skip_blanks();
+    const char* const sign = after.rest_.data();
     // NumPy once wrote a negative imaginary part as +-2j.
     if (after.next() == '+' && after.next(1) == '-') after.take("+");
     if (after.next() == '+' || after.next() == '-') {
       if (const std::optional<Term> second = after.term(); second && second->imaginary) {
         *this = after;
-        return PrintedNumber{{first->value, second->value}, Form::complex};
+        const std::string_view joined(sign, second->text.data() + second->text.size());
+        return Reading{{{first->value, second->value}, Form::complex}, {first->text}, {joined, true}};
       }
     }
-    return PrintedNumber{first->value,
-                         std::all_of(start, rest_.data(), is_decimal_digit) ? Form::whole : Form::real};
+    const Form form = std::ranges::all_of(first->text, is_decimal_digit) ? Form::whole : Form::real;
+    return Reading{{first->value, form}, {first->text}};
   }
 
  private:
   struct Term {
     double value;
     bool imaginary;
+    std::string_view text;  ///< Up to the unit.
   };
 
   template <class Belongs>
@@ -125,13 +134,25 @@ class NumberCursor {
     return true;
   }
 
+  /// Whether a sign and three digits follow that are the exponent of `digits`. Fortran drops its letter then,
+  /// as in 1.2345-100.
+  [[nodiscard]] bool has_bare_exponent(std::string_view digits) const {
+    constexpr std::size_t fewest_decimals = 3;
+    const std::size_t point = digits.find('.');
+    NumberCursor after = *this;
+    if (point > 1 || digits.size() <= point + fewest_decimals || !after.take_one_of("+-")) return false;
+    const std::string_view exponent = after.take_while(is_decimal_digit);
+    return exponent.size() == 3 && exponent.front() != '0' && !after.take_unit() &&
+           (after.at_end() || after.take_one_of(" \t,;|)]}\"'"));
+  }
+
   /// The exponent may follow Fortran's D, Julia's f, or Mathematica's mark of precision and *^.
   std::optional<double> magnitude() {
     const char* const start = rest_.data();
     const std::string_view digits = take_digits();
     if (take("`")) take_digits();
     const char* const mark = rest_.data();
-    if (!take_one_of("eEdDf") && !take("*^")) return real_number(digits);
+    if (!take_one_of("eEdDf") && !take("*^") && !has_bare_exponent(digits)) return real_number(digits);
     const char* const exponent = rest_.data();
     take_one_of("+-");
     take_digits();
@@ -141,18 +162,21 @@ class NumberCursor {
   }
 
   std::optional<Term> term() {
+    const char* const start = rest_.data();
     const bool negative = next() == '-';
     const bool has_sign = take_one_of("+-");
     // A lone i is more likely the name of a column.
     const bool may_be_unit = has_sign || next() == 'I';
     const bool spaced = next() == ' ';
     skip_blanks();
-    if (may_be_unit && next() != '*' && take_unit()) return Term{negative ? -1.0 : 1.0, true};
+    const std::string_view sign(start, rest_.data());
+    if (may_be_unit && next() != '*' && take_unit()) return Term{negative ? -1.0 : 1.0, true, sign};
     const std::optional<double> size = magnitude();
     if (!size) return std::nullopt;
+    const std::string_view text(start, rest_.data());
     const bool imaginary = take_unit();
     if (has_sign && spaced && !imaginary) return std::nullopt;
-    return Term{negative ? -*size : *size, imaginary};
+    return Term{negative ? -*size : *size, imaginary, text};
   }
 
   std::string_view rest_;
@@ -160,12 +184,15 @@ class NumberCursor {
 
 }  // namespace
 
-bool NumberScanner::scan(std::string_view line, std::vector<PrintedNumber>& numbers) {
+bool NumberScanner::scan(std::string_view line, std::vector<PrintedNumber>& numbers,
+                         std::vector<NumberText>* places) {
   const NumberScanner before = *this;
   const std::size_t first = numbers.size();
+  const std::size_t first_place = places != nullptr ? places->size() : 0;
   const auto refuse = [&] {
     *this = before;
     numbers.resize(first);
+    if (places != nullptr) places->resize(first_place);
     return false;
   };
   // Beside other separators, a comma between two digits may be a decimal one.
@@ -189,10 +216,11 @@ bool NumberScanner::scan(std::string_view line, std::vector<PrintedNumber>& numb
       parted = true;
     } else if (!open_.empty() && cursor.take_one_of(")]}")) {
       open_.pop_back();
-    } else if (const std::optional<PrintedNumber> number = opens ? trial.pair() : trial.number();
-               parted && number) {
-      numbers.push_back(*number);
-      const bool real = number->form != Form::complex;
+    } else if (const std::optional<Reading> read = opens ? trial.pair() : trial.number(); parted && read) {
+      numbers.push_back(read->number);
+      const bool real = read->number.form != Form::complex;
+      if (places != nullptr) places->push_back(read->real);
+      if (places != nullptr && !real) places->push_back(read->imaginary);
       const auto lists = std::ranges::count_if(open_, [](char bracket) { return bracket != '('; });
       saw_list_ = saw_list_ || lists > 0 || (!open_.empty() && trial.next() == ',');
       saw_matrix_ = saw_matrix_ || (real && lists > 1);

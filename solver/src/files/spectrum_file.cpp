@@ -40,7 +40,7 @@ Eigenvalues eigenvalues_of(const NpyArray& array) {
         fmt::join(array.shape, ", ")));
   }
   if (!array.is_complex && !two_columns && !two_rows) return {values.begin(), values.end()};
-  const bool interleaved = array.is_complex || two_columns != array.fortran_order;
+  const bool interleaved = array.is_complex || two_columns;
   Eigenvalues spectrum(values.size() / 2);
   for (std::size_t i = 0; i < spectrum.size(); ++i) {
     spectrum[i] = interleaved ? std::complex(values[2 * i], values[2 * i + 1])

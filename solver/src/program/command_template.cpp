@@ -23,6 +23,10 @@ std::vector<std::string> command_words(std::string_view command) {
   char quote = 0;
   for (std::size_t i = 0; i < command.size(); ++i) {
     const char c = command[i];
+    if (quote != '\'' && command.substr(i, 2) == "\\\n") {  // The line is continued.
+      ++i;
+      continue;
+    }
     if (quote == 0 && among(c, " \t\r\n")) {
       in_word = false;
       continue;
@@ -34,7 +38,7 @@ std::vector<std::string> command_words(std::string_view command) {
     }
     if (!std::exchange(in_word, true)) words.emplace_back();
     const bool escapes = c == '\\' && i + 1 < command.size() &&
-                         (quote == 0 || (quote == '"' && among(command[i + 1], "\"\\")));
+                         (quote == 0 || (quote == '"' && among(command[i + 1], "\"\\$`")));
     if (escapes) {
       words.back() += command[++i];
     } else if (quote == 0 ? among(c, "'\"") : c == quote) {

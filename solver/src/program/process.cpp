@@ -35,6 +35,9 @@ using ProcessClock = std::chrono::steady_clock;
 constexpr std::size_t kept_error_bytes = 300;
 /// How often a silent program's `stop` is asked. Its output and its end wake the caller at once.
 constexpr int stop_interval_ms = 20;
+/// After more seconds between two looks, this process was suspended, as by Ctrl-Z. That is not the program's
+/// time.
+constexpr double longest_pause = 0.25;
 /// After SIGTERM, for a launcher to end what it started in other process groups.
 constexpr double seconds_to_tidy_up = 0.2;
 
@@ -224,7 +227,7 @@ ProcessResult run_process(const ProcessRequest& request) {
   if (input.get() < 0) refuse_to_start("create a program's input");
   OutputPipe output;
   OutputPipe errors;
-  const auto began = ProcessClock::now();
+  auto looked = ProcessClock::now();
   ProcessGroup group(spawn_group(request, {input.get(), output.writing.get(), errors.writing.get()}));
   output.writing.reset();
   errors.writing.reset();
@@ -239,7 +242,8 @@ ProcessResult run_process(const ProcessRequest& request) {
     if (!status && group.leader_ended()) status = group.finish();
     const std::size_t arrived = output.read_into(result.output) + errors.read_into(result.last_errors);
     result.last_errors.erase(0, std::max(result.last_errors.size(), kept_error_bytes) - kept_error_bytes);
-    result.seconds = seconds_after(began);
+    result.seconds += std::min(seconds_after(looked), longest_pause);
+    looked = ProcessClock::now();
     written += arrived;
     if (status && arrived == 0) break;
     if (written > request.max_output) {

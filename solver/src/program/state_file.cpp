@@ -56,13 +56,9 @@ bool names_columns(std::string_view line) {
   });
 }
 
-struct StateText {
+std::vector<double> scan_state(std::span<const std::string_view> lines,
+                               std::vector<NumberText>* places = nullptr) {
   std::vector<double> values;
-  std::vector<bool> holds_numbers;  ///< For each line.
-};
-
-StateText scan_state(std::span<const std::string_view> lines) {
-  StateText state{{}, std::vector<bool>(lines.size())};
   NumberScanner scanner;
   std::vector<PrintedNumber> row;
   std::optional<std::size_t> header;
@@ -72,8 +68,8 @@ StateText scan_state(std::span<const std::string_view> lines) {
     const std::string_view line = lines[index];
     if (is_comment_line(line) || trimmed(line) == "\x1a") continue;
     row.clear();
-    if (!scanner.scan(line, row)) {
-      if (header || !state.values.empty() || !names_columns(line)) refuse_state_line(line, index);
+    if (!scanner.scan(line, row, places)) {
+      if (header || !values.empty() || !names_columns(line)) refuse_state_line(line, index);
       header = index;
     }
     if (row.empty()) continue;
@@ -83,16 +79,15 @@ StateText scan_state(std::span<const std::string_view> lines) {
           fmt::format("its {} numbers do not fit {} as the names of columns; begin a comment with #",
                       row.size(), excerpt(trimmed(lines[*header]))));
     }
-    state.holds_numbers[index] = true;
     has_point = has_point || line.find('.') != std::string_view::npos;
     const auto comma_before_digit = [](char a, char b) { return a == ',' && b >= '0' && b <= '9'; };
     if (!comma && std::ranges::adjacent_find(line, comma_before_digit) != line.end()) comma = index;
     for (const PrintedNumber& number : row) {
-      state.values.push_back(number.value.real());
-      if (number.form == PrintedNumber::Form::complex) state.values.push_back(number.value.imag());
+      values.push_back(number.value.real());
+      if (number.form == PrintedNumber::Form::complex) values.push_back(number.value.imag());
     }
   }
-  if (header && state.values.empty()) refuse_state_line(lines[*header], *header);
+  if (header && values.empty()) refuse_state_line(lines[*header], *header);
   if (scanner.unfinished()) throw InputError("a bracket is not closed, so the numbers may be cut short");
   if (comma && !has_point) {
     throw InputError(
@@ -100,14 +95,14 @@ StateText scan_state(std::span<const std::string_view> lines) {
         "its comma may mark decimals or part two numbers; use decimal points, and blanks between "
         "numbers");
   }
-  return state;
+  return values;
 }
 
 std::string npy_like(const NpyArray& model, std::span<const double> state) {
-  std::string header = fmt::format("{{'descr': '{}{}', 'fortran_order': {}, 'shape': ({}{}), }}",
-                                   std::endian::native == std::endian::little ? '<' : '>',
-                                   model.is_complex ? "c16" : "f8", model.fortran_order ? "True" : "False",
-                                   fmt::join(model.shape, ", "), model.shape.size() == 1 ? "," : "");
+  std::string header =
+      fmt::format("{{'descr': '{}{}', 'fortran_order': False, 'shape': ({}{}), }}",
+                  std::endian::native == std::endian::little ? '<' : '>', model.is_complex ? "c16" : "f8",
+                  fmt::join(model.shape, ", "), model.shape.size() == 1 ? "," : "");
   std::string bytes("\x93NUMPY\x01\0\0\0", 10);  // The last two are the header's length.
   constexpr std::size_t alignment = 64;
   header.append(alignment - 1 - (bytes.size() + header.size()) % alignment, ' ').append("\n");
@@ -116,42 +111,11 @@ std::string npy_like(const NpyArray& model, std::span<const double> state) {
   return bytes.append(header).append(reinterpret_cast<const char*>(state.data()), state.size_bytes());
 }
 
-/// Appends the line with each number replaced by the next of `rest`. All else stays, such as brackets.
-void append_line_like(std::string_view line, std::span<const double>& rest, std::string& text) {
-  const auto is_in = [&](std::size_t i, std::string_view set) {
-    return i < line.size() && set.find(line[i]) != std::string_view::npos;
-  };
-  constexpr std::string_view digits = "0123456789";
-  for (std::size_t i = 0; i < line.size();) {
-    const std::size_t begin = i;
-    if (std::isalpha(static_cast<unsigned char>(line[i])) != 0) {
-      while (i < line.size() && (std::isalnum(static_cast<unsigned char>(line[i])) != 0 || line[i] == '.'))
-        ++i;
-      text += line.substr(begin, i - begin);
-      continue;
-    }
-    const bool has_sign = is_in(i, "+-");
-    if (has_sign) i = std::min(line.find_first_not_of(' ', i + 1), line.size());
-    if (rest.empty() || !(is_in(i, digits) || is_in(i, "."))) {
-      text += line[begin];
-      i = begin + 1;
-      continue;
-    }
-    while (is_in(i, digits) || is_in(i, ".")) ++i;
-    if (is_in(i, "eEdDf")) i += is_in(i + 1, "+-") ? 2 : 1;
-    while (is_in(i, digits)) ++i;
-    // The sign between the parts of a complex number is needed even when it is a plus.
-    const bool joins = has_sign && is_in(line.find_first_not_of(" *", i), "ijIJ");
-    text += joins ? fmt::format("{:+.16e}", rest.front()) : fmt::format("{:.16e}", rest.front());
-    rest = rest.subspan(1);
-  }
-}
-
 }  // namespace
 
 std::vector<double> read_state(std::string_view bytes) {
   std::vector<double> values =
-      is_npy(bytes) ? read_npy(bytes).values : scan_state(split(clean_text(bytes), '\n')).values;
+      is_npy(bytes) ? read_npy(bytes).values : scan_state(split(clean_text(bytes), '\n'));
   if (values.empty()) throw InputError("there are no numbers");
   if (!std::ranges::all_of(values, [](double x) { return std::isfinite(x); }))
     throw InputError(not_finite_cause);
@@ -169,19 +133,17 @@ std::string state_like(std::string_view model, std::span<const double> state) {
     return npy_like(array, state);
   }
   const std::string cleaned = clean_text(model);
-  const std::vector<std::string_view> lines = split(cleaned, '\n');
-  const StateText scanned = scan_state(lines);
-  require_size(scanned.values.size());
+  std::vector<NumberText> places;
+  require_size(scan_state(split(cleaned, '\n'), &places).size());
+  // All but the numbers stays, such as brackets and comments.
   std::string text;
-  std::span<const double> rest = state;
-  for (std::size_t index = 0; index < lines.size(); ++index) {
-    if (index > 0) text += '\n';
-    if (scanned.holds_numbers[index]) {
-      append_line_like(lines[index], rest, text);
-    } else {
-      text += lines[index];
-    }
+  const char* copied = cleaned.data();
+  for (std::size_t k = 0; k < state.size(); ++k) {
+    text.append(copied, places[k].text.data());
+    text += places[k].joins ? fmt::format("{:+.16e}", state[k]) : fmt::format("{:.16e}", state[k]);
+    copied = places[k].text.data() + places[k].text.size();
   }
+  text.append(copied, cleaned.data() + cleaned.size());
   if (!std::ranges::equal(read_state(text), state))
     throw InputError("a state cannot be written in the start's form; use plain decimal numbers there");
   return text;

@@ -18,7 +18,7 @@ from ._batch import Batches, Pattern
 from ._equation import Equation
 from ._run import Outcome, Run, failure_of
 from ._vectorized import Array, Misread
-from ._workers import Lost, Pool, Processes, Threads
+from ._workers import Abandoned, Lost, Pool, Processes, Threads
 
 # A task hangs once it has taken so many seconds, and so many times what its kind has taken on average.
 _LEAST_PATIENCE = 1.0
@@ -129,8 +129,7 @@ class Runs:
         """In a worker."""
         with np.errstate(all="ignore"):
             if self._batches is None or task.pattern is None:
-                outcomes = (self.core.run(*run) for run in task.runs)
-                return [failure_of(x) if isinstance(x, BaseException) else x for x in outcomes]
+                return [self._single(run) for run in task.runs]
             try:
                 return self._batches.run(task.pattern, task.runs)
             except Misread as error:
@@ -138,10 +137,20 @@ class Runs:
             except Exception:  # Such as a singular matrix.
                 return [None] * len(task.runs)
 
+    def _single(self, run: Run) -> Outcome:
+        outcome = self.core.run(*run)
+        if not isinstance(outcome, BaseException):
+            return outcome
+        if isinstance(outcome, Abandoned):
+            raise outcome
+        return failure_of(outcome)
+
     def _patience(self, task: _Task) -> float:
-        if self._timeout is not None:
-            return self._timeout * len(task.runs)
-        return _LEAST_PATIENCE + _PATIENCE_FACTOR * self._pace(task.pattern is not None) * task.cost
+        usual = _LEAST_PATIENCE + _PATIENCE_FACTOR * self._pace(task.pattern is not None) * task.cost
+        if self._timeout is None:
+            return usual
+        # The runs of a lost task are made again one by one, and each then has the whole timeout.
+        return min(self._timeout * len(task.runs), self._timeout + usual)
 
     def _pace(self, is_batch: bool) -> float:
         """The seconds for a stage of one run."""

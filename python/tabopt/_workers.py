@@ -33,6 +33,10 @@ _LONGEST_WAIT = 5 * _POLL_SECONDS  # A wait that took longer was suspended, as b
 _NEW_WORKER = 0  # A request to the keeper. Any other is the process to end.
 
 
+class Abandoned(SystemExit):
+    """Ends a thread whose answer is no longer awaited. The work must let it pass."""
+
+
 def _flush() -> None:
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError, OSError, ValueError):
@@ -40,7 +44,7 @@ def _flush() -> None:
 
 
 def _serve(work: Work, connection: Connection) -> None:
-    with connection, contextlib.suppress(EOFError, OSError):
+    with connection, contextlib.suppress(EOFError, OSError, Abandoned):
         while True:
             answer = work(connection.recv())
             _flush()
@@ -83,13 +87,16 @@ def _keep(work: Work, channel: socket.socket, caller: int) -> None:
     """The life of the keeper."""
     def serve(descriptor: int) -> None:
         channel.close()
+        for number, callers_handler in handlers.items():
+            if callers_handler != signal.SIG_IGN:  # A program that the work starts would inherit the ignoring.
+                signal.signal(number, lambda *_: None)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         _serve(work, Connection(descriptor))
 
     signal.set_wakeup_fd(-1)
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    for sent_to_the_group in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(sent_to_the_group, signal.SIG_IGN)
+    handlers = {sent_to_the_group: signal.signal(sent_to_the_group, signal.SIG_IGN)
+                for sent_to_the_group in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)}
     gc.freeze()  # The caller's garbage, such as a temporary file, is not the child's to finalise.
     threadpool_limits(1)  # The workers fill the cores, so BLAS and OpenMP must not.
     workers: set[int] = set()
@@ -181,7 +188,7 @@ class Threads:
         worker.close()
         thread.join(_POLL_SECONDS)
         if thread.is_alive():
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit))
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(Abandoned))
             thread.join(self._PATIENCE)
         return "an exception"
 

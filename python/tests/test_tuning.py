@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import traceback
 import unittest
@@ -19,7 +20,8 @@ from scipy import sparse
 
 import tabopt
 from tabopt._equation import as_equation, as_state
-from tabopt._runs import Runs
+from tabopt._run import Run
+from tabopt._runs import Runs, _Task
 
 SPAN = (0.5, 1.5)
 
@@ -97,6 +99,34 @@ class Workers(unittest.TestCase):
                 self.assertIsInstance(good, bytes)
                 self.assertEqual(runs([request("rk4", [9], 5)], iter([False, True]).__next__), [None])
                 self.assertEqual(runs([request("rk4", [1], 5)], never), [good])
+
+    def test_a_stopped_thread_leaves_the_rest_of_its_parcel(self):
+        def f(t, y):
+            while y[0] > 5:
+                time.sleep(0.001)
+            return -y
+
+        before = threading.active_count()
+        with runs_of([[1]], workers=1, in_process=True, timeout=0.2, f_explicit=f) as runs:
+            parcel = _Task([0, 1], [Run(*request("rk4", [9], 5))] * 2)
+            with mock.patch.object(runs, "_tasks", return_value=[parcel]):
+                self.assertTrue(all("had not ended" in outcome for outcome in runs(parcel.runs, never)))
+        self.assertEqual(threading.active_count(), before)
+
+    def test_the_timeout_is_not_multiplied_by_the_runs_of_a_batch(self):
+        with runs_of([[1]], timeout=100, f_explicit=lambda t, y: -y) as runs:
+            run = Run(*request("rk4", [1], 1))
+            self.assertEqual(runs._patience(_Task([0], [run])), 100)
+            self.assertLess(runs._patience(_Task(list(range(50)), [run] * 50)), 1000)
+
+    def test_a_program_that_a_worker_starts_can_be_interrupted(self):
+        def f(t, y):
+            return [subprocess.run(["sh", "-c", "kill -INT $$"]).returncode if t == 7 else 0]
+
+        self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
+        with runs_of([[0]], timeout=60, f_explicit=f) as runs:
+            (outcome,) = runs([request(tabopt.Scheme(A=[[0]], b=[1]), [0], 1, (7, 8))], never)
+        self.assertEqual(np.frombuffer(outcome)[0], -signal.SIGINT)
 
     def test_workers_are_quiet_processes_with_one_thread_of_blas(self):
         def f(t, y):

@@ -43,10 +43,11 @@ void add_blend_facts(const Scheme& scheme, ResultOutput::Facts& facts) {
   const int solves = implicit_solves(
       blend(map_entries(scheme.pair(), to_double), map_entries(blend_weights(scheme), to_double)));
   if (solves == 0 || scheme.claims.order.value_or(2) < 2) return;
+  const double last_weight = scheme.theta.back().to_double();
   facts.push_back(
       {"last weight",
-       fmt::format("{:.6f} with {} implicit solve{} a step; as many IMEX Euler substeps match {:.6f}",
-                   scheme.theta.back().to_double(), solves, solves == 1 ? "" : "s", 1 - 1.0 / solves)});
+       fmt::format("{:.6f}; at equal work the blend's leading error is {:.3g} times that of IMEX Euler",
+                   last_weight, solves * (1 - last_weight))});
 }
 
 }  // namespace

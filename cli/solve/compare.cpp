@@ -38,7 +38,6 @@ void prepare_comparison(CompareArguments& arguments) {
 
 ExitStatus run_compare(CompareArguments& arguments) {
   prepare_comparison(arguments);
-  const bool ode = arguments.shared.request.kind() == CaseKind::ode;
   Monitor monitor(arguments.shared.time_limit);
   CaseComparison comparison = compare_on_case(std::move(arguments.shared.request), hooks_of(monitor));
   monitor.clear();
@@ -51,14 +50,12 @@ ExitStatus run_compare(CompareArguments& arguments) {
   std::vector<std::string>& files = comparison.files;
   if (arguments.output) write_output(files.emplace_back(*arguments.output), render_csv(comparison));
   std::erase(files, "-");
-  const auto save = [&](const Figure& figure, const std::string& path, const char* otherwise) {
-    if (figure.panels.empty()) return warn(fmt::format("{}, so {} is not written", otherwise, path));
+  const auto save = [&](const Figure& figure, const std::string& path) {
+    if (figure.panels.empty()) return warn(fmt::format("{}, so {} is not written", figure.why_empty, path));
     if (save_figure(figure, path)) files.push_back(path);
   };
-  if (arguments.plot)
-    save(error_figure(comparison), *arguments.plot, ode ? "no run finished" : "no run has a positive error");
-  if (arguments.solution_plot)
-    save(solution_figure(comparison), *arguments.solution_plot, "none of the finest runs finished");
+  if (arguments.plot) save(error_figure(comparison), *arguments.plot);
+  if (arguments.solution_plot) save(solution_figure(comparison), *arguments.solution_plot);
   if (arguments.json) {
     fmt::print("{}", render_json(comparison));
   } else {

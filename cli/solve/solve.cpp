@@ -107,13 +107,13 @@ std::optional<std::string> rescue(const Flow& flow, const AnyCase& problem) {
 
 /// Checks the files of every snapshot, and returns the number of the first. A restart that keeps its
 /// --snapshots skips those that the first run wrote, and goes on counting.
-std::size_t prepare_snapshots(SolveArguments& arguments, const Command& command) {
-  CaseRequest& request = arguments.shared.request;
+std::size_t prepare_snapshots(const SolveArguments& arguments, const Command& command) {
+  const CaseRequest& request = arguments.shared.request;
   const std::vector<double>& times = request.snapshots;
   if (!times.empty() && arguments.outputs.empty() && !arguments.plot) {
     throw InputError("--snapshots", "give -o FILE or --plot FILE, after which they are named");
   }
-  const std::size_t first = 1 + request.order_snapshots();
+  const std::size_t first = 1 + request.earlier_snapshots;
   std::vector<FileUse> files;
   for (std::size_t number = first; number < first + times.size(); ++number) {
     for (const std::string& output : arguments.outputs)

@@ -5,6 +5,7 @@
 #include <fmt/ranges.h>
 
 #include <tabopt/optimizer/improve.hpp>
+#include <tabopt/tableau/detail/shell_word.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
 #include <tabopt/verify/read_back.hpp>
@@ -18,7 +19,6 @@
 #include "multistart/driver.hpp"
 #include "objectives/stiff/stiff_error.hpp"
 #include "problem/advice.hpp"
-#include "problem/shell_word.hpp"
 #include "properties/list.hpp"
 #include "properties/user_property.hpp"
 
@@ -61,7 +61,7 @@ std::string arguments_of(const ImproveOptions& options) {
     if (options.*member != ImproveOptions().*member) line += fmt::format(" --{} {}", name, options.*member);
   };
   for (const std::string& name : property_names(options)) {
-    if (std::ranges::count(options.release, name) > 0) line += " --release " + shell_word(name);
+    if (std::ranges::count(options.release, name) > 0) line += " --release " + detail::shell_word(name);
   }
   add("add-stages", &ImproveOptions::add_stages);
   add("min-epsilon", &ImproveOptions::min_epsilon);
@@ -217,7 +217,7 @@ class Improver {
     refit_dense_output(scheme, std::ranges::count(summary.kept, "ssp-outputs") > 0, options_.search);
     scheme.name = (old.name.empty() ? "A scheme" : old.name) + ", improved";
     scheme.source =
-        fmt::format("tabopt improve {}{} --restarts {}", shell_word(options_.search.start_argument),
+        fmt::format("tabopt improve {}{} --restarts {}", detail::shell_word(options_.search.start_argument),
                     arguments_of(options_), std::max<std::uint64_t>(1, summary.restarts));
     scheme.source += mention_of(terms.constraints);
     if (!old.source.empty()) scheme.extra.emplace_back("improved_from", json_string(old.source));

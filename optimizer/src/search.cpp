@@ -9,6 +9,7 @@
 #include <tabopt/optimizer/problem_fields.hpp>
 #include <tabopt/optimizer/search.hpp>
 #include <tabopt/optimizer/spectrum.hpp>
+#include <tabopt/tableau/detail/shell_word.hpp>
 #include <tabopt/tableau/error.hpp>
 #include <tabopt/tableau/scheme_json.hpp>
 #include <tabopt/tableau/spelling.hpp>
@@ -24,7 +25,6 @@
 #include "numerics/cutoff.hpp"
 #include "polynomial/direct_design.hpp"
 #include "problem/advice.hpp"
-#include "problem/shell_word.hpp"
 #include "problem/specify.hpp"
 #include "properties/user_property.hpp"
 
@@ -169,8 +169,9 @@ void label(Scheme& scheme, const Request& request, const SearchOptions& options,
                             request.objective.name(), summary.objective);
   scheme.source = fmt::format("tabopt search {} {} --restarts {}", problem.command_line(),
                               seed_arguments(options), std::max<std::uint64_t>(1, summary.restarts));
-  if (!problem.spectrum.empty()) scheme.source += " --spectrum " + shell_word(options.spectrum_argument);
-  if (options.start) scheme.source += " --start " + shell_word(options.start_argument);
+  if (!problem.spectrum.empty())
+    scheme.source += " --spectrum " + detail::shell_word(options.spectrum_argument);
+  if (options.start) scheme.source += " --start " + detail::shell_word(options.start_argument);
   scheme.source += request.user_parts();
   const std::string start =
       options.start ? fmt::format(R"(, "start": {})", json_string(options.start->name)) : "";

@@ -43,6 +43,7 @@ nb::dict dict_of(const plot::Figure& figure) {
   result["title"] = text_of(figure.title);
   result["columns"] = figure.columns;
   result["panels"] = panels;
+  result["why_empty"] = text_of(figure.why_empty);
   return result;
 }
 

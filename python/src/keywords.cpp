@@ -131,9 +131,10 @@ void Keywords::finish(std::string_view function) const {
     convert(key, name);
     if (std::find(known.begin(), known.end(), name) != known.end()) continue;
     const auto meant = likely_meant(name, known);
-    throw InputError(fmt::format(
-        "{} is not an argument of {}; {}", excerpt(name), function,
-        meant ? fmt::format("did you mean '{}'?", *meant) : fmt::format("see help(tabopt.{})", function)));
+    throw InputError(
+        fmt::format("{} is not an argument of {}; {}", excerpt(name), function,
+                    meant ? fmt::format("did you mean '{}'?", *meant == "lambda" ? "lambda_" : *meant)
+                          : fmt::format("see help(tabopt.{})", function)));
   }
 }
 

@@ -114,7 +114,7 @@ def _arguments(options: dict[str, Any]) -> dict[str, Any]:
     paths = output if isinstance(output, (list, tuple)) else [] if output is None else [output]
     arguments = {"options": options, "outputs": [path_bytes(path, "output") for path in paths]}
     if options["candidate"] is not None:
-        options["candidate"] = as_scheme(options["candidate"])._core
+        options["candidate"] = as_scheme(options["candidate"], "candidate")._core
     for key in ("initial", "restart"):
         given = options.get(key)
         if isinstance(given, (str, bytes, os.PathLike)):
@@ -182,9 +182,10 @@ def compare(case: str, scheme: SchemeInMode | Iterable[SchemeInMode] | Mapping[s
 
     `scheme` is a list, or a dictionary from your names for them. Each may come with its mode, as for `solve`, and
     its name in the result then ends in that mode, as in "mine:repair".
-    `cells` lists the grids. `solves` gives each scheme as many equal steps as that many implicit solves pay for, and
-    `steps` that many steps; each is one value, or one for each run. The lists are paired in rising order. An ODE case
-    takes several `epsilon`. `norm` is that of the ranking and the plots, and `output` names a CSV file for all figures.
+    `cells` lists the grids, each by its cells along x, also if it is a tuple.
+    `solves` gives each scheme as many equal steps as that many implicit solves pay for, and `steps` that many steps;
+    each is one value, or one for each run. The lists are paired in rising order. An ODE case takes several `epsilon`.
+    `norm` is that of the ranking and the plots, and `output` names a CSV file for all figures.
     For "profile", `initial` may be an array of cell averages. The cases, and the other keywords, are:
 
     """

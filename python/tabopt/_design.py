@@ -88,7 +88,7 @@ def search(*, start: SchemeLike | None = None, spectrum: Path | Iterable[complex
     `progress` is True, False or a function of a Progress. These state the problem:
 
     """
-    first = None if start is None else as_scheme(start)
+    first = None if start is None else as_scheme(start, "start")
     eigenvalues, state = _eigenvalues(spectrum), path_bytes(checkpoint, "checkpoint")
     options.update(restarts=restarts, seed=seed, threads=threads, time_limit=time_limit, target=target, batch=batch,
                    pin=_pins(pin), checkpoint=state, start=first and first._where or None,

@@ -27,7 +27,7 @@ def diff(first: SchemeLike, second: SchemeLike, *, tolerance: float | None = Non
     >>> diff("rk4", "rk4").same, diff("ars222", "ars443").same
     (True, False)
     """
-    one, other = as_scheme(first), as_scheme(second)
+    one, other = as_scheme(first, "first"), as_scheme(second, "second")
     text, json = _core.diff(one._core, shown_name(one), other._core, shown_name(other), {"tolerance": tolerance},
                             report_width())
     return Difference(_text=text, _json=json)

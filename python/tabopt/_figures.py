@@ -41,6 +41,7 @@ class Drawing(TypedDict):
     title: str
     columns: int
     panels: list[_Panel]
+    why_empty: str
 
 
 def marker(place: int) -> str:
@@ -88,13 +89,15 @@ def _label_few_decades(axes: Any) -> None:
     axes.xaxis.set_minor_formatter(ticker.NullFormatter())
 
 
-def draw(drawing: Drawing, axes: AxesOption, if_empty: str) -> Figure:
+def draw(drawing: Drawing, axes: AxesOption) -> Figure:
     """On one Axes for each panel, or else in a new figure. Users' text is shown as it is."""
     panels = drawing["panels"]
     if not panels:
-        raise ValueError(f"there is nothing to plot: {if_empty}")
+        raise ValueError(f"there is nothing to plot: {drawing['why_empty']}")
     import matplotlib
     targets: list[Any] = [] if axes is None else np.ravel(np.array(axes, dtype=object)).tolist()
+    if not all(hasattr(target, "imshow") for target in targets):
+        raise ValueError(f"axes: {axes!r:.60} is not an Axes of Matplotlib; the other arguments take their names")
     if axes is None:
         from matplotlib import pyplot
         columns = drawing["columns"]

@@ -54,7 +54,7 @@ class Front(Printed, Sequence[Scheme]):
 
     def plot(self, axes: AxesOption = None) -> Figure:
         """Draws the front and the schemes of Michel-Dansac and Thomann, and returns Matplotlib's figure."""
-        return draw(self._figure, axes, self.message)
+        return draw(self._figure, axes)
 
 
 def pareto(*, points: int | None = None, pin: str | Sequence[str] | Mapping[str, Any] | None = None,

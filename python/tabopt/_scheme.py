@@ -34,7 +34,7 @@ def _build(data: Mapping[str, Any], single: bool = False) -> _core.Scheme:
 
 def _part_texts(part: Any, place: str) -> dict[str, Any]:
     if not isinstance(part, Mapping):
-        method = as_scheme(part)
+        method = as_scheme(part, place)
         part = method._data[method._only_part()]
     for key in part:
         if key not in _ARRAY_DEPTHS:
@@ -292,14 +292,14 @@ def _html_array(title: str, part: dict[str, Any], abscissae: list[str]) -> str:
 SchemeLike = Union[Scheme, str, "os.PathLike[str]", NodePyMethod]
 
 
-def as_scheme(scheme: SchemeLike) -> Scheme:
+def as_scheme(scheme: SchemeLike, argument: str = "scheme") -> Scheme:
     if isinstance(scheme, Scheme):
         return scheme
     if isinstance(scheme, (str, os.PathLike)):
         return load(scheme)
     if hasattr(scheme, "A") and hasattr(scheme, "b"):
         return Scheme.from_nodepy(scheme)
-    raise ValueError(f"{scheme!r:.60} is not a Scheme, a name, a path or a method of NodePy")
+    raise ValueError(f"{argument}: {scheme!r:.60} is not a Scheme, a name, a path or a method of NodePy")
 
 
 def shown_name(scheme: Scheme) -> str:

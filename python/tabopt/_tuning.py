@@ -126,7 +126,7 @@ def rank(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     terms = {"f_explicit": f_explicit, "f_implicit": f_implicit, "linear": linear, "jacobian": jacobian,
              "bandwidth": bandwidth, "sparsity": sparsity, "solve": solve}
     subject = _Subject(t_span, starts, terms, scales, vectorized, threads, run_timeout)
-    own = [as_scheme(scheme) for scheme in (also if isinstance(also, (list, tuple)) else [also])]
+    own = [as_scheme(scheme, "also") for scheme in (also if isinstance(also, (list, tuple)) else [also])]
     options = {"error": error, "family": family, "with_found": with_found, "time_limit": time_limit, "threads": threads}
     with watching(progress) as watcher:
         found = subject.study(_core.rank, [scheme._core for scheme in own], options, watcher)
@@ -163,7 +163,7 @@ def tune(t_span: tuple[float, float], starts: Iterable[ArrayLike], *, error: flo
     terms = {"f_explicit": f_explicit, "f_implicit": f_implicit, "linear": linear, "jacobian": jacobian,
              "bandwidth": bandwidth, "sparsity": sparsity, "solve": solve}
     subject = _Subject(t_span, starts, terms, scales, vectorized, threads, run_timeout)
-    old, state = None if replace is None else as_scheme(replace), path_bytes(checkpoint, "checkpoint")
+    old, state = None if replace is None else as_scheme(replace, "replace"), path_bytes(checkpoint, "checkpoint")
     options = {**constraints, "error": error, "family": family, "stages": stages, "order": order, "embedded": embedded,
                "pin": _pins(pin), "time_limit": time_limit, "restarts": restarts, "seed": seed, "threads": threads,
                "checkpoint": state}

@@ -121,7 +121,7 @@ class AsTheCommand(InFolder):
         self.assertFalse(front)
         self.assertEqual(os.listdir(), ["wave.csv"])
         self.assertEqual(front.to_dict(), json.loads(command("pareto", "--json", **options).stdout))
-        self.assertRaisesRegex(ValueError, "nothing to plot", front.plot)
+        self.assertRaisesRegex(ValueError, "nothing to plot: " + re.escape(front.message), front.plot)
 
     def test_diff(self):
         names = ("tvd3-4", "tvd3-4-polished")
@@ -175,6 +175,19 @@ class States(InFolder):
         np.testing.assert_array_equal(rest.fields["density"], whole.fields["density"])
         self.assertAlmostEqual(abs(whole.fields["density"] - whole.reference["density"]).max(),
                                whole.to_dict()["errors"]["density"]["linf"])
+
+    def test_a_change_to_a_state_is_refused_and_not_lost(self):
+        run = tabopt.solve("explosion", cells=8, snapshots=[0.05])
+        for state in (run, run.snapshots[0], pickle.loads(pickle.dumps(run, 4))):
+            with self.assertRaisesRegex(ValueError, "read-only"):
+                state.fields["density"][0, 0] = 2
+            with self.assertRaises(TypeError):
+                state.fields["density"] = np.ones((8, 8))
+
+    def test_ranking_of_an_ode(self):
+        race = tabopt.compare("kaps", ["ars222", "ars443"], epsilon=1e-3, steps=[10, 20, 40])
+        self.assertEqual(list(race.ranking), ["ars443", "ars222"])
+        self.assertIn(f"{race.ranking['ars443']:.2e}", str(race).partition("at equal work")[2])
 
     def test_path_of_kaps(self):
         run = tabopt.solve("kaps", epsilon=1e-3, steps=50)
@@ -270,6 +283,10 @@ class BadInput(InFolder):
                 (lambda: tabopt.solve("kaps").plot(field="u"), "for the Euler cases"),
                 (lambda: tabopt.solve("kaps").save("a.vtk"), "CSV only"),
                 (lambda: tabopt.solve("vortex", cells=8).plot(field="heat"), "field: .* one of"),
+                (lambda: tabopt.solve("vortex", cells=8).plot("density"), "axes: 'density' is not"),
+                (lambda: tabopt.compare("kaps", "ars222", epsilon=[1, 0.1], steps=5).ranking, "give one epsilon"),
+                (lambda: tabopt.solve("sine", lamda=0.2), "did you mean 'lambda_'"),
+                (lambda: tabopt.diff("rk4", 3), "second: 3 is not a Scheme"),
                 (lambda: tabopt.pareto(points=1), "`points` must be"),
                 (lambda: tabopt.pareto(objective="cfl"), "not an argument of pareto"),
                 (lambda: tabopt.pareto(output="wave.csv"), "wave.csv"),

@@ -69,6 +69,20 @@ TEST_CASE("with a number of solves compare ranks real runs, says why one lost, a
   CHECK(contains(folder.read("w.svg"), "found-lowmach-4 under repair: 399 solves"));
 }
 
+TEST_CASE("compare advises a further scheme, and warns that --candidate changes all of them") {
+  const Arguments study = {"compare",  "square", "--cells",  "1000",   "--solves", "200",
+                           "--scheme", "tvd3-4", "--scheme", "ars443", "--scheme", "ars443:repair"};
+  const auto ranking = json_of(study)["equal_work"]["ranking"];
+  REQUIRE(ranking[0]["scheme"] == "ars443:repair");
+  for (const std::size_t loser : {1, 2})
+    CHECK(contains(ranking[loser]["reason"].get<std::string>(), "--scheme ars443:repair"));
+
+  Arguments replaced = study;
+  replaced.insert(replaced.end(), {"--candidate", "ars222"});
+  CHECK(contains(run_tabopt(replaced).err, "replaces the pair of every scheme"));
+  CHECK(!contains(run_tabopt(study).err, "replaces the pair"));
+}
+
 TEST_CASE("compare warns when rejections leave too few solves for a certified step") {
   // 10 steps are certified, and would cost 20 solves if none were rejected.
   const auto warnings = [](const char* solves) {

@@ -5,13 +5,13 @@
 #include <fmt/format.h>
 
 #include <tabopt/optimizer/problem_fields.hpp>
+#include <tabopt/tableau/detail/shell_word.hpp>
 
 #include "design/messages.hpp"
 #include "design/parametrisation.hpp"
 #include "families/families.hpp"
 #include "objectives/objective.hpp"
 #include "polynomial/direct_design.hpp"
-#include "problem/shell_word.hpp"
 #include "problem/specify.hpp"
 #include "properties/list.hpp"
 
@@ -107,7 +107,8 @@ std::string Problem::command_line() const {
     const bool flag = std::holds_alternative<bool Problem::*>(field.member);
     const bool text = std::holds_alternative<std::vector<std::string> Problem::*>(field.member);
     for (const std::string& value : values)
-      line += fmt::format(" --{}{}", field.name, flag ? "" : " " + (text ? shell_word(value) : value));
+      line +=
+          fmt::format(" --{}{}", field.name, flag ? "" : " " + (text ? detail::shell_word(value) : value));
   }
   return line.substr(1);
 }

@@ -115,7 +115,7 @@ std::string render_json(const ParetoSummary& summary, const FrontFiles& files) {
 }
 
 plot::Figure front_figure(const Problem& problem, const ParetoSummary& summary) {
-  if (summary.front.empty()) return {};
+  if (summary.front.empty()) return {.why_empty = summary.advice};
   const plot::Series front =
       front_series("certified schemes", summary.front, plot::Series::Style::line_and_points);
   plot::Panel panel{

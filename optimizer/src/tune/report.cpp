@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <string>
-#include <string_view>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -52,15 +51,15 @@ std::string shape_in_words(const Scheme& scheme, bool work_is_solves) {
   return text;
 }
 
-/// Removes every column with this heading.
-void drop_column(std::vector<std::vector<std::string>>& rows, std::string_view heading) {
+/// A single run is not the worst of any.
+void drop_worst_columns(std::vector<std::vector<std::string>>& rows) {
   for (std::size_t column = rows.front().size(); column-- > 0;) {
-    if (rows.front()[column] != heading) continue;
+    if (!rows.front()[column].starts_with("worst")) continue;
     for (std::vector<std::string>& row : rows) row.erase(row.begin() + static_cast<std::ptrdiff_t>(column));
   }
 }
 
-/// What follows the stated gain. A single run is not the worst of any.
+/// What follows the stated gain.
 std::string spread_in_words(const TuneSummary& summary) {
   const MeasuredGain& held_out = summary.gains.front();
   if (summary.gain < held_out.gain) return " That is the gain on the whole path from the single start.";
@@ -73,7 +72,7 @@ std::string spread_in_words(const TuneSummary& summary) {
 std::string gains_table(const TuneSummary& summary) {
   const std::string unit = unit_of_work(summary.work_is_solves);
   std::vector<std::vector<std::string>> rows = {
-      {"error", "rival", "its " + unit, "tuned", "gain", "worst run", "error ratio", "worst run"}};
+      {"error", "rival", "its " + unit, "tuned", "gain", "worst gain", "error ratio", "worst ratio"}};
   const auto add = [&](const MeasuredGain& gain, const std::string& rival) {
     rows.push_back({fmt::format("{:g}", gain.error), printable(rival), work_in_words(gain.rival_work),
                     work_in_words(gain.work), fmt::format("{:.2f}", gain.gain),
@@ -82,7 +81,7 @@ std::string gains_table(const TuneSummary& summary) {
   };
   for (const MeasuredGain& gain : summary.gains) add(gain, gain.rival);
   if (summary.over_replaced) add(*summary.over_replaced, "yours");
-  if (summary.held_out_runs == 1) drop_column(rows, "worst run");
+  if (summary.held_out_runs == 1) drop_worst_columns(rows);
   return layout_table(rows, "  ", study_report_width);
 }
 
@@ -148,8 +147,8 @@ std::string render_text(const RankSummary& summary) {
   const double least = summary.schemes.empty() ? 0 : summary.schemes.front().work.value_or(0);
   std::string text = study_paragraph(
       least == 0 ? fmt::format("No scheme was seen to reach an error of {:g} on {}.", summary.error, equation)
-                 : fmt::format("On {}, {} reaches an error of {:g} with the fewest {}.", equation,
-                               summary.schemes.front().name, summary.error, unit));
+                 : fmt::format("On {}, an error of {:g} takes the fewest {} with {}.", equation,
+                               summary.error, unit, summary.schemes.front().name));
   std::vector<std::vector<std::string>> rows = {
       {"scheme", "order", "steps", unit, "worst run", "over the best", "step set by"}};
   std::vector<std::vector<std::string>> others;
@@ -164,7 +163,7 @@ std::string render_text(const RankSummary& summary) {
                     fmt::format("{:.2f}", *scheme.work / least),
                     scheme.limited_by_stability ? "stability" : "error"});
   }
-  if (summary.starts == 1) drop_column(rows, "worst run");
+  if (summary.starts == 1) drop_worst_columns(rows);
   if (least > 0) {
     text += "\n" + layout_table(rows, "  ", study_report_width);
     if (!others.empty())

@@ -98,7 +98,7 @@ Entry checked_entry(Options options, const CaseRequest& request, const NamedSche
         label, method.candidate_name));
   }
   return {{label, method.parachute_weight},
-          {scheme.name, label, mode, method_label(mode, method), fallback_advice(mode, method)},
+          {scheme.name, label, mode, method_label(mode, method), fallback_advice(mode, method, scheme.name)},
           [options, label, &hooks, known = warnings.size()](const study::Resolution& resolution,
                                                             const ProgressHandler& on_step) mutable {
             options.on_step = on_step;
@@ -141,6 +141,8 @@ CaseComparison compared_on_grids(const CaseRequest& request, const CaseHooks& ho
             ? checked_entry(advection_options(request), request, scheme, resolutions, hooks)
             : checked_entry(euler_options(request, hooks), request, scheme, resolutions, hooks));
   }
+  if (request.candidate && request.schemes.size() > 1)
+    hooks.warn("--candidate replaces the pair of every scheme, so each keeps only its own parachute");
   if (request.dt && resolutions.size() > 1)
     hooks.warn("--dt is the same on every grid, so the orders are those in space alone; --cfl refines both");
   CaseComparison comparison{request.problem};

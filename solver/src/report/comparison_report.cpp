@@ -12,18 +12,9 @@ namespace tabopt {
 namespace reporting {
 namespace {
 
-struct NormEntry {
-  study::Norm norm;
-  const char* key;
-  const char* title;
-};
-
-/// In the order of Norm.
-constexpr std::array<NormEntry, 3> norm_entries = {
-    {{study::Norm::l1, "l1", "L1"}, {study::Norm::l2, "l2", "L2"}, {study::Norm::linf, "linf", "max"}}};
-
-const NormEntry& chosen_norm(const CaseComparison& comparison) {
-  return norm_entries.at(static_cast<std::size_t>(comparison.norm));
+const char* norm_title(study::Norm norm) {
+  constexpr std::array titles = {"L1", "L2", "max"};
+  return titles.at(static_cast<std::size_t>(norm));
 }
 
 std::vector<std::string> compared_fields(const CaseComparison& comparison) {
@@ -39,12 +30,12 @@ std::string contender_text(const CaseComparison& comparison, std::size_t index, 
   const std::vector<std::string> fields = compared_fields(comparison);
   const study::Contender& contender = comparison.contenders[index];
   const ComparedScheme& description = comparison.schemes[index];
-  const NormEntry& norm = chosen_norm(comparison);
+  const study::Norm norm = comparison.norm;
   const study::Trial& first = contender.trials.front();
   const bool repairs = description.mode == SolveMode::repair;
   Rows rows = {{"cells"}};
   for (const std::string& field : fields)
-    rows[0].insert(rows[0].end(), {fmt::format("{} error, {}", field, norm.title), "order"});
+    rows[0].insert(rows[0].end(), {fmt::format("{} error, {}", field, norm_title(norm)), "order"});
   if (first.overshoot) rows[0].emplace_back("overshoot");
   rows[0].emplace_back("steps");
   if (repairs) rows[0].emplace_back("repaired");
@@ -53,8 +44,8 @@ std::string contender_text(const CaseComparison& comparison, std::size_t index, 
     const study::Trial& trial = contender.trials[k];
     std::vector<std::string>& row = rows.emplace_back(1, std::to_string(trial.resolution.cells));
     for (std::size_t field = 0; field < fields.size(); ++field) {
-      row.push_back(shown("{:.4e}", trial.error(field, norm.norm), "failed"));
-      row.push_back(shown("{:.2f}", contender.order(k, field, norm.norm)));
+      row.push_back(shown("{:.4e}", trial.error(field, norm), "failed"));
+      row.push_back(shown("{:.2f}", contender.order(k, field, norm)));
     }
     if (trial.overshoot) row.push_back(fmt::format("{:.2g}", *trial.overshoot));
     row.push_back(std::to_string(trial.run.steps));
@@ -94,14 +85,15 @@ std::string ranking_text(const CaseComparison& comparison, const study::Ranking&
     rows.push_back({label, fmt::format("{:.4e}", place.error),
                     rows.empty() ? "the least" : fmt::format("{:.3g} times as large", ratio)});
     if (place.lost_by_fallbacks)
-      reasons += fmt::format("{} lost because {}.\n", label, why_it_lost(comparison, place));
+      reasons +=
+          fmt::format("{} probably lost because {}.\n", label, printable(why_it_lost(comparison, place)));
   }
   const study::Place& winner = ranking.places.front();
   const std::string work =
       ranking.solves ? fmt::format("up to {} implicit solves on {} cells", *ranking.solves,
                                    comparison.contenders[winner.contender].trials[winner.trial].total_cells)
                      : fmt::format("{:.2e} implicit solves times cells, interpolated", ranking.work);
-  return wrap_text(fmt::format("{} error of {} at equal work ({}):\n", chosen_norm(comparison).title,
+  return wrap_text(fmt::format("{} error of {} at equal work ({}):\n", norm_title(comparison.norm),
                                fields.front(), work),
                    "", width) +
          layout_table(rows, "  ", width) + wrap_text(reasons, "  ", width);
@@ -123,9 +115,9 @@ Json trial_json(const CaseComparison& comparison, const study::Contender& conten
   if (trial.lambda) object["lambda"] = *trial.lambda;
   if (trial.overshoot) object["overshoot"] = json_number(trial.overshoot);
   for (std::size_t field = 0; field < fields.size(); ++field) {
-    for (const NormEntry& norm : norm_entries) {
-      object["errors"][fields[field]][norm.key] = json_number(trial.error(field, norm.norm));
-      object["orders"][fields[field]][norm.key] = json_number(contender.order(k, field, norm.norm));
+    for (const auto& [key, norm] : words_for(study::Norm{})) {
+      object["errors"][fields[field]][key] = json_number(trial.error(field, norm));
+      object["orders"][fields[field]][key] = json_number(contender.order(k, field, norm));
     }
   }
   return object;
@@ -136,7 +128,7 @@ Json ranking_json(const CaseComparison& comparison, const study::Ranking& rankin
   Json object = {{"work", ranking.work},
                  {"solves", ranking.solves ? Json(*ranking.solves) : Json()},
                  {"field", fields.front()},
-                 {"norm", chosen_norm(comparison).key}};
+                 {"norm", word_of(comparison.norm)}};
   for (const study::Place& place : ranking.places) {
     Json entry = {{"scheme", comparison.contenders[place.contender].label},
                   {"error", json_number(place.error)}};
@@ -150,17 +142,17 @@ Json ranking_json(const CaseComparison& comparison, const study::Ranking& rankin
 plot::Panel error_panel(const CaseComparison& comparison, std::size_t field, const std::string& x_label,
                         double (*x_of)(const study::Trial&)) {
   const std::vector<std::string> fields = compared_fields(comparison);
-  const NormEntry& norm = chosen_norm(comparison);
+  const study::Norm norm = comparison.norm;
   plot::Panel panel{.title = case_name(comparison.problem),
                     .x_label = x_label,
-                    .y_label = fmt::format("{} error of {}", norm.title, fields[field]),
+                    .y_label = fmt::format("{} error of {}", norm_title(norm), fields[field]),
                     .log_x = true,
                     .log_y = true};
   for (const study::Contender& contender : comparison.contenders) {
     plot::Series& series = panel.series.emplace_back(
         plot::Series{contender.label, {}, {}, plot::Series::Style::line_and_points});
     for (const study::Trial& trial : contender.trials) {
-      const double error = trial.error(field, norm.norm).value_or(0);
+      const double error = trial.error(field, norm).value_or(0);
       if (!(error > 0 && error < 1e100 && x_of(trial) > 0)) continue;
       series.x.push_back(x_of(trial));
       series.y.push_back(error);
@@ -195,9 +187,9 @@ std::string comparison_csv(const CaseComparison& comparison) {
         const study::Trial& trial = contender.trials[k];
         std::vector<std::string> row = {contender.label, std::to_string(trial.resolution.cells),
                                         fields[field]};
-        for (const NormEntry& norm : norm_entries) {
-          row.push_back(number(trial.error(field, norm.norm)));
-          row.push_back(number(contender.order(k, field, norm.norm)));
+        for (const auto& [key, norm] : words_for(study::Norm{})) {
+          row.push_back(number(trial.error(field, norm)));
+          row.push_back(number(contender.order(k, field, norm)));
         }
         row.insert(row.end(),
                    {number(trial.lambda), number(trial.overshoot), std::to_string(trial.run.steps),
@@ -271,10 +263,10 @@ plot::Figure profiles_figure(const CaseComparison& comparison) {
     }
     series.push_back({fmt::format("{}{}: {} solves, {} error {:.3g}", comparison.schemes[index].name,
                                   mode_phrase(comparison.schemes[index].mode), trial.run.implicit_solves,
-                                  chosen_norm(comparison).title, trial.error(0, comparison.norm).value_or(0)),
+                                  norm_title(comparison.norm), trial.error(0, comparison.norm).value_or(0)),
                       profile.x, profile.values});
   }
-  if (series.empty()) return {};
+  if (series.empty()) return {.why_empty = "none of the finest runs finished"};
   return plot::Figure{{profile_panel(title, fields.front(), std::move(series))}};
 }
 
@@ -305,11 +297,14 @@ std::string render_csv(const CaseComparison& comparison) {
 
 plot::Figure error_figure(const CaseComparison& comparison) {
   using namespace reporting;
-  return is_of_ode(comparison) ? ode_figure(comparison) : convergence_figure(comparison);
+  plot::Figure figure = is_of_ode(comparison) ? ode_figure(comparison) : convergence_figure(comparison);
+  if (figure.panels.empty()) figure.why_empty = "no run finished with a positive error";
+  return figure;
 }
 
 plot::Figure solution_figure(const CaseComparison& comparison) {
-  return reporting::is_of_ode(comparison) ? plot::Figure() : reporting::profiles_figure(comparison);
+  if (reporting::is_of_ode(comparison)) return {.why_empty = "an ODE case has no profiles"};
+  return reporting::profiles_figure(comparison);
 }
 
 }  // namespace tabopt

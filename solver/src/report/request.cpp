@@ -125,6 +125,16 @@ void read_start(CaseRequest& request) {
   }
 }
 
+void order_snapshots(CaseRequest& request) {
+  std::vector<double>& times = request.snapshots;
+  if (std::ranges::any_of(times, [](double time) { return std::isnan(time); }))
+    throw InputError("`snapshots`", "a time is not a number");
+  std::ranges::sort(times);
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  request.earlier_snapshots += std::erase_if(
+      times, [&](double time) { return request.start && time >= 0 && time < request.start->time; });
+}
+
 }  // namespace
 
 std::pair<std::string, std::optional<SolveMode>> split_mode(const std::string& text) {
@@ -147,14 +157,6 @@ void CaseRequest::only_for(const std::vector<CaseKind>& kinds, const std::string
   for (const CaseKind owner : kinds) owners.emplace_back(kind_names.at(static_cast<std::size_t>(owner)));
   throw InputError(option, fmt::format("this is for the {} cases, not for {}", fmt::join(owners, " and "),
                                        case_name(problem)));
-}
-
-std::size_t CaseRequest::order_snapshots() {
-  if (std::ranges::any_of(snapshots, [](double time) { return std::isnan(time); }))
-    throw InputError("`snapshots`", "a time is not a number");
-  std::ranges::sort(snapshots);
-  snapshots.erase(std::unique(snapshots.begin(), snapshots.end()), snapshots.end());
-  return std::erase_if(snapshots, [&](double time) { return start && time >= 0 && time < start->time; });
 }
 
 void CaseRequest::prepare(CaseTask task) {
@@ -180,6 +182,7 @@ void CaseRequest::prepare(CaseTask task) {
       throw InputError("the case 'profile' needs `initial`, which names a CSV table with a column w");
     profile = read_profile(*initial);
   }
+  order_snapshots(*this);
 }
 
 }  // namespace tabopt

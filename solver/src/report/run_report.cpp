@@ -121,6 +121,8 @@ RunReport wave_report(const AdvectionSummary& summary, const SolvedCase& solved)
   RunReport report{plan.method};
   report.heading = fmt::format("epsilon = {:g}, {} cells, {}, lambda = {:.6g}", plan.epsilon, plan.cells,
                                name_in(space_phrases, space), plan.longest_lambda);
+  if (solved.mode != SolveMode::unlimited && plan.certified_lambda)
+    report.heading += fmt::format(" (certified: {:.4g})", *plan.certified_lambda);
   if (solved.mode != SolveMode::tvd) report.levels.push_back("pair of " + plan.method.candidate_name);
   if (solved.mode != SolveMode::unlimited) report.levels.push_back(parachute_label(plan.method));
   report.keys = {{"epsilon", plan.epsilon},
@@ -133,8 +135,8 @@ RunReport wave_report(const AdvectionSummary& summary, const SolvedCase& solved)
   report.errors = {{"w", summary.errors}};
   report.add_figure("overshoot", "overshoot, over the wave's height", summary.overshoot);
   report.add_figure("overshoot_error", "L1 error with overshoots", summary.overshoot_error);
-  report.add_figure("space_time_mean", "space-time error, mean", summary.space_time_mean);
-  report.add_figure("space_time_max", "space-time error, max", summary.space_time_max);
+  report.add_figure("space_time_mean", "height lost, mean over the steps", summary.space_time_mean);
+  report.add_figure("space_time_max", "height lost, at the worst step", summary.space_time_max);
   note_fallbacks(report, summary, fallback_advice(solved.mode, plan.method));
   return report;
 }

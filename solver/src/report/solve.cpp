@@ -87,7 +87,6 @@ const RunSummary& SolvedCase::run() const {
 
 SolvedCase solve_case(CaseRequest request, const CaseHooks& hooks) {
   request.prepare(CaseTask::solve);
-  request.order_snapshots();
   const bool ode = request.kind() == CaseKind::ode;
   if (request.schemes.empty()) {
     const char* name = ode ? reporting::default_ode_scheme : reporting::default_pair;

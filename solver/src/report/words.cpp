@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include <tabopt/tableau/detail/shell_word.hpp>
 #include <tabopt/tableau/stability.hpp>
 #include <tabopt/tableau/text_layout.hpp>
 
@@ -24,13 +25,17 @@ std::string method_label(SolveMode mode, const MethodPlan& plan) {
   return mode == SolveMode::tvd ? parachute_label(plan) : plan.candidate_name + mode_phrase(mode);
 }
 
-std::string fallback_advice(SolveMode mode, const MethodPlan& plan) {
+std::string fallback_advice(SolveMode mode, const MethodPlan& plan,
+                            std::optional<std::string_view> compared) {
   if (!plan.candidate_is_a_stable) {
+    if (compared) return "its pair is not A-stable; try a stable one, as with --scheme ars443:repair";
     return fmt::format("its pair is not A-stable; try --candidate ars443{}",
                        mode == SolveMode::mood ? ", and at a jump --mode repair too" : "");
   }
-  if (mode == SolveMode::mood)
-    return "MOOD rejects a whole step for an overshoot in one cell; try --mode repair";
+  if (mode == SolveMode::mood) {
+    return "MOOD rejects a whole step for an overshoot in one cell; try " +
+           (compared ? fmt::format("--scheme {}:repair", detail::shell_word(*compared)) : "--mode repair");
+  }
   return "the repair could not mend it, as when a pair is unstable at this step; try shorter "
          "steps";
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -26,8 +27,10 @@ std::string parachute_label(const MethodPlan& plan);
 /// A short name for the method of a run, such as "ARS(4,4,3) under MOOD".
 std::string method_label(SolveMode mode, const MethodPlan& plan);
 
-/// Why a candidate is rejected often and what may help, in a clause.
-std::string fallback_advice(SolveMode mode, const MethodPlan& plan);
+/// Why a candidate is rejected often and what may help, in a clause. An option would change every scheme of a
+/// comparison, so for one of those, named `compared`, the advice is a further scheme.
+std::string fallback_advice(SolveMode mode, const MethodPlan& plan,
+                            std::optional<std::string_view> compared = std::nullopt);
 
 /// What the user should know before a run starts.
 std::vector<std::string> warnings_for(SolveMode mode, const AdvectionPlan& plan);

@@ -61,7 +61,7 @@ void add_diagnosis(Page& page, const Diagnosis& diagnosis, const Scheme& scheme)
       {"first condition that fails", fmt::format("{} = {:.16g}, not {} (order {})", condition.formula,
                                                  condition.value, condition.target, condition.order)},
       {"cause", diagnosis.explanation}};
-  const char* label = "repair";
+  const char* label = "correction";
   for (const Repair& repair : diagnosis.repairs) {
     rows.push_back(
         {label, fmt::format("{} = {}, in place of {}", repair.entry, repair.value, repair.written)});

@@ -88,6 +88,9 @@ struct CaseRequest {
   std::vector<double> profile{};
   std::optional<Flow> start{};
 
+  /// `prepare` drops the snapshots that an earlier run took before `start`, and counts them here.
+  std::size_t earlier_snapshots = 0;
+
   bool keep_path = false;  ///< Whether `solve` keeps every step of an ODE that has no grid.
 
   [[nodiscard]] CaseKind kind() const { return static_cast<CaseKind>(problem.index()); }
@@ -95,12 +98,9 @@ struct CaseRequest {
   /// Throws InputError, which names `option`, unless the case is of one of these kinds.
   void only_for(const std::vector<CaseKind>& kinds, const std::string& option) const;
 
-  /// Sorts the snapshots, and drops repeats and those that an earlier run took before `start`. Returns how
-  /// many of the latter there were.
-  std::size_t order_snapshots();
-
   /// Throws InputError for fields that do not suit the case, the task or each other, and then reads the
-  /// files.
+  /// files and orders the snapshots. `solve_case` and `compare_on_case` call it. A caller that needs its
+  /// results sooner may call it first, since a second call changes nothing.
   void prepare(CaseTask task);
 };
 

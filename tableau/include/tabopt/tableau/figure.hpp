@@ -51,9 +51,10 @@ struct Panel {
 };
 
 struct Figure {
-  std::vector<Panel> panels;
+  std::vector<Panel> panels{};
   std::size_t columns = 1;
-  std::string title{};  ///< Above all panels.
+  std::string title{};      ///< Above all panels.
+  std::string why_empty{};  ///< A clause, if there are no panels.
 };
 
 }  // namespace tabopt::plot

@@ -1,6 +1,6 @@
-// libFuzzer target for the readers of schemes, printed runs, spectra, tables, flow files, and the command and
-// the states of a user's program; scripts/fuzz builds and runs it. Any input must be refused with an
-// InputError or be read. A scheme or a state must then survive being written and read again.
+// libFuzzer target for the readers of schemes, printed runs, spectra, tables, flow files, checkpoints, and
+// the command and the states of a user's program; scripts/fuzz builds and runs it. Any input must be refused
+// with an InputError or be read. A scheme or a state must then survive being written and read again.
 #include <array>
 #include <cstdint>
 #include <cstdio>
@@ -10,6 +10,8 @@
 #include <string_view>
 #include <vector>
 
+#include <nlohmann/json.hpp>
+
 #include <tabopt/solver/flow_files.hpp>
 #include <tabopt/solver/number_table.hpp>
 #include <tabopt/solver/spectrum_file.hpp>
@@ -18,6 +20,7 @@
 #include <tabopt/tableau/load.hpp>
 #include <tabopt/tableau/text_decoding.hpp>
 
+#include "multistart/checkpoint.hpp"
 #include "probe/transcript.hpp"
 #include "program/command_template.hpp"
 #include "program/state_file.hpp"
@@ -92,6 +95,18 @@ void read_runs(std::string_view text) {
   }
 }
 
+/// The checkpoints of `search`, `improve` and `tune`: as it is, and with the checksum and the identity that
+/// its state calls for, which no mutation would find.
+void read_checkpoint(std::string_view bytes) {
+  const std::vector<std::size_t> sizes = {optimizer::any_size, optimizer::any_size};
+  accepts([&] { optimizer::parse_checkpoint(bytes, "input", "", sizes); });
+  nlohmann::json file = nlohmann::json::parse(bytes, nullptr, false);
+  if (!file.contains("state") || !file["state"].is_object()) return;
+  file["state"]["search"] = "";
+  file["checksum"] = optimizer::checksum(file["state"].dump());
+  accepts([&] { optimizer::parse_checkpoint(file.dump(), "input", "", sizes); });
+}
+
 /// A program gets its state back in the form in which it printed one.
 void check_state(std::string_view bytes) {
   std::vector<double> state;
@@ -113,6 +128,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   accepts([&] { parse_flow_vtk(bytes); });
   accepts([&] { return program::CommandTemplate(bytes).has("steps"); });
   check_state(bytes);
+  read_checkpoint(bytes);
   accepts([&] { read_runs(bytes); });
   accepts([&] { read_runs(as_printed_run(bytes)); });
   std::vector<ListedMethod> methods;

@@ -81,12 +81,17 @@ bool is_checkpoint_of(const std::filesystem::path& path, const std::string& iden
 
 std::vector<Pool> load_checkpoint(const std::filesystem::path& path, const std::string& identity,
                                   const std::vector<std::size_t>& sizes) {
+  return parse_checkpoint(read_file(path, max_bytes), path, identity, sizes);
+}
+
+std::vector<Pool> parse_checkpoint(std::string_view text, const std::filesystem::path& path,
+                                   const std::string& identity, const std::vector<std::size_t>& sizes) {
   const auto limit_depth = [&](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
     if (depth > 16) refuse(path, "this is not a checkpoint: it is nested too deeply");
     return true;
   };
   try {
-    const Json file = Json::parse(read_file(path, max_bytes), limit_depth);
+    const Json file = Json::parse(text, limit_depth);
     const std::string format = file.at("format");
     if (format != checkpoint_format)
       refuse(path, fmt::format("the format is {}, not '{}'", excerpt(format), checkpoint_format));

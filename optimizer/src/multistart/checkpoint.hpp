@@ -31,4 +31,8 @@ inline constexpr std::size_t any_size = 0;
 std::vector<Pool> load_checkpoint(const std::filesystem::path& path, const std::string& identity,
                                   const std::vector<std::size_t>& sizes);
 
+/// The same for the file's text. The path serves only in errors.
+std::vector<Pool> parse_checkpoint(std::string_view text, const std::filesystem::path& path,
+                                   const std::string& identity, const std::vector<std::size_t>& sizes);
+
 }  // namespace tabopt::optimizer

@@ -52,8 +52,12 @@ class Installation(unittest.TestCase):
 
     def test_each_library_has_its_licence(self) -> None:
         installed = importlib.metadata.distribution("tabopt")
-        for name in installed.metadata.get_all("License-File") or []:
-            self.assertTrue(installed.read_text("licenses/" + name), name)
+        texts = {name: installed.read_text("licenses/" + name)
+                 for name in installed.metadata.get_all("License-File", [])}
+        self.assertEqual(set(texts), {str(path).split("/licenses/")[1] for path in installed.files or []
+                                      if ".dist-info/licenses/" in str(path)})
+        self.assertTrue(all(texts.values()))
+        self.assertIn("Dieter Kraft", "".join(map(str, texts.values())), "SLSQP's notice")
         listed = installed.read_text("licenses/THIRD-PARTY.txt") or ""
         libraries = [str(path) for path in installed.files or [] if path.parts[0] == "tabopt.libs"]
         self.assertLessEqual(set(BUNDLED), set(re.findall(r"/(lib\w+)", " ".join(libraries))))

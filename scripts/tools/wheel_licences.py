@@ -2,8 +2,9 @@
 
 Usage: wheel_licences.py UNPACKED_WHEEL CONDA_ENVIRONMENT NINJA_FOLDER...
 
-Nothing is listed by hand. Each bundled library, and each header or source that the compiler read, is traced to the
-package that installed it. Run this with the Python that built the module, whose packages count too.
+Each bundled library, and each header or source that the compiler read, is traced to the package that installed it.
+Notices that a package leaves out are in notices/PACKAGE beside this file.
+Run this with the Python that built the module, whose packages count too.
 """
 import importlib.metadata
 import json
@@ -17,6 +18,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 PROJECT = Path(__file__).resolve().parents[2]
+NOTICES = Path(__file__).resolve().parent / "notices"
 LICENCE_FILE = re.compile(r"(COPYING|LICEN[CS]E|RUNTIME\.LIBRARY\.EXCEPTION)")
 SOURCE_ARCHIVE = re.compile(r"(?:https?|ftp)://\S+\.(?:tar\.\w+|tgz|zip|rpm)\b")
 # GNU licences ask for their whole text, which some packages only name. Each row has a pattern for the package's SPDX
@@ -75,6 +77,7 @@ def conda_package(record: Path) -> Package:
                  f"{record.parents[1]} and build again.")
     texts = [Text(path.name, path.read_bytes()) for path in sorted((info / "licenses").rglob("*")) if path.is_file()]
     texts += licence_files(record.parents[1] / name for name in facts["files"] if "share/" in name)
+    texts += licence_files((NOTICES / facts["name"]).glob("*"))
     return Package(facts["name"], facts["version"], facts.get("license", "see its folder"),
                    f"conda-forge, {record.stem}", source[0], texts)
 

@@ -28,21 +28,19 @@
 #include <tabopt/solver/advection_model.hpp>
 #include <tabopt/tableau/catalogue.hpp>
 
+#include "arkode/status.hpp"
 #include "figures.hpp"
 #include "sundials_versions.h"
 
 namespace {
 
 using namespace tabopt;
+using bench::check;
 
 constexpr double epsilon = 1e-3;
 constexpr double lambda = 0.01;
 /// The two solutions differ by round-off alone, which is about 1e-15.
 constexpr double largest_difference = 1e-10;
-
-void check(int status) {
-  if (status < 0) throw std::runtime_error(fmt::format("ARKODE returned {}", status));
-}
 
 std::span<double> values_of(N_Vector vector) {
   return {N_VGetArrayPointer(vector), static_cast<std::size_t>(N_VGetLength(vector))};

@@ -1,19 +1,18 @@
 #pragma once
 
-// Times Euler steps, and counts what they allocate. It replaces malloc, so a program includes it in one file.
+// Times Euler steps, and counts what they allocate.
 
 #include <algorithm>
-#include <atomic>
-#include <cstdlib>
 #include <ctime>
 #include <stdexcept>
 #include <vector>
 
 #include <tabopt/solver/euler.hpp>
 
+#include "allocations.hpp"
+
 namespace tabopt::bench {
 
-inline std::atomic<long> allocations = 0;
 inline long allocations_in_steps = 0;
 
 /// One core is timed by the thread's own clock, which stands still while other programs run.
@@ -57,25 +56,3 @@ inline void check_that_no_step_allocated() {
 }
 
 }  // namespace tabopt::bench
-
-#ifdef __GLIBC__
-// Counts every allocation, also those within FFTW and OpenMP.
-extern "C" {
-void* __libc_malloc(std::size_t size);
-void* __libc_memalign(std::size_t alignment, std::size_t size);
-
-void* malloc(std::size_t size) noexcept {
-  ++tabopt::bench::allocations;
-  return __libc_malloc(size);
-}
-
-void* memalign(std::size_t alignment, std::size_t size) noexcept {
-  ++tabopt::bench::allocations;
-  return __libc_memalign(alignment, size);
-}
-
-void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
-  return memalign(alignment, size);
-}
-}
-#endif

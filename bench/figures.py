@@ -11,7 +11,7 @@ with an error only if a result is wrong.
 import os
 from typing import Literal, NamedTuple
 
-Margin = Literal["repeatable", "many_searches", "one_search", "time_ratio", "memory"]
+Margin = Literal["repeatable", "success_rate", "many_searches", "one_search", "time_ratio", "memory"]
 
 # A figure fails if it is worse than stated by more than this factor.
 MARGINS: dict[str, float] = {
@@ -21,6 +21,8 @@ MARGINS: dict[str, float] = {
     "one_search": 1.5,
     # In the mean of many such searches, that luck evens out.
     "many_searches": 1.2,
+    # Problems that every seed solves well within the time limit allow only a rare miss.
+    "success_rate": 1.05,
     # The speed of a shared machine drifts by up to 40%, also between the two sides of a ratio.
     "time_ratio": 1.5,
     # The peak depends on the allocator, and on the versions of the libraries that are loaded.

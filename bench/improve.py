@@ -17,9 +17,11 @@ DEFAULT_EFFORT = ["ars443", "bhr553", "bpr353", "carpenter-kennedy4-2n"]
 LESS_EFFORT = ["ark436l2sa", "ark437l2sa", "ssp3-332", "tvd3-4", "kvaerno32", "kutta3", "rk4", "rk4-three-eighths",
                "merson43", "fehlberg54", "cash-karp54", "bs54"]
 FEWER_RESTARTS = 32
-SECTIONS = ("stability", "embedded_stability", "joint_stability", "ssp", "structure", "order", "embedded_order")
+SECTIONS = ("stability", "explicit_stability", "embedded_stability", "explicit_embedded_stability", "joint_stability",
+            "ssp", "pair_ssp", "structure", "order", "embedded_order")
 NOT_TO_FALL = {"a_stable", "l_stable", "real_interval", "imaginary_interval", "wave_limit", "diffusion_limit",
-               "stiffly_accurate", "stage_order", "fsal", "explicit", "implicit", "coupled", "pair"}
+               "stiffly_accurate", "stage_order", "weak_stage_order", "same_weights", "same_abscissae", "fsal",
+               "explicit", "implicit", "coupled", "pair_ssp"}
 
 
 def losses(before: Any, after: Any, path: tuple[str, ...]) -> Iterator[str]:
@@ -36,7 +38,7 @@ def measure(scheme: str, path: Path) -> list[str]:
     """Reports the scheme's figures, and returns its faults."""
     effort = ["--restarts", str(FEWER_RESTARTS)] if QUICK or scheme in LESS_EFFORT else []
     result = report("improve", scheme, *effort, "-o", str(path))
-    if result is None or result["scheme"] is None:
+    if result["scheme"] is None:
         return ["it was not improved"]
     for problems, column in (("other_kinds", "other kinds"), ("judged", "judging problems")):
         if problems in result:

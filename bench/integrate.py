@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,12 @@ from scipy import sparse
 from scipy.integrate import solve_ivp
 
 import tabopt
-from figures import QUICK, lower_is_better, unjudged
+from figures import lower_is_better, unjudged
+from timing import cpu_seconds, time_ratio
 
 SCHEME = "ark436l2sa"
 BDF_TOLERANCE = 1e-6
 END = 1.0
-REPEATS = 1 if QUICK else 2
 
 
 @dataclass
@@ -76,14 +77,9 @@ PROBLEMS: dict[str, Callable[[], Problem]] = {
 }
 
 
-def timed(run: Callable[[], Any], repeats: int = REPEATS) -> tuple[float, Any]:
-    """The least time of this thread, and the result."""
-    seconds = []
-    for _ in range(repeats):
-        began = time.thread_time()
-        result = run()
-        seconds.append(time.thread_time() - began)
-    return min(seconds), result
+def time_over(ours: Callable[[], object], theirs: Callable[[], object]) -> float:
+    """In this thread's time, which leaves out the idle spinning of a BLAS library's threads."""
+    return time_ratio(*(partial(cpu_seconds, side, clock=time.thread_time) for side in (ours, theirs)))
 
 
 def peak_megabytes() -> float:
@@ -96,6 +92,8 @@ def peak_megabytes() -> float:
 
 def print_memory(name: str, term: str, tolerance: float) -> None:
     problem = PROBLEMS[name]()
+    if sys.platform == "linux":  # Forgets the peak of the set-up, which would hide a part of the run's.
+        Path("/proc/self/clear_refs").write_text("5")
     before = peak_megabytes()
     _ = problem.by_bdf(tolerance) if term == "BDF" else problem.by_tabopt(term, tolerance)
     print(peak_megabytes() - before)
@@ -113,14 +111,15 @@ def against_bdf(name: str) -> None:
     def error(u: Any) -> float:
         return float(np.linalg.norm(u - reference) / np.linalg.norm(reference))
 
-    rival_seconds, rival = timed(lambda: problem.by_bdf(BDF_TOLERANCE))
+    by_bdf = partial(problem.by_bdf, BDF_TOLERANCE)
+    rival = by_bdf()
     unjudged(name, "MB, BDF", memory(name, "BDF", BDF_TOLERANCE))
     for term in ("linear", "nonlinear"):
         tolerance = 32 * BDF_TOLERANCE  # Halved until the error is no larger than BDF's.
         while error(problem.by_tabopt(term, tolerance)) > error(rival):
             tolerance /= 2
-        seconds, _ = timed(partial(problem.by_tabopt, term, tolerance))
-        lower_is_better(name, f"time, {term}", seconds / rival_seconds, "time_ratio")
+        lower_is_better(name, f"time, {term}", time_over(partial(problem.by_tabopt, term, tolerance), by_bdf),
+                        "time_ratio")
         lower_is_better(name, f"MB, {term}", memory(name, term, tolerance), "memory")
 
 
@@ -151,11 +150,12 @@ def against_loop(points: int, steps: int) -> None:
             v = v + (rows[-1] @ real).view(complex)
         return v
 
-    loop_seconds, expected = timed(loop, 5)
-    seconds, run = timed(lambda: tabopt.integrate(scheme, (0, 10), start, f_explicit=advection, linear=linear,
-                                                  steps=steps, history=False), 5)
-    np.testing.assert_allclose(run.y[:, -1], expected, atol=1e-9 * points)
-    lower_is_better(f"{points:,} points", "time over the loop's", seconds / loop_seconds, "time_ratio")
+    def by_tabopt() -> Any:
+        return tabopt.integrate(scheme, (0, 10), start, f_explicit=advection, linear=linear, steps=steps,
+                                history=False).y[:, -1]
+
+    np.testing.assert_allclose(by_tabopt(), loop(), atol=1e-9 * points)
+    lower_is_better(f"{points:,} points", "time over the loop's", time_over(by_tabopt, loop), "time_ratio")
 
 
 def main() -> None:

@@ -1,24 +1,16 @@
 """Times tabopt.verify on an 8-stage pair against the C++ call and NodePy. Usage: python_verify.py BENCH_VERIFY_CALL"""
 
-import math
 import subprocess
 import sys
-import time
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import tabopt
-from figures import QUICK, lower_is_better
+from figures import lower_is_better
+from timing import cpu_seconds, time_ratio
 
 SCHEME = "ark548l2sa"
-ROUNDS = 1 if QUICK else 5  # The two sides take turns, and each keeps its best.
-
-
-def seconds(action: Callable[[], object], repeats: int) -> float:
-    start = time.process_time()
-    for _ in range(repeats):
-        action()
-    return (time.process_time() - start) / repeats
+REPEATS = 5
 
 
 def analyse(method: Any) -> None:
@@ -35,14 +27,12 @@ def analyse(method: Any) -> None:
 def main() -> None:
     scheme = tabopt.load(SCHEME)
     tabopt.verify(scheme)
-    native = module = math.inf
-    for _ in range(ROUNDS):
-        native = min(native, float(subprocess.check_output([sys.argv[1], SCHEME])))
-        module = min(module, seconds(lambda: tabopt.verify(scheme).to_dict(), 5))
     parts = [part.to_nodepy().__num__() for part in (scheme.explicit, scheme.implicit) if part is not None]
-    nodepy = sum(min(seconds(lambda: analyse(part), 1) for _ in range(ROUNDS)) for part in parts)
-    lower_is_better("verify from Python, over the call from C++", "ratio of times", module / native, "time_ratio")
-    lower_is_better("verify from Python, over NodePy", "ratio of times", module / nodepy, "time_ratio")
+    module = partial(cpu_seconds, lambda: tabopt.verify(scheme).to_dict(), REPEATS)
+    rivals = {"the call from C++": lambda: float(subprocess.check_output([sys.argv[1], SCHEME])),
+              "NodePy": lambda: sum(cpu_seconds(partial(analyse, part), REPEATS) for part in parts)}
+    for name, rival in rivals.items():
+        lower_is_better(f"verify from Python, over {name}", "ratio of times", time_ratio(module, rival), "time_ratio")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@
 #include <array>
 #include <chrono>
 #include <cstdlib>
-#include <new>
 #include <random>
 #include <stdexcept>
 
@@ -19,14 +18,13 @@
 #include <tabopt/solver/repair.hpp>
 #include <tabopt/tableau/catalogue.hpp>
 
+#include "allocations.hpp"
 #include "figures.hpp"
 
 namespace {
 
 using namespace tabopt;
 using Clock = std::chrono::steady_clock;
-
-std::size_t allocations = 0;
 
 /// On each tenth of the row.
 constexpr std::array two_boxes{1.0, 2.0, 2.0, 2.0, 1.0, 1.0, 1.5, 1.5, 1.0, 1.0};
@@ -51,7 +49,7 @@ double repair_over_step(std::size_t cells, std::size_t steps, bool third) {
   std::vector<double> repairing = stepping;
   std::vector<double> looking = stepping;
   std::size_t repaired = 0;
-  const std::size_t allocations_before = allocations;
+  const long allocations_before = bench::allocations;
   for (int round = 0; round < 3; ++round) {
     for (std::size_t j = 0; j < cells; ++j) w[j] = two_boxes[10 * j / cells];
     repaired = 0;
@@ -71,7 +69,8 @@ double repair_over_step(std::size_t cells, std::size_t steps, bool third) {
       w.swap(candidate);
     }
   }
-  if (allocations != allocations_before) throw std::runtime_error("a step or its repair allocated memory");
+  if (bench::allocations != allocations_before)
+    throw std::runtime_error("a step or its repair allocated memory");
   if (repaired == 0) throw std::runtime_error("no step was repaired");
   double step_time = 0;
   double repair_time = 0;
@@ -121,26 +120,12 @@ void report_growth(std::string_view row, double (*time_for_a_cell)(std::size_t))
 
 }  // namespace
 
-[[gnu::noinline]] void* operator new(std::size_t bytes) {
-  ++allocations;
-  if (void* memory = std::malloc(std::max<std::size_t>(bytes, 1))) return memory;
-  throw std::bad_alloc();
-}
-
-[[gnu::noinline]] void operator delete(void* memory) noexcept {
-  std::free(memory);
-}
-
-[[gnu::noinline]] void operator delete(void* memory, std::size_t /*bytes*/) noexcept {
-  std::free(memory);
-}
-
 int main() try {
   for (const bool third : {false, true}) {
     const std::string_view row = third ? "third order" : "upwind";
     bench::lower_is_better(row, "repair at 4,000 cells", repair_over_step(4'000, 133, third),
                            bench::Margin::time_ratio);
-    bench::lower_is_better(row, "repair at 32,000 cells", repair_over_step(32'000, 533, third),
+    bench::lower_is_better(row, "repair at 32,000 cells", repair_over_step(32'000, 8 * 133, third),
                            bench::Margin::time_ratio);
   }
   report_growth("a sawtooth of overshoots", worst_case);

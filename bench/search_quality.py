@@ -13,7 +13,7 @@ import shlex
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from figures import QUICK, higher_is_better, unjudged
+from figures import QUICK, higher_is_better
 from program import catalogue, output, report
 
 SEEDS = range(2, 3 if QUICK else 12)  # Seed 1 found the records.
@@ -78,8 +78,8 @@ def main() -> None:
               "the easier records of the catalogue": list(records())}
     for row, goals in groups.items():
         reached = [reaches(goal, seed) for goal in goals[:1 if QUICK else None] for seed in SEEDS]
-        unjudged(row, "problems", len(goals))
-        higher_is_better(row, "searches that succeed, %", 100 * sum(reached) / len(reached), "many_searches")
+        higher_is_better(row, "problems", len(goals), "repeatable")
+        higher_is_better(row, "searches that succeed, %", 100 * sum(reached) / len(reached), "success_rate")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@
 #include <tabopt/tableau/files.hpp>
 #include <tabopt/tableau/load.hpp>
 
+#include "status.hpp"
 #include "sundials_versions.h"
 
 namespace tabopt::bench {
@@ -31,10 +32,6 @@ constexpr std::size_t brusselator_cells = 8;
 
 Contender built_in(const char* name, int order, ARKODE_DIRKTableID stiff, ARKODE_ERKTableID other) {
   return {name, order, [=](void* arkode) { return ARKStepSetTableNum(arkode, stiff, other); }};
-}
-
-void check(int status) {
-  if (status < 0) throw std::runtime_error(fmt::format("ARKODE returned {}", status));
 }
 
 template <OdeFunction OdeProblem::*Term>

@@ -27,7 +27,8 @@ class Batch(NamedTuple):
 def flags_outside_the_build() -> list[str]:
     """For the examples, the fuzz target and the Python module, which are projects of their own."""
     nanobind = subprocess.check_output([sys.executable, "-m", "nanobind", "--include_dir"], text=True).strip()
-    own = [f"-I{folder}" for folder in [*ROOT.glob("*/include"), ROOT / "solver/src", ROOT / "verify/src"]]
+    private = [ROOT / library / "src" for library in ("solver", "verify", "optimizer")]
+    own = [f"-I{folder}" for folder in [*ROOT.glob("*/include"), *private]]
     return ["-std=c++20", *own, "-isystem", nanobind, "-isystem", sysconfig.get_path("include")]
 
 

@@ -179,7 +179,8 @@ TEST_CASE("rank agrees with a scan of every number of steps") {
 
   const std::string text = render_text(summary);
   CHECK(text.find('\x1b') == std::string::npos);
-  CHECK(text.starts_with("On a pendulum, " + summary.schemes[0].name));
+  CHECK(text.starts_with("On a pendulum, an error of"));
+  CHECK(contains(text, "the fewest solves with " + summary.schemes[0].name + "."));
   const auto json = nlohmann::json::parse(render_json(summary));
   CHECK(json["schemes"][0]["work"] == summary.schemes[0].work.value());
   CHECK(json["schemes"].back()["work"].is_null());

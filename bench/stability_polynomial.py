@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from numpy.typing import NDArray
 
 import program
 from figures import higher_is_better, lower_is_better, unjudged
+from timing import time_ratio
 
 Spectrum = NDArray[np.complex128]
 
@@ -91,16 +93,21 @@ def report_step(name: str, stages: int, order: int, *goal: str) -> None:
 
 
 def report_times(row: str, path: Path, against_bisection: bool) -> None:
-    polynomial = float(subprocess.check_output([sys.argv[2], str(path), str(STAGES), str(ORDER)]))
-    found, whole = search(STAGES, ORDER, "--spectrum", str(path))
-    unjudged(row, "seconds, polynomial", polynomial)
-    unjudged(row, "seconds, command", whole)
-    if against_bisection:
-        step, seconds = bisection(np.load(path))
-        higher_is_better(row, "speed-up, polynomial", seconds / polynomial, "time_ratio")
-        higher_is_better(row, "speed-up, command", seconds / whole, "time_ratio")
-        if abs(found["objective"] - step) > 2 * BISECTION_TOLERANCE:
-            raise SystemExit(f"{row}: the step is {found['objective']}, but the bisection finds {step}")
+    goal = (STAGES, ORDER, "--spectrum", str(path))
+    sides: dict[str, Callable[[], float]] = {
+        "polynomial": lambda: float(subprocess.check_output([sys.argv[2], str(path), str(STAGES), str(ORDER)])),
+        "command": lambda: search(*goal)[1]}
+    for name, seconds in sides.items():
+        unjudged(row, f"seconds, {name}", seconds())
+    if not against_bisection:
+        return
+    spectrum = np.load(path)
+    ours, theirs = search(*goal)[0]["objective"], bisection(spectrum)[0]
+    if abs(ours - theirs) > 2 * BISECTION_TOLERANCE:
+        raise SystemExit(f"{row}: the step is {ours}, but the bisection finds {theirs}")
+    for name, seconds in sides.items():
+        higher_is_better(row, f"speed-up, {name}", 1 / time_ratio(seconds, lambda: bisection(spectrum)[1]),
+                         "time_ratio")
 
 
 def main() -> None:

@@ -122,7 +122,7 @@ RunReport wave_report(const AdvectionSummary& summary, const SolvedCase& solved)
   report.heading = fmt::format("epsilon = {:g}, {} cells, {}, lambda = {:.6g}", plan.epsilon, plan.cells,
                                name_in(space_phrases, space), plan.longest_lambda);
   if (solved.mode != SolveMode::unlimited && plan.certified_lambda)
-    report.heading += fmt::format(" (certified: {:.4g})", *plan.certified_lambda);
+    report.heading += fmt::format(" (certified: {:.6g})", *plan.certified_lambda);
   if (solved.mode != SolveMode::tvd) report.levels.push_back("pair of " + plan.method.candidate_name);
   if (solved.mode != SolveMode::unlimited) report.levels.push_back(parachute_label(plan.method));
   report.keys = {{"epsilon", plan.epsilon},

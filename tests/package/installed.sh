@@ -38,7 +38,7 @@ run_examples design/design burgers/burgers
 build_against_copy "$prefix/share/doc/tabopt/examples/own_parts" own_parts
 own_parts/own_parts
 build_against_copy "$prefix/share/doc/tabopt/examples/tune" tune
-tune/tune 3 tuned.json | grep 'with the fewest solves'
+tune/tune 3 tuned.json | grep 'takes the fewest solves'
 "$prefix/bin/tabopt" verify tuned.json > /dev/null
 build_against_copy "$tests/release-1.0.0" 1.0.0
 run_examples 1.0.0/design 1.0.0/burgers

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from figures import QUICK, higher_is_better, lower_is_better, unjudged
+from timing import time_ratio
 
 STAGES, OPTIMUM = 6, 6.996064
 SEEDS = 3 if QUICK else 200
 SCIPY_HITS = 1 if QUICK else 6
-TURNS = 1 if QUICK else 5  # Of one thread and two, since the speed of a shared machine drifts.
 
 
 class Run(NamedTuple):
@@ -49,9 +49,9 @@ def main() -> None:
     higher_is_better("SciPy's time to the optimum, over tabopt's mean", "measured",
                      scipy_seconds() / statistics.mean(times), "time_ratio")
 
-    turns = [[tabopt(f"--stages {STAGES} --restarts 1000 --threads {n}") for n in (1, 2)] for _ in range(TURNS)]
+    one, two = (f"--stages {STAGES} --restarts 1000 --threads {n}" for n in (1, 2))
     higher_is_better("the time on one thread, over that on two", "measured",
-                     statistics.median(one.seconds / two.seconds for one, two in turns), "time_ratio")
+                     time_ratio(lambda: tabopt(one).seconds, lambda: tabopt(two).seconds), "time_ratio")
 
     for restarts in (500, 20_000):
         lower_is_better(f"MB of memory, for {restarts:,} restarts at 4 stages", "measured",

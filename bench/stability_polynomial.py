@@ -11,7 +11,6 @@ import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,7 @@ from numpy.typing import NDArray
 
 import program
 from figures import higher_is_better, lower_is_better, unjudged
-from timing import time_ratio
+from timing import cpu_seconds, time_ratio
 
 Spectrum = NDArray[np.complex128]
 
@@ -45,9 +44,8 @@ def galerkin(count: int) -> Spectrum:
     return np.concatenate([trace / 2 + root, trace / 2 - root])
 
 
-def bisection(spectrum: Spectrum) -> tuple[float, float]:
-    """The step and the seconds, in the basis (1 + z / (h radius))^j."""
-    began = time.process_time()
+def bisection(spectrum: Spectrum) -> float:
+    """The step, in the basis (1 + z / (h radius))^j."""
     radius = float(-spectrum.real.min() / 2)
     values = np.vander(1 + spectrum[spectrum.imag >= 0] / radius, STAGES + 1, increasing=True)
     derivatives = np.array([[math.perm(j, k) for j in range(STAGES + 1)] for k in range(ORDER + 1)])
@@ -62,7 +60,7 @@ def bisection(spectrum: Spectrum) -> tuple[float, float]:
             low = step
         else:
             high = step
-    return low, time.process_time() - began
+    return low
 
 
 def children_seconds() -> float:
@@ -102,12 +100,12 @@ def report_times(row: str, path: Path, against_bisection: bool) -> None:
     if not against_bisection:
         return
     spectrum = np.load(path)
-    ours, theirs = search(*goal)[0]["objective"], bisection(spectrum)[0]
+    ours, theirs = search(*goal)[0]["objective"], bisection(spectrum)
     if abs(ours - theirs) > 2 * BISECTION_TOLERANCE:
         raise SystemExit(f"{row}: the step is {ours}, but the bisection finds {theirs}")
     for name, seconds in sides.items():
-        higher_is_better(row, f"speed-up, {name}", 1 / time_ratio(seconds, lambda: bisection(spectrum)[1]),
-                         "time_ratio")
+        speed_up = time_ratio(lambda: cpu_seconds(lambda: bisection(spectrum)), seconds)
+        higher_is_better(row, f"speed-up, {name}", speed_up, "time_ratio")
 
 
 def main() -> None:

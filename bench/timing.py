@@ -18,6 +18,6 @@ def cpu_seconds(action: Callable[[], object], repeats: int = 1,
     return (clock() - began) / repeats
 
 
-def time_ratio(ours: Callable[[], float], theirs: Callable[[], float]) -> float:
+def time_ratio(above: Callable[[], float], below: Callable[[], float]) -> float:
     """Each side returns its seconds. They take turns, so that a drift of the machine's speed meets both."""
-    return statistics.median(ours() / theirs() for _ in range(TURNS))
+    return statistics.median(above() / below() for _ in range(TURNS))
